@@ -1,0 +1,11 @@
+namespace SemiInfinite;
+
+/// <summary>What a verdict on a constraint rests on.</summary>
+public enum Evidence
+{
+    /// <summary>A dense search with refined peaks. A narrow enough peak could have been missed.</summary>
+    Sampled,
+
+    /// <summary>Enclosures that cover the whole interval, or an exact test.</summary>
+    Proved,
+}

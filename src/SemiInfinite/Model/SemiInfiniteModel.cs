@@ -1,0 +1,35 @@
+using Sqp;
+
+namespace SemiInfinite.Model;
+
+/// <summary>
+/// A problem as the solvers see it: minimise f(x) under bounds and constraints. It has a current point, set by
+/// <see cref="MoveTo"/>, at which the objective and every constraint answer. One run owns it; it is not thread-safe.
+/// </summary>
+internal abstract class SemiInfiniteModel
+{
+    /// <summary>The unknowns, with their starts and bounds.</summary>
+    public abstract IReadOnlyList<Variable> Variables { get; }
+
+    public abstract IReadOnlyList<Constraint> Constraints { get; }
+
+    public abstract double Objective { get; }
+
+    /// <summary>
+    /// Makes <paramref name="x"/> the current point. False means that it lies outside the model's domain, and the step that led there
+    /// must be shortened; nothing else may be asked until a move succeeds.
+    /// </summary>
+    public abstract bool MoveTo(ReadOnlySpan<double> x);
+
+    /// <summary>Fills a cleared jet.</summary>
+    public abstract void DifferentiateObjective(Jet jet);
+
+    /// <summary>The size of a large but sensible change of a variable that now has this value; null leaves it to the solver.</summary>
+    public virtual double? Scale(int variable, double value) => null;
+
+    /// <summary>
+    /// Checks, independently of the quick test in <see cref="MoveTo"/>, that the current point is in the domain. After a false the
+    /// model has sharpened its quick test, and the solver goes back to the latest iterate that still passes it.
+    /// </summary>
+    public virtual bool ConfirmDomain() => true;
+}
