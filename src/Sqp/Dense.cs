@@ -1,0 +1,144 @@
+using System.Numerics;
+
+namespace Sqp;
+
+/// <summary>Vector kernels on spans, which allocate nothing. Matrices are row-major.</summary>
+internal static class Dense
+{
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var (i, sum) = (0, 0.0);
+        if (Vector.IsHardwareAccelerated && a.Length >= 2 * Vector<double>.Count)
+        {
+            var lanes = Vector<double>.Zero;
+            for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+            {
+                lanes += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
+            }
+
+            sum = Vector.Sum(lanes);
+        }
+
+        for (; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Σ |a b|, which bounds the rounding error of <see cref="Dot"/>.</summary>
+    public static double AbsoluteDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < a.Length; i++)
+        {
+            sum += Math.Abs(a[i] * b[i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>target += factor · source.</summary>
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        var i = 0;
+        for (; Vector.IsHardwareAccelerated && i <= target.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            (new Vector<double>(target[i..]) + factor * new Vector<double>(source[i..])).CopyTo(target[i..]);
+        }
+
+        for (; i < target.Length; i++)
+        {
+            target[i] += factor * source[i];
+        }
+    }
+
+    public static void Scale(Span<double> target, double factor)
+    {
+        foreach (ref var entry in target)
+        {
+            entry *= factor;
+        }
+    }
+
+    /// <summary>(a, b) becomes (cos a + sin b, cos b - sin a).</summary>
+    public static void Rotate(Span<double> a, Span<double> b, double cos, double sin)
+    {
+        var i = 0;
+        for (; Vector.IsHardwareAccelerated && i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            var (u, v) = (new Vector<double>(a[i..]), new Vector<double>(b[i..]));
+            (cos * u + sin * v).CopyTo(a[i..]);
+            (cos * v - sin * u).CopyTo(b[i..]);
+        }
+
+        for (; i < a.Length; i++)
+        {
+            (a[i], b[i]) = (cos * a[i] + sin * b[i], cos * b[i] - sin * a[i]);
+        }
+    }
+
+    /// <summary>The largest magnitude; NaN if any entry is.</summary>
+    public static double MaxNorm(ReadOnlySpan<double> a)
+    {
+        var largest = 0.0;
+        foreach (var entry in a)
+        {
+            if (Math.Abs(entry) > largest || double.IsNaN(entry))
+            {
+                largest = Math.Abs(entry);
+            }
+        }
+
+        return largest;
+    }
+
+    /// <summary>The Euclidean length, also where its square would overflow or underflow.</summary>
+    public static double Norm(ReadOnlySpan<double> a)
+    {
+        var square = Dot(a, a);
+        if (square is > 1e-280 and < 1e280)
+        {
+            return Math.Sqrt(square);
+        }
+
+        var length = 0.0;
+        foreach (var entry in a)
+        {
+            length = double.Hypot(length, entry);
+        }
+
+        return length;
+    }
+
+    /// <summary>product = matrix · vector.</summary>
+    public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
+    {
+        for (var i = 0; i < product.Length; i++)
+        {
+            product[i] = Dot(matrix.Slice(i * vector.Length, vector.Length), vector);
+        }
+    }
+
+    /// <summary>vᵀ · matrix · v.</summary>
+    public static double QuadraticForm(ReadOnlySpan<double> matrix, ReadOnlySpan<double> v)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < v.Length; i++)
+        {
+            sum += v[i] * Dot(matrix.Slice(i * v.Length, v.Length), v);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Grows a workspace array to at least this length, keeping what it holds.</summary>
+    public static void Reserve<T>(ref T[] array, int length)
+    {
+        if (array.Length < length)
+        {
+            Array.Resize(ref array, Math.Max(length, 2 * array.Length));
+        }
+    }
+}
