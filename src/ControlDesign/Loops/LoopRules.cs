@@ -1,0 +1,84 @@
+using ControlDesign.Systems;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign;
+
+/// <summary>What the parts of a loop must agree on. Each error's subject is the plant, controller or prefilter at fault.</summary>
+internal static class LoopRules
+{
+    public static void Check(FeedbackLoop loop)
+    {
+        if (loop.Plants.Count is 0 or > FeedbackLoop.MostPlants)
+        {
+            throw new InputException(Invariant($"a loop needs at least one plant, and the limit is {FeedbackLoop.MostPlants} plants"));
+        }
+
+        if (loop.SampleTime is { } sampleTime && !(sampleTime > 0 && double.IsFinite(sampleTime)))
+        {
+            throw new InputException(Invariant($"the sample time must be positive and finite, not {sampleTime}")).About("sample_time");
+        }
+
+        CheckFilter(loop, loop.Controller, "controller");
+        CheckFilter(loop, loop.Prefilter, "prefilter");
+        var names = new HashSet<string?>();
+        foreach (var plant in loop.Plants)
+        {
+            if (((names.Add(plant.Name) ? null : new InputException($"two plants are named '{plant.Name}'")) ?? FaultOf(loop, plant)) is { } fault)
+            {
+                throw fault.About(plant);
+            }
+        }
+
+        var first = loop.Plants[0];
+        if ((loop.Controller.Rows, loop.Controller.Columns) != (first.Controls, first.Measurements))
+        {
+            throw new InputException(
+                Invariant($"the controller is {loop.Controller.Size}, but the plant needs {first.Controls}x{first.Measurements}"),
+                "give it a row per control and a column per measurement").About(loop.Controller);
+        }
+
+        if (!loop.Prefilter.IsScalar && loop.Prefilter.Rows != first.Measurements)
+        {
+            throw new InputException($"the prefilter is {loop.Prefilter.Size}, but needs a row per measurement").About(loop.Prefilter);
+        }
+    }
+
+    public static Parameter AsParameter(Variable variable) =>
+        variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can");
+
+    private static void CheckFilter(FeedbackLoop loop, Tf filter, string role)
+    {
+        try
+        {
+            if (filter.Has(TfContent.Responses | TfContent.NotAnalytic))
+            {
+                throw new InputException($"the {role} is a formula of s or z, constants and parameters alone");
+            }
+
+            if (filter.Has(loop.SampleTime is null ? TfContent.Z : TfContent.S))
+            {
+                throw loop.SampleTime is null
+                    ? new InputException($"the {role} uses z, but the loop has no sample time", "set sample_time")
+                    : new InputException($"the {role} uses s, but the loop has a sample time", "write it in z");
+            }
+
+            Causality.RefuseNegativeDelays(filter);
+        }
+        catch (InputException error)
+        {
+            throw error.About(filter);
+        }
+    }
+
+    private static InputException? FaultOf(FeedbackLoop loop, Plant plant)
+    {
+        var first = loop.Plants[0];
+        if ((plant.Outputs, plant.Inputs, plant.Measurements, plant.Controls) != (first.Outputs, first.Inputs, first.Measurements, first.Controls))
+        {
+            return new($"'{plant.Name}' and '{first.Name}' differ in their inputs or outputs");
+        }
+
+        return plant.IsDiscrete && loop.SampleTime is null ? new("the plant is discrete, but the loop has no sample time", "set sample_time") : null;
+    }
+}

@@ -1,0 +1,53 @@
+using SemiInfinite;
+
+namespace ControlDesign;
+
+/// <summary>One bound of a spec, at its worst place on its worst plant. A figure that is undefined, as on an unstable loop, is NaN.</summary>
+public sealed record LimitResult
+{
+    internal LimitResult()
+    {
+    }
+
+    /// <summary>The key that sets the bound in a design file, such as <c>max</c> or <c>overshoot</c>.</summary>
+    public string Key { get; internal init; } = "";
+
+    /// <summary>Whether the loop is stable and the bound holds, for every plant.</summary>
+    public bool Satisfied { get; internal init; }
+
+    /// <summary>What the verdict rests on.</summary>
+    public Evidence Evidence { get; internal init; }
+
+    /// <summary>What the loop achieves at the worst place.</summary>
+    public double Value { get; internal init; } = double.NaN;
+
+    /// <summary>What the spec allows there.</summary>
+    public double Limit { get; internal init; } = double.NaN;
+
+    /// <summary>The unit of the value and the limit: empty, <c>ratio</c> (a gain), <c>deg</c>, <c>%</c>, <c>s</c> or <c>rad/s</c>.</summary>
+    public string Unit { get; internal init; } = "";
+
+    /// <summary>Whether the limit is an upper bound on the value.</summary>
+    public bool IsUpperBound { get; internal init; }
+
+    /// <summary>The relative room to spare: about 0.05 for 5%, 0 where the bound is active, and negative where it is broken.</summary>
+    public double Slack { get; internal init; } = double.NaN;
+
+    /// <summary>The frequency or time of the worst place.</summary>
+    public double WorstAt { get; internal init; } = double.NaN;
+
+    /// <summary>The unit of the places: <c>rad/s</c>, <c>s</c> or empty.</summary>
+    public string PlaceUnit { get; internal init; } = "";
+
+    /// <summary>Every place at which the bound holds the design back, rising.</summary>
+    public IReadOnlyList<double> ActiveAt { get; internal init; } = [];
+
+    /// <summary>The name of the worst plant.</summary>
+    public string Plant { get; internal init; } = "";
+
+    /// <summary>The change of the objective per unit of the limit, from the multipliers; NaN unless the design is optimal.</summary>
+    public double Price { get; internal init; } = double.NaN;
+
+    /// <summary>The price as a sentence, where it is not zero.</summary>
+    public string? Explanation { get; internal init; }
+}

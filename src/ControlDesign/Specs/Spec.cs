@@ -1,0 +1,57 @@
+using ControlDesign.Figures;
+using ControlDesign.Loops;
+using ControlDesign.Specs;
+using Sqp;
+
+namespace ControlDesign;
+
+/// <summary>An immutable requirement on a loop. The factories throw <see cref="InputException"/> where a spec makes no sense.</summary>
+public abstract partial class Spec
+{
+    private protected Spec()
+    {
+    }
+
+    /// <summary>The name that results use, or null for one made from the spec itself.</summary>
+    public string? Name { get; private set; }
+
+    /// <summary>Whether it is a wish rather than a requirement.</summary>
+    public bool IsSoft { get; private set; }
+
+    /// <summary>The names of the plants that it holds for, or null for all.</summary>
+    internal IReadOnlyList<string>? PlantNames { get; private set; }
+
+    /// <summary>The spec's <c>type</c> in a design file.</summary>
+    internal abstract string Type { get; }
+
+    /// <summary>A short name for a spec that was given none, such as "gain of S".</summary>
+    internal abstract string Description { get; }
+
+    /// <summary>The parameters that the spec itself names, with repeats.</summary>
+    internal abstract IEnumerable<Variable> Variables { get; }
+
+    /// <summary>The same spec with a name.</summary>
+    public Spec Named(string name) => Changed(copy => copy.Name = name);
+
+    /// <summary>The same spec as a wish: with no objective, the worst relative miss of the wishes is minimised while the other specs hold.</summary>
+    public Spec AsSoft() => Changed(copy => copy.IsSoft = true);
+
+    /// <summary>The same spec, for the named plants only.</summary>
+    public Spec ForPlants(params IEnumerable<string> names) => Changed(copy => copy.PlantNames = [.. names]);
+
+    /// <summary>The spec's limits on one plant. It throws <see cref="InputException"/> where the spec makes no sense for that plant.</summary>
+    internal abstract IEnumerable<Limit> Compile(LoopModel loop);
+
+    /// <summary>
+    /// The spec's curves and forbidden regions on one plant at the loop's current point, which may be unstable: always the same number
+    /// of figures, with no curves where there is nothing to show.
+    /// </summary>
+    internal abstract IEnumerable<Figure> Draw(LoopModel loop);
+
+    private Spec Changed(Action<Spec> change)
+    {
+        var copy = (Spec)MemberwiseClone();
+        change(copy);
+        return copy;
+    }
+}

@@ -1,0 +1,96 @@
+using ControlDesign.Systems;
+using Sqp;
+
+namespace ControlDesign;
+
+// Walking and rebuilding the formula.
+public sealed partial class Tf
+{
+    /// <summary>Every node, each before its operands. A shared node comes once per use.</summary>
+    internal IEnumerable<Tf> Nodes()
+    {
+        var pending = new Stack<Tf>();
+        pending.Push(this);
+        while (pending.TryPop(out var node))
+        {
+            yield return node;
+            for (var i = node.Operands.Length - 1; i >= 0; i--)
+            {
+                pending.Push(node.Operands[i]);
+            }
+        }
+    }
+
+    /// <summary>The variables in its coefficients, in order of use, with repeats.</summary>
+    internal IEnumerable<Variable> Variables() =>
+        Has(TfContent.Parameters) ? Nodes().SelectMany(node => node.Coefficient?.Variables() ?? []) : [];
+
+    /// <summary>The same formula with numbers for its parameters. Terms with a zero gain drop out, and their poles with them.</summary>
+    internal Tf At(Func<Variable, double> valueOf) =>
+        Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
+
+    /// <summary>The same formula with each node that has no operands replaced.</summary>
+    internal Tf ReplaceLeaves(Func<Tf, Tf> replace)
+    {
+        if (Operands.Length == 0)
+        {
+            return replace(this);
+        }
+
+        var parts = Array.ConvertAll(Operands, operand => operand.ReplaceLeaves(replace));
+        return Kind switch
+        {
+            TfKind.Sum => parts[0] + parts[1],
+            TfKind.Product => parts[0] * parts[1],
+            TfKind.Power => parts[0].Pow(Exponent),
+            TfKind.Function => Apply(Function, parts[0]),
+            TfKind.RealPart => Re(parts[0]),
+            TfKind.ImaginaryPart => Im(parts[0]),
+            TfKind.Magnitude => Abs(parts[0]),
+            TfKind.Matrix => new(TfKind.Matrix, Rows, Columns, parts),
+            TfKind.Stack => Stack(parts),
+            _ => parts[0].Entry(Position.Row + 1, Position.Column + 1),
+        };
+    }
+
+    /// <summary>
+    /// The entry at a row and column, from 0, as a formula of scalars: matrix sums, products and stacks are written out, so that
+    /// the only matrices left are responses under an <see cref="TfKind.Entry"/> or a <see cref="TfKind.Magnitude"/>.
+    /// </summary>
+    internal Tf ScalarAt(int row, int column)
+    {
+        switch (Kind)
+        {
+            case TfKind.Sum:
+                return Term(Operands[0]) + Term(Operands[1]);
+            case TfKind.Product when Operands[0].IsScalar || Operands[1].IsScalar:
+                return Factor(Operands[0]) * Factor(Operands[1]);
+            case TfKind.Product:
+                return Enumerable.Range(0, Operands[0].Columns)
+                    .Select(k => Operands[0].ScalarAt(row, k) * Operands[1].ScalarAt(k, column))
+                    .Aggregate((sum, term) => sum + term);
+            case TfKind.Matrix:
+                return Operands[row * Columns + column].ScalarAt(0, 0);
+            case TfKind.Stack:
+                var part = 0;
+                for (; row >= Operands[part].Rows; part++)
+                {
+                    row -= Operands[part].Rows;
+                }
+
+                return Operands[part].ScalarAt(row, column);
+            case TfKind.Entry:
+                return Operands[0].ScalarAt(Position.Row, Position.Column);
+            case TfKind.Power:
+                return Operands[0].ScalarAt(0, 0).Pow(Exponent);
+            case TfKind.Function:
+                return Apply(Function, Operands[0].ScalarAt(0, 0));
+            default:
+                return Entry(row + 1, column + 1);
+        }
+
+        Tf Factor(Tf operand) => operand.IsScalar ? operand.ScalarAt(0, 0) : operand.ScalarAt(row, column);
+
+        Tf Term(Tf operand) => operand.IsScalar && row != column ? 0 : Factor(operand);
+    }
+}

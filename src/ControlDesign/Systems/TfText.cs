@@ -1,0 +1,71 @@
+using System.Globalization;
+using Sqp.Expressions;
+
+namespace ControlDesign.Systems;
+
+/// <summary>Writes a <see cref="Tf"/> as a design file would, with no more brackets than it needs.</summary>
+internal static class TfText
+{
+    private enum Binding
+    {
+        Sum,
+        Product,
+        Power,
+        Atom,
+    }
+
+    public static string Of(Tf tf) => Write(tf).Text;
+
+    private static string Within(Tf tf, Binding least) => Write(tf) is var (text, binding) && binding < least ? $"({text})" : text;
+
+    private static (string Text, Binding Binding) Write(Tf tf) => tf.Kind switch
+    {
+        TfKind.Coefficient => Coefficient(tf),
+        TfKind.S => ("s", Binding.Atom),
+        TfKind.Z => ("z", Binding.Atom),
+        TfKind.Omega => ("w", Binding.Atom),
+        TfKind.Response => (tf.Response.ToString(), Binding.Atom),
+        TfKind.Sum => (Of(tf.Operands[0]) + Signed(Of(tf.Operands[1])), Binding.Sum),
+        TfKind.Product => (Product(tf.Operands[0], tf.Operands[1]), Binding.Product),
+        TfKind.Power when tf.Exponent < 0 => ("1/" + Within(tf.Pow(-1), Binding.Power), Binding.Product),
+        TfKind.Power when tf.Exponent == 0.5 => Call("sqrt", tf),
+        TfKind.Power => (Within(tf.Operands[0], Binding.Atom) + "^" + tf.Exponent.ToString(CultureInfo.InvariantCulture), Binding.Power),
+        TfKind.Function => Call(tf.Function.ToString().ToLowerInvariant(), tf),
+        TfKind.RealPart => Call("re", tf),
+        TfKind.ImaginaryPart => Call("im", tf),
+        TfKind.Magnitude => Call("abs", tf),
+        TfKind.Matrix => (List(tf.Operands.Chunk(tf.Columns).Select(row => List(row.Select(Of)))), Binding.Atom),
+        TfKind.Stack => (List(tf.Operands.Select(Of)), Binding.Atom),
+        _ => (FormattableString.Invariant($"{Within(tf.Operands[0], Binding.Atom)}[{tf.Position.Row + 1},{tf.Position.Column + 1}]"), Binding.Atom),
+    };
+
+    private static (string, Binding) Coefficient(Tf tf)
+    {
+        var text = tf.Coefficient!.ToString();
+        return (text, tf.Coefficient.Operation switch
+        {
+            Operation.Add or Operation.Subtract => Binding.Sum,
+            Operation.Multiply or Operation.Divide => Binding.Product,
+            _ when text.StartsWith('-') => Binding.Product,
+            Operation.Power => Binding.Power,
+            _ => Binding.Atom,
+        });
+    }
+
+    private static string Product(Tf left, Tf right)
+    {
+        if (right is { Kind: TfKind.Power, Exponent: < 0 })
+        {
+            return Within(left, Binding.Product) + "/" + Within(right.Pow(-1), Binding.Power);
+        }
+
+        var second = Within(right, Binding.Product);
+        return (left.Is(-1) ? "-" : Within(left, Binding.Product) + "*") + (second.StartsWith('-') ? $"({second})" : second);
+    }
+
+    private static string Signed(string term) => term.StartsWith('-') ? " - " + term[1..] : " + " + term;
+
+    private static (string, Binding) Call(string name, Tf tf) => ($"{name}({Of(tf.Operands[0])})", Binding.Atom);
+
+    private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items)}]";
+}
