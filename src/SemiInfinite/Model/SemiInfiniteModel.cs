@@ -15,6 +15,13 @@ internal abstract class SemiInfiniteModel
 
     public abstract double Objective { get; }
 
+    /// <summary>A variable's own size, but at least 1 unless its start or its bounds show that it is a small quantity.</summary>
+    public static double DefaultScale(Variable variable, double value)
+    {
+        var typical = variable.Start == 0 ? 1 : Math.Clamp(100 * Math.Abs(variable.Start), 1e-6, 1);
+        return Math.Min(variable.Max > variable.Min ? variable.Max - variable.Min : 1, Math.Max(Math.Abs(value), typical));
+    }
+
     /// <summary>
     /// Makes <paramref name="x"/> the current point. False means that it lies outside the model's domain, and the step that led there
     /// must be shortened; nothing else may be asked until a move succeeds.

@@ -1,0 +1,174 @@
+using System.Collections.Immutable;
+using SemiInfinite.Formulas;
+using SemiInfinite.Model;
+using SemiInfinite.Tracking;
+using Sqp;
+using static System.FormattableString;
+
+namespace SemiInfinite;
+
+/// <summary>
+/// An objective to minimise under constraints, each of which may have to hold for every value of an index in an interval.
+/// It is immutable: each method returns a new problem. With no objective, any point that meets the constraints will do.
+/// </summary>
+public sealed class SemiInfiniteProblem
+{
+    private const int MaxVariables = 500;
+
+    private readonly Statement statement;
+
+    /// <summary>Begins a problem in these unknowns. A delegate receives their values in this order.</summary>
+    /// <exception cref="InputException">There are none, more than 500, or two with one name.</exception>
+    public SemiInfiniteProblem(params IEnumerable<Variable> variables)
+    {
+        statement = new([.. variables], model => new BoundFormula(model, 0), 1, []);
+        if (statement.Variables.Length is 0 or > MaxVariables)
+        {
+            throw new InputException(Invariant($"the problem has {statement.Variables.Length} variables, and may have from 1 to {MaxVariables}"));
+        }
+
+        if (statement.Variables.CountBy(variable => variable.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw new InputException($"two variables are named {twice}");
+        }
+    }
+
+    private SemiInfiniteProblem(Statement statement) => this.statement = statement;
+
+    private bool IsMinimax => statement.Demands.Any(demand => demand.IsTerm);
+
+    /// <summary>Sets the objective, in place of any earlier one.</summary>
+    public SemiInfiniteProblem Minimize(Expression objective) => WithObjective(Compile(objective), 1);
+
+    /// <summary>Sets an objective to maximise, in place of any earlier one.</summary>
+    public SemiInfiniteProblem Maximize(Expression objective) => WithObjective(Compile(-objective), -1);
+
+    /// <summary>Sets a black-box objective, which is differentiated numerically. It returns NaN where it is undefined.</summary>
+    public SemiInfiniteProblem Minimize(Func<ReadOnlySpan<double>, double> objective) =>
+        WithObjective(model => new BlackBox(model, (x, _) => objective(x)), 1);
+
+    /// <summary>
+    /// Minimises the largest value of a term as its index runs over an interval. Further calls add terms, and the largest of all counts.
+    /// </summary>
+    /// <exception cref="InputException">The interval is reversed or not finite, or the index is one of the unknowns.</exception>
+    public SemiInfiniteProblem MinimizeMax(Expression term, Variable index, double from, double to)
+    {
+        CheckInterval(from, to, index);
+        CheckNames(term, index);
+        var demand = new Demand(model => new FormulaConstraint(model, term - model.Variables[^1], index, from, to), HasIndex: true, IsTerm: true);
+        return new(statement with { Objective = model => new BoundFormula(model, model.Variables[^1]), Sign = 1, Demands = statement.Demands.Add(demand) });
+    }
+
+    /// <summary>Adds a finite inequality or equality.</summary>
+    public SemiInfiniteProblem Require(Relation relation)
+    {
+        var excess = Compile(relation.Excess);
+        return With(new(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false));
+    }
+
+    /// <summary>Adds an inequality that must hold for every value of an index from one end of an interval to the other.</summary>
+    /// <exception cref="InputException">It is an equality, the interval is reversed or not finite, or the index is one of the unknowns.</exception>
+    public SemiInfiniteProblem Require(Relation relation, Variable index, double from, double to)
+    {
+        CheckInterval(from, to, index);
+        CheckNames(relation.Excess, index);
+        return relation.IsEquality
+            ? throw new InputException("an equality cannot be required over an interval", "bound the difference from both sides")
+            : With(new(model => new FormulaConstraint(model, relation.Excess, index, from, to), HasIndex: true));
+    }
+
+    /// <summary>Adds a black box of the unknowns that must be at most 0.</summary>
+    public SemiInfiniteProblem Require(Func<ReadOnlySpan<double>, double> excess) =>
+        With(new(model => new PointConstraint(new BlackBox(model, (x, _) => excess(x)), isEquality: false), HasIndex: false));
+
+    /// <summary>Adds a black box of the unknowns and an index, which must be at most 0 over an interval. Its evidence is always sampled.</summary>
+    /// <exception cref="InputException">The interval is reversed or not finite.</exception>
+    public SemiInfiniteProblem Require(Func<ReadOnlySpan<double>, double, double> excess, double from, double to)
+    {
+        CheckInterval(from, to, null);
+        return With(new(model => new BlackBoxConstraint(model, new(model, excess), from, to), HasIndex: true));
+    }
+
+    /// <summary>Solves the problem and verifies the answer. A run that fails returns its best point, and says why.</summary>
+    /// <exception cref="InputException">An option is out of range, or a finite method is given an interval and no grid.</exception>
+    public SemiInfiniteResult Solve(SemiInfiniteOptions? options = null)
+    {
+        options ??= new();
+        if (options.Progress is { } progress)
+        {
+            options = options with { Progress = entry => progress(Signed(entry)) };
+        }
+
+        var solution = ModelSolver.Solve(Compile(), options);
+        var terms = solution.Constraints.Where((_, j) => statement.Demands[j].IsTerm);
+        return new()
+        {
+            Status = solution.Status,
+            StopReason = solution.StopReason,
+            Variables = statement.Variables,
+            Values = [.. solution.X[..statement.Variables.Length]],
+            Objective = statement.Sign * solution.Objective + terms.Select(term => term.Worst.Value).DefaultIfEmpty(0).Max(),
+            Violation = solution.Violation,
+            Constraints = [.. solution.Constraints.Select((constraint, j) => new ConstraintResult(constraint, statement.Demands[j].HasIndex))],
+            Iterations = solution.Iterations,
+            Evaluations = solution.Evaluations,
+            History = [.. solution.History.Select(Signed)],
+        };
+    }
+
+    /// <summary>The model for one run. A minimax objective becomes one more variable, which starts at the largest term.</summary>
+    internal ProblemModel Compile()
+    {
+        if (!IsMinimax)
+        {
+            return new(statement.Variables, statement.Objective, statement.Demands.Select(demand => demand.Compile));
+        }
+
+        var terms = WithLevel(0, statement.Demands.Where(demand => demand.IsTerm));
+        terms.MoveTo([.. terms.Variables.Select(variable => Math.Clamp(variable.Start, variable.Min, variable.Max))]);
+        var largest = terms.Constraints.Max(term => Surveyor.Highest(term, 0).Value);
+        return WithLevel(double.IsFinite(largest) ? largest : 0, statement.Demands);
+
+        ProblemModel WithLevel(double start, IEnumerable<Demand> demands) =>
+            new([.. statement.Variables, new Variable("max", start)], statement.Objective, demands.Select(demand => demand.Compile));
+    }
+
+    private PointFunction.Source Compile(Expression expression)
+    {
+        CheckNames(expression, null);
+        return model => new BoundFormula(model, expression);
+    }
+
+    private Iteration Signed(Iteration entry) => entry with { Objective = statement.Sign * entry.Objective };
+
+    private SemiInfiniteProblem With(Demand demand) => new(statement with { Demands = statement.Demands.Add(demand) });
+
+    private SemiInfiniteProblem WithObjective(PointFunction.Source objective, int sign) =>
+        new(statement with { Objective = objective, Sign = sign, Demands = statement.Demands.RemoveAll(demand => demand.IsTerm) });
+
+    private void CheckNames(Expression expression, Variable? index)
+    {
+        if (expression.Variables().FirstOrDefault(used => !ReferenceEquals(used, index) && !statement.Variables.Contains(used)) is { } stranger)
+        {
+            throw new InputException($"{stranger.Name} is not a variable of this problem", "list it among the variables, or give it an interval");
+        }
+    }
+
+    private void CheckInterval(double from, double to, Variable? index)
+    {
+        if (!(from <= to && double.IsFinite(to - from)))
+        {
+            throw new InputException(Invariant($"the interval runs from {from} to {to}"), "give two finite ends, the lower first");
+        }
+
+        if (index is not null && statement.Variables.Contains(index))
+        {
+            throw new InputException($"{index.Name} is both a variable and an index", "give the index a name of its own");
+        }
+    }
+
+    private sealed record Statement(ImmutableArray<Variable> Variables, PointFunction.Source Objective, int Sign, ImmutableList<Demand> Demands);
+
+    /// <summary>A requirement, or a term of a minimax objective.</summary>
+    private sealed record Demand(Func<ProblemModel, Constraint> Compile, bool HasIndex, bool IsTerm = false);
+}

@@ -1,0 +1,142 @@
+using SemiInfinite.Tracking;
+using Sqp;
+using Sqp.Quadratic;
+
+namespace SemiInfinite.Solving;
+
+/// <summary>
+/// The subproblem for a step d: minimise w ∇f·d + ½ d·Hd + penalty · t, with every row at most t, within the bounds and a box.
+/// With t held at 0 it is the local program (5.22)-(5.24). It is posed in scaled variables, and answers in the model's units.
+/// </summary>
+internal sealed class StepProgram(SolverRun run, double[] scales)
+{
+    private readonly QuadraticProgram program = new();
+    private readonly QuadraticSolver solver = new();
+    private readonly int n = run.Size;
+    private double levelUnit, costUnit;
+
+    /// <summary>d.</summary>
+    public double[] Move { get; } = new double[run.Size];
+
+    /// <summary>The largest scaled entry of d.</summary>
+    public double Length { get; private set; }
+
+    /// <summary>t: the largest linearised row after the step, or t's lower limit.</summary>
+    public double Level { get; private set; }
+
+    /// <summary>The fall of w ∇f·d + ½ d·Hd.</summary>
+    public double Gain { get; private set; }
+
+    /// <summary>The largest entry of the scaled H.</summary>
+    public double Bend { get; private set; }
+
+    /// <summary>The sum of the multipliers' sizes.</summary>
+    public double MultiplierSum { get; private set; }
+
+    /// <summary>Solves for a step, and writes each row's multiplier. False if the program has no solution.</summary>
+    /// <param name="local">The rows, each raised by its shift.</param>
+    /// <param name="hessian">H, or nothing for a linear program.</param>
+    /// <param name="terms">The weights and limits.</param>
+    /// <param name="fromLastStep">Whether to start from the last solution and not from d = 0.</param>
+    public bool Solve(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms, bool fromLastStep = false)
+    {
+        program.Reset(n + 1);
+        for (var i = 0; i < n; i++)
+        {
+            var variable = run.Model.Variables[i];
+            program.Lower[i] = Math.Max(-terms.Radius, (variable.Min - local.X[i]) / scales[i]);
+            program.Upper[i] = Math.Min(terms.Radius, (variable.Max - local.X[i]) / scales[i]);
+            program.Start[i] = fromLastStep ? Move[i] / scales[i] : 0;
+        }
+
+        PoseRows(local, terms, fromLastStep);
+        PoseCost(local, hessian, terms);
+        if (solver.Solve(program) != QuadraticStatus.Optimal)
+        {
+            return false;
+        }
+
+        ReadAnswer(local, hessian, terms);
+        return true;
+    }
+
+    private void PoseRows(Linearization local, StepTerms terms, bool fromLastStep)
+    {
+        var (level, steepest) = (terms.LowestLevel, 0.0);
+        foreach (var row in local.Rows)
+        {
+            var value = row.Shift + (fromLastStep ? row.Predict(Move) : row.Value);
+            level = Math.Max(level, row.Kind == RowKind.Equality ? Math.Abs(value) : value);
+            steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, scales));
+        }
+
+        levelUnit = Math.Max(Math.Min(level, steepest), steepest > 0 ? Math.Min(1, steepest) : 1);
+        (program.Lower[n], program.Upper[n]) = (terms.LowestLevel / levelUnit, terms.HighestLevel / levelUnit);
+        program.Start[n] = level / levelUnit;
+        foreach (var row in local.Rows)
+        {
+            AddRow(row, 1);
+            if (row.Kind == RowKind.Equality)
+            {
+                AddRow(row, -1);
+            }
+        }
+    }
+
+    private void AddRow(Row row, int sign)
+    {
+        var coefficients = program.AddRow(double.NegativeInfinity, -sign * (row.Value + row.Shift));
+        for (var i = 0; i < n; i++)
+        {
+            coefficients[i] = sign * row.Gradient[i] * scales[i];
+        }
+
+        coefficients[n] = -levelUnit;
+    }
+
+    private void PoseCost(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms)
+    {
+        Span<double> gradient = program.Gradient, matrix = program.Hessian;
+        for (var i = 0; i < n; i++)
+        {
+            gradient[i] = terms.ObjectiveWeight * local.Objective.Gradient[i] * scales[i];
+            for (var j = 0; j <= i && !hessian.IsEmpty; j++)
+            {
+                matrix[i * (n + 1) + j] = matrix[j * (n + 1) + i] = hessian[i * n + j] * scales[i] * scales[j];
+            }
+        }
+
+        gradient[n] = terms.Penalty * levelUnit;
+        Bend = Dense.MaxNorm(matrix);
+        costUnit = Dense.MaxNorm(gradient) is > 0 and var largest ? largest : 1;
+        Dense.Scale(gradient, 1 / costUnit);
+        Dense.Scale(matrix, 1 / costUnit);
+    }
+
+    private void ReadAnswer(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms)
+    {
+        for (var i = 0; i < n; i++)
+        {
+            Move[i] = solver.X[i] * scales[i];
+        }
+
+        (Length, Level, MultiplierSum) = (Dense.MaxNorm(solver.X[..n]), solver.X[n] * levelUnit, 0);
+        Gain = -terms.ObjectiveWeight * Dense.Dot(local.Objective.Gradient, Move) - (hessian.IsEmpty ? 0 : Dense.QuadraticForm(hessian, Move) / 2);
+        var multipliers = solver.RowMultipliers;
+        var k = 0;
+        foreach (var row in local.Rows)
+        {
+            row.Multiplier = costUnit * (multipliers[k++] - (row.Kind == RowKind.Equality ? multipliers[k++] : 0));
+            MultiplierSum += Math.Abs(row.Multiplier);
+        }
+    }
+}
+
+/// <summary>The weights and limits of a <see cref="StepProgram"/>.</summary>
+/// <param name="ObjectiveWeight">w: 1, or 0 to lower only the violation.</param>
+/// <param name="Penalty">The price of t.</param>
+/// <param name="Radius">The limit on each scaled entry of d.</param>
+/// <param name="LowestLevel">The lower limit of t.</param>
+/// <param name="HighestLevel">The upper limit of t.</param>
+internal readonly record struct StepTerms(
+    double ObjectiveWeight, double Penalty, double Radius, double LowestLevel = 0, double HighestLevel = double.PositiveInfinity);

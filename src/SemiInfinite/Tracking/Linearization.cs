@@ -1,0 +1,251 @@
+using System.Runtime.InteropServices;
+using SemiInfinite.Model;
+using Sqp;
+
+namespace SemiInfinite.Tracking;
+
+/// <summary>
+/// The derivatives at one iterate: the objective's, and a row for each tracked peak and each fixed place that may bind.
+/// Whatever adds or differentiates rows needs the model to be at <see cref="X"/>.
+/// </summary>
+internal sealed class Linearization
+{
+    private readonly SemiInfiniteModel model;
+    private readonly List<Row> pool = [];
+    private readonly List<Jet> branchJets = [];
+    private readonly Func<Jet> nextBranchJet;
+    private readonly Jet scratch;
+    private readonly double[] move;
+    private int count, peakCount, branchCount;
+
+    public Linearization(SemiInfiniteModel model)
+    {
+        var size = model.Variables.Count;
+        (this.model, nextBranchJet) = (model, NextBranchJet);
+        (scratch, Objective, X, move) = (new(size), new(size), new double[size], new double[size]);
+    }
+
+    public double[] X { get; }
+
+    public Jet Objective { get; }
+
+    public ReadOnlySpan<Row> Rows => CollectionsMarshal.AsSpan(pool)[..count];
+
+    /// <summary>
+    /// Linearises at a surveyed point, and hands on the multipliers of the <paramref name="previous"/> iterate by position.
+    /// False if the objective's gradient is undefined.
+    /// </summary>
+    public bool Build(Survey survey, Linearization previous)
+    {
+        survey.X.CopyTo(X, 0);
+        Objective.Clear();
+        model.DifferentiateObjective(Objective);
+        Objective.HasHessian &= double.IsFinite(Dense.MaxNorm(Objective.Hessian));
+        count = 0;
+        foreach (ref var peak in CollectionsMarshal.AsSpan(survey.Peaks))
+        {
+            Add(peak, KindOf(peak.Constraint, RowKind.Peak));
+        }
+
+        peakCount = count;
+        Vectors.Subtract(X, previous.X, move);
+        foreach (var row in previous.Rows)
+        {
+            if (row.Multiplier != 0)
+            {
+                Inherit(row);
+            }
+        }
+
+        for (int i = 0, unbranched = count; i < unbranched; i++)
+        {
+            Differentiate(pool[i], pool[i].Weight != 0 ? 2 : 1);
+            AddBranches(pool[i]);
+        }
+
+        return double.IsFinite(Dense.MaxNorm(Objective.Gradient));
+    }
+
+    /// <summary>Makes sure that a row has derivatives of this order.</summary>
+    public void Differentiate(Row row, int order)
+    {
+        if (row.Order >= order || (row.Order > 0 && row.Kind == RowKind.Branch))
+        {
+            return;
+        }
+
+        scratch.Clear();
+        if (model.Constraints[row.Site.Constraint] is FunctionalConstraint functional)
+        {
+            functional.Differentiate(row.Site.Place, order == 2, scratch);
+        }
+        else
+        {
+            ((FiniteConstraint)model.Constraints[row.Site.Constraint]).Differentiate(row.Site.Index, order == 2, scratch);
+        }
+
+        Store(row, scratch, order);
+    }
+
+    /// <summary>Adds a row at a fixed place, or for a finite constraint at the nearest piece. Null if there is one already.</summary>
+    public Row? AddCut(int constraint, double place)
+    {
+        var site = new Peak { Constraint = constraint, Place = place };
+        if (model.Constraints[constraint] is FiniteConstraint finite)
+        {
+            var pieces = finite.Evaluate();
+            for (var i = 1; i < pieces.Length; i++)
+            {
+                site.Index = Math.Abs(pieces[i].Place - place) < Math.Abs(pieces[site.Index].Place - place) ? i : site.Index;
+            }
+
+            if (pieces.IsEmpty)
+            {
+                return null;
+            }
+
+            site.Place = pieces[site.Index].Place;
+        }
+
+        if (Find(constraint, site.Place) is not null)
+        {
+            return null;
+        }
+
+        var row = Add(site, KindOf(constraint, RowKind.FixedPlace));
+        row.Summit = row.Kind == RowKind.FixedPlace ? SummitOver(constraint, place) : null;
+        Differentiate(row, 1);
+        AddBranches(row);
+        return row;
+    }
+
+    /// <summary>The constraint's peak or piece nearest to a place; among pieces at one place, that with this index.</summary>
+    public Row? Nearest(int constraint, double place, int index)
+    {
+        var (nearest, least) = ((Row?)null, double.PositiveInfinity);
+        foreach (var row in Rows[..peakCount])
+        {
+            var distance = Math.Abs(row.Site.Place - place);
+            if (row.Site.Constraint == constraint && (nearest is null || distance < least || (!(distance > least) && row.Site.Index == index)))
+            {
+                (nearest, least) = (row, distance);
+            }
+        }
+
+        return nearest;
+    }
+
+    /// <summary>The places that carry multipliers, each branch's with its peak's.</summary>
+    public List<(int Constraint, ActivePoint Point)> ActivePoints()
+    {
+        var points = new List<(int Constraint, ActivePoint Point)>();
+        foreach (var row in Rows)
+        {
+            if (row.Multiplier != 0)
+            {
+                points.Add((row.Site.Constraint, new(row.Site.Place, row.Multiplier)));
+            }
+        }
+
+        return points;
+    }
+
+    private RowKind KindOf(int constraint, RowKind functionalKind) =>
+        model.Constraints[constraint] is FiniteConstraint finite ? finite.IsEquality ? RowKind.Equality : RowKind.Piece : functionalKind;
+
+    private Row Add(in Peak site, RowKind kind)
+    {
+        if (count == pool.Count)
+        {
+            pool.Add(new(X.Length));
+        }
+
+        pool[count].Reset(site, kind);
+        return pool[count++];
+    }
+
+    /// <summary>A row with an undefined gradient, as where two poles meet exactly, keeps its value and says nothing of the slope.</summary>
+    private static void Store(Row row, Jet jet, int order)
+    {
+        row.Take(jet, order);
+        if (!double.IsFinite(row.Value + Dense.MaxNorm(row.Gradient)))
+        {
+            Array.Clear(row.Gradient);
+            row.Value = double.IsFinite(row.Value) ? row.Value : double.NegativeInfinity;
+        }
+    }
+
+    private void Inherit(Row old)
+    {
+        var (constraint, place) = (old.Site.Constraint, old.Site.Place);
+        var moves = old.Kind is RowKind.Piece or RowKind.Equality || old.Site.Slides;
+        var heir = moves ? Nearest(constraint, old.PredictPlace(move), old.Site.Index) : null;
+        if (old.Kind is not (RowKind.Piece or RowKind.Equality) && (heir is null || place < heir.Site.Left || place > heir.Site.Right))
+        {
+            // The old place stays as a row, so that a peak cannot jump back to it unseen.
+            var stay = Find(constraint, place);
+            if (stay is null)
+            {
+                stay = Add(new() { Constraint = constraint, Place = place }, RowKind.FixedPlace);
+                stay.Summit = SummitOver(constraint, place);
+            }
+
+            heir ??= stay;
+        }
+
+        if (heir is not null)
+        {
+            heir.Weight += old.Multiplier;
+            old.Successor = old.Kind != RowKind.Branch && (heir.Kind != RowKind.Peak || heir.Site.BasinHolds(place)) ? heir : null;
+        }
+    }
+
+    private Row? Find(int constraint, double place)
+    {
+        foreach (var row in Rows)
+        {
+            if (row.Site.Place == place && row.Site.Constraint == constraint)
+            {
+                return row;
+            }
+        }
+
+        return null;
+    }
+
+    private Row? SummitOver(int constraint, double place)
+    {
+        foreach (var row in Rows[..peakCount])
+        {
+            if (row.Site.Constraint == constraint && row.Site.BasinHolds(place))
+            {
+                return row;
+            }
+        }
+
+        return null;
+    }
+
+    private void AddBranches(Row row)
+    {
+        branchCount = 0;
+        (model.Constraints[row.Site.Constraint] as FunctionalConstraint)?.DifferentiateBranches(row.Site.Place, nextBranchJet);
+        for (var i = 0; i < branchCount; i++)
+        {
+            var branch = Add(row.Site, RowKind.Branch);
+            branch.Summit = row;
+            Store(branch, branchJets[i], 1);
+        }
+    }
+
+    private Jet NextBranchJet()
+    {
+        if (branchCount == branchJets.Count)
+        {
+            branchJets.Add(new(X.Length));
+        }
+
+        branchJets[branchCount].Clear();
+        return branchJets[branchCount++];
+    }
+}

@@ -1,0 +1,36 @@
+namespace SemiInfinite.Tracking;
+
+/// <summary>A local maximizer of a functional constraint, or a piece of a finite one.</summary>
+internal record struct Peak
+{
+    /// <summary>The constraint's position in the model.</summary>
+    public int Constraint;
+
+    /// <summary>The piece's position, or that of the mesh point where the peak was found.</summary>
+    public int Index;
+
+    public double Place;
+
+    /// <summary>The value; of an equality, its size.</summary>
+    public double Value;
+
+    /// <summary>Whether it is an equality below zero.</summary>
+    public bool IsNegated;
+
+    /// <summary>The mesh points on either side, between which the maximizer lies.</summary>
+    public double Left, Right;
+
+    /// <summary>The valleys on either side: from anywhere between them, uphill leads here.</summary>
+    public double BasinLow, BasinHigh;
+
+    /// <summary>Before refinement, the top of the parabola through the three mesh points.</summary>
+    public double Guess;
+
+    /// <summary>Before refinement, a generous estimate of the height.</summary>
+    public double Ceiling;
+
+    /// <summary>Whether φ_u = 0 here, so that the place moves with x. At an end, a kink or a plateau it stays.</summary>
+    public bool Slides;
+
+    public readonly bool BasinHolds(double place) => place >= BasinLow && place <= BasinHigh;
+}

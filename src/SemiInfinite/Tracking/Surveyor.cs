@@ -1,0 +1,182 @@
+using System.Runtime.InteropServices;
+using SemiInfinite.Model;
+
+namespace SemiInfinite.Tracking;
+
+/// <summary>Sweeps every constraint at the model's current point, and refines the peaks that may matter.</summary>
+internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
+{
+    /// <summary>Differences in φ of at most this · the feasibility tolerance are noise.</summary>
+    private const double NoiseShare = 0.01;
+
+    private readonly IReadOnlyList<Constraint> constraints = model.Constraints;
+    private readonly HashSet<int> favoured = [];
+
+    // At most n + 1 places carry a multiplier; the rest of each quota is for those that are about to.
+    private readonly int quota = 2 * model.Variables.Count + 2;
+    private readonly int totalQuota = 8 * model.Variables.Count + 64;
+
+    /// <summary>Constraints with peaks that keep slipping through the mesh. The verifier looks for those at every point.</summary>
+    public HashSet<int> Elusive { get; } = [];
+
+    public static double NoiseOf(double tolerance) => NoiseShare * tolerance;
+
+    /// <summary>One constraint's highest peak or piece; NaN for a value where the constraint is undefined.</summary>
+    public static Piece Highest(Constraint constraint, double tolerance)
+    {
+        var (peaks, highest) = (new List<Peak>(), new Piece(double.NaN, double.NegativeInfinity));
+        if (!Collect(constraint, 0, NoiseOf(tolerance), peaks))
+        {
+            return Undefined(constraint);
+        }
+
+        var span = CollectionsMarshal.AsSpan(peaks);
+        span.Sort(ByCeiling);
+        for (var i = 0; i < span.Length && !(span[i].Ceiling < highest.Value); i++)
+        {
+            Refine(constraint, ref span[i], NoiseOf(tolerance));
+            highest = span[i].Value > highest.Value ? new(span[i].Place, span[i].Value) : highest;
+        }
+
+        return highest;
+    }
+
+    /// <summary>From now on, keeps the peaks of the constraints that carry multipliers here, however many others are higher.</summary>
+    public void Favour(Linearization local)
+    {
+        favoured.Clear();
+        foreach (var row in local.Rows)
+        {
+            if (row.Multiplier != 0)
+            {
+                favoured.Add(row.Site.Constraint);
+            }
+        }
+    }
+
+    /// <summary>Fills a survey, but for its point. False if something is undefined there.</summary>
+    public bool Fill(Survey survey)
+    {
+        var peaks = survey.Peaks;
+        peaks.Clear();
+        (survey.Objective, survey.Violation) = (model.Objective, 0);
+        for (var j = 0; j < constraints.Count; j++)
+        {
+            if (Elusive.Count > 0 && Elusive.Contains(j))
+            {
+                InsertHiddenPeaks((FunctionalConstraint)constraints[j]);
+            }
+
+            var first = peaks.Count;
+            if (!Collect(constraints[j], j, NoiseOf(tolerance), peaks))
+            {
+                return false;
+            }
+
+            for (var i = first; i < peaks.Count; i++)
+            {
+                survey.Violation = Math.Max(survey.Violation, peaks[i].Value);
+            }
+
+            Trim(peaks, first, quota, survey.Violation, spareFavoured: false);
+        }
+
+        Trim(peaks, 0, totalQuota, survey.Violation, spareFavoured: true);
+        foreach (ref var peak in CollectionsMarshal.AsSpan(peaks))
+        {
+            Refine(constraints[peak.Constraint], ref peak, NoiseOf(tolerance));
+            (survey.Violation, peak.Ceiling) = (Math.Max(survey.Violation, peak.Value), peak.Value);
+        }
+
+        Trim(peaks, 0, totalQuota, double.PositiveInfinity, spareFavoured: true);
+        return double.IsFinite(survey.Objective + survey.Violation);
+    }
+
+    private static int ByCeiling(Peak a, Peak b) => a.Ceiling != b.Ceiling ? b.Ceiling.CompareTo(a.Ceiling) : ByPosition(a, b);
+
+    private static int ByPosition(Peak a, Peak b) => a.Constraint != b.Constraint ? a.Constraint - b.Constraint : a.Index - b.Index;
+
+    private static bool Collect(Constraint constraint, int number, double noise, List<Peak> peaks)
+    {
+        if (constraint is FunctionalConstraint functional)
+        {
+            var values = functional.Sweep();
+            return PeakScan.Collect(functional.Mesh, values, noise, number, peaks);
+        }
+
+        var finite = (FiniteConstraint)constraint;
+        var pieces = finite.Evaluate();
+        for (var i = 0; i < pieces.Length; i++)
+        {
+            var value = finite.IsEquality ? Math.Abs(pieces[i].Value) : pieces[i].Value;
+            if (!(value < double.PositiveInfinity))
+            {
+                return false;
+            }
+
+            if (!double.IsNegativeInfinity(value))
+            {
+                var (place, isNegated) = (pieces[i].Place, value != pieces[i].Value);
+                peaks.Add(new() { Constraint = number, Index = i, Place = place, Value = value, Ceiling = value, IsNegated = isNegated });
+            }
+        }
+
+        return true;
+    }
+
+    private static Piece Undefined(Constraint constraint)
+    {
+        if (constraint is FiniteConstraint finite)
+        {
+            return finite.Evaluate().ToArray().First(piece => !double.IsFinite(piece.Value));
+        }
+
+        var functional = (FunctionalConstraint)constraint;
+        var values = functional.Sweep().ToArray();
+        var index = Array.FindIndex(values, value => !(value < double.PositiveInfinity));
+        return new(functional.Mesh[index], values[index]);
+    }
+
+    private static void Refine(Constraint constraint, ref Peak peak, double noise)
+    {
+        if (constraint is FunctionalConstraint { IsDiscrete: false } functional)
+        {
+            PeakRefiner.Refine(functional, ref peak, noise);
+        }
+    }
+
+    private void InsertHiddenPeaks(FunctionalConstraint constraint)
+    {
+        if (Highest(constraint, tolerance).Value is var known && double.IsFinite(known))
+        {
+            var level = known + Math.Max(tolerance, NoiseShare * Math.Abs(known));
+            foreach (var place in constraint.Verify(level, CancellationToken.None).Violations)
+            {
+                constraint.Insert(place);
+            }
+        }
+    }
+
+    /// <summary>From <paramref name="first"/> on, keeps the highest peaks, the equalities, and any that may exceed a level.</summary>
+    private void Trim(List<Peak> peaks, int first, int count, double level, bool spareFavoured)
+    {
+        var span = CollectionsMarshal.AsSpan(peaks)[first..];
+        if (span.Length <= count)
+        {
+            return;
+        }
+
+        span.Sort(ByCeiling);
+        for (var i = count; i < span.Length; i++)
+        {
+            if (span[i].Ceiling > level || constraints[span[i].Constraint] is FiniteConstraint { IsEquality: true }
+                || (spareFavoured && favoured.Contains(span[i].Constraint)))
+            {
+                span[count++] = span[i];
+            }
+        }
+
+        span[..count].Sort(ByPosition);
+        CollectionsMarshal.SetCount(peaks, first + count);
+    }
+}
