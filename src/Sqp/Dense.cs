@@ -133,6 +133,14 @@ internal static class Dense
         return sum;
     }
 
+    public static void AddToDiagonal(Span<double> matrix, int n, double shift)
+    {
+        for (var i = 0; i < n; i++)
+        {
+            matrix[i * n + i] += shift;
+        }
+    }
+
     /// <summary>Grows a workspace array to at least this length, keeping what it holds.</summary>
     public static void Reserve<T>(ref T[] array, int length)
     {

@@ -1,0 +1,144 @@
+using Sqp.Solving;
+
+namespace Sqp.Methods.ColemanConn;
+
+/// <summary>
+/// Coleman and Conn (1980), Algorithms 2 and 3: minimises f + (1/μ) Σ violations by horizontal steps along the ε-active constraints,
+/// and near a stationary point by dropping one of them or by a Newton step back onto them; μ falls while the minimum is infeasible.
+/// </summary>
+internal sealed class ExactPenaltyDescent : Method
+{
+    /// <summary>δ: a Newton step must lower the penalty function by this · (‖Zᵀ∇p‖² + ‖Φ‖₁), and a dropping step have a slope below -this.</summary>
+    private const double SufficientFall = 1e-8;
+
+    private readonly ScaledProblem problem;
+    private readonly ActiveBand band;
+    private readonly BreakpointSearch search;
+    private readonly double[] direction, step;
+    private readonly Point trial, origin;
+
+    /// <summary>ε, Λ and 1/μ.</summary>
+    private double width, nearStationary, penalty;
+    private bool wasNewtonStep;
+
+    public ExactPenaltyDescent(ScaledProblem problem, Subproblem subproblem)
+    {
+        (this.problem, band) = (problem, new(problem, subproblem));
+        (search, direction, step) = (new(problem, band), new double[problem.N], new double[problem.N]);
+        (trial, origin) = (problem.NewPoint(), problem.NewPoint());
+        origin.CopyFrom(problem.Current);
+        BeginWith(Math.Max(1, 2 * Dense.MaxNorm(problem.Multipliers)));
+    }
+
+    public override StepOutcome Step()
+    {
+        if (problem.Current.Violation > 10 * (1 + origin.Violation))
+        {
+            BeginWith(10 * penalty);
+            return problem.TryMoveTo(origin, problem.Multipliers) ? StepOutcome.Moved : StepOutcome.Stalled;
+        }
+
+        if (wasNewtonStep)
+        {
+            band.Refresh(penalty);
+        }
+        else
+        {
+            band.Identify(width, penalty);
+        }
+
+        wasNewtonStep = false;
+        var slope = band.ProjectedGradient;
+        if (slope > nearStationary)
+        {
+            FindHorizontal();
+            return TryHorizontalSearch() ? StepOutcome.Moved : Narrow();
+        }
+
+        var (position, excess) = band.EstimateDuals(penalty);
+        if (position >= 0 && Math.Abs(excess) > 1e-12)
+        {
+            return TryDrop(position, excess) ? StepOutcome.Moved : Narrow();
+        }
+
+        return IsNearInfeasibleMinimum(slope) ? ReduceMu() : NewtonStep(slope);
+    }
+
+    private void BeginWith(double newPenalty) =>
+        (penalty, width, nearStationary, wasNewtonStep) = (newPenalty, 0.1, 0.1 * Math.Pow(newPenalty, 1), false);
+
+    private void FindHorizontal()
+    {
+        problem.SetMultipliers(band.Weights);
+        band.Horizontal(direction);
+    }
+
+    private bool TryHorizontalSearch() => search.TryMove(direction, Dense.Dot(band.PseudoGradient, direction), reach: 1, penalty);
+
+    private bool TryDrop(int position, double excess)
+    {
+        var slope = band.Drop(position, excess, penalty, direction);
+        var curvature = Dense.QuadraticForm(problem.Hessian, direction);
+        return slope < -Math.Max(1e-13, 0.1 * band.ProjectedGradient) && search.TryMove(direction, slope, curvature > 0 ? -slope / curvature : 1, penalty);
+    }
+
+    /// <summary>Tries h + v with unit length; if that fails, narrows the band and searches along h.</summary>
+    private StepOutcome NewtonStep(double projectedGradient)
+    {
+        FindHorizontal();
+        direction.CopyTo(step, 0);
+        var isShort = Dense.MaxNorm(step) <= 1e-14;
+        if (Dense.MaxNorm(step) <= 2 && search.Room(step, 1) >= 1 && (isShort || problem.TryEvaluate(step, trial)))
+        {
+            band.AddVertical(isShort ? problem.Current.C : trial.C, step);
+            var isSame = !isShort && Enumerable.Range(0, problem.N).All(j => Math.Abs(step[j] - direction[j]) <= 1e-15);
+            var fall = SufficientFall * (projectedGradient * projectedGradient + BandResidual()) - problem.MeritNoise(penalty);
+            wasNewtonStep = search.Room(step, 1) >= 1 - 1e-9 && (isSame || problem.TryEvaluate(step, trial))
+                && trial.Merit(penalty) <= problem.Current.Merit(penalty) - fall && problem.TryMoveTo(trial, band.Weights);
+        }
+
+        if (wasNewtonStep)
+        {
+            return StepOutcome.Moved;
+        }
+
+        var outcome = Narrow();
+        return !isShort && TryHorizontalSearch() ? StepOutcome.Moved : outcome;
+    }
+
+    /// <summary>‖Φ‖₁.</summary>
+    private double BandResidual()
+    {
+        var sum = 0.0;
+        for (var i = 0; i < problem.M; i++)
+        {
+            sum += band.Contains(problem.N + i) ? Math.Abs(problem.Current.C[i]) : 0;
+        }
+
+        return sum;
+    }
+
+    private StepOutcome Narrow()
+    {
+        (width, nearStationary) = (width / 2, nearStationary / 2);
+        return width > ShortestStep ? StepOutcome.Stayed : StepOutcome.Stalled;
+    }
+
+    /// <summary>Case i of Algorithm 3: the penalty function is all but minimised, and constraints outside the band are violated.</summary>
+    private bool IsNearInfeasibleMinimum(double projectedGradient)
+    {
+        var outside = 0.0;
+        for (var i = 0; i < problem.M; i++)
+        {
+            outside += band.Contains(problem.N + i) ? 0 : problem.Excess(i, problem.Current.C[i]);
+        }
+
+        return outside > 1e-12 && projectedGradient + BandResidual() <= 0.01 * Math.Min(1, outside);
+    }
+
+    private StepOutcome ReduceMu()
+    {
+        BeginWith(10 * penalty);
+        return penalty > MostPenalty ? StepOutcome.Stalled : StepOutcome.Stayed;
+    }
+}
