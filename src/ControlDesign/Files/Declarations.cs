@@ -1,0 +1,57 @@
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Files;
+
+/// <summary>The parts that design files and problem files write alike.</summary>
+internal static class Declarations
+{
+    public const int Format = 1;
+    public const int MostUnknowns = 500;
+
+    public static readonly string[] UnknownKeys = ["start", "min", "max"];
+    public static readonly string[] ObjectiveKeys = ["minimize", "maximize"];
+
+    public static void RequireKnownFormat(TomlTable root)
+    {
+        if (root["format"] is { } format && !(format.IsNumber && format.Number == Format))
+        {
+            throw format.Error(Invariant($"this version reads format {Format} only"), "update the program, or correct the number");
+        }
+    }
+
+    /// <summary>The entries of <c>[parameters]</c> or <c>[variables]</c>.</summary>
+    public static IReadOnlyList<TomlEntry> Unknowns(TomlTable root, string key) =>
+        root.EntriesOf(key) is var entries && entries.Count <= MostUnknowns
+            ? entries
+            : throw entries[MostUnknowns].Error(Invariant($"the file passes the limit of {MostUnknowns} {key}"));
+
+    /// <summary>A start alone, or a table of start and bounds. What it leaves out comes from <paramref name="preset"/>, if there is one.</summary>
+    public static T Unknown<T>(TomlEntry entry, Scope scope, Func<string, double, double, double, T> create, Variable? preset = null)
+        where T : Variable
+    {
+        var table = entry.Value.Items is null ? entry.Value.Table : throw entry.Value.Expected("a start, or { start = 1, min = 0, max = 10 }");
+        table?.Allow(UnknownKeys, SourceText.Quote(entry.Key));
+        var min = table?["min"] is { } low ? scope.NumberOrInfinity(low) : preset?.Min ?? double.NegativeInfinity;
+        var max = table?["max"] is { } high ? scope.NumberOrInfinity(high) : preset?.Max ?? double.PositiveInfinity;
+        var start = table is null ? scope.Number(entry.Value)
+            : preset is not null && table["start"] is null ? Math.Max(min, Math.Min(preset.Start, max))
+            : scope.Number(table.Require("start", SourceText.Quote(entry.Key), "start = 1"));
+        return (table?["min"] ?? entry.Value).Placing(() => create(entry.Key, start, min, max));
+    }
+
+    /// <summary>The tables headed <c>[[key]]</c>, or the one headed <c>[key]</c>.</summary>
+    public static List<TomlTable> Tables(TomlTable root, string key)
+    {
+        var tables = new List<TomlTable>();
+        if (root[key] is { } value)
+        {
+            foreach (var item in value.Items ?? [value])
+            {
+                tables.Add(item.AsTable($"a table, headed [[{key}]]"));
+            }
+        }
+
+        return tables;
+    }
+}

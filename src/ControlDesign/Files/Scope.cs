@@ -1,0 +1,135 @@
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign.Files;
+
+/// <summary>The names that a file has declared so far, and the numbers and real formulas written with them.</summary>
+/// <param name="whyUnavailable">For a name that is not declared here but means something elsewhere in the file, why it cannot be used.</param>
+internal sealed class Scope(Func<string, InputException?> whyUnavailable)
+{
+    private Dictionary<string, Expression> names = [];
+
+    // By offset in the file, so that the plants of one table parse its formula once.
+    private Dictionary<int, Syntax> parsed = [];
+
+    public IReadOnlyDictionary<string, Expression> Names => names;
+
+    /// <summary>A scope to which names can be added without adding them to this one.</summary>
+    public Scope Nested() => new(whyUnavailable) { names = new(names), parsed = parsed };
+
+    public void Set(string name, Expression value) => names[name] = value;
+
+    /// <summary>Refuses a key that cannot be a new name.</summary>
+    public void RequireFreeName(TomlEntry entry)
+    {
+        var name = entry.Key;
+        if (name.Length == 0 || char.IsDigit(name[0]) || !name.All(character => char.IsLetterOrDigit(character) || character == '_'))
+        {
+            throw entry.Error($"{SourceText.Quote(name)} cannot be a name", "use letters, digits and _, with a letter first");
+        }
+
+        if (name == "pi" || ExpressionBinder.FunctionNames.Contains(name))
+        {
+            throw entry.Error($"the name '{name}' is built in", "choose another");
+        }
+
+        if (names.ContainsKey(name))
+        {
+            throw entry.Error($"the name {SourceText.Quote(name)} is declared twice", "rename one");
+        }
+    }
+
+    /// <summary>A finite number, or a formula of constants, in the quantity's plain unit.</summary>
+    public double Number(TomlValue value, Units? units = null)
+    {
+        if (value.IsNumber && double.IsFinite(value.Number))
+        {
+            return value.Number;
+        }
+
+        var formula = Formula(value, units);
+        return formula.IsConstant
+            ? formula.Number
+            : throw value.Error($"this cannot depend on {formula.Variables().First().Name}", "use numbers and constants here");
+    }
+
+    /// <summary>A number that may also be <c>inf</c> or <c>-inf</c>, as the end of a range may.</summary>
+    public double NumberOrInfinity(TomlValue value, Units? units = null) => value.IsNumber ? value.Number : value.Text?.Trim() switch
+    {
+        "inf" or "+inf" or "Inf" or "∞" => double.PositiveInfinity,
+        "-inf" or "−inf" or "-Inf" => double.NegativeInfinity,
+        _ => Number(value, units),
+    };
+
+    public int WholeNumber(TomlValue value) =>
+        Number(value) is var number && double.IsInteger(number)
+            ? (int)Math.Clamp(number, int.MinValue, int.MaxValue)
+            : throw value.Error("this must be a whole number");
+
+    /// <summary>A number or a real formula, in the quantity's plain unit.</summary>
+    public Expression Formula(TomlValue value, Units? units = null) => Read(value, units ?? Units.None, null, (syntax, scale) =>
+    {
+        var formula = new ExpressionBinder(names).Bind(syntax);
+        return ExpressionBinder.Finite(scale == Units.Decibels ? ((Expression)10).Pow(formula / 20) : scale * formula, 0);
+    });
+
+    public Relation Relation(TomlValue value) => ReadRelation(value, null, new ExpressionBinder(names).Bind);
+
+    /// <summary>Parses a value and binds it, given its unit's scale. A mistake in either step is placed inside the string.</summary>
+    public T Read<T>(TomlValue value, Units units, string[]? extraFunctions, Func<Syntax, double, T> bind)
+        where T : class
+    {
+        try
+        {
+            if (value.IsNumber)
+            {
+                return double.IsFinite(value.Number) ? bind(new NumberSyntax(0, value.Number), 1) : throw value.Error("this must be finite");
+            }
+
+            var (text, scale) = units.Split(value.Text ?? throw value.Expected("a number, or an expression in quotes"), names);
+            if (!parsed.TryGetValue(value.Offset, out var syntax))
+            {
+                parsed[value.Offset] = syntax = Parser.ParseExpression(text, extraFunctions);
+            }
+
+            return bind(syntax, scale);
+        }
+        catch (InputException error)
+        {
+            throw value.Place(Clarified(error, value.Text, units));
+        }
+    }
+
+    public T ReadRelation<T>(TomlValue value, string[]? extraFunctions, Func<RelationSyntax, T> bind)
+        where T : class
+    {
+        try
+        {
+            return bind(Parser.ParseRelation(value.Text ?? throw value.Expected("a relation in quotes"), extraFunctions));
+        }
+        catch (InputException error)
+        {
+            throw value.Place(Clarified(error, value.Text, Units.None));
+        }
+    }
+
+    // An undefined name is often a known one in the wrong place, a wrong unit, or another tool's spelling.
+    private InputException Clarified(InputException error, string? text, Units units)
+    {
+        if (text is null || error is not { Line: null, Column: { } column } || !error.Cause.EndsWith("is not defined", StringComparison.Ordinal))
+        {
+            return error;
+        }
+
+        var name = Lexer.Next(text, column - 1);
+        var isLast = text.AsSpan(name.End).IsWhiteSpace() && text.AsSpan(0, name.Offset).TrimEnd() is [.., >= '0' and <= '9'];
+        var suggestion = name.Text switch
+        {
+            "e" => "write exp(x) for a power of e",
+            "ln" => "the natural logarithm is log",
+            "j" or "i" => "coefficients are real, so write s where jw is meant",
+            _ => (isLast ? units.Advice : null) ?? error.Suggestion,
+        };
+        return (whyUnavailable(name.Text) ?? new($"the name {SourceText.Quote(name.Text)} is not defined", suggestion)).AtOffset(name.Offset);
+    }
+}

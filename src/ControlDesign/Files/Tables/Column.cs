@@ -1,0 +1,108 @@
+namespace ControlDesign.Files;
+
+internal enum ColumnRole
+{
+    None,
+    Frequency,
+    Magnitude,
+    Phase,
+    Real,
+    Imaginary,
+}
+
+/// <summary>A column of a table, as far as its heading and its first cell tell.</summary>
+/// <param name="Index">Its place, from 0.</param>
+/// <param name="Heading">Its heading; empty where it has none.</param>
+/// <param name="Offset">Where to point in the file.</param>
+/// <param name="Role">What it holds.</param>
+internal sealed record Column(int Index, string Heading, int Offset, ColumnRole Role)
+{
+    private static readonly string[] Levels = ["v", "vpp", "vrms", "vp", "vpk", "mv", "mvpp", "mvrms", "volt", "volts", "dbm", "dbv", "dbuv"];
+
+    /// <summary>The unit written behind the number in its first cell.</summary>
+    public string CellUnit { get; private init; } = "";
+
+    public string Label => Heading.Length > 0 ? SourceText.Quote(Heading) : FormattableString.Invariant($"column {Index + 1}");
+
+    /// <summary>The scale of the unit that the heading names, as in <see cref="Units"/>; null if it names none.</summary>
+    public double? Scale => ScaleIn(Heading, Role);
+
+    public static Column Of(int index, string heading, int offset, string cellUnit) =>
+        new(index, heading, offset, RoleOf(heading + " " + cellUnit)) { CellUnit = cellUnit };
+
+    public static ColumnRole RoleOf(string heading)
+    {
+        var words = Words(heading);
+        bool Has(params string[] whole) => Array.Exists(words, word => Array.IndexOf(whole, word) >= 0);
+        bool HasStem(params string[] stems) =>
+            Array.Exists(words, word => Array.Exists(stems, stem => word.StartsWith(stem, StringComparison.Ordinal)));
+
+        var hasFrequencyUnit = FrequencyScale(heading) is not null;
+        return Has("re") || HasStem("real") ? ColumnRole.Real
+            : Has("im") || HasStem("imag") ? ColumnRole.Imaginary
+            : HasStem("delay", "coh", "temp") ? ColumnRole.None
+            : HasStem("phas", "fase") || (!hasFrequencyUnit && (Has("ph", "phi", "φ", "arg", "ang", "angle") || AngleScale(words) is not null))
+                ? ColumnRole.Phase
+            : Has(Levels) && MagnitudeScale(heading, words) is null && !heading.Contains("V(", StringComparison.OrdinalIgnoreCase) ? ColumnRole.None
+            : HasStem("mag", "gain", "amp", "betrag", "modul") || Has("abs", "db") || heading.Contains('|') ? ColumnRole.Magnitude
+            : hasFrequencyUnit || HasStem("freq", "fréq", "frec") || Has("f", "w", "omega", "ω") ? ColumnRole.Frequency
+            : ColumnRole.None;
+    }
+
+    /// <summary>The scale of the unit that a heading or a cell's ending names for a role; null if it names none.</summary>
+    public static double? ScaleIn(string text, ColumnRole role) => role switch
+    {
+        ColumnRole.Frequency => FrequencyScale(text),
+        ColumnRole.Magnitude => MagnitudeScale(text, Words(text)),
+        ColumnRole.Phase => AngleScale(Words(text)),
+        _ => 1,
+    };
+
+    // Runs of letters, split again before a capital as in "PhaseDeg"; a degree sign is a word of its own.
+    private static string[] Words(string heading)
+    {
+        var spaced = new System.Text.StringBuilder();
+        var text = heading.Replace("dB", " db", StringComparison.Ordinal);
+        for (var i = 0; i < text.Length; i++)
+        {
+            spaced.Append(i > 0 && char.IsUpper(text[i]) && char.IsLower(text[i - 1]) && text[i - 1] is not ('m' or 'b') ? " " : "");
+            spaced.Append(text[i] is '°' or 'º' or '˚' ? " deg " : char.IsLetter(text[i]) ? char.ToLowerInvariant(text[i]).ToString() : " ");
+        }
+
+        return spaced.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    private static double? FrequencyScale(string heading)
+    {
+        var text = heading.Replace(" ", "", StringComparison.Ordinal).Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase);
+        foreach (var spelling in (string[])["radpers", "rad_per_s", "rad_s", "radians/s", "rads"])
+        {
+            text = text.Replace(spelling, "rad/s", StringComparison.OrdinalIgnoreCase);
+        }
+
+        // A logarithm or a multiplier, as in "log(Hz)" or "(x1000 Hz)", makes the unit something else.
+        foreach (var unit in text.Contains("log", StringComparison.OrdinalIgnoreCase) || text.Contains("10", StringComparison.Ordinal) ? [] : (string[])["Hz", "rad/s"])
+        {
+            var at = text.LastIndexOf(unit, StringComparison.OrdinalIgnoreCase);
+            if (at >= 0)
+            {
+                var start = at > 0 && "kKmMgGuµμ".Contains(text[at - 1]) ? at - 1 : at;
+                var spelling = text[start..(at + unit.Length)];
+                return spelling is "mHz" or "MHz" || spelling[0] is not ('m' or 'M') ? Units.Frequency.ScaleOf(spelling) : null;
+            }
+        }
+
+        return null;
+    }
+
+    private static double? MagnitudeScale(string heading, string[] words) =>
+        Array.Exists(words, word => word is "db" or "decibel" or "decibels" or "magdb" or "gaindb") ? Units.Decibels
+            : Array.Exists(words, word => word is "lin" or "linear" or "abs" or "absolute" or "ratio")
+                || Array.Exists(["V/V", "(-)", "[-]"], unit => heading.Contains(unit, StringComparison.OrdinalIgnoreCase)) ? 1
+            : null;
+
+    private static double? AngleScale(string[] words) =>
+        Array.Exists(words, word => word is "deg" or "degs" or "degree" or "degrees" or "grad" or "phasedeg") ? 1
+            : Array.Exists(words, word => word is "rad" or "rads" or "radian" or "radians" or "phaserad") ? 180 / Math.PI
+            : null;
+}

@@ -1,0 +1,92 @@
+using System.Text;
+using System.Text.Unicode;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Files;
+
+/// <summary>The one place where users' bytes become text.</summary>
+internal static class TextFile
+{
+    private const int Megabyte = 1_000_000;
+
+    /// <summary>Reads a file or a pipe, refusing one past the limit before it is in memory.</summary>
+    public static SourceText Read(string path, int mostMegabytes)
+    {
+        try
+        {
+            if (!File.Exists(path))
+            {
+                throw Directory.Exists(path) ? new InputException("this is a folder, not a file") : Missing(path);
+            }
+
+            return new(Decode(ReadBytes(path, mostMegabytes)), path);
+        }
+        catch (InputException error)
+        {
+            throw error.At(path, null, null);
+        }
+        catch (Exception error) when (FileFault.Is(error))
+        {
+            throw FileFault.Of(error, path, "read");
+        }
+    }
+
+    /// <summary>Takes text that is already in memory, under the same limit as a file.</summary>
+    public static SourceText Adopt(string text, int mostMegabytes) =>
+        text.Length <= mostMegabytes * Megabyte ? new(text, null) : throw TooLarge(mostMegabytes);
+
+    private static ArraySegment<byte> ReadBytes(string path, int mostMegabytes)
+    {
+        // Sharing for writing lets the file stay open in a spreadsheet.
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        var most = mostMegabytes * Megabyte;
+        var known = stream.CanSeek ? stream.Length : 0;
+        var bytes = known <= most ? new byte[Math.Max(known + 1, 4096)] : throw TooLarge(mostMegabytes);
+        var length = 0;
+        while (stream.Read(bytes, length, bytes.Length - length) is > 0 and var count)
+        {
+            length += count;
+            if (length == bytes.Length)
+            {
+                Array.Resize(ref bytes, length <= most ? Math.Min(2 * length, most + 1) : throw TooLarge(mostMegabytes));
+            }
+        }
+
+        return new(bytes, 0, length);
+    }
+
+    private static string Decode(ReadOnlySpan<byte> bytes)
+    {
+        var encoding = bytes switch
+        {
+            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
+                throw new InputException("this is a workbook or an archive, not text", "save it as CSV or plain text"),
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : WesternCodePage(),
+        };
+
+        // Instruments pad files with zeros, and DOS ended them with Ctrl-Z.
+        var text = encoding.GetString(bytes).TrimEnd('\0', '\u001A');
+        return text.Contains('\0') ? throw new InputException("this is not a text file") : text;
+    }
+
+    // Windows-1252 holds Latin-1. Apart, so that its assembly loads only when it is needed.
+    private static Encoding WesternCodePage() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+
+    private static InputException TooLarge(int mostMegabytes) => new(Invariant($"the file passes the limit of {mostMegabytes} MB"));
+
+    private static InputException Missing(string path)
+    {
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path));
+        var neighbours = Directory.Exists(folder)
+            ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000).Select(file => Path.GetFileName(file)).Order()
+            : Enumerable.Empty<string>();
+        var name = Path.GetFileName(path);
+        return new("there is no such file", Sqp.Expressions.Spelling.Suggest(name, neighbours.Where(other => other != name)));
+    }
+}

@@ -1,0 +1,149 @@
+using Sqp.Expressions;
+using Tomlyn;
+using Tomlyn.Parsing;
+using static System.FormattableString;
+
+namespace ControlDesign.Files;
+
+/// <summary>Builds a tree with places from Tomlyn's events, which cost a fraction of the time and memory of its syntax tree.</summary>
+internal sealed class TomlReader
+{
+    public const int MostMegabytes = 20;
+    private const int MostMembers = 1_000_000;
+
+    private static readonly TomlSerializerOptions Options = new() { MaxDepth = Parser.MostNesting + 1 };
+
+    private readonly SourceText source;
+    private readonly TomlParser parser;
+    private int lastOffset;
+    private int keys;
+
+    private TomlReader(SourceText source) => (this.source, parser) = (source, TomlParser.Create(TomlSlips.Mend(source.Text), Options));
+
+    public static TomlTable Load(string path) => Read(TextFile.Read(path, MostMegabytes));
+
+    public static TomlTable Parse(string text) => Read(TextFile.Adopt(text, MostMegabytes));
+
+    public static TomlTable Read(SourceText source)
+    {
+        TomlReader? reader = null;
+        var root = new TomlTable(source, 0, isInline: false);
+        try
+        {
+            reader = new(source);
+            reader.Next();
+            reader.Next();
+            reader.Fill(root);
+            reader.Next();
+        }
+        catch (TomlException error)
+        {
+            throw TomlSlips.Explain(source, error.Offset ?? reader?.lastOffset ?? 0, error.Message);
+        }
+
+        return root.Entries.Count > 0 ? root : throw root.Error("the file is empty");
+    }
+
+    private TomlParseEventKind Next()
+    {
+        if (!parser.MoveNext())
+        {
+            return TomlParseEventKind.EndDocument;
+        }
+
+        lastOffset = parser.Current.Span?.Offset ?? lastOffset;
+        return parser.Current.Kind;
+    }
+
+    private void Fill(TomlTable table)
+    {
+        while (Next() == TomlParseEventKind.PropertyName)
+        {
+            var (key, keyOffset) = (parser.GetPropertyName(), lastOffset);
+            if (++keys > MostMembers)
+            {
+                throw source.Error(keyOffset, Invariant($"the file passes the limit of {MostMembers:N0} keys"));
+            }
+
+            var kind = Next();
+            if (table.Find(key) is { } earlier)
+            {
+                Reopen(earlier, kind, keyOffset);
+            }
+            else
+            {
+                table.Add(new(key, keyOffset, Value(kind)));
+            }
+        }
+    }
+
+    // A heading or a dotted key may come back to a table or a list of tables; such events have no span. Anything else is a repeat.
+    private void Reopen(TomlEntry earlier, TomlParseEventKind kind, int keyOffset)
+    {
+        var isHeading = parser.Current.Span is null;
+        var tables = earlier.Value.Items is [.., { Table.IsInline: false }] ? earlier.Value.Items : null;
+        if (isHeading && kind == TomlParseEventKind.StartTable && earlier.Value.Table is { IsInline: false } table)
+        {
+            Fill(table);
+        }
+        else if (isHeading && kind == TomlParseEventKind.StartArray && tables is not null)
+        {
+            Fill(tables);
+        }
+        else if (isHeading && tables is not null && source.Text.AsSpan(keyOffset + earlier.Key.Length).TrimStart("\"' \t") is ['.', ..])
+        {
+            Fill(tables[^1].Table!);
+        }
+        else
+        {
+            throw source.Error(
+                keyOffset,
+                Invariant($"{SourceText.Quote(earlier.Key)} is already set on line {source.LineAt(earlier.KeyOffset)}"),
+                "keep one, or head each of several tables with double brackets, as in [[spec]]");
+        }
+    }
+
+    private List<TomlValue> Fill(List<TomlValue> items)
+    {
+        for (var kind = Next(); kind != TomlParseEventKind.EndArray; kind = Next())
+        {
+            items.Add(items.Count < MostMembers
+                ? Value(kind)
+                : throw source.Error(lastOffset, Invariant($"the list passes the limit of {MostMembers:N0} members")));
+        }
+
+        return items;
+    }
+
+    private TomlValue Value(TomlParseEventKind kind)
+    {
+        var (offset, length) = (lastOffset, parser.Current.Span?.Length ?? 0);
+        switch (kind)
+        {
+            case TomlParseEventKind.Integer:
+                return new(source, offset, length, null, parser.Current.GetInt64());
+            case TomlParseEventKind.Float:
+                return new(source, offset, length, null, Float(offset, length));
+            case TomlParseEventKind.String:
+                return new(source, offset, length, parser.GetString());
+            case TomlParseEventKind.Boolean:
+                return new(source, offset, length, parser.Current.GetBoolean());
+            case TomlParseEventKind.StartArray:
+                return new(source, offset, length, Fill([]));
+            case TomlParseEventKind.StartTable:
+                var table = new TomlTable(source, offset, isInline: length > 0);
+                Fill(table);
+                return new(source, offset, length, table);
+            default:
+                throw source.Error(offset, "a date or time has no meaning here", "put it in quotes");
+        }
+    }
+
+    private double Float(int offset, int length)
+    {
+        var number = parser.Current.GetDouble();
+        return double.IsFinite(number) || source.Text.AsSpan(offset, length).EndsWith("inf")
+            ? number
+            : throw source.Error(offset, double.IsNaN(number) ? "nan is not a number" : "this number is too large to represent");
+    }
+}
