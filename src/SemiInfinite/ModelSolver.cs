@@ -1,5 +1,7 @@
 using SemiInfinite.Auto;
+using SemiInfinite.Grids;
 using SemiInfinite.Model;
+using SemiInfinite.PolakTits;
 using SemiInfinite.Solving;
 using SemiInfinite.Tracking;
 
@@ -8,13 +10,14 @@ namespace SemiInfinite;
 /// <summary>The entry point for any <see cref="SemiInfiniteModel"/>.</summary>
 internal static class ModelSolver
 {
-    private const int IterationLimit = 500;
-
     public static ModelSolution Solve(SemiInfiniteModel model, SemiInfiniteOptions options)
     {
         options.Validate();
-        var run = new SolverRun(model, options, IterationLimit);
-        return new Supervisor(run, new TrustRegionMethod(run)).Solve();
+        var run = new SolverRun(model, options);
+        IMethod method = options.Method == SemiInfiniteMethod.Auto ? new TrustRegionMethod(run)
+            : options.IsFiniteMethod ? new FiniteMethod(run)
+            : new PolakTitsMethod(run);
+        return new Supervisor(run, method).Solve();
     }
 
     /// <summary>Verifies one constraint at its model's current point, and finds its highest peak.</summary>

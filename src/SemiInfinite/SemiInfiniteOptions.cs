@@ -14,8 +14,11 @@ public sealed record SemiInfiniteOptions
     /// <summary>For a finite method, how many points stand in for each interval. The result is still verified on the whole interval.</summary>
     public int? Grid { get; init; }
 
-    /// <summary>A constraint is met where it exceeds its limit by at most this. It is the bound that the verifier proves.</summary>
-    public double Tolerance { get; init; } = 1e-9;
+    /// <summary>
+    /// A constraint is met where it exceeds its limit by at most this, in its own units. It is the bound that the verifier proves.
+    /// Null means 1e-9, or <see cref="SqpOptions"/>' default where the problem is handed to <see cref="NonlinearProblem"/>.
+    /// </summary>
+    public double? Tolerance { get; init; }
 
     /// <summary>The most steps to take; null leaves it to the method.</summary>
     public int? MaxIterations { get; init; }
@@ -39,7 +42,7 @@ public sealed record SemiInfiniteOptions
         var mistake = this switch
         {
             { Method: < SemiInfiniteMethod.Auto or > SemiInfiniteMethod.ColemanConn } => Invariant($"{(int)Method} is not a method"),
-            { Tolerance: not (> 0 and < double.PositiveInfinity) } => Invariant($"the tolerance is {Tolerance}, and must be positive"),
+            { Tolerance: not (null or (> 0 and < double.PositiveInfinity)) } => Invariant($"the tolerance is {Tolerance}, and must be positive"),
             { Grid: < 2 or > MaxGrid } => Invariant($"the grid has {Grid} points, and must have from 2 to {MaxGrid:N0}"),
             { Grid: not null, IsFiniteMethod: false } => "a grid is only for the finite methods",
             { MaxIterations: < 0 } => "the iteration limit is negative",

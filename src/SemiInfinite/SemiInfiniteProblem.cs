@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using SemiInfinite.Formulas;
+using SemiInfinite.Grids;
 using SemiInfinite.Model;
 using SemiInfinite.Tracking;
 using Sqp;
@@ -13,24 +14,14 @@ namespace SemiInfinite;
 /// </summary>
 public sealed class SemiInfiniteProblem
 {
-    private const int MaxVariables = 500;
-
     private readonly Statement statement;
 
     /// <summary>Begins a problem in these unknowns. A delegate receives their values in this order.</summary>
-    /// <exception cref="InputException">There are none, more than 500, or two with one name.</exception>
+    /// <exception cref="InputException">There are none or more than 500, or one is listed twice.</exception>
     public SemiInfiniteProblem(params IEnumerable<Variable> variables)
     {
-        statement = new([.. variables], model => new BoundFormula(model, 0), 1, []);
-        if (statement.Variables.Length is 0 or > MaxVariables)
-        {
-            throw new InputException(Invariant($"the problem has {statement.Variables.Length} variables, and may have from 1 to {MaxVariables}"));
-        }
-
-        if (statement.Variables.CountBy(variable => variable.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
-        {
-            throw new InputException($"two variables are named {twice}");
-        }
+        var finite = new NonlinearProblem(variables);
+        statement = new(finite.Variables, model => new BoundFormula(model, 0), 1, [], finite);
     }
 
     private SemiInfiniteProblem(Statement statement) => this.statement = statement;
@@ -38,14 +29,14 @@ public sealed class SemiInfiniteProblem
     private bool IsMinimax => statement.Demands.Any(demand => demand.IsTerm);
 
     /// <summary>Sets the objective, in place of any earlier one.</summary>
-    public SemiInfiniteProblem Minimize(Expression objective) => WithObjective(Compile(objective), 1);
+    public SemiInfiniteProblem Minimize(Expression objective) => WithObjective(Compile(objective), 1, statement.Finite?.Minimize(objective));
 
     /// <summary>Sets an objective to maximise, in place of any earlier one.</summary>
-    public SemiInfiniteProblem Maximize(Expression objective) => WithObjective(Compile(-objective), -1);
+    public SemiInfiniteProblem Maximize(Expression objective) => WithObjective(Compile(-objective), -1, statement.Finite?.Maximize(objective));
 
     /// <summary>Sets a black-box objective, which is differentiated numerically. It returns NaN where it is undefined.</summary>
-    public SemiInfiniteProblem Minimize(Func<ReadOnlySpan<double>, double> objective) =>
-        WithObjective(model => new BlackBox(model, (x, _) => objective(x)), 1);
+    public SemiInfiniteProblem Minimize(ScalarFunction objective) =>
+        WithObjective(model => new BlackBox(model, (x, _) => objective(x)), 1, statement.Finite?.Minimize(objective));
 
     /// <summary>
     /// Minimises the largest value of a term as its index runs over an interval. Further calls add terms, and the largest of all counts.
@@ -56,14 +47,14 @@ public sealed class SemiInfiniteProblem
         CheckInterval(from, to, index);
         CheckNames(term, index);
         var demand = new Demand(model => new FormulaConstraint(model, term - model.Variables[^1], index, from, to), HasIndex: true, IsTerm: true);
-        return new(statement with { Objective = model => new BoundFormula(model, model.Variables[^1]), Sign = 1, Demands = statement.Demands.Add(demand) });
+        return new(With(demand).statement with { Objective = model => new BoundFormula(model, model.Variables[^1]), Sign = 1 });
     }
 
     /// <summary>Adds a finite inequality or equality.</summary>
     public SemiInfiniteProblem Require(Relation relation)
     {
         var excess = Compile(relation.Excess);
-        return With(new(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false));
+        return With(new(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false), statement.Finite?.SubjectTo(relation));
     }
 
     /// <summary>Adds an inequality that must hold for every value of an index from one end of an interval to the other.</summary>
@@ -78,8 +69,9 @@ public sealed class SemiInfiniteProblem
     }
 
     /// <summary>Adds a black box of the unknowns that must be at most 0.</summary>
-    public SemiInfiniteProblem Require(Func<ReadOnlySpan<double>, double> excess) =>
-        With(new(model => new PointConstraint(new BlackBox(model, (x, _) => excess(x)), isEquality: false), HasIndex: false));
+    public SemiInfiniteProblem Require(ScalarFunction excess) => With(
+        new(model => new PointConstraint(new BlackBox(model, (x, _) => excess(x)), isEquality: false), HasIndex: false),
+        statement.Finite?.SubjectToAtMostZero(excess));
 
     /// <summary>Adds a black box of the unknowns and an index, which must be at most 0 over an interval. Its evidence is always sampled.</summary>
     /// <exception cref="InputException">The interval is reversed or not finite.</exception>
@@ -94,6 +86,13 @@ public sealed class SemiInfiniteProblem
     public SemiInfiniteResult Solve(SemiInfiniteOptions? options = null)
     {
         options ??= new();
+        options.Validate();
+        if (statement.Finite is { } finite && (options.IsFiniteMethod || options.Method == SemiInfiniteMethod.Auto))
+        {
+            var finiteOptions = FiniteMethod.Translate(options);
+            return new(finite, finite.Solve(finiteOptions), finiteOptions.FeasibilityTolerance);
+        }
+
         if (options.Progress is { } progress)
         {
             options = options with { Progress = entry => progress(Signed(entry)) };
@@ -141,10 +140,11 @@ public sealed class SemiInfiniteProblem
 
     private Iteration Signed(Iteration entry) => entry with { Objective = statement.Sign * entry.Objective };
 
-    private SemiInfiniteProblem With(Demand demand) => new(statement with { Demands = statement.Demands.Add(demand) });
+    private SemiInfiniteProblem With(Demand demand, NonlinearProblem? finite = null) =>
+        new(statement with { Demands = statement.Demands.Add(demand), Finite = finite });
 
-    private SemiInfiniteProblem WithObjective(PointFunction.Source objective, int sign) =>
-        new(statement with { Objective = objective, Sign = sign, Demands = statement.Demands.RemoveAll(demand => demand.IsTerm) });
+    private SemiInfiniteProblem WithObjective(PointFunction.Source objective, int sign, NonlinearProblem? finite) =>
+        new(statement with { Objective = objective, Sign = sign, Demands = statement.Demands.RemoveAll(demand => demand.IsTerm), Finite = finite });
 
     private void CheckNames(Expression expression, Variable? index)
     {
@@ -167,7 +167,9 @@ public sealed class SemiInfiniteProblem
         }
     }
 
-    private sealed record Statement(ImmutableArray<Variable> Variables, PointFunction.Source Objective, int Sign, ImmutableList<Demand> Demands);
+    /// <summary>All that was said. While nothing has an index, <c>Finite</c> says the same in Sqp's terms.</summary>
+    private sealed record Statement(
+        ImmutableArray<Variable> Variables, PointFunction.Source Objective, int Sign, ImmutableList<Demand> Demands, NonlinearProblem? Finite);
 
     /// <summary>A requirement, or a term of a minimax objective.</summary>
     private sealed record Demand(Func<ProblemModel, Constraint> Compile, bool HasIndex, bool IsTerm = false);

@@ -1,3 +1,4 @@
+using SemiInfinite.Model;
 using Sqp;
 
 namespace SemiInfinite;
@@ -7,6 +8,19 @@ public sealed class SemiInfiniteResult
 {
     internal SemiInfiniteResult()
     {
+    }
+
+    internal SemiInfiniteResult(NonlinearProblem problem, SqpResult result, double tolerance)
+    {
+        (Status, StopReason, Variables, Values) = (result.Status, result.StopReason, problem.Variables, result.Values);
+        (Objective, Violation, History) = (result.Objective, result.Residuals.Violation, result.History);
+        (Iterations, Evaluations) = (result.Iterations, result.Evaluations);
+        Constraints = StopReason == StopReason.UndefinedStart ? [] : [.. result.Constraints.Select((value, j) =>
+        {
+            var excess = problem.Constraints[j].IsEquality ? Math.Abs(value) : value;
+            var solution = new ConstraintSolution(new(excess <= tolerance, Evidence.Proved, []), new(0, excess), [new(0, result.Multipliers[j])]);
+            return new ConstraintResult(solution, hasIndex: false);
+        })];
     }
 
     /// <summary>What the point is.</summary>
@@ -33,7 +47,7 @@ public sealed class SemiInfiniteResult
     /// <summary>The count of steps taken.</summary>
     public int Iterations { get; internal init; }
 
-    /// <summary>The count of distinct points at which the problem was evaluated, apart from finite differences.</summary>
+    /// <summary>The count of distinct points at which the problem was evaluated.</summary>
     public int Evaluations { get; internal init; }
 
     /// <summary>The start and every step.</summary>

@@ -7,7 +7,7 @@ namespace SemiInfinite.Auto;
 /// Chooses a step and the penalty r of the merit function f + r ψ₊ together, after Burke (1992): the step must win a fair share of
 /// what a linear program says can be won in feasibility, and r must be large enough to reward that.
 /// </summary>
-internal sealed class StepPlanner(SolverRun run, double[] scales)
+internal sealed class StepPlanner(SolverRun run, Iterate iterate)
 {
     /// <summary>The linearised constraints are met when t ≤ this · tolerance.</summary>
     private const double MetShare = 0.05;
@@ -32,31 +32,31 @@ internal sealed class StepPlanner(SolverRun run, double[] scales)
 
     private StepTerms terms;
 
-    public StepProgram Step { get; } = new(run, scales);
-
-    public LagrangianHessian Hessian { get; } = new(run.Size);
+    public StepProgram Step { get; } = new(run, iterate.Scales);
 
     /// <summary>Whether the objective is set aside, and the merit is ψ₊ alone.</summary>
-    public bool IsRestoring { get; private set; }
+    public bool IsRestoring => iterate.ObjectiveWeight == 0;
 
     /// <summary>Whether the last step meets the linearised constraints.</summary>
     public bool IsCompatible => Step.Level <= MetShare * run.Tolerance;
 
-    public double ObjectiveWeight => IsRestoring ? 0 : 1;
-
     /// <summary>r; 0 until the first step sets it.</summary>
     public double Penalty { get; private set; }
 
-    public double Merit(Survey point) => ObjectiveWeight * point.Objective + Penalty * point.Violation;
+    public double PredictedFall => Step.Gain + Penalty * (Violation - Math.Max(0, Step.Level));
 
-    public double PredictedFall(Survey point) => Step.Gain + Penalty * (point.Violation - Math.Max(0, Step.Level));
+    private Linearization Local => iterate.Local;
+
+    private double Violation => iterate.Point.Violation;
+
+    public double Merit(Survey at) => iterate.ObjectiveWeight * at.Objective + Penalty * at.Violation;
 
     /// <summary>Changes the merit function, and forgets the multipliers and curvature of the old one.</summary>
-    public void SetRestoring(bool isRestoring, Linearization local)
+    public void SetRestoring(bool isRestoring)
     {
-        (IsRestoring, Penalty) = (isRestoring, isRestoring ? 1 : 0);
-        Hessian.Forget();
-        foreach (var row in local.Rows)
+        (iterate.ObjectiveWeight, Penalty) = isRestoring ? (0, 1) : (1, 0);
+        iterate.Hessian.Forget();
+        foreach (var row in Local.Rows)
         {
             row.Weight = 0;
         }
@@ -72,82 +72,67 @@ internal sealed class StepPlanner(SolverRun run, double[] scales)
     }
 
     /// <summary>Finds the step at a point. False if a subproblem failed.</summary>
-    public bool Plan(Survey point, Linearization local, double radius)
+    public bool Plan(double radius)
     {
         if (Penalty == 0)
         {
-            Penalty = NaturalPenalty(local);
+            Penalty = NaturalPenalty();
         }
 
-        if (!Assemble(local) || !Solve(point, local, radius))
+        if (!iterate.AssembleHessian() || !Solve(radius))
         {
             return false;
         }
 
-        if (AdoptMultipliers(local) && !(Assemble(local) && Solve(point, local, radius)))
+        if (AreWeightsStale())
         {
-            return false;
-        }
-
-        RaisePenalty(point);
-        return true;
-    }
-
-    /// <summary>Solves the last program again with the rows' shifts: the second-order correction.</summary>
-    public bool Correct(Linearization local) =>
-        Step.Solve(local, Hessian.Matrix, terms with { HighestLevel = double.PositiveInfinity, Penalty = Math.Max(terms.Penalty, Penalty) }, fromLastStep: true);
-
-    /// <summary>The multiplier that the highest row would need to balance the objective.</summary>
-    private double NaturalPenalty(Linearization local)
-    {
-        var steepest = 0.0;
-        foreach (var row in local.Rows)
-        {
-            steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, scales));
-        }
-
-        var slope = Stationarity.Slope(local.Objective.Gradient, scales);
-        return (slope > 0 ? slope : 1) / Math.Max(steepest, 1);
-    }
-
-    private bool Assemble(Linearization local)
-    {
-        foreach (var row in local.Rows)
-        {
-            if (row.Weight != 0 && (row.Order < 2 || row.Summit?.Order < 2) && !run.Revisit(local.X))
+            iterate.AdoptMultipliers();
+            if (!iterate.AssembleHessian() || !Solve(radius))
             {
                 return false;
             }
         }
 
-        Hessian.Assemble(local, ObjectiveWeight);
+        RaisePenalty();
         return true;
     }
 
-    /// <summary>Takes the step's multipliers as the weights, if those were far from them.</summary>
-    private static bool AdoptMultipliers(Linearization local)
+    /// <summary>Solves the last program again with the rows' shifts: the second-order correction.</summary>
+    public bool Correct() =>
+        Step.Solve(Local, iterate.Hessian.Matrix, terms with { HighestLevel = double.PositiveInfinity, Penalty = Math.Max(terms.Penalty, Penalty) }, fromLastStep: true);
+
+    /// <summary>The multiplier that the highest row would need to balance the objective.</summary>
+    private double NaturalPenalty()
+    {
+        var steepest = 0.0;
+        foreach (var row in Local.Rows)
+        {
+            steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, iterate.Scales));
+        }
+
+        var slope = Stationarity.Slope(Local.Objective.Gradient, iterate.Scales);
+        return (slope > 0 ? slope : 1) / Math.Max(steepest, 1);
+    }
+
+    /// <summary>Whether the weights of the Hessian were far from the multipliers that came of it.</summary>
+    private bool AreWeightsStale()
     {
         var (change, total) = (0.0, 0.0);
-        foreach (var row in local.Rows)
+        foreach (var row in Local.Rows)
         {
             change += Math.Abs(row.Multiplier - row.Weight);
             total += Math.Max(Math.Abs(row.Multiplier), Math.Abs(row.Weight));
         }
 
-        foreach (var row in change > StaleWeights * total ? local.Rows : [])
-        {
-            row.Weight = row.Multiplier;
-        }
-
         return change > StaleWeights * total;
     }
 
-    private bool Solve(Survey point, Linearization local, double radius)
+    private bool Solve(double radius)
     {
         terms = IsRestoring
-            ? new(0, 1, radius, LowestLevel: -Math.Min(point.Violation, MaxOvershoot * run.Tolerance))
+            ? new(0, 1, radius, LowestLevel: -Math.Min(Violation, MaxOvershoot * run.Tolerance))
             : new(1, TrialMarkup * Penalty, radius);
-        if (!Step.Solve(local, Hessian.Matrix, terms))
+        if (!Step.Solve(Local, iterate.Hessian.Matrix, terms))
         {
             return false;
         }
@@ -157,17 +142,17 @@ internal sealed class StepPlanner(SolverRun run, double[] scales)
             return true;
         }
 
-        if (!Step.Solve(local, [], new(0, 1, radius), fromLastStep: true))
+        if (!Step.Solve(Local, [], new(0, 1, radius), fromLastStep: true))
         {
             return false;
         }
 
-        var target = IsCompatible ? Step.Level : Math.Max(Step.Level, double.Lerp(point.Violation, Step.Level, FeasibilityShare));
+        var target = IsCompatible ? Step.Level : Math.Max(Step.Level, double.Lerp(Violation, Step.Level, FeasibilityShare));
         terms = new(1, Penalty, radius, HighestLevel: target);
-        return Step.Solve(local, Hessian.Matrix, terms, fromLastStep: true);
+        return Step.Solve(Local, iterate.Hessian.Matrix, terms, fromLastStep: true);
     }
 
-    private void RaisePenalty(Survey point)
+    private void RaisePenalty()
     {
         if (IsRestoring)
         {
@@ -180,7 +165,7 @@ internal sealed class StepPlanner(SolverRun run, double[] scales)
             Penalty = Math.Max(Penalty, PenaltyMargin * Step.MultiplierSum);
         }
 
-        if (point.Violation - Step.Level is var won && won > MetShare * run.Tolerance)
+        if (Violation - Step.Level is var won && won > MetShare * run.Tolerance)
         {
             Penalty = Math.Max(Penalty, -Step.Gain / ((1 - PenaltyShare) * won));
         }

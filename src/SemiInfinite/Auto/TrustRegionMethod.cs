@@ -1,3 +1,4 @@
+using SemiInfinite.PolakTits;
 using SemiInfinite.Solving;
 using SemiInfinite.Tracking;
 using Sqp;
@@ -33,129 +34,141 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>How often a run may start again, after a stall or from an infeasible dead end.</summary>
     private const int MaxRestarts = 3;
 
+    /// <summary>How often a stall outside the constraints may lead to a search for feasibility.</summary>
+    private const int MaxRestorations = 6;
+
+    /// <summary>How many steps may raise the merit before it is below where it was at the first of them.</summary>
+    private const int MaxLeniencies = 2;
+
+    /// <summary>A correction is short when at most this · the step.</summary>
+    private const double ShortCorrection = 0.7;
+
+    /// <summary>How many first-order steps follow a stall.</summary>
+    private const int FirstOrderSteps = 3;
+
     private readonly SolverRun run;
-    private readonly double[] scales;
+    private readonly Iterate iterate;
     private readonly StepPlanner planner;
     private readonly Stationarity stationarity;
-    private Survey point, trial;
-    private Linearization local, previous;
-    private double radius = FirstRadius, reach = FirstRadius, violationCap = double.PositiveInfinity;
-    private int idleSteps, incompatibleSteps, restarts;
+    private double radius = FirstRadius, violationCap = double.PositiveInfinity;
+    private int idleSteps, incompatibleSteps, restarts, restorations, leniencies;
+    private (double Objective, double Violation) reference;
     private bool mustRestore;
 
     public TrustRegionMethod(SolverRun run)
     {
-        (this.run, scales) = (run, new double[run.Size]);
-        (planner, stationarity) = (new(run, scales), new(run));
-        (point, trial, local, previous) = (new(run.Size), new(run.Size), new(run.Model), new(run.Model));
+        (this.run, iterate) = (run, new(run, keepsOldPlaces: true));
+        (planner, stationarity) = (new(run, iterate), new(run));
     }
 
     private StepProgram Step => planner.Step;
 
-    private bool IsFeasible => point.Violation <= run.Tolerance;
+    private Survey Point => iterate.Point;
+
+    private Survey Trial => iterate.Trial;
 
     private bool IsOutOfIterations => run.IterationsLeft <= ReservedIterations && run.IterationLimit >= 2 * ReservedIterations;
 
-    private double MeritNoise => RelativeNoise * Math.Abs(planner.Merit(point)) + planner.Penalty * Surveyor.NoiseOf(run.Tolerance);
+    private double MeritNoise => RelativeNoise * Math.Abs(planner.Merit(Point)) + planner.Penalty * Surveyor.NoiseOf(run.Tolerance);
 
     public Ending Run(double[] start)
     {
         if (!Begin(start, Math.Max(radius, FirstRadius / 10)))
         {
-            return End(StopReason.UndefinedStart, Status.Stopped);
+            return new(start, StopReason.UndefinedStart, Status.Stopped, []);
         }
 
         while (true)
         {
             var isPlanned = PlanStep();
             var isStalled = !isPlanned || radius < MinRadius || idleSteps >= MaxIdleSteps || Step.Length < MinRadius;
-            if (isPlanned && Judge(isStalled) is not Status.Stopped and var claim && !(claim == Status.Infeasible && TryBackOut()))
+            var claim = isPlanned ? Judge(isStalled) : Status.Stopped;
+            if (claim == Status.Infeasible && TryBackOut())
             {
-                return End(claim == Status.Unbounded ? StopReason.Diverged : StopReason.Converged, claim);
+                continue;
+            }
+
+            if (claim != Status.Stopped)
+            {
+                return iterate.End(claim);
             }
 
             if (run.Limit is { } limit)
             {
-                return End(limit, Status.Stopped);
+                return iterate.End(limit);
             }
 
-            if (isStalled && !TryRecover())
-            {
-                return End(StopReason.Stalled, Status.Stopped);
-            }
-
-            if (!isStalled && isPlanned)
+            if (!isStalled)
             {
                 TryStep();
+            }
+            else if (!TryRecover())
+            {
+                return iterate.End(StopReason.Stalled);
             }
         }
     }
 
-    private Ending End(StopReason reason, Status claim) =>
-        new([.. point.X], reason, claim, planner.IsRestoring && claim != Status.Infeasible ? [] : local.ActivePoints());
-
     private bool Begin(double[] start, double firstRadius)
     {
-        (radius, reach, idleSteps, incompatibleSteps) = (firstRadius, firstRadius, 0, 0);
-        return run.Resurvey(start, point) && Linearize();
-    }
-
-    private bool Linearize()
-    {
-        (local, previous) = (previous, local);
-        run.ReadScales(point.X, scales);
-        if (!local.Build(point, previous))
+        (radius, idleSteps, incompatibleSteps) = (firstRadius, 0, 0);
+        if (!iterate.Return(start))
         {
             return false;
         }
 
-        planner.Hessian.Learn(previous, local, planner.ObjectiveWeight, scales);
-        ShoulderRows.Add(run.Model, local, point, scales, Math.Min(radius, reach));
+        ShoulderRows.AddAtRisk(run.Model, iterate, radius);
         return true;
     }
 
     /// <summary>Plans for the objective where the constraints leave room for it, and otherwise for feasibility alone.</summary>
     private bool PlanStep()
     {
-        mustRestore = !IsFeasible && (mustRestore || IsOutOfIterations);
-        var shouldRestore = !IsFeasible && (mustRestore || planner.IsRestoring || incompatibleSteps >= MaxIncompatibleSteps);
+        mustRestore = !iterate.IsFeasible && (mustRestore || IsOutOfIterations);
+        var shouldRestore = !iterate.IsFeasible && (mustRestore || planner.IsRestoring || incompatibleSteps >= MaxIncompatibleSteps);
         if (shouldRestore != planner.IsRestoring)
         {
-            planner.SetRestoring(shouldRestore, local);
+            planner.SetRestoring(shouldRestore);
         }
 
-        var isPlanned = planner.Plan(point, local, radius);
+        var isPlanned = planner.Plan(radius);
         if (isPlanned && planner.IsRestoring && planner.IsCompatible && !mustRestore)
         {
-            planner.SetRestoring(false, local);
+            planner.SetRestoring(false);
             incompatibleSteps = 0;
-            isPlanned = planner.Plan(point, local, radius);
+            isPlanned = planner.Plan(radius);
         }
 
-        run.Surveyor.Favour(local);
         return isPlanned;
     }
 
-    private Status Judge(bool isStalled) =>
-        planner.IsRestoring
-            ? stationarity.IsLeastViolation(point, local, scales, new(planner.PredictedFall(point), Step.Bend), isStalled) ? Status.Infeasible : Status.Stopped
-            : run.IsUnbounded(point) ? Status.Unbounded
-            : stationarity.IsOptimal(point, local, scales, new(Step.Gain, Step.Bend), isStalled) ? Status.Optimal : Status.Stopped;
+    private Status Judge(bool isStalled)
+    {
+        if (planner.IsRestoring)
+        {
+            var promise = new Promise(planner.PredictedFall, Step.Bend);
+            return stationarity.IsLeastViolation(Point, iterate.Local, iterate.Scales, promise, isStalled) ? Status.Infeasible : Status.Stopped;
+        }
+
+        return run.IsUnbounded(Point) ? Status.Unbounded
+            : stationarity.IsOptimal(Point, iterate.Local, iterate.Scales, new(Step.Gain, Step.Bend), isStalled) ? Status.Optimal
+            : Status.Stopped;
+    }
 
     private void TryStep()
     {
-        var (length, predicted, level) = (Step.Length, planner.PredictedFall(point), Math.Max(0, Step.Level));
+        var (length, predicted, level) = (Step.Length, planner.PredictedFall, Math.Max(0, Step.Level));
         var ratio = Evaluate(predicted);
-        if (ratio < AcceptableRatio && double.IsFinite(ratio) && IsSpoiltByConstraints(predicted, level) && run.Limit is null)
+        if (ratio < AcceptableRatio && IsSpoiltByConstraints(predicted, level) && run.Limit is null)
         {
-            var foreseeable = TrialReview.Explain(run, local, trial, Step.Move, level);
-            var wereRowsMissing = foreseeable - level > (trial.Violation - level) / 2;
-            if (!wereRowsMissing && planner.Correct(local) && planner.PredictedFall(point) >= PoorRatio * predicted)
+            var foreseeable = TrialReview.Explain(run, iterate.Local, Trial, Step.Move, level);
+            var wereRowsMissing = foreseeable - level > (Trial.Violation - level) / 2;
+            if (!wereRowsMissing && planner.Correct() && planner.PredictedFall >= PoorRatio * predicted)
             {
-                ratio = Evaluate(predicted);
+                ratio = IsForgiven(length) ? PoorRatio : Evaluate(predicted);
             }
 
-            TrialReview.ClearShifts(local);
+            TrialReview.ClearShifts(iterate.Local);
             if (wereRowsMissing)
             {
                 radius = Math.Min(radius, 2 * length) * 0.8;
@@ -164,48 +177,53 @@ internal sealed class TrustRegionMethod : IMethod
         }
 
         idleSteps = predicted <= MeritNoise ? idleSteps + 1 : 0;
-        radius = ratio < PoorRatio || double.IsNaN(ratio) ? length * (ratio >= AcceptableRatio ? 0.5 : 0.35)
+        var isTaken = ratio >= AcceptableRatio && Accept();
+        radius = !isTaken ? 0.35 * length
+            : ratio < PoorRatio ? 0.5 * length
             : ratio > GoodRatio ? Math.Clamp(2 * length, radius, MaxRadius)
             : radius;
-        if (ratio >= AcceptableRatio)
-        {
-            Accept();
-        }
     }
 
     /// <summary>Surveys the end of the step, and returns the merit's fall over its prediction; NaN outside the domain.</summary>
     private double Evaluate(double predicted)
     {
-        for (var i = 0; i < run.Size; i++)
-        {
-            trial.X[i] = point.X[i] + Step.Move[i];
-        }
-
-        var isValid = run.Evaluate(trial);
+        var isValid = iterate.Try(Step.Move);
         return !isValid ? double.NaN
-            : trial.Violation > Math.Max(violationCap, point.Violation) ? -1
-            : (planner.Merit(point) - planner.Merit(trial) + MeritNoise) / (Math.Max(predicted, 0) + MeritNoise);
+            : Trial.Violation > Math.Max(violationCap, Point.Violation) ? -1
+            : (planner.Merit(Point) - planner.Merit(Trial) + MeritNoise) / (Math.Max(predicted, 0) + MeritNoise);
     }
 
     /// <summary>Whether the trial point would have been good, had the constraints ended where they were predicted to.</summary>
     private bool IsSpoiltByConstraints(double predicted, double level) =>
-        planner.Merit(point) - planner.Merit(trial) + planner.Penalty * (trial.Violation - level) >= PoorRatio * predicted;
+        planner.Merit(Point) - planner.Merit(Trial) + planner.Penalty * (Trial.Violation - level) >= PoorRatio * predicted;
 
-    private void Accept()
+    /// <summary>
+    /// Where the correction is short, the next step will make it anyway. A few such trial points are taken as they are, though they
+    /// raise the merit (the watchdog of Chamberlain, Powell, Lemaréchal and Pedersen, 1982).
+    /// </summary>
+    private bool IsForgiven(double length)
     {
-        var length = Step.Length;
+        if (leniencies >= MaxLeniencies || Step.Change > ShortCorrection * length || Trial.Violation > violationCap || !run.Revisit(Trial.X))
+        {
+            return false;
+        }
+
+        reference = leniencies++ == 0 ? (Point.Objective, Point.Violation) : reference;
+        return true;
+    }
+
+    private bool Accept()
+    {
+        if (!iterate.Advance(Step.Length))
+        {
+            return false;
+        }
+
         incompatibleSteps = planner.IsCompatible ? 0 : incompatibleSteps + 1;
+        leniencies = planner.Merit(Point) < iterate.ObjectiveWeight * reference.Objective + planner.Penalty * reference.Violation ? 0 : leniencies;
         planner.RelaxPenalty();
-        (point, trial, reach) = (trial, point, length);
-        if (Linearize())
-        {
-            run.Record(point, length);
-        }
-        else
-        {
-            (point, trial, local, previous, radius) = (trial, point, previous, local, length / 4);
-            run.ReadScales(point.X, scales);
-        }
+        ShoulderRows.AddAtRisk(run.Model, iterate, Step.Length);
+        return true;
     }
 
     /// <summary>From an infeasible dead end, goes back to the best feasible iterate, and stays nearer to feasibility from then on.</summary>
@@ -213,25 +231,38 @@ internal sealed class TrustRegionMethod : IMethod
     {
         var best = run.BestFirst().First();
         if (best.Violation > run.Tolerance || restarts >= MaxRestarts
-            || !run.Resurvey(run.Trail[best.Number], trial) || trial.Violation > run.Tolerance)
+            || !run.Resurvey(run.Trail[best.Number], Trial) || Trial.Violation > run.Tolerance)
         {
             return false;
         }
 
-        (restarts, violationCap) = (restarts + 1, point.Violation / 10);
-        return Begin(run.Trail[best.Number], FirstRadius / 10) && PlanStep();
+        (restarts, violationCap) = (restarts + 1, Point.Violation / 10);
+        return Begin(run.Trail[best.Number], FirstRadius / 10);
     }
 
-    /// <summary>After a stall, forgets what was learnt, and regains feasibility first.</summary>
+    /// <summary>After a stall: suspects a peak that the mesh sees only at times, takes first-order steps, and starts afresh.</summary>
     private bool TryRecover()
     {
-        if (restarts++ >= MaxRestarts && (IsFeasible || planner.IsRestoring))
+        if (!iterate.IsFeasible && !planner.IsRestoring && restorations++ < MaxRestorations)
+        {
+            mustRestore = true;
+            return Begin([.. Point.X], FirstRadius / 10);
+        }
+
+        if (restarts++ >= MaxRestarts)
         {
             return false;
         }
 
-        mustRestore = !IsFeasible;
-        planner.SetRestoring(mustRestore, local);
-        return Begin([.. point.X], FirstRadius / 100);
+        iterate.Local.ActivePoints().ForEach(active => run.Surveyor.Suspect(active.Constraint));
+        planner.SetRestoring(false);
+        var firstOrder = new FirstOrderPhase(run, iterate, stationarity);
+        for (var steps = iterate.Return(Point.X) ? 0 : FirstOrderSteps; steps < FirstOrderSteps && firstOrder.Step(); steps++)
+        {
+            firstOrder.Band *= 2;
+        }
+
+        mustRestore = true;
+        return Begin([.. Point.X], FirstRadius / 100);
     }
 }

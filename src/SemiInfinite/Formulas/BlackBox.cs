@@ -10,7 +10,7 @@ internal sealed class BlackBox(ProblemModel model, Func<ReadOnlySpan<double>, do
 
     private readonly double[] probe = new double[model.Variables.Count];
 
-    public override double Value(double place = 0) => function(model.X, place);
+    public override double Value(double place = 0) => Call(model.X, place);
 
     public override void Differentiate(bool secondOrder, Jet jet, double place = 0)
     {
@@ -30,8 +30,20 @@ internal sealed class BlackBox(ProblemModel model, Func<ReadOnlySpan<double>, do
             double At(double value)
             {
                 probe[i] = value;
-                return value >= variable.Min && value <= variable.Max ? function(probe, place) : double.NaN;
+                return value >= variable.Min && value <= variable.Max ? Call(probe, place) : double.NaN;
             }
+        }
+    }
+
+    private double Call(ReadOnlySpan<double> x, double place)
+    {
+        try
+        {
+            return function(x, place);
+        }
+        catch (ArithmeticException)
+        {
+            return double.NaN;
         }
     }
 }

@@ -6,13 +6,17 @@ using Sqp;
 namespace SemiInfinite.Solving;
 
 /// <summary>What every method shares during one run: the model's position, the counts, the limits and the trail of iterates.</summary>
-internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions options, int defaultIterationLimit)
+internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions options)
 {
     /// <summary>A feasible point shows that there is no minimum when f has fallen by this · max(1, |f| at the start).</summary>
     private const double UnboundedFall = 1e15;
 
     /// <summary>Or when f is still falling with a variable at this · max(1, its start).</summary>
     private const double UnboundedGrowth = 1e40;
+
+    private const int NewtonIterations = 500, FirstOrderIterations = 5000;
+
+    private const double DefaultTolerance = 1e-9;
 
     private readonly long startTime = Stopwatch.GetTimestamp();
     private readonly double[] position = new double[model.Variables.Count];
@@ -24,18 +28,18 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
 
     public int Size => position.Length;
 
-    public double Tolerance => options.Tolerance;
+    public double Tolerance { get; } = options.Tolerance ?? DefaultTolerance;
 
-    public Surveyor Surveyor { get; } = new(model, options.Tolerance);
+    public Surveyor Surveyor { get; } = new(model, options.Tolerance ?? DefaultTolerance);
 
-    public int Evaluations { get; private set; }
+    public int Evaluations { get; set; }
 
     public List<Iteration> History { get; } = [];
 
     /// <summary>The point of each entry of <see cref="History"/>.</summary>
     public List<double[]> Trail { get; } = [];
 
-    public int IterationLimit { get; } = options.MaxIterations ?? defaultIterationLimit;
+    public int IterationLimit { get; } = options.MaxIterations ?? (options.Method == SemiInfiniteMethod.Auto ? NewtonIterations : FirstOrderIterations);
 
     public int IterationsLeft => IterationLimit + 1 - History.Count;
 
@@ -48,19 +52,15 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
         : null;
 
     /// <summary>Surveys a new point, which the survey holds, after moving it inside the bounds. False outside the domain.</summary>
-    public bool Evaluate(Survey survey) => MoveToNew(survey.X) && Surveyor.Fill(survey);
-
-    /// <summary>Moves the model to a new point, after moving that inside the bounds.</summary>
-    public bool MoveToNew(Span<double> x)
+    public bool Evaluate(Survey survey)
     {
-        for (var i = 0; i < x.Length; i++)
+        for (var i = 0; i < Size; i++)
         {
-            x[i] = Math.Clamp(x[i], model.Variables[i].Min, model.Variables[i].Max);
+            survey.X[i] = Math.Clamp(survey.X[i], model.Variables[i].Min, model.Variables[i].Max);
         }
 
         Evaluations++;
-        isPositioned = false;
-        return double.IsFinite(Dense.MaxNorm(x)) && Revisit(x);
+        return double.IsFinite(Dense.MaxNorm(survey.X)) && Revisit(survey.X) && Surveyor.Fill(survey);
     }
 
     /// <summary>Surveys again a point that was counted before, as after a change of mesh.</summary>
@@ -104,6 +104,10 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
                 : SemiInfiniteModel.DefaultScale(model.Variables[i], x[i]);
         }
     }
+
+    /// <summary>How far a variable may move down and up, in its scale.</summary>
+    public (double Down, double Up) RoomOf(int variable, double value, double scale) =>
+        ((model.Variables[variable].Min - value) / scale, (model.Variables[variable].Max - value) / scale);
 
     public bool IsUnbounded(Survey survey)
     {

@@ -21,6 +21,9 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
     /// <summary>The largest scaled entry of d.</summary>
     public double Length { get; private set; }
 
+    /// <summary>The largest scaled entry of d's distance from where the search began.</summary>
+    public double Change { get; private set; }
+
     /// <summary>t: the largest linearised row after the step, or t's lower limit.</summary>
     public double Level { get; private set; }
 
@@ -43,9 +46,8 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         program.Reset(n + 1);
         for (var i = 0; i < n; i++)
         {
-            var variable = run.Model.Variables[i];
-            program.Lower[i] = Math.Max(-terms.Radius, (variable.Min - local.X[i]) / scales[i]);
-            program.Upper[i] = Math.Min(terms.Radius, (variable.Max - local.X[i]) / scales[i]);
+            var (down, up) = run.RoomOf(i, local.X[i], scales[i]);
+            (program.Lower[i], program.Upper[i]) = (Math.Max(-terms.Radius, down), Math.Min(terms.Radius, up));
             program.Start[i] = fromLastStep ? Move[i] / scales[i] : 0;
         }
 
@@ -115,8 +117,10 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
 
     private void ReadAnswer(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms)
     {
+        Change = 0;
         for (var i = 0; i < n; i++)
         {
+            Change = Math.Max(Change, Math.Abs(solver.X[i] - program.Start[i]));
             Move[i] = solver.X[i] * scales[i];
         }
 

@@ -12,18 +12,11 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
 {
     private const int MaxRounds = 40;
 
-    /// <summary>After this many failed verifications, a constraint's peaks are taken to move faster than its mesh can follow.</summary>
-    private const int FailuresUntilElusive = 3;
-
     /// <summary>How many earlier iterates are verified in search of a feasible one.</summary>
     private const int MaxFallbacks = 8;
 
     private readonly IReadOnlyList<Constraint> constraints = run.Model.Constraints;
-    private readonly Dictionary<int, int> failures = [];
     private readonly Survey survey = new(run.Size);
-
-    /// <summary>Whether to resume the method after a failed verification. A method that was given a grid keeps to it.</summary>
-    private bool Resumes => run.Options.Grid is null;
 
     public ModelSolution Solve()
     {
@@ -41,29 +34,19 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
         var ending = method.Run([.. survey.X]);
         for (var round = 1; ; round++)
         {
-            var mayResume = round < MaxRounds && run.Limit is null && ending.Reason is not StopReason.UndefinedStart;
-            var verdicts = ending.Claim == Status.Stopped && !mayResume ? null : Verify(ending.X);
-            var start = verdicts is null ? LatestValidPoint() : null;
-            if (verdicts is not null)
+            var verdicts = Verify(ending.X);
+            var holds = verdicts is not null && Array.TrueForAll(verdicts, verdict => verdict.Holds);
+            var hasLearnt = verdicts is null || (!holds && Learn(verdicts, ending.X));
+            var isConfirmed = ending.Claim == Status.Infeasible ? !holds && !hasLearnt : holds && ending.Claim != Status.Stopped;
+            if (verdicts is not null && (isConfirmed || !method.CanResume))
             {
-                var holds = Array.TrueForAll(verdicts, verdict => verdict.Holds);
-                var hasLearnt = !holds && Learn(verdicts, ending.X);
-                if (ending.Claim == Status.Infeasible ? !holds && !hasLearnt : holds && ending.Claim != Status.Stopped)
-                {
-                    return Report(ending, ending.Claim, verdicts);
-                }
-
-                if (!Resumes && !holds)
-                {
-                    return Report(ending, Status.Stopped, verdicts);
-                }
-
-                start = hasLearnt ? LatestValidPoint(ending.X) : null;
+                return Report(ending, isConfirmed ? ending.Claim : holds ? Status.Feasible : Status.Stopped, verdicts);
             }
 
-            if (start is null || !mayResume)
+            if (!hasLearnt || !method.CanResume || round >= MaxRounds || run.Limit is not null
+                || LatestValidPoint(verdicts is null ? null : ending.X) is not { } start)
             {
-                return BestEffort(ending);
+                return BestEffort(ending, holds ? verdicts : null);
             }
 
             ending = method.Run(start);
@@ -104,11 +87,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
                 if (known <= run.Tolerance)
                 {
                     hasRefined |= verdicts[j].Violations.Count == 0 && constraint.Refine();
-                    failures[j] = failures.GetValueOrDefault(j) + 1;
-                    if (failures[j] >= FailuresUntilElusive)
-                    {
-                        run.Surveyor.Elusive.Add(j);
-                    }
+                    run.Surveyor.Suspect(j);
                 }
             }
         }
@@ -117,20 +96,27 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
             || survey.Violation > (known <= run.Tolerance ? known : 1.001 * known) + Surveyor.NoiseOf(run.Tolerance);
     }
 
-    private double[]? LatestValidPoint(double[]? preferred = null) =>
+    private double[]? LatestValidPoint(double[]? preferred) =>
         preferred is not null && run.Resurvey(preferred, survey)
             ? preferred
             : run.Trail.FindLast(x => run.Resurvey(x, survey) && run.ConfirmDomain());
 
     /// <summary>The best iterate that verification finds feasible, or else the one that violates least.</summary>
-    private ModelSolution BestEffort(Ending ending)
+    /// <param name="ending">Where the method stopped.</param>
+    /// <param name="passed">The verdicts there, if they all hold.</param>
+    private ModelSolution BestEffort(Ending ending, Verdict[]? passed)
     {
         var reason = ending.Reason is StopReason.Converged or StopReason.Diverged ? run.Limit ?? StopReason.Stalled : ending.Reason;
         var (fallback, least, attempts) = (default((Ending, Verdict[])?), double.PositiveInfinity, 0);
         foreach (var entry in run.BestFirst())
         {
             var x = run.Trail[entry.Number];
-            if (fallback is not null && (entry.Violation >= least || attempts >= MaxFallbacks && entry.Number > 0))
+            if (passed is not null && x.SequenceEqual(ending.X))
+            {
+                return Report(ending with { Reason = reason }, Status.Feasible, passed);
+            }
+
+            if (fallback is not null && (entry.Violation >= least || (attempts >= MaxFallbacks && entry.Number > 0)))
             {
                 continue;
             }

@@ -11,6 +11,7 @@ namespace SemiInfinite.Tracking;
 internal sealed class Linearization
 {
     private readonly SemiInfiniteModel model;
+    private readonly bool keepsOldPlaces;
     private readonly List<Row> pool = [];
     private readonly List<Jet> branchJets = [];
     private readonly Func<Jet> nextBranchJet;
@@ -18,16 +19,20 @@ internal sealed class Linearization
     private readonly double[] move;
     private int count, peakCount, branchCount;
 
-    public Linearization(SemiInfiniteModel model)
+    /// <summary>With <paramref name="keepsOldPlaces"/>, a place that carried a multiplier stays a row after its peak has left.</summary>
+    public Linearization(SemiInfiniteModel model, bool keepsOldPlaces)
     {
         var size = model.Variables.Count;
-        (this.model, nextBranchJet) = (model, NextBranchJet);
+        (this.model, this.keepsOldPlaces, nextBranchJet) = (model, keepsOldPlaces, NextBranchJet);
         (scratch, Objective, X, move) = (new(size), new(size), new double[size], new double[size]);
     }
 
     public double[] X { get; }
 
     public Jet Objective { get; }
+
+    /// <summary>The count of rows before any cut was added.</summary>
+    public int BuiltRowCount { get; private set; }
 
     public ReadOnlySpan<Row> Rows => CollectionsMarshal.AsSpan(pool)[..count];
 
@@ -63,6 +68,7 @@ internal sealed class Linearization
             AddBranches(pool[i]);
         }
 
+        BuiltRowCount = count;
         return double.IsFinite(Dense.MaxNorm(Objective.Gradient));
     }
 
@@ -135,6 +141,20 @@ internal sealed class Linearization
         return nearest;
     }
 
+    /// <summary>The tracked peak that lies uphill of a place.</summary>
+    public Row? SummitOver(int constraint, double place)
+    {
+        foreach (var row in Rows[..peakCount])
+        {
+            if (row.Site.Constraint == constraint && row.Site.BasinHolds(place))
+            {
+                return row;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>The places that carry multipliers, each branch's with its peak's.</summary>
     public List<(int Constraint, ActivePoint Point)> ActivePoints()
     {
@@ -178,9 +198,15 @@ internal sealed class Linearization
     private void Inherit(Row old)
     {
         var (constraint, place) = (old.Site.Constraint, old.Site.Place);
-        var moves = old.Kind is RowKind.Piece or RowKind.Equality || old.Site.Slides;
-        var heir = moves ? Nearest(constraint, old.PredictPlace(move), old.Site.Index) : null;
-        if (old.Kind is not (RowKind.Piece or RowKind.Equality) && (heir is null || place < heir.Site.Left || place > heir.Site.Right))
+        var mayStay = keepsOldPlaces && old.Kind is not (RowKind.Piece or RowKind.Equality);
+        var heir = !mayStay || old.Site.Slides ? Nearest(constraint, old.PredictPlace(move), old.Site.Index) : null;
+        if (mayStay && SummitOver(constraint, place) is { Site.Sharpness: > 0 } summit && (heir ?? summit) == summit
+            && summit.Site.Describes(place, ((FunctionalConstraint)model.Constraints[constraint]).Sample(place).Value))
+        {
+            (heir, mayStay) = (summit, false);
+        }
+
+        if (mayStay && (heir is null || place < heir.Site.Left || place > heir.Site.Right))
         {
             // The old place stays as a row, so that a peak cannot jump back to it unseen.
             var stay = Find(constraint, place);
@@ -196,28 +222,19 @@ internal sealed class Linearization
         if (heir is not null)
         {
             heir.Weight += old.Multiplier;
-            old.Successor = old.Kind != RowKind.Branch && (heir.Kind != RowKind.Peak || heir.Site.BasinHolds(place)) ? heir : null;
+            old.Successor = old.Kind != RowKind.Branch && IsSameFunction(old, heir) ? heir : null;
         }
     }
+
+    private static bool IsSameFunction(Row old, Row heir) =>
+        heir.Kind is RowKind.Piece or RowKind.Equality || heir.Site.Place == old.Site.Place
+        || (old.Kind == RowKind.Peak && heir.Site.BasinHolds(old.Site.Place));
 
     private Row? Find(int constraint, double place)
     {
         foreach (var row in Rows)
         {
             if (row.Site.Place == place && row.Site.Constraint == constraint)
-            {
-                return row;
-            }
-        }
-
-        return null;
-    }
-
-    private Row? SummitOver(int constraint, double place)
-    {
-        foreach (var row in Rows[..peakCount])
-        {
-            if (row.Site.Constraint == constraint && row.Site.BasinHolds(place))
             {
                 return row;
             }

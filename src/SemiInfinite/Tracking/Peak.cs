@@ -3,6 +3,9 @@ namespace SemiInfinite.Tracking;
 /// <summary>A local maximizer of a functional constraint, or a piece of a finite one.</summary>
 internal record struct Peak
 {
+    /// <summary>A point is on the peak's parabola when off it by less than this · its depth below the top.</summary>
+    private const double ParabolaError = 0.15;
+
     /// <summary>The constraint's position in the model.</summary>
     public int Constraint;
 
@@ -29,8 +32,15 @@ internal record struct Peak
     /// <summary>Before refinement, a generous estimate of the height.</summary>
     public double Ceiling;
 
+    /// <summary>-φ_uu, where refinement found it positive; else 0.</summary>
+    public double Sharpness;
+
     /// <summary>Whether φ_u = 0 here, so that the place moves with x. At an end, a kink or a plateau it stays.</summary>
     public bool Slides;
 
     public readonly bool BasinHolds(double place) => place >= BasinLow && place <= BasinHigh;
+
+    /// <summary>Whether a point lies on the peak's parabola, so that its Hessian stands for it, and a row there would count twice.</summary>
+    public readonly bool Describes(double place, double value) =>
+        Math.Abs(Value - value - Sharpness * (place - Place) * (place - Place) / 2) < ParabolaError * (Value - value);
 }

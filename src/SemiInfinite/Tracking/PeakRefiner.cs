@@ -47,6 +47,7 @@ internal static class PeakRefiner
             {
                 (peak.Place, peak.Value) = (peak.Place + newton, peak.Value + best.Slope * newton / 2);
                 peak.Slides = -best.Curvature * (peak.Right - peak.Left) * (peak.Right - peak.Left) > noise;
+                peak.Sharpness = peak.Slides ? -best.Curvature : 0;
                 return;
             }
 

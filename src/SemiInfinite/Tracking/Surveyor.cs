@@ -10,14 +10,11 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     private const double NoiseShare = 0.01;
 
     private readonly IReadOnlyList<Constraint> constraints = model.Constraints;
-    private readonly HashSet<int> favoured = [];
+    private readonly HashSet<int> favoured = [], suspects = [];
 
     // At most n + 1 places carry a multiplier; the rest of each quota is for those that are about to.
     private readonly int quota = 2 * model.Variables.Count + 2;
     private readonly int totalQuota = 8 * model.Variables.Count + 64;
-
-    /// <summary>Constraints with peaks that keep slipping through the mesh. The verifier looks for those at every point.</summary>
-    public HashSet<int> Elusive { get; } = [];
 
     public static double NoiseOf(double tolerance) => NoiseShare * tolerance;
 
@@ -54,6 +51,17 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         }
     }
 
+    /// <summary>
+    /// A peak that slipped through a mesh may move with x and do so again. From now on, the verifier searches this constraint at every point.
+    /// </summary>
+    public void Suspect(int constraint)
+    {
+        if (constraints[constraint] is FunctionalConstraint { IsDiscrete: false })
+        {
+            suspects.Add(constraint);
+        }
+    }
+
     /// <summary>Fills a survey, but for its point. False if something is undefined there.</summary>
     public bool Fill(Survey survey)
     {
@@ -62,7 +70,7 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         (survey.Objective, survey.Violation) = (model.Objective, 0);
         for (var j = 0; j < constraints.Count; j++)
         {
-            if (Elusive.Count > 0 && Elusive.Contains(j))
+            if (suspects.Count > 0 && suspects.Contains(j))
             {
                 InsertHiddenPeaks((FunctionalConstraint)constraints[j]);
             }

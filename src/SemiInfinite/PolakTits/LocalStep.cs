@@ -1,0 +1,25 @@
+using SemiInfinite.Solving;
+using Sqp;
+
+namespace SemiInfinite.PolakTits;
+
+/// <summary>The map A₁: one step of Algorithm 5.1, the quadratic program (5.22)-(5.24) over every tracked maximizer.</summary>
+internal sealed class LocalStep(SolverRun run, Iterate iterate, Stationarity stationarity)
+{
+    private readonly StepProgram program = new(run, iterate.Scales);
+
+    /// <summary>Solves the program. False unless it is feasible and has a local solution v with scaled |v| &lt; limit.</summary>
+    public bool IsWellDefined(double limit) =>
+        iterate.AssembleHessian()
+        && program.Solve(iterate.Local, iterate.Hessian.Matrix, new(1, 0, limit, HighestLevel: 0))
+        && program.Length < limit;
+
+    /// <summary>What the program's multipliers show the current point to be.</summary>
+    public Status Judge() =>
+        run.IsUnbounded(iterate.Point) ? Status.Unbounded
+        : stationarity.IsOptimal(iterate.Point, iterate.Local, iterate.Scales, new(program.Gain, program.Bend), isStalled: false) ? Status.Optimal
+        : Status.Stopped;
+
+    /// <summary>Takes the whole step. False, and no change, if it leaves the domain or is lost in rounding.</summary>
+    public bool Take() => program.Length > 1e-15 && iterate.Try(program.Move) && iterate.Advance(program.Length);
+}
