@@ -1,0 +1,105 @@
+using System.CommandLine;
+using System.Text.Json;
+using ControlDesign.Files;
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign.Cli.Commands;
+
+/// <summary>A command that takes each of its files on its own, so that a bad one does not stop the rest.</summary>
+internal abstract class FileCommand : Command
+{
+    private readonly Argument<string[]> files = new("FILE");
+    private readonly Option<bool> json = new("--json") { Description = "Print one JSON object per file, one per line.", Arity = ArgumentArity.Zero };
+
+    protected FileCommand(string name, string description, Terminal terminal, bool takesSeveral)
+        : base(name, description)
+    {
+        Terminal = terminal;
+        files.Arity = takesSeveral ? ArgumentArity.OneOrMore : new(1, 1);
+        files.Description = takesSeveral ? "One or more TOML files." : "A design file.";
+        Add(files);
+        Add(json);
+        SetAction(RunAll);
+    }
+
+    protected Terminal Terminal { get; }
+
+    protected ParseResult Given { get; private set; } = null!;
+
+    protected bool PrintsJson => Given.GetValue(json);
+
+    protected string[] Paths => Given.GetRequiredValue(files);
+
+    /// <summary>Checks the options before any file is read.</summary>
+    protected abstract void Prepare();
+
+    /// <summary>Handles one file, and returns its exit code.</summary>
+    protected abstract int Run(string path);
+
+    /// <summary>Writes what covers all the files.</summary>
+    protected virtual void Finish()
+    {
+    }
+
+    protected void PrintJson(string path, Status? status, string message, Action<Utf8JsonWriter> writeMembers) =>
+        Terminal.WriteBytes(JsonLine.Of(writer =>
+        {
+            writer.WriteString("file", path);
+            writer.WriteString("status", JsonLine.Word(status));
+            writer.WriteString("message", message);
+            writeMembers(writer);
+        }));
+
+    private int RunAll(ParseResult given)
+    {
+        Given = given;
+        if (Array.Find(Paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } stray)
+        {
+            throw new InputException(
+                $"{Name} has no option '{stray}'",
+                Spelling.Suggest(stray.Split('=')[0], Options.Select(option => option.Name)) ?? $"see 'controldesign {Name} --help'");
+        }
+
+        Prepare();
+        var code = ExitCode.Met;
+        foreach (var path in Paths)
+        {
+            code = Math.Max(code, RunGuarded(path));
+        }
+
+        Finish();
+        return code;
+    }
+
+    private int RunGuarded(string path)
+    {
+        try
+        {
+            return Run(path);
+        }
+        catch (Exception error)
+        {
+            var fault = Faults.AsInput(error, Terminal);
+            fault = fault.File is null ? fault.At(path, fault.Line, fault.Line is null ? null : fault.Column) : fault;
+            Terminal.Note(fault.Message);
+            if (PrintsJson)
+            {
+                PrintJson(path, null, fault.Message, writer => WriteFault(writer, fault));
+            }
+
+            return ExitCode.BadInput;
+        }
+    }
+
+    private static void WriteFault(Utf8JsonWriter json, InputException fault)
+    {
+        json.WriteStartObject("error");
+        json.WriteString("file", fault.File);
+        json.WriteFinite("line", fault.Line ?? double.NaN);
+        json.WriteFinite("column", fault.Column ?? double.NaN);
+        json.WriteString("cause", fault.Cause);
+        json.WriteString("suggestion", fault.Suggestion);
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,80 @@
+using ControlDesign.Files;
+using Spectre.Console;
+using Sqp;
+using Status = Sqp.Status;
+
+namespace ControlDesign.Cli.Output;
+
+/// <summary>Readable output. Only this class touches Spectre.Console, and it passes text as text, never as markup.</summary>
+internal sealed class Screen
+{
+    private const int WidthOfFiles = 160;
+    private const int MostRows = 200;
+
+    private readonly IAnsiConsole console;
+
+    public Screen(Terminal terminal)
+    {
+        console = terminal.OutputIsWatched
+            ? AnsiConsole.Console
+            : AnsiConsole.Create(new()
+            {
+                Out = new AnsiConsoleOutput(terminal.Output),
+                Ansi = AnsiSupport.No,
+                ColorSystem = ColorSystemSupport.NoColors,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            });
+        console.Profile.Width = terminal.OutputIsWatched ? Math.Max(console.Profile.Width, 60) : WidthOfFiles;
+    }
+
+    /// <summary>What a result opens with: whose it is, and its verdict.</summary>
+    public void Verdict(string path, string? title, Status status, string message) =>
+        Verdict(path, title, JsonLine.Word(status), ExitCode.Of(status) == ExitCode.Met, message);
+
+    public void Verdict(string path, string? title, string word, bool isGood, string message)
+    {
+        console.Write(new Text(Terminal.Printable(title is null ? path : $"{title} ({path})") + "\n", new Style(decoration: Decoration.Bold)));
+        console.Write(new Paragraph(word, new Style(isGood ? Color.Green : Color.Red, decoration: Decoration.Bold))
+            .Append(Terminal.Printable(": " + message) + "\n"));
+    }
+
+    public void Line(string text = "") => console.Write(new Text(Terminal.Printable(text) + "\n"));
+
+    public void Warning(string text) => console.Write(new Text(Terminal.Printable(text) + "\n", new Style(Color.Yellow)));
+
+    /// <summary>A table without its empty columns; a row that is bad is red. Nothing is drawn where there are no rows.</summary>
+    public void Table(string[] headings, IEnumerable<(string[] Cells, bool IsBad)> rows)
+    {
+        var all = rows.ToList();
+        var filled = Enumerable.Range(0, headings.Length).Where(i => all.Exists(row => row.Cells[i].Length > 0)).ToList();
+        if (filled.Count == 0)
+        {
+            return;
+        }
+
+        var table = new Table().Border(TableBorder.Rounded);
+        filled.ForEach(i => table.AddColumn(new TableColumn(new Text(Terminal.Printable(headings[i])))));
+        foreach (var (cells, isBad) in all.Count <= MostRows ? all : all.OrderByDescending(row => row.IsBad).Take(MostRows))
+        {
+            table.AddRow(filled.Select(i => new Text(Terminal.Printable(cells[i]), isBad ? new Style(Color.Red) : Style.Plain)));
+        }
+
+        console.Write(table);
+        if (all.Count > MostRows)
+        {
+            Line($"and {Words.Count(all.Count - MostRows, "more row")}, which --json gives");
+        }
+    }
+
+    /// <summary>Each unknown's value beside its start and bounds.</summary>
+    public void Unknowns(string noun, IEnumerable<(Variable Unknown, double Value, double? Start)> unknowns) => Table(
+        [noun, "value", "start", "min", "max"],
+        unknowns.Select(entry => ((string[])
+        [
+            entry.Unknown.Name,
+            Words.Number(entry.Value, 7),
+            entry.Start is { } start ? Words.Number(start, 7) : "",
+            double.IsFinite(entry.Unknown.Min) ? Words.Number(entry.Unknown.Min, 7) : "",
+            double.IsFinite(entry.Unknown.Max) ? Words.Number(entry.Unknown.Max, 7) : "",
+        ], false)));
+}
