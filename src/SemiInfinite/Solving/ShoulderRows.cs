@@ -19,7 +19,7 @@ internal static class ShoulderRows
     private const int FewConstraints = 8;
 
     /// <summary>A constraint is a plateau when this share of its mesh is ε-active.</summary>
-    private const double PlateauShare = 0.9;
+    private const double PlateauShare = 0.5;
 
     /// <summary>Adds points that a step of this scaled length could lift to the top. As steps shrink, only plateaus keep any.</summary>
     public static void AddAtRisk(SemiInfiniteModel model, Iterate iterate, double reach)
@@ -51,7 +51,7 @@ internal static class ShoulderRows
         }
     }
 
-    /// <summary>Adds points of each constraint that lies almost wholly within a band of the top, where maximizers mean little.</summary>
+    /// <summary>Adds points of each constraint that lies mostly within a band of the top, where maximizers mean little.</summary>
     public static void AddPlateaus(SemiInfiniteModel model, Iterate iterate, double band)
     {
         for (var j = 0; j < model.Constraints.Count; j++)

@@ -13,6 +13,9 @@ internal static class PeakRefiner
     /// <summary>Without slopes, the search ends when the bracket is this share of its first width: the square root of rounding.</summary>
     private const double ValueSearchWidth = 1e-8;
 
+    /// <summary>Newton's step is taken only if shorter than this · the room left, so that a step that fails shrinks the bracket.</summary>
+    private const double NewtonReach = 0.75;
+
     private const double GoldenShare = 0.3819660112501051;
 
     /// <summary>Moves a peak to its top. The search ends when less than <paramref name="noise"/> is left to gain.</summary>
@@ -42,7 +45,7 @@ internal static class PeakRefiner
             (low, high) = best.Slope > 0 ? (peak.Place, high) : best.Slope < 0 ? (low, peak.Place) : (low, high);
             var far = best.Slope > 0 || (best.Slope == 0 && high - peak.Place > peak.Place - low) ? high : low;
             var (room, newton) = (far - peak.Place, -best.Slope / best.Curvature);
-            var isNewton = best.Curvature < 0 && double.IsFinite(best.Curvature) && Math.Abs(newton) < Math.Abs(room);
+            var isNewton = best.Curvature < 0 && double.IsFinite(best.Curvature) && Math.Abs(newton) < NewtonReach * Math.Abs(room);
             if (isNewton && best.Slope * newton <= noise)
             {
                 (peak.Place, peak.Value) = (peak.Place + newton, peak.Value + best.Slope * newton / 2);

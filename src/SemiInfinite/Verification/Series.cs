@@ -50,7 +50,7 @@ internal struct Series
         Operation.Sinh => Pair(a, IntervalFunctions.Sinh(a[0]), IntervalFunctions.Cosh(a[0]), isCircular: false),
         Operation.Cosh => Pair(a, IntervalFunctions.Cosh(a[0]), IntervalFunctions.Sinh(a[0]), isCircular: false),
         Operation.Tanh => Tangent(a, IntervalFunctions.Tanh(a[0]), -1),
-        Operation.Abs => a[0].Low > 0 ? a : a[0].High < 0 ? Sum(default, a, negate: true) : Integral(a[0].Abs(), a, Constant(Interval.Undefined)),
+        Operation.Abs => Abs(a),
         Operation.Erf => Integral(IntervalFunctions.Erf(a[0]), a, ErfSlope(a)),
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
@@ -113,6 +113,17 @@ internal struct Series
         for (var k = 1; k <= y.degree; k++)
         {
             y[k] = (((Interval)exponent + 1) * Antiderivative(a, y, k) - Convolution(a, y, k, 1)) / a[0];
+        }
+
+        return y;
+    }
+
+    private static Series Abs(in Series a)
+    {
+        var y = Begin(a[0].Abs(), a);
+        for (var k = 1; k <= y.degree; k++)
+        {
+            y[k] = a[0].Low > 0 ? a[k] : a[0].High < 0 ? -a[k] : Interval.Undefined;
         }
 
         return y;

@@ -1,0 +1,131 @@
+using SemiInfinite.Model;
+using Sqp;
+
+namespace SemiInfinite.Tests;
+
+public class MethodTests
+{
+    public static TheoryData<string, SemiInfiniteMethod> Cases()
+    {
+        var cases = new TheoryData<string, SemiInfiniteMethod>();
+        foreach (var name in Catalogue.Solved.Keys)
+        {
+            cases.Add(name, SemiInfiniteMethod.Auto);
+            cases.Add(name, SemiInfiniteMethod.PolakTits);
+            cases.Add(name, SemiInfiniteMethod.PolakTitsB);
+        }
+
+        return cases;
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void ReachesTheKnownMinimumWithProof(string name, SemiInfiniteMethod method)
+    {
+        var (problem, objective) = Catalogue.Solved[name];
+        var result = problem.Solve(new() { Method = method });
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(objective, result.Objective, 1e-7);
+        Assert.All(result.Constraints, constraint => Assert.Equal((true, Evidence.Proved), (constraint.IsSatisfied, constraint.Evidence)));
+    }
+
+    [Theory]
+    [InlineData(SemiInfiniteMethod.Auto)]
+    [InlineData(SemiInfiniteMethod.PolakTits)]
+    [InlineData(SemiInfiniteMethod.PolakTitsB)]
+    [InlineData(SemiInfiniteMethod.PolakTitsLocal)]
+    public void ConvergesQuadraticallyOnASmallMesh(SemiInfiniteMethod method)
+    {
+        var model = Catalogue.Watson5(1.02, -0.16, -0.36).Compile();
+        var errors = new List<double>();
+        ModelSolver.Solve(model, new()
+        {
+            Method = method,
+            Tolerance = 1e-13,
+            Progress = _ => errors.Add(model.X.ToArray().Zip(Catalogue.Watson5Solution, (a, b) => Math.Abs(a - b)).Max()),
+        });
+
+        var steps = errors.Zip(errors.Skip(1)).Where(step => step.First is < 2e-2 and > 1e-7).ToList();
+        Assert.True(steps.Count >= 2 && errors[^1] < 1e-12, string.Join(' ', errors));
+        Assert.All(steps, step => Assert.True(step.Second <= 20 * step.First * step.First, string.Join(' ', errors)));
+        Assert.InRange(((FunctionalConstraint)model.Constraints[0]).Mesh.Length, 2, 999);
+    }
+
+    [Fact]
+    public void FeasibleDirectionsStayFeasibleAndDescend()
+    {
+        var result = Catalogue.Watson5(0, 0, 0).Solve(new() { Method = SemiInfiniteMethod.GonzagaPolakTrahan });
+        var phaseOne = result.History.TakeWhile(entry => entry.Violation > 0).ToList();
+        var phaseTwo = result.History.Skip(phaseOne.Count).ToList();
+
+        Assert.Equal(4.3011837812447, result.Objective, 1e-7);
+        Assert.NotEmpty(phaseOne);
+        Assert.All(phaseOne.Zip(phaseOne.Skip(1)), step => Assert.True(step.Second.Violation < step.First.Violation));
+        Assert.All(phaseTwo.Zip(phaseTwo.Skip(1)), step => Assert.True(step.Second.Violation == 0 && step.Second.Objective < step.First.Objective));
+    }
+
+    [Fact]
+    public void TheLocalMethodDoesNotClaimWhatItCannotReach()
+    {
+        var problem = Catalogue.Make([0, 0], "x1 + x2", ("x1*cos(t) + x2*sin(t) - 100*t^2 <= 1", 0, 4));
+        var result = problem.Solve(new() { Method = SemiInfiniteMethod.PolakTitsLocal });
+
+        Assert.Equal((Status.Feasible, StopReason.Stalled), (result.Status, result.StopReason));
+    }
+
+    [Theory]
+    [InlineData(SemiInfiniteMethod.Auto)]
+    [InlineData(SemiInfiniteMethod.PolakTits)]
+    [InlineData(SemiInfiniteMethod.GonzagaPolakTrahan)]
+    public void AnInfeasibleProblemNamesTheConstraintsInConflict(SemiInfiniteMethod method)
+    {
+        var problem = Catalogue.Make([5, 1], "x1 + x2^2", ("x1 >= 1 + sin(t)", 0, 3), ("x2*t <= 100", 0, 1), ("3*x1 <= t^2", -1, 1));
+        var result = problem.Solve(new() { Method = method });
+
+        Assert.Equal(Status.Infeasible, result.Status);
+        Assert.Equal(1.5, result.Violation, 1e-6);
+        Assert.Equal([0.75, 0, 0.25], result.Constraints.Select(constraint => Math.Round(constraint.Multiplier, 4)));
+        Assert.Equal(Math.PI / 2, result.Constraints[0].WorstAt!.Value, 1e-6);
+    }
+
+    [Fact]
+    public void AStartWhereTheViolationIsGreatestIsNotCalledInfeasible()
+    {
+        var result = Catalogue.Make([0], "x1^2", ("x1^2 >= 1 + t", 0, 1)).Solve();
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(2, result.Objective, 1e-8);
+    }
+
+    [Fact]
+    public void AFarFeasibleSetIsNotCalledInfeasible()
+    {
+        var result = Catalogue.Make([0], "x1", ("x1 >= 1e9*t", 0, 1)).Solve();
+
+        Assert.Equal((Status.Optimal, 1e9), (result.Status, Math.Round(result.Objective)));
+    }
+
+    [Fact]
+    public void AnUnboundedProblemIsNamed() =>
+        Assert.Equal(Status.Unbounded, Catalogue.Make([0, 0], "x1", ("x1*t + x2 <= 1", 0, 1)).Solve().Status);
+
+    [Theory]
+    [InlineData(SemiInfiniteMethod.BonnansLaunay)]
+    [InlineData(SemiInfiniteMethod.Bonnans)]
+    [InlineData(SemiInfiniteMethod.BurkeSl1qp)]
+    [InlineData(SemiInfiniteMethod.BurkeSqp)]
+    [InlineData(SemiInfiniteMethod.ColemanConn)]
+    public void AFiniteMethodNeedsAGridAndIsJudgedOnTheContinuum(SemiInfiniteMethod method)
+    {
+        Assert.Contains("grid", Assert.Throws<InputException>(() => Catalogue.Needle.Solve(new() { Method = method })).Message);
+
+        var missed = Catalogue.Needle.Solve(new() { Method = method, Grid = 51 });
+        Assert.Equal(Status.Stopped, missed.Status);
+        Assert.Equal(0.8, missed.Violation, 0.01);
+
+        var onTheGrid = Catalogue.Solved["watson-14"].Problem.Solve(new() { Method = method, Grid = 11 });
+        Assert.Equal(Status.Optimal, onTheGrid.Status);
+        Assert.Equal(2.2, onTheGrid.Objective, 1e-7);
+    }
+}
