@@ -37,10 +37,10 @@ public sealed partial class FeedbackLoop
     public IReadOnlyList<Plant> Plants { get; }
 
     /// <summary>The controller's formula.</summary>
-    public Tf Controller { get; }
+    public Tf Controller { get; private set; }
 
     /// <summary>The prefilter's formula.</summary>
-    public Tf Prefilter { get; }
+    public Tf Prefilter { get; private set; }
 
     /// <summary>The sample time in seconds, or null for a continuous loop.</summary>
     public double? SampleTime { get; }
@@ -86,6 +86,15 @@ public sealed partial class FeedbackLoop
     public Tf Tzw => Response(ResponseKind.Tzw);
 
     internal bool IsSiso => Controller.IsScalar;
+
+    /// <summary>The same plants with another controller of the same size.</summary>
+    internal FeedbackLoop With(Tf controller, Tf prefilter)
+    {
+        Causality.RefuseNegativeDelays(controller);
+        var copy = (FeedbackLoop)MemberwiseClone();
+        (copy.Controller, copy.Prefilter) = (controller, prefilter);
+        return copy;
+    }
 
     internal Tf Response(ResponseKind kind)
     {

@@ -16,6 +16,9 @@ internal sealed class LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint p
     /// <summary>Time specs and integrals cover [0, horizon]; null means all time.</summary>
     public double? Horizon { get; } = horizon;
 
+    /// <summary>Sentences about what its specs could not cover.</summary>
+    public List<string> Warnings { get; } = [];
+
     /// <summary>The loop's one instance of a model that several specs use, made on first use.</summary>
     public T Shared<T>(Func<LoopModel, T> create)
         where T : class

@@ -48,6 +48,12 @@ public sealed record LimitResult
     /// <summary>The change of the objective per unit of the limit, from the multipliers; NaN unless the design is optimal.</summary>
     public double Price { get; internal init; } = double.NaN;
 
+    /// <summary>The active places, or else the worst, each with its plant.</summary>
+    internal IReadOnlyList<(string Plant, double Place)> Marks { get; init; } = [];
+
+    /// <summary>The sum of the limit's multipliers.</summary>
+    internal double Multiplier { get; init; }
+
     /// <summary>The price as a sentence, where it is not zero.</summary>
     public string? Explanation { get; internal init; }
 }

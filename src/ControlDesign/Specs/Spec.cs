@@ -30,6 +30,9 @@ public abstract partial class Spec
     /// <summary>The parameters that the spec itself names, with repeats.</summary>
     internal abstract IEnumerable<Variable> Variables { get; }
 
+    /// <summary>False for a spec on parameters alone, which is the same for every plant and has no slack worth seeking.</summary>
+    internal virtual bool IsAboutTheLoop => true;
+
     /// <summary>The same spec with a name.</summary>
     public Spec Named(string name) => Changed(copy => copy.Name = name);
 

@@ -106,6 +106,10 @@ internal sealed class Fraction
         }
     }
 
+    /// <summary>The form of a scalar in the variable that is 0 at zero frequency: s, or δ = z - 1.</summary>
+    public static Fraction? AboutZeroFrequency(Tf scalar) =>
+        Of(scalar, static leaf => leaf.Kind == TfKind.Z ? Of(QuasiPolynomial.Of(1, 1)) : null);
+
     /// <summary>θ where the node is exp(-θ·s), else null.</summary>
     public static Expression? DelayOf(Tf node) =>
         node is { Kind: TfKind.Function, Function: Operation.Exp } && node.Has(TfContent.S)

@@ -106,7 +106,7 @@ internal sealed class QuasiPolynomial
             coefficients = new Expression[Math.Max(a.Length, b.Length)];
             for (var k = 0; k < coefficients.Length; k++)
             {
-                coefficients[k] = k >= a.Length ? b[k] : k >= b.Length ? a[k] : a[k] + b[k];
+                coefficients[k] = k >= a.Length ? b[k] : k >= b.Length ? a[k] : Sum(a[k], b[k]);
             }
 
             terms.RemoveAt(at);
@@ -117,6 +117,10 @@ internal sealed class QuasiPolynomial
             terms.Insert(at >= 0 ? at : terms.Count, new(term.Delay, kept));
         }
     }
+
+    // Constants that cancel to rounding cancel exactly, so that z² - 1.9z + 0.9 keeps its integrator when written in z - 1.
+    private static Expression Sum(Expression a, Expression b) =>
+        a.IsConstant && b.IsConstant && Math.Abs(a.Number + b.Number) <= 1e-15 * (Math.Abs(a.Number) + Math.Abs(b.Number)) ? 0 : a + b;
 
     private static Expression[] Trimmed(Expression[] coefficients)
     {

@@ -29,15 +29,15 @@ public sealed partial class Tf
     internal Tf At(Func<Variable, double> valueOf) =>
         Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
 
-    /// <summary>The same formula with each node that has no operands replaced.</summary>
-    internal Tf ReplaceLeaves(Func<Tf, Tf> replace)
+    /// <summary>The same formula with each node replaced that has no operands, or that <paramref name="isLeaf"/> picks.</summary>
+    internal Tf ReplaceLeaves(Func<Tf, Tf> replace, Func<Tf, bool>? isLeaf = null)
     {
-        if (Operands.Length == 0)
+        if (Operands.Length == 0 || isLeaf?.Invoke(this) == true)
         {
             return replace(this);
         }
 
-        var parts = Array.ConvertAll(Operands, operand => operand.ReplaceLeaves(replace));
+        var parts = Array.ConvertAll(Operands, operand => operand.ReplaceLeaves(replace, isLeaf));
         return Kind switch
         {
             TfKind.Sum => parts[0] + parts[1],

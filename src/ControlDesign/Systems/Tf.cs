@@ -17,7 +17,6 @@ public sealed partial class Tf
     private const int MostNodes = 1_000_000;
 
     private readonly int depth;
-    private readonly long nodes;
 
     private Tf(TfKind kind, int rows, int columns, Tf[] operands, TfContent content = TfContent.None)
     {
@@ -26,7 +25,7 @@ public sealed partial class Tf
         {
             content |= operand.Content;
             depth = Math.Max(depth, operand.depth + 1);
-            nodes += operand.nodes + 1;
+            NodeCount += operand.NodeCount + 1;
         }
 
         Content = content;
@@ -35,7 +34,7 @@ public sealed partial class Tf
             throw new InputException("s and z are mixed in one expression", "use s for a continuous system or z for a discrete one");
         }
 
-        if (depth > MostDepth || nodes > MostNodes)
+        if (depth > MostDepth || NodeCount > MostNodes)
         {
             throw new InputException(Invariant($"the expression passes the limit of {MostDepth} operations in a row or {MostNodes} in all"));
         }
@@ -61,6 +60,9 @@ public sealed partial class Tf
     internal Tf[] Operands { get; }
 
     internal TfContent Content { get; }
+
+    /// <summary>How many nodes lie below this one, a shared one counted once per use.</summary>
+    internal long NodeCount { get; }
 
     internal Expression? Coefficient { get; private init; }
 

@@ -1,0 +1,65 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace ControlDesign.Circuits;
+
+/// <summary>Complex values at as many frequencies as a SIMD register holds.</summary>
+internal readonly struct ComplexLanes(Vector<double> real, Vector<double> imaginary) : IGateNumber<ComplexLanes>
+{
+    public readonly Vector<double> Real = real;
+    public readonly Vector<double> Imaginary = imaginary;
+
+    public static int Width => Vector<double>.Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Constant(Complex value) => new(new(value.Real), new(value.Imaginary));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Add(in ComplexLanes a, in ComplexLanes b) => new(a.Real + b.Real, a.Imaginary + b.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Multiply(in ComplexLanes a, in ComplexLanes b) =>
+        new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Real * b.Imaginary + a.Imaginary * b.Real);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Affine(in ComplexLanes a, Complex scale, Complex offset) => Add(Multiply(a, Constant(scale)), Constant(offset));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Conjugate(in ComplexLanes a) => new(a.Real, -a.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Norm(in ComplexLanes a) => new(a.Real * a.Real + a.Imaginary * a.Imaginary, Vector<double>.Zero);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Inverse(in ComplexLanes a)
+    {
+        var norm = Norm(a).Real;
+        if (!Vector.GreaterThanAll(norm, new(1e-290)) || !Vector.LessThanAll(norm, new(1e290)))
+        {
+            return LaneByLane(new(GateKind.Inverse), a, null);
+        }
+
+        var scale = Vector<double>.One / norm;
+        return new(a.Real * scale, -a.Imaginary * scale);
+    }
+
+    public static ComplexLanes Apply(in Gate gate, in ComplexLanes a) =>
+        gate.Kind == GateKind.Root ? new(Vector.SquareRoot(Vector.Abs(a.Real)), Vector<double>.Zero) : LaneByLane(gate, a, null);
+
+    public static ComplexLanes Lookup(LogTable table, in ComplexLanes frequency, double low, double high) =>
+        LaneByLane(new(GateKind.Table), frequency, table);
+
+    // Transcendental gates nearly always belong to the plant, whose samples are computed once.
+    private static ComplexLanes LaneByLane(in Gate gate, in ComplexLanes a, LogTable? table)
+    {
+        Span<double> real = stackalloc double[Width];
+        Span<double> imaginary = stackalloc double[Width];
+        for (var lane = 0; lane < Width; lane++)
+        {
+            var value = GateFunctions.Value(gate, new(a.Real[lane], a.Imaginary[lane]), table);
+            (real[lane], imaginary[lane]) = (value.Real, value.Imaginary);
+        }
+
+        return new(new(real), new(imaginary));
+    }
+}

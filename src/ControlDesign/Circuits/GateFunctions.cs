@@ -1,0 +1,43 @@
+using System.Numerics;
+
+namespace ControlDesign.Circuits;
+
+/// <summary>The value and the first two derivatives of each smooth gate.</summary>
+internal static class GateFunctions
+{
+    public static Complex Value(in Gate gate, Complex a, LogTable? table) => gate.Kind switch
+    {
+        GateKind.Inverse => a.Inverse(),
+        GateKind.Exp => Complex.Exp(a),
+        GateKind.Log => new(Math.Log(a.Size()), a.Phase),
+        GateKind.Power => Complex.Pow(a, gate.Scale.Real),
+        GateKind.Root => Math.Sqrt(Math.Max(a.Real, 0)),
+        GateKind.Turn => Turn(a.Real),
+        _ => Complex.Exp(table!.At(Math.Log(a.Real)).Value),
+    };
+
+    /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>.</summary>
+    public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value, LogTable? table) => gate.Kind switch
+    {
+        GateKind.Inverse => (-value * value, 2 * value * value * value),
+        GateKind.Exp => (value, value),
+        GateKind.Log => (a.Inverse(), -a.Inverse() * a.Inverse()),
+        GateKind.Power => OfPower(gate.Scale, a, value),
+        GateKind.Root => a.Real > 0 ? OfPower(0.5, a, value) : default,
+        GateKind.Turn => (Complex.ImaginaryOne * (value + 1), -(value + 1)),
+        _ => OfPower(table!.At(Math.Log(a.Real)).Slope, a, value),
+    };
+
+    /// <summary>exp(j·angle) - 1, by half angles, so that it is accurate relative to its own size.</summary>
+    public static Complex Turn(double angle)
+    {
+        var (sin, cos) = Math.SinCos(angle / 2);
+        return new(-2 * sin * sin, 2 * sin * cos);
+    }
+
+    private static (Complex, Complex) OfPower(Complex exponent, Complex a, Complex value)
+    {
+        var first = exponent * value * a.Inverse();
+        return (first, (exponent - 1) * first * a.Inverse());
+    }
+}

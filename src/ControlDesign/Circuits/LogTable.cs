@@ -1,0 +1,51 @@
+using System.Numerics;
+
+namespace ControlDesign.Circuits;
+
+/// <summary>
+/// A function whose logarithm is straight between knots in u = ln ω: a mask, or measured data. Below the first knot it goes on with
+/// <paramref name="lowSlope"/>; above the last it stays level.
+/// </summary>
+internal sealed class LogTable(double[] knots, Complex[] logs, double lowSlope = 0)
+{
+    public double[] Knots { get; } = knots;
+
+    public double LowSlope { get; } = lowSlope;
+
+    /// <summary>The logarithm and its slope.</summary>
+    public (Complex Value, Complex Slope) At(double place)
+    {
+        var next = FirstAbove(place);
+        var from = Math.Max(next - 1, 0);
+        var slope = next == 0 ? LowSlope : next == Knots.Length ? 0 : (logs[next] - logs[from]) / (Knots[next] - Knots[from]);
+        return (logs[from] + slope * (place - Knots[from]), slope);
+    }
+
+    /// <summary>The chord over [low, high] as middle + rise·h, h in [-1, 1], and how far the logarithm strays from it.</summary>
+    public (Complex Middle, Complex Rise, double Deviation) Chord(double low, double high)
+    {
+        var (left, right) = (At(low).Value, At(high).Value);
+        var deviation = 0.0;
+        for (var i = FirstAbove(low); i < Knots.Length && Knots[i] < high; i++)
+        {
+            deviation = Math.Max(deviation, (logs[i] - left - (right - left) * ((Knots[i] - low) / (high - low))).Size());
+        }
+
+        // The ends are interpolated from their neighbouring knots, whose size sets the rounding error.
+        var rounding = 8 * Ball.Roundoff * (left.Bound() + right.Bound() + NearestSize(low) + NearestSize(high));
+        return ((left + right) / 2, (right - left) / 2, deviation + rounding);
+    }
+
+    /// <summary>The knot nearest the middle of (low, high), or NaN where none lies clearly inside.</summary>
+    public double KnotWithin(double low, double high)
+    {
+        var (middle, margin) = ((low + high) / 2, 1e-6 * (high - low));
+        var next = Math.Min(FirstAbove(middle), Knots.Length - 1);
+        var knot = next > 0 && middle - Knots[next - 1] < Knots[next] - middle ? Knots[next - 1] : Knots[next];
+        return knot > low + margin && knot < high - margin ? knot : double.NaN;
+    }
+
+    private double NearestSize(double place) => logs[Math.Max(FirstAbove(place) - 1, 0)].Bound();
+
+    private int FirstAbove(double place) => Array.BinarySearch(Knots, place) is var at && at >= 0 ? at + 1 : ~at;
+}

@@ -1,0 +1,84 @@
+using System.Numerics;
+
+namespace ControlDesign.Circuits;
+
+/// <summary>Some outputs of a circuit at one frequency, or over one piece of the axis, at the operating point.</summary>
+internal sealed class Probe(Routine routine, CoefficientValues coefficients)
+{
+    // Below this many fixed gates, running them again is as quick as looking their values up.
+    private const int WorthRemembering = 200;
+    private const int MostRemembered = 200_000;
+
+    private readonly IndexJet[] point = new IndexJet[routine.Gates.Length];
+    private double fixedPlace = double.NaN;
+    private TaylorModel[]? models;
+    private Asymptote[]? asymptotes;
+    private ParameterJets? jets;
+    private Dictionary<(double, double), TaylorModel[]>? remembered;
+
+    public Routine Routine { get; } = routine;
+
+    public int Count => Routine.Outputs.Length;
+
+    /// <summary>An output after <see cref="Sample"/>.</summary>
+    public ref readonly IndexJet Point(int output = 0) => ref point[Routine.Outputs[output]];
+
+    /// <summary>An output after <see cref="Enclose"/>.</summary>
+    public ref readonly TaylorModel Model(int output = 0) => ref models![Routine.Outputs[output]];
+
+    /// <summary>An output after <see cref="EncloseTail"/>.</summary>
+    public Asymptote Tail(int output = 0) => asymptotes![Routine.Outputs[output]];
+
+    /// <summary>Evaluates at u = ln ω, and returns the first output's value.</summary>
+    public Complex Sample(double place)
+    {
+        RunFixedAt(place);
+        Routine.RunVarying(point, coefficients.Values);
+        return Point().Value;
+    }
+
+    public ParameterJets Differentiate(double place, bool secondOrder)
+    {
+        RunFixedAt(place);
+        (jets ??= new(Routine, coefficients)).Run(point, secondOrder);
+        return jets;
+    }
+
+    public void Enclose(double low, double high)
+    {
+        models ??= new TaylorModel[point.Length];
+        if (remembered?.GetValueOrDefault((low, high)) is { } frontier)
+        {
+            for (var i = 0; i < frontier.Length; i++)
+            {
+                models[Routine.Frontier[i]] = frontier[i];
+            }
+        }
+        else
+        {
+            Routine.RunFixed(models, TaylorModel.FrequencyOver(low, high), low, high);
+            if (Routine.FixedCount >= WorthRemembering && (remembered ??= []).Count < MostRemembered)
+            {
+                remembered[(low, high)] = Array.ConvertAll(Routine.Frontier, slot => models[slot]);
+            }
+        }
+
+        Routine.RunVarying(models, coefficients.Values);
+    }
+
+    /// <summary>Encloses a range of ln ω that has one infinite end, and returns the first output's enclosure.</summary>
+    public Asymptote EncloseTail(double low, double high)
+    {
+        Routine.RunFixed(asymptotes ??= new Asymptote[point.Length], Asymptote.FrequencyOver(low, high), low, high);
+        Routine.RunVarying(asymptotes, coefficients.Values);
+        return Tail();
+    }
+
+    private void RunFixedAt(double place)
+    {
+        if (place != fixedPlace)
+        {
+            Routine.RunFixed(point, IndexJet.FrequencyAt(fixedPlace = place));
+        }
+    }
+}

@@ -1,0 +1,134 @@
+namespace ControlDesign.Circuits;
+
+/// <summary>
+/// The gates of a circuit that some outputs need, renumbered as slots. Those that depend on frequency alone come first, so that a
+/// caller can keep their values while the parameters move.
+/// </summary>
+internal sealed class Routine
+{
+    private readonly Circuit circuit;
+
+    public Routine(Circuit circuit, params ReadOnlySpan<int> outputs)
+    {
+        this.circuit = circuit;
+        var needed = new bool[circuit.Count];
+        needed[Circuit.Frequency] = true;
+        foreach (var output in outputs)
+        {
+            needed[output] = true;
+        }
+
+        var count = 0;
+        for (var i = needed.Length - 1; i >= 0; i--)
+        {
+            if (needed[i])
+            {
+                needed[circuit[i].A] = needed[circuit[i].B] = true;
+                count++;
+            }
+        }
+
+        var varies = new bool[needed.Length];
+        for (var i = 0; i < needed.Length; i++)
+        {
+            varies[i] = needed[i] && (circuit[i].Kind == GateKind.Coefficient || varies[circuit[i].A] || varies[circuit[i].B]);
+            FixedCount += needed[i] && !varies[i] ? 1 : 0;
+        }
+
+        Gates = new Gate[count];
+        var slotOf = new int[needed.Length];
+        for (int i = 0, nextFixed = 0, nextVarying = FixedCount; i < needed.Length; i++)
+        {
+            if (needed[i])
+            {
+                slotOf[i] = varies[i] ? nextVarying++ : nextFixed++;
+                Gates[slotOf[i]] = circuit[i] with { A = slotOf[circuit[i].A], B = slotOf[circuit[i].B] };
+            }
+        }
+
+        Outputs = new int[outputs.Length];
+        for (var i = 0; i < outputs.Length; i++)
+        {
+            Outputs[i] = slotOf[outputs[i]];
+        }
+
+        Frontier = FindFrontier();
+    }
+
+    public Gate[] Gates { get; }
+
+    /// <summary>How many of the leading slots do not depend on the parameters.</summary>
+    public int FixedCount { get; }
+
+    /// <summary>The slot of each output.</summary>
+    public int[] Outputs { get; }
+
+    /// <summary>The fixed slots that the varying gates or the outputs read.</summary>
+    public int[] Frontier { get; }
+
+    public LogTable? TableOf(in Gate gate) => gate.Kind == GateKind.Table ? circuit.Tables[gate.Index] : null;
+
+    /// <summary>Fills the fixed slots for a frequency; enclosures also pass the range of ln ω that they cover.</summary>
+    public void RunFixed<T>(T[] slots, in T frequency, double low = 0, double high = 0)
+        where T : struct, IGateNumber<T>
+    {
+        slots[0] = frequency;
+        Run(slots, 1, FixedCount, [], low, high);
+    }
+
+    /// <summary>Fills the other slots, from those of the frontier.</summary>
+    public void RunVarying<T>(T[] slots, ReadOnlySpan<double> coefficients)
+        where T : struct, IGateNumber<T> => Run(slots, FixedCount, Gates.Length, coefficients, 0, 0);
+
+    private void Run<T>(T[] slots, int from, int to, ReadOnlySpan<double> coefficients, double low, double high)
+        where T : struct, IGateNumber<T>
+    {
+        var gates = Gates;
+        for (var i = from; i < to; i++)
+        {
+            ref readonly var gate = ref gates[i];
+            ref readonly var a = ref slots[gate.A];
+            slots[i] = gate.Kind switch
+            {
+                GateKind.Constant => T.Constant(gate.Offset),
+                GateKind.Coefficient => T.Constant(coefficients[gate.Index]),
+                GateKind.Add => T.Add(a, slots[gate.B]),
+                GateKind.Multiply => T.Multiply(a, slots[gate.B]),
+                GateKind.AddCoefficient => T.Affine(a, 1, coefficients[gate.Index]),
+                GateKind.MultiplyCoefficient => T.Affine(a, coefficients[gate.Index], 0),
+                GateKind.Affine => T.Affine(a, gate.Scale, gate.Offset),
+                GateKind.Conjugate => T.Conjugate(a),
+                GateKind.Norm => T.Norm(a),
+                GateKind.Inverse => T.Inverse(a),
+                GateKind.Table => T.Lookup(circuit.Tables[gate.Index], a, low, high),
+                _ => T.Apply(gate, a),
+            };
+        }
+    }
+
+    private int[] FindFrontier()
+    {
+        var read = new bool[Gates.Length];
+        foreach (var gate in Gates.AsSpan(FixedCount))
+        {
+            read[gate.A] |= gate.Kind != GateKind.Coefficient;
+            read[gate.B] |= gate.Kind is GateKind.Add or GateKind.Multiply;
+        }
+
+        foreach (var output in Outputs)
+        {
+            read[output] = true;
+        }
+
+        var frontier = new List<int>();
+        for (var slot = 0; slot < FixedCount; slot++)
+        {
+            if (read[slot])
+            {
+                frontier.Add(slot);
+            }
+        }
+
+        return [.. frontier];
+    }
+}

@@ -1,0 +1,33 @@
+using System.Numerics;
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Loops;
+
+namespace ControlDesign.Figures;
+
+/// <summary>The Nyquist curve near -1; for a MIMO loop, one curve per plant input and output with the other loops closed.</summary>
+internal static class NyquistFigure
+{
+    private const int Subdivisions = 5;
+
+    public static Figure Of(LoopModel loop, string title, IReadOnlyList<Region> forbidden)
+    {
+        var model = FrequencyModel.Of(loop);
+        var (curves, markers) = (new List<Curve>(), new List<Marker>());
+        foreach (var openLoop in model.Circuit.LoopsOneAtATime())
+        {
+            _ = model.Stability.IsStable;
+            model.ResolveAngle(model.Sweep.Track(openLoop.ToGate()), model.Top, model.Stability.Delay, faintest: 0.01);
+            var coarse = new FrequencyTrace(model).Places;
+            var steps = coarse.Length > 2000 ? 1 : Subdivisions;
+            var places = coarse.Zip(coarse.Skip(1)).SelectMany(gap => Enumerable.Range(0, steps).Select(k => gap.First + (gap.Second - gap.First) * k / steps));
+            var probe = model.Circuit.ProbeOf(openLoop.ToGate());
+            var values = places.Append(coarse[^1]).Select(probe.Sample).Select(value => value.Magnitude < 1e3 ? value : Complex.NaN).ToArray();
+            curves.Add(new([.. values.Select(value => value.Real)], [.. values.Select(value => value.Imaginary)]));
+            markers.AddRange(model.Highlights.Select(probe.Sample).Select(value => new Marker(value.Real, value.Imaginary)));
+        }
+
+        var left = Math.Min(-2.5, 1.15 * forbidden.SelectMany(region => region.X).DefaultIfEmpty().Min());
+        Axis real = new("Real part of L", "", Range: (Math.Max(left, -6), 1.2)), imaginary = new("Imaginary part of L", "", Range: (-1.8, 1.2));
+        return new(title, real, imaginary, curves, [.. forbidden, new([-1], [0], RegionSide.On)]) { IsComplexPlane = true, Markers = markers };
+    }
+}

@@ -1,0 +1,120 @@
+using ControlDesign.Circuits;
+using ControlDesign.Proofs;
+using SemiInfinite;
+using SemiInfinite.Model;
+using SemiInfinite.Verification;
+
+namespace ControlDesign.FrequencyDomain;
+
+/// <summary>A constraint over a band of u = ln ω, on its loop's shared mesh.</summary>
+/// <param name="model">The loop.</param>
+/// <param name="band">The range of u.</param>
+/// <param name="gates">What φ is made from.</param>
+/// <param name="swept">How many of the gates it needs on the mesh, if not all.</param>
+internal abstract class BandConstraint(FrequencyModel model, (double Low, double High) band, int[] gates, int? swept = null)
+    : FunctionalConstraint
+{
+    private readonly int[] handles = Array.ConvertAll(gates[..(swept ?? gates.Length)], model.Sweep.Track);
+    private double[] excesses = [];
+    private (int First, int Count) window;
+    private (int Version, int MeshSize) known;
+    private Probe? probe;
+
+    public (double Low, double High) Band { get; } = band;
+
+    public override ReadOnlySpan<double> Mesh
+    {
+        get
+        {
+            Sweep();
+            return Model.Mesh.Places.Slice(window.First, window.Count);
+        }
+    }
+
+    protected FrequencyModel Model { get; } = model;
+
+    /// <summary>The constraint's gates, in the order given.</summary>
+    protected Probe Probe => probe ??= Model.Circuit.ProbeOf(gates);
+
+    /// <summary>Where its proof must begin.</summary>
+    protected virtual double ProofStart => Band.Low;
+
+    public override ReadOnlySpan<double> Sweep()
+    {
+        if (known != (Model.Circuit.Coefficients.Point.Version, Model.Mesh.Places.Length))
+        {
+            AdaptMesh();
+            var size = Model.Mesh.Places.Length;
+            var first = Math.Min(Model.Mesh.IndexFrom(Band.Low), size - 1);
+            window = (first, Math.Max(Model.Mesh.IndexFrom(Band.High + 2 * FrequencyMesh.Resolution) - first, 1));
+            excesses = excesses.Length < window.Count ? new double[window.Count + window.Count / 2] : excesses;
+            var values = excesses.AsSpan(0, window.Count);
+            Fill(first, values);
+            foreach (ref var value in values)
+            {
+                value = Usable(value);
+            }
+
+            known = (Model.Circuit.Coefficients.Point.Version, size);
+        }
+
+        return excesses.AsSpan(0, window.Count);
+    }
+
+    /// <summary>The frequency of a place. The far ends of the mesh stand for the limits, zero and infinity.</summary>
+    public double FrequencyAt(double place) =>
+        double.IsNegativeInfinity(Band.Low) && place < Model.Mesh.Core.Low - 7 ? 0
+        : double.IsPositiveInfinity(Band.High) && place > Model.Mesh.Core.High + 7 ? double.PositiveInfinity
+        : Math.Exp(place);
+
+    public override void Insert(double place)
+    {
+        var (_, slope, curvature) = Sample(place);
+        var width = 0.5 / Math.Sqrt(Math.Abs(curvature) + slope * slope);
+        Model.Mesh.Add(place);
+        Model.Mesh.Cluster(place, width < FrequencyMesh.Spacing / 4 ? width : FrequencyMesh.Spacing / 4);
+    }
+
+    public override bool Refine()
+    {
+        var places = Mesh;
+        if (Model.Mesh.Places.Length + places.Length > Model.Mesh.Capacity)
+        {
+            return false;
+        }
+
+        for (var i = 1; i < places.Length; i++)
+        {
+            Model.Mesh.Add((places[i - 1] + places[i]) / 2);
+        }
+
+        return true;
+    }
+
+    public override Verdict Verify(double tolerance, CancellationToken cancellation)
+    {
+        var cover = Model.Cover(ClaimOf(tolerance), (ProofStart, Band.High), Model.ProofBudget, cancellation);
+        if (cover.Violations.Count > 0)
+        {
+            return new(false, Evidence.Proved, [.. cover.Violations.OrderByDescending(place => Sample(place).Value)]);
+        }
+
+        return cover.IsProved ? new(true, Evidence.Proved, []) : SampledSearch.Verify(this, tolerance, cancellation);
+    }
+
+    // NaN comes from overflow far out in a tail, where the proof takes the limit instead. Infinity is a pole on the axis.
+    protected static double Usable(double excess) => double.IsNaN(excess) ? double.NegativeInfinity : Math.Min(excess, 1e30);
+
+    /// <summary>One of the constraint's gates on the whole mesh.</summary>
+    protected MeshValues Values(int output = 0) => Model.Sweep.Values(handles[output]);
+
+    /// <summary>Adds whatever points the constraint needs at the operating point, before it is swept.</summary>
+    protected virtual void AdaptMesh()
+    {
+    }
+
+    /// <summary>Writes φ for the mesh's places from <paramref name="first"/> on.</summary>
+    protected abstract void Fill(int first, Span<double> excesses);
+
+    protected abstract Claim ClaimOf(double tolerance);
+}

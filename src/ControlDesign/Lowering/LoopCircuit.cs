@@ -1,0 +1,78 @@
+using ControlDesign.Circuits;
+using ControlDesign.Loops;
+using ControlDesign.Systems;
+
+namespace ControlDesign.Lowering;
+
+/// <summary>The responses of one loop as gates, each written on first use. The inverse is taken on the loop's narrower side.</summary>
+internal sealed class LoopCircuit
+{
+    private readonly FeedbackLoop loop;
+    private readonly SignalMatrix plant;
+    private readonly SignalMatrix?[] responses = new SignalMatrix?[(int)ResponseKind.Tzw + 1];
+
+    public LoopCircuit(LoopModel model)
+    {
+        loop = model.Loop;
+        Coefficients = new(Circuit, model.Point);
+        Lowering = new(Circuit, loop.SampleTime, Response);
+        plant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
+        var atOutput = Measurements <= Controls;
+        OpenLoop = Response(atOutput ? ResponseKind.L : ResponseKind.Li);
+        (responses[(int)(atOutput ? ResponseKind.S : ResponseKind.Si)], ReturnDifference) = (OpenLoop + Lowering.One).Invert();
+    }
+
+    public Circuit Circuit { get; } = new();
+
+    public CoefficientValues Coefficients { get; }
+
+    public TfLowering Lowering { get; }
+
+    /// <summary>L or Li, whichever is smaller.</summary>
+    public SignalMatrix OpenLoop { get; }
+
+    /// <summary>det(I + L).</summary>
+    public Signal ReturnDifference { get; }
+
+    private int Controls => loop.Controller.Rows;
+
+    private int Measurements => loop.Controller.Columns;
+
+    public Probe ProbeOf(params ReadOnlySpan<int> gates) => new(new(Circuit, gates), Coefficients);
+
+    public SignalMatrix Response(ResponseKind kind) => responses[(int)kind] ??= Write(kind);
+
+    /// <summary>The open loop seen at each plant output and input with every other loop closed; for a single loop, just L.</summary>
+    public IEnumerable<Signal> LoopsOneAtATime() =>
+        loop.IsSiso
+            ? [OpenLoop.Scalar]
+            : Diagonals(ResponseKind.T, ResponseKind.Ti).Zip(Diagonals(ResponseKind.S, ResponseKind.Si), (t, s) => t * s.Power(-1));
+
+    /// <summary>The diagonal entries of a response at the plant output and then of its twin at the input, if that differs.</summary>
+    public IEnumerable<Signal> Diagonals(ResponseKind atOutput, ResponseKind atInput) =>
+        (loop.IsSiso ? [Response(atOutput)] : new[] { Response(atOutput), Response(atInput) })
+            .SelectMany(matrix => Enumerable.Range(0, matrix.Rows).Select(i => matrix[i, i]));
+
+    private SignalMatrix Write(ResponseKind kind)
+    {
+        var (m, p) = (Controls, Measurements);
+        var (open, free) = (plant.Rows - p, plant.Columns - m);
+        return kind switch
+        {
+            ResponseKind.P => plant.Block(open, free, p, m),
+            ResponseKind.C => Lowering.Lower(loop.Controller),
+            ResponseKind.F => Lowering.Lower(loop.Prefilter),
+            ResponseKind.L => Product(ResponseKind.P, ResponseKind.C),
+            ResponseKind.Li => Product(ResponseKind.C, ResponseKind.P),
+            ResponseKind.S => Lowering.One - Response(ResponseKind.T),
+            ResponseKind.Si => m == p ? (Response(ResponseKind.Li) + Lowering.One).Invert().Inverse : Lowering.One - Response(ResponseKind.Ti),
+            ResponseKind.T => p <= m ? Product(ResponseKind.L, ResponseKind.S) : Product(ResponseKind.P, ResponseKind.CS),
+            ResponseKind.Ti => m <= p ? Product(ResponseKind.Li, ResponseKind.Si) : Product(ResponseKind.CS, ResponseKind.P),
+            ResponseKind.CS => p <= m ? Product(ResponseKind.C, ResponseKind.S) : Product(ResponseKind.Si, ResponseKind.C),
+            ResponseKind.PS => p <= m ? Product(ResponseKind.S, ResponseKind.P) : Product(ResponseKind.P, ResponseKind.Si),
+            _ => plant.Block(0, 0, open, free) - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
+        };
+    }
+
+    private SignalMatrix Product(ResponseKind left, ResponseKind right) => Response(left) * Response(right);
+}

@@ -1,0 +1,48 @@
+using ControlDesign.Circuits;
+
+namespace ControlDesign.Proofs;
+
+/// <summary>What an enclosure shows about a claim.</summary>
+internal enum Finding
+{
+    /// <summary>It holds on the whole piece.</summary>
+    Holds,
+
+    /// <summary>The enclosure is too wide to tell.</summary>
+    Open,
+
+    /// <summary>It seems to fail in the middle of the piece, though the enclosure is too wide to be sure.</summary>
+    Suspect,
+
+    /// <summary>It fails in the middle of the piece.</summary>
+    Fails,
+}
+
+/// <summary>A statement about a probe's outputs, for <see cref="BandCover"/> to prove piece by piece in rising frequency.</summary>
+internal abstract class Claim(Probe probe)
+{
+    public Probe Probe { get; } = probe;
+
+    /// <summary>A place where the claim changes, which no piece or tail may straddle.</summary>
+    public virtual double Boundary => double.NegativeInfinity;
+
+    /// <summary>Judges the probe's Taylor models, and changes nothing.</summary>
+    public abstract Finding Examine(double low, double high);
+
+    /// <summary>Judges the probe's asymptotes, and changes nothing.</summary>
+    public abstract bool HoldsOnTail(bool towardZero);
+
+    /// <summary>The walk has moved past a piece, settled or not, whose enclosure the probe still holds.</summary>
+    public virtual void Passed(double low, double high)
+    {
+    }
+
+    /// <summary>The walk has moved past a tail from <paramref name="edge"/>; the probe holds its asymptotes if it was proved.</summary>
+    public virtual void PassedTail(bool towardZero, double edge, bool proved)
+    {
+    }
+
+    /// <summary>The finding for "at most <paramref name="limit"/>", from an upper bound and the middle's value with its error.</summary>
+    protected static Finding Compare(double largest, double middle, double error, double limit) =>
+        largest <= limit ? Finding.Holds : middle - error > limit ? Finding.Fails : middle > limit ? Finding.Suspect : Finding.Open;
+}

@@ -1,0 +1,101 @@
+using ControlDesign.Figures;
+using ControlDesign.Results;
+using ControlDesign.Tuning;
+using SemiInfinite;
+using Sqp;
+
+namespace ControlDesign;
+
+/// <summary>The outcome of tuning or checking a design. It is immutable, and may be shared between threads.</summary>
+public sealed class DesignResult
+{
+    private readonly Attempt attempt;
+    private readonly Lazy<LoopAnalysis[]> analysis;
+
+    internal DesignResult(Design design, Attempt attempt, bool isTuned, Conflict? conflict, TimeSpan elapsed)
+    {
+        (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
+        Parameters = ByName(design, attempt.Values);
+        Warnings = attempt is { IsStable: true, StabilityEvidence: Evidence.Sampled }
+            ? [.. attempt.Warnings, "Stability rests on samples of the Nyquist curve in places that no enclosure reaches, such as an undamped pole."]
+            : attempt.Warnings;
+        analysis = new(() => [.. design.Loop.Plants.Select(plant => new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)))]);
+    }
+
+    /// <summary>The design, with the starts that it was given.</summary>
+    public Design Design { get; }
+
+    /// <summary>Whether this came from tuning rather than from a check.</summary>
+    public bool IsTuned { get; }
+
+    /// <summary>What the returned point is.</summary>
+    public Status Status => attempt.Status;
+
+    /// <summary>Whether the loop is stable and every hard spec is met, verified, for every plant.</summary>
+    public bool IsMet => attempt.IsMet;
+
+    /// <summary>Why the run ended.</summary>
+    public StopReason StopReason => attempt.StopReason;
+
+    /// <summary>The outcome in one sentence.</summary>
+    public string Message => Sentences.Verdict(Design, attempt, IsTuned);
+
+    /// <summary>The objective for the worst plant; NaN where there is none.</summary>
+    public double Objective => attempt.Objective;
+
+    /// <summary>Each parameter's value by name, in the design's order.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; }
+
+    /// <summary>The controller with these values.</summary>
+    public Tf Controller => Design.Loop.Controller.At(parameter => Parameters[parameter.Name]);
+
+    /// <summary>The prefilter with these values.</summary>
+    public Tf Prefilter => Design.Loop.Prefilter.At(parameter => Parameters[parameter.Name]);
+
+    /// <summary>How each spec fares, in the design's order.</summary>
+    public IReadOnlyList<SpecResult> Specs => attempt.Specs;
+
+    /// <summary>Things to know before trusting the design, as sentences.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>For tuning that ends infeasible at a stable point, which specs conflict and what would resolve it.</summary>
+    public Conflict? Conflict { get; }
+
+    /// <summary>Margins, step figures and poles for each plant, computed on first use.</summary>
+    public IReadOnlyList<LoopAnalysis> Analysis => analysis.Value;
+
+    /// <summary>The steps of the solve that gave this point.</summary>
+    public int Iterations => Math.Max(0, History.Count - 1);
+
+    /// <summary>The points at which the design was evaluated, over all starts.</summary>
+    public int Evaluations => attempt.Evaluations;
+
+    /// <summary>The start and each step of the solve that gave this point. With no objective, what it records is minus the slack.</summary>
+    public IReadOnlyList<Iteration> History => attempt.History;
+
+    /// <summary>The time taken to build the models, solve and verify.</summary>
+    public TimeSpan Elapsed { get; }
+
+    internal double[] Values => attempt.Values;
+
+    /// <summary>A parameter's value.</summary>
+    /// <exception cref="InputException">It is not one of this design's.</exception>
+    public double this[Parameter parameter] => new OperatingPoint(Design.Parameters, Values).ValueOf(parameter);
+
+    internal static IReadOnlyDictionary<string, double> ByName(Design design, double[] values)
+    {
+        var byName = new Dictionary<string, double>(values.Length);
+        for (var i = 0; i < values.Length; i++)
+        {
+            byName[design.Parameters[i].Name] = values[i];
+        }
+
+        return byName.AsReadOnly();
+    }
+
+    /// <summary>A spec's figures, with every plant, before and after tuning.</summary>
+    internal IReadOnlyList<Figure> Draw(SpecResult spec) => ResultFigures.OfSpec(this, spec);
+
+    /// <summary>The open loop, the four closed-loop responses, the step response and the poles, as far as the loop has them.</summary>
+    internal IReadOnlyList<Figure> DrawLoop() => ResultFigures.OfLoop(this);
+}

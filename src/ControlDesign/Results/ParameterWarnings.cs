@@ -1,0 +1,57 @@
+using ControlDesign.Tuning;
+using SemiInfinite.Model;
+using static System.FormattableString;
+
+namespace ControlDesign.Results;
+
+/// <summary>Points out parameters that ended at a bound, or that change nothing.</summary>
+internal static class ParameterWarnings
+{
+    /// <summary>A parameter is at a bound if it is within this share of its start from it.</summary>
+    private const double AtBound = 1e-8;
+
+    public static IEnumerable<string> Of(CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
+    {
+        for (var i = 0; i < start.Length; i++)
+        {
+            var (variable, value) = (model.Variables[i], compiled.Point.Values[i]);
+            if (value == start[i] && variable.Min < variable.Max && !HasEffect(compiled, model, i, findings))
+            {
+                yield return $"{variable.Name} has no effect on the objective or on any spec at its worst place, and keeps its start value.";
+            }
+            else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
+            {
+                var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);
+                yield return model.Goal.Floor?.Parameter == i && bound == model.Goal.Floor.Value.Value
+                    ? Invariant($"{variable.Name} is held at {bound:G4}, since more slack would only switch the loop off; add an objective to use the slack.")
+                    : Invariant($"{variable.Name} is at its {side} bound, {bound:G6}; a wider range may do better.");
+            }
+        }
+    }
+
+    private static bool HasEffect(CompiledDesign compiled, DesignModel model, int parameter, IReadOnlyList<ConstraintSolution?> findings)
+    {
+        var (jet, variable) = (new Jet(model.Variables.Count), compiled.Point.Parameters[parameter]);
+        var hasEffect = compiled.Design.Objective?.Variables().Contains(variable) == true
+            || ((compiled.Metrics.Count > 0 || findings.Count == 0) && compiled.Design.Loop.Parameters.Contains(variable));
+        for (var i = 0; i < findings.Count && !hasEffect; i++)
+        {
+            jet.Clear();
+            switch (compiled.Limits[i].Limit.Constraint, findings[i]?.Worst.Place)
+            {
+                case (FunctionalConstraint functional, { } place) when double.IsFinite(place):
+                    functional.Differentiate(place, secondOrder: false, jet);
+                    break;
+                case (FiniteConstraint finite, { } place) when Array.FindIndex(finite.Evaluate().ToArray(), piece => piece.Place == place) is >= 0 and var at:
+                    finite.Differentiate(at, secondOrder: false, jet);
+                    break;
+                default:
+                    break;
+            }
+
+            hasEffect = jet.Gradient[parameter] != 0;
+        }
+
+        return hasEffect;
+    }
+}

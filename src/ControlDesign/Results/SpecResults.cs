@@ -1,0 +1,114 @@
+using ControlDesign.Tuning;
+using SemiInfinite;
+using SemiInfinite.Model;
+using static System.FormattableString;
+
+namespace ControlDesign.Results;
+
+/// <summary>Gathers the findings on each limit and plant into one result per spec, in the user's terms.</summary>
+internal static class SpecResults
+{
+    // Limits within this of the worst count as equally tight, and the one that costs most then speaks for them.
+    private const double EquallyTight = 1e-6;
+
+    // A price is quoted for loosening φ by this much: 1% of a gain.
+    private const double QuotedLoosening = 0.01;
+    private const int LongestName = 60;
+
+    /// <param name="compiled">The design, at the point in question.</param>
+    /// <param name="findings">One per compiled limit; null where the loop is unstable.</param>
+    /// <param name="optimum">The objective, if the multipliers are prices; else NaN.</param>
+    public static SpecResult[] Of(CompiledDesign compiled, IReadOnlyList<ConstraintSolution?> findings, double optimum)
+    {
+        var specs = compiled.Design.Specs;
+        var (results, next) = (new SpecResult[specs.Count], 0);
+        for (var index = 0; index < results.Length; index++)
+        {
+            var byKey = new List<List<(CompiledLimit Limit, ConstraintSolution? Finding)>>();
+            for (; next < findings.Count && compiled.Limits[next].Spec == index; next++)
+            {
+                var key = compiled.Limits[next].Limit.Key;
+                if (byKey.Find(group => group[0].Limit.Limit.Key == key) is not { } group)
+                {
+                    byKey.Add(group = []);
+                }
+
+                group.Add((compiled.Limits[next], findings[next]));
+            }
+
+            var name = NameOf(specs, index);
+            var limits = byKey.ConvertAll(group => Gather(compiled.Design, name, group, optimum));
+            results[index] = new(specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
+        }
+
+        return results;
+    }
+
+    private static string NameOf(IReadOnlyList<Spec> specs, int index)
+    {
+        if (specs[index].Name is { } given)
+        {
+            return given;
+        }
+
+        var description = specs[index].Description;
+        var isShared = specs.Where((other, i) => i != index && (other.Name ?? other.Description) == description).Any();
+        var name = description.Length <= LongestName ? description : description[..(LongestName - 1)] + "…";
+        return isShared ? Invariant($"{name} (spec {index + 1})") : name;
+    }
+
+    private static int Tightest(List<(double Excess, double Multiplier)> candidates)
+    {
+        var best = 0;
+        for (var i = 1; i < candidates.Count; i++)
+        {
+            var lead = candidates[i].Excess - candidates[best].Excess;
+            best = lead > EquallyTight || (lead > -EquallyTight && candidates[i].Multiplier > candidates[best].Multiplier) ? i : best;
+        }
+
+        return best;
+    }
+
+    private static LimitResult Gather(Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
+    {
+        if (group[0].Finding is null)
+        {
+            return new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name! };
+        }
+
+        var candidates = group.ConvertAll(entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
+        var (worst, finding) = group[Tightest(candidates)];
+        var (reading, multiplier) = (worst.Limit.Read(finding!.Worst), candidates.Sum(candidate => candidate.Multiplier));
+        var active = group.SelectMany(entry => entry.Finding!.Active.Select(place =>
+            (Plant: entry.Limit.Loop.Plant.Name!, Place: entry.Limit.Limit.Read(new(place.Place, entry.Finding.Worst.Value)).At))).ToList();
+        var price = double.IsNaN(optimum) ? double.NaN : multiplier == 0 ? 0 : (design.IsMaximizing ? -1 : 1) * multiplier * reading.ExcessPerLimit;
+        return new()
+        {
+            Key = worst.Limit.Key,
+            Satisfied = group.TrueForAll(entry => entry.Finding!.Verdict.Holds),
+            Evidence = group.TrueForAll(entry => entry.Finding!.Verdict.Evidence == Evidence.Proved) ? Evidence.Proved : Evidence.Sampled,
+            Value = reading.Value,
+            Limit = reading.Limit,
+            Unit = reading.Unit,
+            IsUpperBound = reading.ExcessPerLimit < 0,
+            Slack = -finding.Worst.Value,
+            WorstAt = reading.At,
+            PlaceUnit = reading.AtUnit,
+            ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],
+            Marks = active.Count > 0 ? active : [(worst.Loop.Plant.Name!, reading.At)],
+            Plant = worst.Loop.Plant.Name!,
+            Multiplier = multiplier,
+            Price = price,
+            Explanation = double.IsFinite(price) && price != 0 ? Explain(design, name, worst.Limit.Key, reading, price, optimum) : null,
+        };
+    }
+
+    private static string Explain(Design design, string name, string key, Specs.Reading reading, double price, double optimum)
+    {
+        var step = -QuotedLoosening / reading.ExcessPerLimit;
+        var change = price * step;
+        var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : Sentences.Percent(Math.Abs(change / optimum));
+        return $"Allowing {key} {Sentences.Quantity(reading.Limit + step, reading.Unit)} instead of {Sentences.Quantity(reading.Limit, reading.Unit)} in '{name}' "
+            + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
+    }
+}

@@ -1,0 +1,43 @@
+using ControlDesign.Figures;
+using ControlDesign.Loops;
+using ControlDesign.Specs;
+using ControlDesign.Tuning;
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign;
+
+public abstract partial class Spec
+{
+    /// <summary>A relation of parameters is true.</summary>
+    public static Spec Constraint(Relation relation) => new ConstraintSpec(relation);
+}
+
+internal sealed class ConstraintSpec(Relation relation) : Spec
+{
+    internal override string Type => "constraint";
+
+    internal override string Description => Greater.Is(0) ? relation.ToString() : $"{Lesser} {(relation.IsEquality ? "==" : "<=")} {Greater}";
+
+    internal override IEnumerable<Variable> Variables => relation.Excess.Variables();
+
+    internal override bool IsAboutTheLoop => false;
+
+    private Expression Lesser => relation.Excess.Operation == Operation.Subtract ? relation.Excess.Left! : relation.Excess;
+
+    private Expression Greater => relation.Excess.Operation == Operation.Subtract ? relation.Excess.Right! : 0;
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop)
+    {
+        var point = loop.Point;
+        var (value, limit, side) = Lesser.IsConstant ? (Greater, Lesser, -1) : (Lesser, Greater, 1);
+
+        // Parameters run from 1e-6 to 1e7, so the miss is measured against the size of the two sides at the start.
+        var size = Math.Max(Math.Abs(value.Evaluate(point.ValueOf)), Math.Abs(limit.Evaluate(point.ValueOf)));
+        var scale = size is > 0 and < 1 ? size : 1;
+        var constraint = new FormulaConstraint(relation.Excess / scale, relation.IsEquality, point);
+        yield return new("require", constraint, _ => new(value.Evaluate(point.ValueOf), limit.Evaluate(point.ValueOf), "", -side / scale));
+    }
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop) => [];
+}

@@ -1,0 +1,90 @@
+using ControlDesign.Figures;
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Loops;
+using ControlDesign.Lowering;
+using ControlDesign.Specs;
+using ControlDesign.Systems;
+using Sqp;
+
+namespace ControlDesign;
+
+public abstract partial class Spec
+{
+    /// <summary>
+    /// The loop stays stable under gain and phase changes at once, anywhere in the smallest balanced disk that holds both margins.
+    /// In a MIMO loop this holds at each plant input and output, one at a time.
+    /// </summary>
+    public static Spec DiskMargin(Gain? gain = null, double? phaseDegrees = null, Band? band = null) =>
+        new DiskMarginSpec(MarginRequest.Checked(gain, phaseDegrees), band ?? Band.Everything);
+
+    internal static Spec DiskMarginOf(Expression? gain, Expression? phaseDegrees, Band? band = null) =>
+        new DiskMarginSpec(MarginRequest.Checked(gain, phaseDegrees), band ?? Band.Everything);
+}
+
+/// <summary>size·|S - ½| ≤ 1, where a disk of that size holds the gains (2 ± size)/(2 ∓ size) and the phases ±2·atan(size/2).</summary>
+internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
+{
+    internal override string Type => "disk-margin";
+
+    internal override string Description => "disk margin";
+
+    internal override IEnumerable<Variable> Variables => request.Variables;
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop)
+    {
+        var model = FrequencyModel.Of(loop);
+        var range = model.Clip(band);
+        foreach (var centred in Centred(model))
+        {
+            foreach (var (isGain, size) in Sizes())
+            {
+                var constraint = new GainConstraint(model, range, (centred * model.Circuit.Lowering.Coefficient(size)).Gram());
+                yield return new(isGain ? "gain" : "phase", constraint, worst =>
+                {
+                    var asked = size.Evaluate(loop.Point.ValueOf);
+                    var reading = isGain ? AsGain(asked, asked / Math.Exp(worst.Value)) : AsPhase(asked, asked / Math.Exp(worst.Value));
+                    return reading with { At = constraint.FrequencyAt(worst.Place), AtUnit = "rad/s" };
+                });
+            }
+        }
+    }
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop)
+    {
+        var model = FrequencyModel.Of(loop);
+        var range = model.Clip(band);
+        var trace = new FrequencyTrace(model, range);
+        var level = trace.Level(-20 * Math.Log10(Sizes().Max(disk => disk.Size.Evaluate(loop.Point.ValueOf))));
+        var curves = Centred(model).Select(centred => trace.Curve(trace.Decibels(centred)[0]));
+        yield return new(Description, FrequencyTrace.Axis, new("|S - 1/2|", "dB"), [.. curves], [trace.Region(level, range, isAbove: true)]);
+    }
+
+    private static IEnumerable<SignalMatrix> Centred(FrequencyModel model) =>
+        model.Circuit.Diagonals(ResponseKind.S, ResponseKind.Si).Select(sensitivity => (SignalMatrix)(sensitivity + -0.5));
+
+    private static Reading AsGain(double asked, double achieved)
+    {
+        var limit = (2 + asked) / (2 - asked);
+        return new(achieved < 2 ? (2 + achieved) / (2 - achieved) : double.PositiveInfinity, limit, "ratio", 2 / (limit * limit - 1));
+    }
+
+    private static Reading AsPhase(double asked, double achieved)
+    {
+        var limit = 2 * Math.Atan(asked / 2);
+        return new(double.RadiansToDegrees(2 * Math.Atan(achieved / 2)), double.RadiansToDegrees(limit), "deg", Math.PI / 180 / Math.Sin(limit));
+    }
+
+    // Of two fixed disks only the larger counts.
+    private (bool IsGain, Expression Size)[] Sizes()
+    {
+        var forGain = request.Gain is { } gain ? 2 * (gain - 1) / (gain + 1) : null;
+        var forPhase = request.Degrees is { } degrees ? 2 * Expression.Tan(degrees * (Math.PI / 360)) : null;
+        return (forGain, forPhase) switch
+        {
+            (null, _) => [(false, forPhase!)],
+            (_, null) => [(true, forGain)],
+            ({ IsConstant: true }, { IsConstant: true }) => [forGain.Number > forPhase.Number ? (true, forGain) : (false, forPhase)],
+            _ => [(true, forGain), (false, forPhase)],
+        };
+    }
+}

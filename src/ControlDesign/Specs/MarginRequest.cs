@@ -1,0 +1,28 @@
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Specs;
+
+/// <summary>The gain and phase margins that a classical or a disk margin spec asks for; either may be null.</summary>
+internal sealed record MarginRequest(Expression? Gain, Expression? Degrees)
+{
+    public IEnumerable<Variable> Variables => (Gain?.Variables() ?? []).Concat(Degrees?.Variables() ?? []);
+
+    public static MarginRequest Checked(Expression? gain, Expression? degrees)
+    {
+        if (gain is { IsConstant: true, Number: not (>= 1 and < double.PositiveInfinity) })
+        {
+            throw new InputException(Invariant($"a gain margin is a ratio of at least 1, not {gain.Number:G6}"), "it counts both up and down").About("gain");
+        }
+
+        if (degrees is { IsConstant: true, Number: not (>= 0 and < 180) })
+        {
+            throw new InputException(Invariant($"a phase margin is from 0 to under 180 degrees, not {degrees.Number:G6}")).About("phase");
+        }
+
+        return gain is null && degrees is null ? throw new InputException("a margin spec needs gain or phase") : new(gain, degrees);
+    }
+
+    public static MarginRequest Checked(Gain? gain, double? degrees) =>
+        Checked(gain is { } ratio ? (Expression)ratio.Ratio : null, degrees is { } angle ? (Expression)angle : null);
+}

@@ -1,0 +1,94 @@
+using ControlDesign.Figures;
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Loops;
+using ControlDesign.Specs;
+using Sqp;
+
+namespace ControlDesign;
+
+public abstract partial class Spec
+{
+    /// <summary>
+    /// No gain change up or down by less than <paramref name="gain"/>, and no phase change by less than <paramref name="phaseDegrees"/>,
+    /// reaches -1 at any crossover. In a MIMO loop this holds at each plant input and output, one at a time.
+    /// </summary>
+    public static Spec Margins(Gain? gain = null, double? phaseDegrees = null) => new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
+
+    internal static Spec MarginsOf(Expression? gain, Expression? phaseDegrees) => new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
+}
+
+internal sealed class MarginsSpec(MarginRequest request) : Spec
+{
+    // Crossovers this much further from -1 than required, in ln |L|, are tracked so that none arrives unannounced.
+    private const double Lookout = 2.5;
+
+    internal override string Type => "margins";
+
+    internal override string Description => "margins";
+
+    internal override IEnumerable<Variable> Variables => request.Variables;
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop)
+    {
+        var model = FrequencyModel.Of(loop);
+        foreach (var openLoop in model.Circuit.LoopsOneAtATime())
+        {
+            var crossovers = new Crossovers(model, openLoop.ToGate());
+            if (request.Gain is { } gain)
+            {
+                var constraint = Constrain(crossovers, CrossoverKind.NegativeReal, Expression.Log(gain));
+                yield return new("gain", constraint, _ =>
+                {
+                    var ((margin, place), limit) = (constraint.Least(), Math.Exp(constraint.Required));
+                    return new(Observed(Math.Exp(margin), "gain"), limit, "ratio", 1 / limit, Math.Exp(place), "rad/s");
+                });
+            }
+
+            if (request.Degrees is { } degrees)
+            {
+                var constraint = Constrain(crossovers, CrossoverKind.UnitGain, degrees * (Math.PI / 180));
+                yield return new("phase", constraint, _ =>
+                {
+                    var ((margin, place), limit) = (constraint.Least(), degrees.Evaluate(loop.Point.ValueOf));
+                    return new(Observed(double.RadiansToDegrees(margin), "phase"), limit, "deg", Math.PI / 180, Math.Exp(place), "rad/s");
+                });
+            }
+        }
+
+        MarginConstraint Constrain(Crossovers crossovers, CrossoverKind kind, Expression margin)
+        {
+            var gate = model.Circuit.Circuit.Coefficient(margin);
+            var constraint = new MarginConstraint(model, crossovers, kind, gate, () => Lookout + Math.Log(request.Gain?.Evaluate(loop.Point.ValueOf) ?? 1));
+            model.AdaptWith(() => constraint.Evaluate());
+            return constraint;
+        }
+
+        double Observed(double margin, string kind)
+        {
+            if (double.IsFinite(margin) || loop.Plant.Data is null)
+            {
+                return margin;
+            }
+
+            loop.Warnings.Add($"The {kind} margin is unobserved: no crossover lies within the measured range.");
+            return double.NaN;
+        }
+    }
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop)
+    {
+        var regions = new List<Region>();
+        if (request.Gain?.Evaluate(loop.Point.ValueOf) is { } gain)
+        {
+            regions.Add(new([-gain, -1 / gain], [0, 0], RegionSide.On));
+        }
+
+        if (request.Degrees?.Evaluate(loop.Point.ValueOf) is { } degrees)
+        {
+            var angles = Enumerable.Range(-30, 61).Select(k => double.DegreesToRadians(degrees) * k / 30).ToArray();
+            regions.Add(new([.. angles.Select(angle => -Math.Cos(angle))], [.. angles.Select(Math.Sin)], RegionSide.On));
+        }
+
+        yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions);
+    }
+}

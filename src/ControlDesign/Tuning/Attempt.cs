@@ -1,0 +1,42 @@
+using SemiInfinite;
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Where one solve or check ended, as plain data.</summary>
+internal sealed record Attempt(double[] Values, Status Status, StopReason StopReason, bool IsStable, IReadOnlyList<SpecResult> Specs)
+{
+    public Evidence StabilityEvidence { get; init; }
+
+    /// <summary>The design's objective, in its own sign; NaN where it has none.</summary>
+    public double Objective { get; init; } = double.NaN;
+
+    /// <summary>What the solver minimised, by which attempts at one goal compare.</summary>
+    public double Merit { get; init; }
+
+    public int Evaluations { get; init; }
+
+    public IReadOnlyList<Iteration> History { get; init; } = [];
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public bool IsMet => Status is Status.Optimal or Status.Feasible or Status.Unbounded;
+
+    public bool WasInterrupted => StopReason is StopReason.Cancelled or StopReason.TimeLimit;
+
+    /// <summary>The worst relative miss among the soft or the hard specs, or 0.</summary>
+    public double Miss(bool ofSoftSpecs) =>
+        Specs.Where(spec => spec.Spec.IsSoft == ofSoftSpecs).SelectMany(spec => spec.Limits).Select(limit => -limit.Slack).Append(0).Max();
+
+    /// <summary>Whether this is clearly the better end. Within rounding, a shown optimum wins, and otherwise the earlier attempt.</summary>
+    public bool Beats(Attempt earlier)
+    {
+        if (IsMet != earlier.IsMet || IsStable != earlier.IsStable)
+        {
+            return IsMet || (IsStable && !earlier.IsStable);
+        }
+
+        var (mine, theirs) = IsMet ? (Merit, earlier.Merit) : (Miss(ofSoftSpecs: false), earlier.Miss(ofSoftSpecs: false));
+        return Math.Abs(mine - theirs) > 1e-6 * Math.Abs(theirs) ? mine < theirs : StopReason == StopReason.Converged && earlier.StopReason != StopReason.Converged;
+    }
+}

@@ -1,0 +1,41 @@
+using System.Diagnostics;
+using ControlDesign.Results;
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Judges a design at given values.</summary>
+internal static class Checker
+{
+    public static DesignResult Run(Design design)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var frozen = design.FrozenAt(design.Starts);
+        try
+        {
+            var attempt = Judge(new(frozen, design.Starts), design.Starts);
+            return new(design, attempt with { Evaluations = 1 }, isTuned: false, null, Stopwatch.GetElapsedTime(started));
+        }
+        catch (InputException error) when (error.Subject == frozen.Loop.Controller)
+        {
+            throw new InputException(error.Cause, error.Suggestion).About(design.Loop.Controller);
+        }
+    }
+
+    /// <summary>Feasible or infeasible, with every spec measured for each plant that is stable.</summary>
+    public static Attempt Judge(CompiledDesign compiled, double[] values)
+    {
+        compiled.IsStableAt(values);
+        var (isStable, evidence) = compiled.ConfirmStability();
+        var findings = compiled.Limits.ConvertAll(limit => isStable ? Inspection.Of(limit.Limit.Constraint) : null);
+        var specs = SpecResults.Of(compiled, findings, double.NaN);
+        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Of(metric.Log).Worst.Value : double.NaN).ToArray();
+        var isMet = isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft);
+        return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, isStable, specs)
+        {
+            StabilityEvidence = evidence,
+            Objective = compiled.ObjectiveFrom(logMetrics),
+            Warnings = [.. compiled.Loops.SelectMany(loop => loop.Warnings).Distinct()],
+        };
+    }
+}

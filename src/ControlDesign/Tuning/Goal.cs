@@ -1,0 +1,23 @@
+namespace ControlDesign.Tuning;
+
+/// <summary>What one solve is after.</summary>
+internal enum Aim
+{
+    /// <summary>Any point that meets the hard specs.</summary>
+    Feasibility,
+
+    /// <summary>The most slack on every spec at once.</summary>
+    Slack,
+
+    /// <summary>The least worst miss of the soft specs, while the hard ones hold.</summary>
+    Wishes,
+
+    /// <summary>The design's objective.</summary>
+    Objective,
+}
+
+/// <summary>An aim, and the terms on which it is pursued.</summary>
+/// <param name="Aim">What to optimise.</param>
+/// <param name="AllowedMiss">While the objective is optimised, how far the soft specs may be missed.</param>
+/// <param name="Floor">A parameter that may not come closer to zero than a value.</param>
+internal sealed record Goal(Aim Aim, double AllowedMiss = 0, (int Parameter, double Value)? Floor = null);

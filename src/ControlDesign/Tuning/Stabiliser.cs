@@ -1,0 +1,112 @@
+using ControlDesign.Loops;
+using ControlDesign.Poles;
+using ControlDesign.Systems;
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>
+/// Looks for parameters that stabilise every plant: by backing the gains off, by moving the rightmost pole left, and by drawing at random.
+/// Whatever guides the search, only the exact stability test accepts a point.
+/// </summary>
+internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool> isInterrupted)
+{
+    private const int NearbyDraws = 60;
+    private const int FarDraws = 3000;
+    private const int Descents = 4;
+    private const int MostGuidePlants = 8;
+    private const int MostGuideStates = 150;
+
+    // Every wild point refines the meshes, so they are begun afresh after this many.
+    private const int TestsPerModel = 100;
+
+    private readonly Design bare = design.WithOnly([]);
+    private CompiledDesign? compiled;
+    private double[] origin = [];
+
+    public int Evaluations { get; private set; }
+
+    public double[]? Find(double[] start)
+    {
+        origin = start;
+        return Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(PoleDescents(start)).Concat(Draws(FarDraws, 4))
+            .TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
+    }
+
+    // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
+    private static Tf WithoutDelays(Tf system) =>
+        system.ReplaceLeaves(node => Fraction.DelayOf(node) is { } delay ? Pade(delay * Tf.S) : node, node => Fraction.DelayOf(node) is not null);
+
+    private static Tf Pade(Tf x) => Half(-x) / Half(x);
+
+    private static Tf Half(Tf x) => 1 + x * (0.5 + x * (3.0 / 28 + x * (1.0 / 84 + x / 1680)));
+
+    private bool IsStable(double[] values)
+    {
+        compiled = Evaluations++ % TestsPerModel == 0 ? new(bare, origin) : compiled!;
+        return compiled.IsStableAt(values) && compiled.ConfirmStability().IsStable;
+    }
+
+    // All the parameters together and then each alone, by ever larger factors down and up.
+    private IEnumerable<double[]> Scalings(double[] start)
+    {
+        foreach (var factor in (double[])[0.3, 3, 0.1, 10, 0.01, 100, 1e-3, 1e-4, 1e-6])
+        {
+            for (var only = -1; only < Math.Min(start.Length, 20) && Array.Exists(start, value => value != 0); only++)
+            {
+                yield return [.. start.Select((value, i) => only < 0 || only == i ? sampler.Clamp(i, value * factor) : value)];
+            }
+        }
+    }
+
+    private IEnumerable<double[]> Draws(int count, double spread) =>
+        Enumerable.Range(0, count).Select(k => sampler.Near(origin, spread * (0.5 + k % 4 * 0.5), flipChance: k % 2 * 0.4));
+
+    private IEnumerable<double[]> PoleDescents(double[] start)
+    {
+        var point = new OperatingPoint(design.Parameters, start);
+        var guides = Guides(point);
+        for (var descent = 0; descent < Descents && guides.Length > 0; descent++)
+        {
+            var from = descent == 0 ? start : sampler.Near(start, 2, flipChance: 0.2);
+            foreach (var values in new AbscissaDescent(sampler, from, RightmostPole, isInterrupted).StablePoints())
+            {
+                yield return values;
+            }
+        }
+
+        double RightmostPole(double[] values)
+        {
+            Evaluations++;
+            point.MoveTo(values);
+            return guides.Max(guide => ClosedLoopPoles.Of(guide)?.Select(pole => pole.Real).DefaultIfEmpty(-1).Max() is { } real && !double.IsNaN(real) ? real : double.MaxValue);
+        }
+    }
+
+    private LoopModel[] Guides(OperatingPoint point)
+    {
+        var (loop, stride) = (design.Loop, 1 + (design.Loop.Plants.Count - 1) / MostGuidePlants);
+        try
+        {
+            LoopModel[] guides = [.. loop.Plants.Where((plant, i) => i % stride == 0 && plant.Data is null && !(plant.Matrices?.States > MostGuideStates)).Select(Guide)];
+            return Array.FindAll(guides, guide => ClosedLoopPoles.Of(guide) is not null);
+        }
+        catch (InputException)
+        {
+            return [];
+        }
+
+        LoopModel Guide(Plant plant)
+        {
+            if (loop.SampleTime is not null)
+            {
+                return new(loop, plant, point, null);
+            }
+
+            var rational = plant.Transfer is { } transfer ? Plant.FromTf(WithoutDelays(transfer)) : Plant.FromMatrices(plant.Matrices! with { Delay = 0 });
+            var controller = WithoutDelays(loop.Controller * Tf.Delay(plant.Matrices?.Delay ?? 0));
+            var guide = new FeedbackLoop(rational.Partitioned(plant.Controls, plant.Measurements), controller);
+            return new(guide, guide.Plants[0], point, null);
+        }
+    }
+}

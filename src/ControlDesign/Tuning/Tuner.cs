@@ -1,0 +1,128 @@
+using System.Diagnostics;
+using ControlDesign.Results;
+using SemiInfinite;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>A whole tuning run: finding stable starts, solving from each, and explaining a failure.</summary>
+internal sealed class Tuner(Design design, TuneOptions options)
+{
+    private const int MostStarts = 10_000;
+
+    // Starts added when the given one is unstable, and so says little, or does not lead to a design that meets the specs.
+    private const int RescueStarts = 5;
+
+    private readonly long started = Stopwatch.GetTimestamp();
+    private int evaluations;
+
+    private bool IsInterrupted => options.Cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(started) >= options.TimeLimit;
+
+    private StopReason Interruption => options.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
+
+    public DesignResult Run()
+    {
+        Validate();
+        var aim = design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
+        var best = aim == Aim.Slack && design.Loop.PresetGain is { } gain ? WithFloorUnder(gain) : Best(new(aim));
+        Conflict? conflict = null;
+        if (best is { Status: Status.Infeasible, IsStable: true } && !IsInterrupted)
+        {
+            (conflict, var feasible) = ConflictSearch.Explain(design, best, (variant, from, purpose) => From(variant, from, new(purpose), null));
+            best = feasible is not null && From(design, feasible, new(aim), null) is { IsMet: true } rescued ? rescued : best;
+        }
+
+        return new(design, best with { Evaluations = evaluations }, isTuned: true, best.IsMet ? null : conflict, Stopwatch.GetElapsedTime(started));
+    }
+
+    private void Validate()
+    {
+        var mistake = options switch
+        {
+            { Starts: < 1 or > MostStarts } => Invariant($"the number of starts must be from 1 to {MostStarts}"),
+            { Threads: < 1 } => "the number of threads must be at least 1",
+            { TimeLimit.Ticks: < 0 } => "the time limit is negative",
+            _ when design.Parameters.Count == 0 => "the design has no parameters to tune; check it instead",
+            _ => null,
+        };
+        if (mistake is not null)
+        {
+            throw new InputException(mistake);
+        }
+    }
+
+    // The most slack is nearly always had with no feedback at all, which nobody who asks for a PID wants.
+    private Attempt WithFloorUnder(Parameter gain)
+    {
+        var floor = (design.Parameters.ToList().IndexOf(gain), design.StartOf(gain) / 2);
+        var floored = From(design, design.Starts, new(Aim.Slack, Floor: floor), options.Progress);
+        return floored.IsMet || floored.WasInterrupted ? floored : Best(new(Aim.Slack));
+    }
+
+    private Attempt Best(Goal goal)
+    {
+        var compiled = new CompiledDesign(design, design.Starts);
+        var wasStable = compiled.IsStableAt(design.Starts);
+        var best = From(compiled, goal, options.Progress, seed: 0);
+        var needsRescue = best.IsStable && (!wasStable || !best.IsMet) && options.Method == SemiInfiniteMethod.Auto;
+        var others = new Attempt?[Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0)];
+        if (others.Length > 0)
+        {
+            Parallel.For(0, others.Length, new() { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount }, k => others[k] = FromDrawnStart(goal, k + 1));
+        }
+
+        foreach (var other in others)
+        {
+            best = other?.Beats(best) == true ? other : best;
+        }
+
+        return best;
+    }
+
+    private Attempt? FromDrawnStart(Goal goal, int number)
+    {
+        try
+        {
+            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(design.Starts, spread: 1.2);
+            return IsInterrupted ? null : From(new(design, start), goal, null, number);
+        }
+        catch (InputException)
+        {
+            // The design's own start compiled, so this is a drawn point that makes no sense, such as an improper one.
+            return null;
+        }
+    }
+
+    private Attempt From(Design variant, double[] start, Goal goal, Action<Iteration>? progress) => From(new(variant, start), goal, progress, seed: 0);
+
+    private Attempt From(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
+    {
+        var start = compiled.Point.Values.ToArray();
+        if (!compiled.IsStableAt(start))
+        {
+            var search = new Stabiliser(compiled.Design, new(compiled.Design, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);
+            var stable = search.Find(start);
+            Interlocked.Add(ref evaluations, search.Evaluations);
+            compiled = stable is null ? compiled : new(compiled.Design, stable);
+            if (stable is null || !compiled.IsStableAt(stable))
+            {
+                var judged = Checker.Judge(compiled, start);
+                return IsInterrupted ? judged with { Status = Status.Stopped, StopReason = Interruption } : judged with { StopReason = StopReason.Stalled };
+            }
+        }
+
+        var left = options.TimeLimit - Stopwatch.GetElapsedTime(started);
+        var attempt = LocalSolve.Run(compiled, goal, new()
+        {
+            Method = options.Method,
+            Grid = options.Grid,
+            Tolerance = CompiledDesign.Tolerance,
+            TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left,
+            Cancellation = options.Cancellation,
+            Progress = progress is null || !design.IsMaximizing ? progress : step => progress(step with { Objective = -step.Objective }),
+        });
+        Interlocked.Add(ref evaluations, attempt.Evaluations);
+        return attempt;
+    }
+}
