@@ -1,18 +1,20 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace ControlDesign.Cli;
 
 /// <summary>What a command has of the world besides files: two streams and Ctrl-C.</summary>
-internal sealed class Terminal(Stream output, Stream error, CancellationToken interruption)
+internal sealed class Terminal(Stream output, Stream error) : IDisposable
 {
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
+
+    private readonly CancellationTokenSource interruption = new();
+    private PosixSignalRegistration? signal;
 
     public TextWriter Output { get; } = new StreamWriter(output, Utf8) { AutoFlush = true };
 
     public TextWriter Error { get; } = new StreamWriter(error, Utf8) { AutoFlush = true };
-
-    public CancellationToken Interruption => interruption;
 
     /// <summary>Whether a person is reading standard output, so that it may have colours and must fit the window.</summary>
     public bool OutputIsWatched => IsOfProcess && !Console.IsOutputRedirected;
@@ -22,14 +24,14 @@ internal sealed class Terminal(Stream output, Stream error, CancellationToken in
 
     private bool IsOfProcess { get; init; }
 
-    public static Terminal OfProcess(CancellationToken interruption)
+    public static Terminal OfProcess()
     {
         if (OperatingSystem.IsWindows() && !(Console.IsOutputRedirected && Console.IsErrorRedirected))
         {
             Console.OutputEncoding = Utf8;
         }
 
-        return new(Console.OpenStandardOutput(), Console.OpenStandardError(), interruption) { IsOfProcess = true };
+        return new(Console.OpenStandardOutput(), Console.OpenStandardError()) { IsOfProcess = true };
     }
 
     /// <summary>A user's text with nothing in it that a terminal would obey.</summary>
@@ -38,6 +40,20 @@ internal sealed class Terminal(Stream output, Stream error, CancellationToken in
             : char.GetUnicodeCategory(character) is UnicodeCategory.Control or UnicodeCategory.Format ? '\uFFFD'
             : character));
 
+    /// <summary>From now on the first Ctrl-C cancels the token, and only the second ends the process.</summary>
+    public CancellationToken CatchInterruption()
+    {
+        signal ??= !IsOfProcess ? null : PosixSignalRegistration.Create(PosixSignal.SIGINT, context =>
+        {
+            context.Cancel = !interruption.IsCancellationRequested;
+            Note(context.Cancel ? "Stopping with the best result so far; press Ctrl-C again to end at once." : "");
+            Interrupt();
+        });
+        return interruption.Token;
+    }
+
+    public void Interrupt() => interruption.Cancel();
+
     public void WriteBytes(byte[] bytes)
     {
         output.Write(bytes);
@@ -45,5 +61,20 @@ internal sealed class Terminal(Stream output, Stream error, CancellationToken in
     }
 
     /// <summary>A line on standard error.</summary>
-    public void Note(string text) => Error.WriteLine(Printable(text));
+    public void Note(string text) => WriteError(Printable(text) + Environment.NewLine);
+
+    /// <summary>Progress, notes and Ctrl-C each come on their own thread.</summary>
+    public void WriteError(string text)
+    {
+        lock (Error)
+        {
+            Error.Write(text);
+        }
+    }
+
+    public void Dispose()
+    {
+        signal?.Dispose();
+        interruption.Dispose();
+    }
 }

@@ -11,7 +11,11 @@ internal static class Tool
     {
         var root = new Command("controldesign", "Tunes controller gains against Bode and step-response specs, and verifies the result.")
         {
+            new TuneCommand(terminal),
+            new CheckCommand(terminal),
             new SolveCommand(terminal),
+            new StudyCommand(terminal),
+            new NewCommand(terminal),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

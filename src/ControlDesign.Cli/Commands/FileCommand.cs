@@ -42,6 +42,14 @@ internal abstract class FileCommand : Command
     {
     }
 
+    protected void RefuseOverwritingInput(Flag output)
+    {
+        if (output.Text(Given) is { } path && Array.Exists(Paths, input => input != "" && Path.GetFullPath(input) == Path.GetFullPath(path)))
+        {
+            throw new InputException($"{output.Name} would overwrite the design {path}", "name another file");
+        }
+    }
+
     protected void PrintJson(string path, Status? status, string message, Action<Utf8JsonWriter> writeMembers) =>
         Terminal.WriteBytes(JsonLine.Of(writer =>
         {

@@ -28,7 +28,7 @@ internal sealed class SolverFlags(Command command)
             Method = (SemiInfiniteMethod)(method.Choice(given, Methods) ?? 0),
             Grid = grid.WholeNumber(given, 2, 1_000_000),
             TimeLimit = timeLimit.PositiveNumber(given, Units.Time) is { } seconds ? TimeSpan.FromSeconds(Math.Min(seconds, 1e9)) : null,
-            Cancellation = terminal.Interruption,
+            Cancellation = terminal.CatchInterruption(),
         };
         return options.Grid is null || options.IsFiniteMethod
             ? options

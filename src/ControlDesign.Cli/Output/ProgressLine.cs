@@ -33,7 +33,7 @@ internal sealed class ProgressLine
         {
             if (line.drawnLength > 0)
             {
-                terminal.Error.Write($"\r{new string(' ', line.drawnLength)}\r");
+                terminal.WriteError($"\r{new string(' ', line.drawnLength)}\r");
             }
         }
     }
@@ -60,7 +60,7 @@ internal sealed class ProgressLine
     {
         if (terminal.ErrorIsWatched)
         {
-            terminal.Error.Write("\r" + text.PadRight(drawnLength));
+            terminal.WriteError("\r" + text.PadRight(drawnLength));
             (drawnLength, nextSeconds) = (Math.Max(drawnLength, text.Length), Seconds + RedrawSeconds);
         }
         else

@@ -28,13 +28,11 @@ internal sealed class Screen
     }
 
     /// <summary>What a result opens with: whose it is, and its verdict.</summary>
-    public void Verdict(string path, string? title, Status status, string message) =>
-        Verdict(path, title, JsonLine.Word(status), ExitCode.Of(status) == ExitCode.Met, message);
-
-    public void Verdict(string path, string? title, string word, bool isGood, string message)
+    public void Verdict(string path, string? title, Status status, string message)
     {
+        var colour = ExitCode.Of(status) == ExitCode.Met ? Color.Green : Color.Red;
         console.Write(new Text(Terminal.Printable(title is null ? path : $"{title} ({path})") + "\n", new Style(decoration: Decoration.Bold)));
-        console.Write(new Paragraph(word, new Style(isGood ? Color.Green : Color.Red, decoration: Decoration.Bold))
+        console.Write(new Paragraph(JsonLine.Word(status), new Style(colour, decoration: Decoration.Bold))
             .Append(Terminal.Printable(": " + message) + "\n"));
     }
 

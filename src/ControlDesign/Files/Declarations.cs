@@ -32,12 +32,13 @@ internal static class Declarations
     {
         var table = entry.Value.Items is null ? entry.Value.Table : throw entry.Value.Expected("a start, or { start = 1, min = 0, max = 10 }");
         table?.Allow(UnknownKeys, SourceText.Quote(entry.Key));
-        var min = table?["min"] is { } low ? scope.NumberOrInfinity(low) : preset?.Min ?? double.NegativeInfinity;
-        var max = table?["max"] is { } high ? scope.NumberOrInfinity(high) : preset?.Max ?? double.PositiveInfinity;
+        double? min = table?["min"] is { } low ? scope.NumberOrInfinity(low) : null;
+        double? max = table?["max"] is { } high ? scope.NumberOrInfinity(high) : null;
         var start = table is null ? scope.Number(entry.Value)
-            : preset is not null && table["start"] is null ? Math.Max(min, Math.Min(preset.Start, max))
+            : preset is not null && table["start"] is null ? Math.Max(min ?? double.MinValue, Math.Min(preset.Start, max ?? double.MaxValue))
             : scope.Number(table.Require("start", SourceText.Quote(entry.Key), "start = 1"));
-        return (table?["min"] ?? entry.Value).Placing(() => create(entry.Key, start, min, max));
+        return (table?["min"] ?? entry.Value).Placing(() =>
+            create(entry.Key, start, min ?? LowerBound(preset?.Min, start), max ?? -LowerBound(-preset?.Max, -start)));
     }
 
     /// <summary>The tables headed <c>[[key]]</c>, or the one headed <c>[key]</c>.</summary>
@@ -54,4 +55,8 @@ internal static class Declarations
 
         return tables;
     }
+
+    // A preset's bound gives way to the user's start, but a time constant or a corner stays positive.
+    private static double LowerBound(double? preset, double start) =>
+        preset <= start ? preset.Value : preset is not null && start > 0 ? start / 2 : double.NegativeInfinity;
 }

@@ -1,4 +1,5 @@
 using Sqp;
+using Sqp.Expressions;
 
 namespace ControlDesign.Files;
 
@@ -33,6 +34,16 @@ internal readonly struct TomlValue(SourceText source, int offset, int length, ob
     public List<TomlValue> AsList(string form) => Items ?? throw Expected(form);
 
     public TomlTable AsTable(string form) => Table ?? throw Expected(form);
+
+    /// <summary>The place of this word among the known ones. Case does not count.</summary>
+    public int AsChoice(string[] words, string noun)
+    {
+        var word = AsText().Trim();
+        return Array.FindIndex(words, known => known.Equals(word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
+            ? index
+            : throw Error(
+                $"{SourceText.Quote(word)} is not a {noun}", Spelling.Suggest(word, words) ?? $"write one of \"{string.Join("\", \"", words)}\"");
+    }
 
     /// <summary>A list of exactly two values.</summary>
     public (TomlValue First, TomlValue Second) AsPair(string form) => Items is [var first, var second] ? (first, second) : throw Expected(form);

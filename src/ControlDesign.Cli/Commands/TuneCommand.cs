@@ -1,0 +1,53 @@
+using System.Diagnostics;
+using ControlDesign.Cli.Output;
+using ControlDesign.Files;
+
+namespace ControlDesign.Cli.Commands;
+
+internal sealed class TuneCommand : DesignCommand
+{
+    private readonly Flag save;
+    private readonly TuningFlags tuning;
+    private TuneOptions options = new();
+    private (DesignFile File, DesignResult Result)? tuned;
+
+    public TuneCommand(Terminal terminal)
+        : base("tune", "Tune designs.", terminal)
+    {
+        save = new(this, "--save", "TUNED.toml", "Write the design again with the tuned values as its starts.");
+        tuning = new(this);
+    }
+
+    protected override void Prepare()
+    {
+        base.Prepare();
+        RequireOneFileFor(save);
+        options = tuning.Read(Given, Terminal);
+    }
+
+    protected override int Run(string path)
+    {
+        var root = TomlReader.Load(path);
+        var started = Stopwatch.GetTimestamp();
+        var file = new DesignFile(root);
+        var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show }));
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        tuned = (file, result);
+        return Print(
+            path,
+            result,
+            Words.Effort(result.Iterations, result.Evaluations, seconds),
+            json => SolutionJson.WriteRun(json, options.Method, result.StopReason, result.Iterations, result.Evaluations, seconds));
+    }
+
+    protected override void Finish()
+    {
+        if (save.Text(Given) is { } path && tuned is var (file, result))
+        {
+            file.Save(result, path);
+            Terminal.Note($"Wrote {path}" + (ExitCode.Of(result.Status) == ExitCode.Met ? "" : ", which does not meet everything"));
+        }
+
+        base.Finish();
+    }
+}

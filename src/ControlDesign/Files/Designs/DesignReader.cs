@@ -1,0 +1,151 @@
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign.Files;
+
+/// <summary>Builds the design that a file describes at given values of its swept constants, and remembers where each part was written.</summary>
+internal sealed class DesignReader
+{
+    private static readonly string[] Measures = ["peak", "h2", "ise", "iae", "itae"];
+
+    private readonly TomlTable root;
+    private readonly Constants constants;
+    private readonly Scope scope;
+    private readonly Dictionary<object, Func<InputException, InputException>> places = new(ReferenceEqualityComparer.Instance);
+
+    public DesignReader(TomlTable root, IReadOnlyDictionary<string, double> swept, DataTables data)
+    {
+        (this.root, constants) = (root, new(root));
+        scope = constants.Evaluate(constants.Empty(), swept);
+        Design = Placing(() => Build(new PlantReader(constants, swept, data)));
+    }
+
+    public Design Design { get; }
+
+    /// <summary>Runs something on the design, and places a mistake that shows only then at the part that is its subject.</summary>
+    public T Placing<T>(Func<T> run)
+    {
+        try
+        {
+            return run();
+        }
+        catch (InputException error) when (error is { File: null, Line: null })
+        {
+            throw error.Subject switch
+            {
+                string key when root[key] is { } value => value.Place(error.At(null, null, null)),
+                { } subject when places.TryGetValue(subject, out var place) => place(error.At(null, null, null)),
+                _ => error.At(root.Source.Path, null, null),
+            };
+        }
+    }
+
+    private Design Build(PlantReader plantReader)
+    {
+        var declared = root.Require("plant", "a design", "a [plant] table with tf = \"1/(s + 1)\"");
+        var plants = new List<Plant>();
+        foreach (var (plant, place) in plantReader.Read(Declarations.Tables(root, "plant"), scope))
+        {
+            plants.Add(plant);
+            places[plant] = place.Place;
+        }
+
+        var (loop, parameters) = ReadLoop(plants.Count > 0 ? plants : throw declared.Error("there is no plant"));
+        var design = new Design(loop).Declaring(parameters).WithSource(root.Source.Text).Require([.. ReadSpecs(loop)]);
+        design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
+        design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
+        return root["objective"] is { } objective ? WithObjective(design, objective.AsTable("a table, headed [objective]")) : design;
+    }
+
+    private (FeedbackLoop Loop, List<Parameter> Parameters) ReadLoop(List<Plant> plants)
+    {
+        var table = root.Require("controller", "a design", "a [controller] table with type = \"pid\"").AsTable("a table, headed [controller]");
+        table.Allow(DesignKeys.Controller, "the controller", DesignKeys.TopLevelValues);
+        var form = table.AtMostOneOf("tf", "type") ?? throw table.Error("the controller needs 'tf' or 'type'", "add tf = \"kp + ki/s\"");
+        double? sampleTime = root["sample_time"] is { } seconds ? scope.Number(seconds, Units.Time) : null;
+        var preset = form.Key == "type" ? (ControllerPreset?)form.Value.AsChoice(DesignKeys.Presets, "type of controller") : null;
+        var automatic = preset is null ? null : Preset(null);
+        var parameters = ReadParameters(automatic?.Parameters ?? []);
+        var loop = parameters.Count > 0 && preset is not null ? Preset(parameters) : automatic;
+        foreach (var parameter in parameters = [.. (loop?.Parameters ?? []).UnionBy(parameters, parameter => parameter.Name)])
+        {
+            scope.Set(parameter.Name, parameter);
+        }
+
+        var binder = new TfBinder(scope, null);
+        var controller = loop?.Controller ?? binder.Matrix(form.Value);
+        places[controller] = form.Value.Place;
+        if (table["prefilter"] is not { } text)
+        {
+            return (loop ?? new(plants, controller, null, sampleTime), parameters);
+        }
+
+        var prefilter = binder.Matrix(text);
+        places.TryAdd(prefilter, text.Place);
+        return (new(plants, controller, prefilter, sampleTime), parameters);
+
+        FeedbackLoop Preset(List<Parameter>? overrides)
+        {
+            try
+            {
+                return FeedbackLoop.WithPreset(plants, preset.Value, sampleTime, overrides);
+            }
+            catch (InputException error) when (error.Subject is not (Plant or string))
+            {
+                throw form.Value.Place(error);
+            }
+        }
+    }
+
+    private List<Parameter> ReadParameters(IReadOnlyList<Parameter> ofPreset)
+    {
+        if (ofPreset.Select(parameter => root["constants"]?.Table?.Find(parameter.Name)).FirstOrDefault(entry => entry is not null) is { } clash)
+        {
+            throw clash.Error($"{clash.Key} is a parameter of this type of controller", "to fix it, give it equal min and max under [parameters]");
+        }
+
+        var parameters = new List<Parameter>();
+        foreach (var entry in Declarations.Unknowns(root, "parameters"))
+        {
+            constants.RefuseCaptured(entry);
+            Constants.RequireFreeName(entry, scope);
+            var preset = ofPreset.FirstOrDefault(parameter => parameter.Name == entry.Key);
+            parameters.Add(Declarations.Unknown(entry, scope, (name, start, min, max) => new Parameter(name, start, min, max), preset));
+            places[parameters[^1]] = entry.Value.Place;
+        }
+
+        return parameters;
+    }
+
+    private IEnumerable<Spec> ReadSpecs(FeedbackLoop loop) => Declarations.Tables(root, "spec").Select(table =>
+    {
+        var spec = new SpecReader(table, scope, loop).Read();
+        places[spec] = table.Place;
+        return spec;
+    });
+
+    private Design WithObjective(Design design, TomlTable table)
+    {
+        table.Allow(Declarations.ObjectiveKeys, "the objective", DesignKeys.TopLevelValues);
+        if (table.AtMostOneOf(Declarations.ObjectiveKeys) is not { } goal)
+        {
+            return design;
+        }
+
+        var binder = new ExpressionBinder(scope.Names, call =>
+        {
+            var of = new TfBinder(scope, design.Loop).Bind(call.Argument);
+            return call.Name switch
+            {
+                "peak" => Metric.Peak(of),
+                "h2" => Metric.H2(of),
+                "ise" => Metric.Ise(of),
+                "iae" => Metric.Iae(of),
+                _ => Metric.Itae(of),
+            };
+        });
+        var objective = scope.Read(goal.Value, Units.None, Measures, (syntax, _) => binder.Bind(syntax));
+        places[objective] = goal.Value.Place;
+        return goal.Value.Placing(() => goal.Key == "minimize" ? design.Minimize(objective) : design.Maximize(objective));
+    }
+}

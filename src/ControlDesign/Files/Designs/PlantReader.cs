@@ -1,0 +1,174 @@
+using ControlDesign.Studies;
+using ControlDesign.Systems;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Files;
+
+/// <summary>Reads a design file's plants, one for each combination of each table's <c>vary</c>.</summary>
+internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<string, double> swept, DataTables data)
+{
+    // Two gigabytes of matrices.
+    private const double MostEntries = 250e6;
+
+    private readonly Scope empty = constants.Empty();
+    private readonly List<(Plant Plant, TomlValue Place)> plants = [];
+
+    /// <summary>Each plant with a name, and the value that defines it.</summary>
+    public List<(Plant Plant, TomlValue Place)> Read(List<TomlTable> tables, Scope nominal)
+    {
+        // All counts are known before any plant is built, so that the limit is met at once.
+        var count = 0;
+        var grids = tables.ConvertAll(table =>
+        {
+            table.Allow(DesignKeys.Plant, "a plant", DesignKeys.TopLevelValues);
+            var grid = table["vary"] is { } vary ? new Grid(SweepReader.Read(vary, nominal, more => RequireCount(count + more, table))) : null;
+            RequireCount(count += grid?.Count ?? 1, table);
+            return grid;
+        });
+        for (var i = 0; i < tables.Count; i++)
+        {
+            var (table, name) = (tables[i], tables[i]["name"]?.AsText());
+            var form = FormOf(table);
+            if (grids[i] is { } grid)
+            {
+                AddVaried(table, form, grid, name ?? (tables.Count > 1 ? Invariant($"plant {i + 1}") : null));
+            }
+            else
+            {
+                plants.Add((Build(table, form, nominal).Named(name ?? Invariant($"plant {i + 1}")), form.Value));
+            }
+        }
+
+        return plants;
+    }
+
+    private static void RequireCount(double count, TomlTable table)
+    {
+        if (count > FeedbackLoop.MostPlants)
+        {
+            throw table.Place(new InputException(Invariant($"the design passes the limit of {FeedbackLoop.MostPlants:N0} plants")).About("vary"));
+        }
+    }
+
+    private static TomlEntry FormOf(TomlTable table)
+    {
+        var form = table.AtMostOneOf("tf", "a", "data")
+            ?? throw table.Error("a plant needs 'tf', or 'a', 'b' and 'c', or 'data'", "add tf = \"1/(s + 1)\"");
+        foreach (var entry in table.Entries)
+        {
+            var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a" : Array.IndexOf(DesignKeys.Table, entry.Key) >= 0 ? "data" : form.Key;
+            if (owner != form.Key)
+            {
+                throw entry.Error(
+                    $"'{entry.Key}' belongs to a plant given by '{owner}', not by '{form.Key}'",
+                    entry.Key == "delay" && form.Key == "tf" ? "multiply the formula by exp(-delay*s)" : "remove it");
+            }
+        }
+
+        return form.Key == "a" && table.Find("unstable_poles") is { } count
+            ? throw count.Error("the poles of a state-space plant are computed", "remove 'unstable_poles'")
+            : form;
+    }
+
+    private static Plant StateSpace(TomlTable table, Scope scope)
+    {
+        var a = Matrix(table.Require("a", "a state-space plant", "a = [[-1]]"), scope, flatIsRow: true);
+        var b = Matrix(table.Require("b", "a state-space plant", "b = [[1]]"), scope, flatIsRow: a.Length == 1);
+        var c = Matrix(table.Require("c", "a state-space plant", "c = [[1]]"), scope, flatIsRow: a.Length > 1);
+        var d = table["d"] is { } given && given is not { IsNumber: true, Number: 0 }
+            ? Matrix(given, scope, flatIsRow: c.GetLength(0) == 1)
+            : new double[c.GetLength(0), b.GetLength(1)];
+        var delay = table["delay"] is { } seconds ? scope.Number(seconds, Units.Time) : 0;
+        return Plant.FromMatrices(new StateSpaceMatrices(a, b, c, d, delay, table["discrete"]?.AsBoolean() ?? false));
+    }
+
+    // A lone number or a flat list is taken where only one shape could fit.
+    private static double[,] Matrix(TomlValue value, Scope scope, bool flatIsRow)
+    {
+        var rows = value.OneOrMore();
+        rows = rows[0].Items is null && flatIsRow ? [value] : rows;
+        var width = rows[0].OneOrMore().Count;
+        if (Math.Max(rows.Count, width) > Tf.MostStates)
+        {
+            throw value.Error(Invariant($"{Math.Max(rows.Count, width)} rows or columns pass the limit of {Tf.MostStates:N0} states"));
+        }
+
+        var matrix = new double[rows.Count, width];
+        for (var i = 0; i < rows.Count; i++)
+        {
+            var row = rows[i].OneOrMore();
+            if (row.Count != width)
+            {
+                throw rows[i].Error(Invariant($"this row has {row.Count} entries, but the first has {width}"));
+            }
+
+            for (var j = 0; j < width; j++)
+            {
+                matrix[i, j] = scope.Number(row[j]);
+            }
+        }
+
+        return matrix;
+    }
+
+    private void AddVaried(TomlTable table, TomlEntry form, Grid grid, string? family)
+    {
+        foreach (var entry in table.EntriesOf("vary"))
+        {
+            constants.RequireUse(entry, table, "the plant");
+        }
+
+        if (form.Key == "a" && Math.Pow(Math.Min(form.Value.Items?.Count ?? 1, Tf.MostStates), 2) * grid.Count > MostEntries)
+        {
+            throw form.Error(Invariant($"these plants' matrices pass the limit of {MostEntries:N0} entries in all"), "vary fewer values");
+        }
+
+        for (var i = 0; i < grid.Count; i++)
+        {
+            var (replaced, labels) = (new Dictionary<string, double>(swept), new List<string>());
+            foreach (var (name, value) in grid[i])
+            {
+                replaced[name] = value;
+                labels.Add(Invariant($"{name}={value}"));
+            }
+
+            var label = string.Join(", ", labels);
+            try
+            {
+                var plant = Build(table, form, constants.Evaluate(empty.Nested(), replaced));
+                plants.Add((plant.Named(family is null ? label : $"{family} ({label})", family), form.Value));
+            }
+            catch (InputException error) when (i > 0)
+            {
+                throw new InputException($"{error.Cause} where {label}", error.Suggestion).At(error.File, error.Line, error.Column);
+            }
+        }
+    }
+
+    private Plant Build(TomlTable table, TomlEntry form, Scope scope)
+    {
+        int? Count(string key, int least) => table[key] is not { } value ? null
+            : scope.WholeNumber(value) is var count && count >= least && count <= Tf.MostStates ? count
+            : throw value.Error(Invariant($"'{key}' must be from {least} to {Tf.MostStates:N0}"));
+
+        Plant plant;
+        try
+        {
+            plant = form.Key switch
+            {
+                "tf" => Plant.FromTf(new TfBinder(scope, null).Matrix(form.Value), Count("unstable_poles", 0) ?? 0),
+                "a" => StateSpace(table, scope),
+                _ => Plant.FromData(data.Read(table, scope), Count("unstable_poles", 0) ?? 0),
+            };
+        }
+        catch (InputException error)
+        {
+            throw error.Subject is string ? table.Place(error) : form.Value.Place(error);
+        }
+
+        return (table["controls"] ?? table["measurements"]) is { } place
+            ? place.Placing(() => plant.Partitioned(Count("controls", 1) ?? plant.Inputs, Count("measurements", 1) ?? plant.Outputs))
+            : plant;
+    }
+}

@@ -1,0 +1,99 @@
+using ControlDesign.Studies;
+using Sqp;
+
+namespace ControlDesign;
+
+/// <summary>A design tuned at every combination of some constants. It is immutable.</summary>
+public sealed class Study
+{
+    private readonly Grid grid;
+    private readonly Func<IReadOnlyDictionary<string, double>, Design> designAt;
+    private readonly Action<Fingerprint> identify;
+
+    /// <summary>A study of the designs that a function builds.</summary>
+    /// <param name="designAt">Builds the design for the constants' values, by name. It is called on several threads at once.</param>
+    /// <param name="sweeps">The constants.</param>
+    /// <exception cref="InputException">There is no sweep, two share a name, or they make over 100,000 cases.</exception>
+    public Study(Func<IReadOnlyDictionary<string, double>, Design> designAt, params IEnumerable<Sweep> sweeps)
+    {
+        grid = new([.. sweeps]);
+        this.designAt = Sweeps.Count > 0 ? designAt : throw new InputException("a study needs at least one sweep");
+        identify = fingerprint => fingerprint.AddFields([FirstDesign(Indices), FirstDesign(Indices.Reverse())]);
+    }
+
+    internal Study(Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, Action<Fingerprint> identify) =>
+        (this.grid, this.designAt, this.identify) = (grid, designAt, identify);
+
+    /// <summary>The swept constants.</summary>
+    public IReadOnlyList<Sweep> Sweeps => grid.Sweeps;
+
+    private IEnumerable<int> Indices => Enumerable.Range(0, grid.Count);
+
+    /// <summary>Tunes every case that is not finished yet. A case that fails is a result, and a cancelled run returns those it finished.</summary>
+    /// <exception cref="InputException">An option is out of range, or the folder is another study's or cannot be written.</exception>
+    public StudyResult Run(StudyOptions? options = null)
+    {
+        options ??= new();
+        if (options.Shard is var (number, count) && !(number >= 1 && number <= count))
+        {
+            throw new InputException("a shard's number runs from 1 to the count of shards");
+        }
+
+        if (options.Tuning.Threads < 1)
+        {
+            throw new InputException("a study needs at least one thread");
+        }
+
+        using var folder = options.Folder is { } path ? new StudyFolder(path, grid, Identity(options)) : null;
+        var cases = new StudyRun(grid, designAt, options, folder).Finish();
+        var design = FirstDesign(Indices);
+        var result = new StudyResult(Sweeps, cases)
+        {
+            Title = design?.Title,
+            Source = design?.Source,
+            Objective = design?.Objective?.ToString(),
+            IsMaximizing = design?.IsMaximizing ?? false,
+        };
+        if (options.Shard is null)
+        {
+            folder?.WriteTables(result);
+        }
+
+        return result;
+    }
+
+    private Design? FirstDesign(IEnumerable<int> indices)
+    {
+        foreach (var index in indices)
+        {
+            try
+            {
+                // Its parameters are listed on first use, and its fingerprint must not depend on whether they have been.
+                var design = designAt(grid[index]);
+                _ = design.Parameters;
+                return design;
+            }
+            catch (Exception error) when (StudyRun.EndsOnlyItsCase(error))
+            {
+                // The case's own result reports it.
+            }
+        }
+
+        return null;
+    }
+
+    private string Identity(StudyOptions options)
+    {
+        using var fingerprint = new Fingerprint();
+        identify(fingerprint);
+        var tuning = options.Tuning;
+        fingerprint.Add([(int)tuning.Method, tuning.Grid ?? 0, tuning.Starts, tuning.Seed, options.WarmStarts ? 1 : 0]);
+        foreach (var sweep in Sweeps)
+        {
+            fingerprint.Add(sweep.Name);
+            fingerprint.Add(sweep.Values);
+        }
+
+        return fingerprint.Finish();
+    }
+}
