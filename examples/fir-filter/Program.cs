@@ -24,7 +24,8 @@ Console.WriteLine(Invariant($"{result.Status} after {result.Evaluations} evaluat
 Console.WriteLine(Invariant($"pass-band ripple {result.Objective:F5}, stop band {20 * Math.Log10(result.Objective / StopWeight):F1} dB"));
 foreach (var band in result.Constraints)
 {
-    Console.WriteLine($"{band.Evidence}; the error peaks at {string.Join(", ", band.Active.Select(peak => Invariant($"{peak.Place:F3}")))}");
+    var peaks = band.Active.Select(peak => Invariant($"{peak.Place:F3}"));
+    Console.WriteLine($"{band.Evidence}; the error peaks at {string.Join(", ", peaks)}");
 }
 
 foreach (var tap in taps)

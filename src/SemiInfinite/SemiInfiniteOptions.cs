@@ -11,7 +11,9 @@ public sealed record SemiInfiniteOptions
     /// <summary>The algorithm.</summary>
     public SemiInfiniteMethod Method { get; init; }
 
-    /// <summary>For a finite method, how many points stand in for each interval. The result is still verified on the whole interval.</summary>
+    /// <summary>
+    /// For a finite method, how many points stand in for each interval. The result is still verified on the whole interval.
+    /// </summary>
     public int? Grid { get; init; }
 
     /// <summary>
@@ -42,7 +44,8 @@ public sealed record SemiInfiniteOptions
         var mistake = this switch
         {
             { Method: < SemiInfiniteMethod.Auto or > SemiInfiniteMethod.ColemanConn } => Invariant($"{(int)Method} is not a method"),
-            { Tolerance: not (null or (> 0 and < double.PositiveInfinity)) } => Invariant($"the tolerance is {Tolerance}, and must be positive"),
+            { Tolerance: not (null or (> 0 and < double.PositiveInfinity)) } =>
+                Invariant($"the tolerance is {Tolerance}, and must be positive"),
             { Grid: < 2 or > MaxGrid } => Invariant($"the grid has {Grid} points, and must have from 2 to {MaxGrid:N0}"),
             { Grid: not null, IsFiniteMethod: false } => "a grid is only for the finite methods",
             { MaxIterations: < 0 } => "the iteration limit is negative",

@@ -29,10 +29,12 @@ public sealed class SemiInfiniteProblem
     private bool IsMinimax => statement.Demands.Any(demand => demand.IsTerm);
 
     /// <summary>Sets the objective, in place of any earlier one.</summary>
-    public SemiInfiniteProblem Minimize(Expression objective) => WithObjective(Compile(objective), 1, statement.Finite?.Minimize(objective));
+    public SemiInfiniteProblem Minimize(Expression objective) =>
+        WithObjective(Compile(objective), 1, statement.Finite?.Minimize(objective));
 
     /// <summary>Sets an objective to maximise, in place of any earlier one.</summary>
-    public SemiInfiniteProblem Maximize(Expression objective) => WithObjective(Compile(-objective), -1, statement.Finite?.Maximize(objective));
+    public SemiInfiniteProblem Maximize(Expression objective) =>
+        WithObjective(Compile(-objective), -1, statement.Finite?.Maximize(objective));
 
     /// <summary>Sets a black-box objective, which is differentiated numerically. It returns NaN where it is undefined.</summary>
     public SemiInfiniteProblem Minimize(ScalarFunction objective) =>
@@ -46,7 +48,8 @@ public sealed class SemiInfiniteProblem
     {
         CheckInterval(from, to, index);
         CheckNames(term, index);
-        var demand = new Demand(model => new FormulaConstraint(model, term - model.Variables[^1], index, from, to), HasIndex: true, IsTerm: true);
+        var demand = new Demand(
+            model => new FormulaConstraint(model, term - model.Variables[^1], index, from, to), HasIndex: true, IsTerm: true);
         return new(With(demand).statement with { Objective = model => new BoundFormula(model, model.Variables[^1]), Sign = 1 });
     }
 
@@ -54,11 +57,14 @@ public sealed class SemiInfiniteProblem
     public SemiInfiniteProblem Require(Relation relation)
     {
         var excess = Compile(relation.Excess);
-        return With(new(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false), statement.Finite?.SubjectTo(relation));
+        var demand = new Demand(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false);
+        return With(demand, statement.Finite?.SubjectTo(relation));
     }
 
     /// <summary>Adds an inequality that must hold for every value of an index from one end of an interval to the other.</summary>
-    /// <exception cref="InputException">It is an equality, the interval is reversed or not finite, or the index is one of the unknowns.</exception>
+    /// <exception cref="InputException">
+    /// It is an equality, the interval is reversed or not finite, or the index is one of the unknowns.
+    /// </exception>
     public SemiInfiniteProblem Require(Relation relation, Variable index, double from, double to)
     {
         CheckInterval(from, to, index);
@@ -73,7 +79,9 @@ public sealed class SemiInfiniteProblem
         new(model => new PointConstraint(new BlackBox(model, (x, _) => excess(x)), isEquality: false), HasIndex: false),
         statement.Finite?.SubjectToAtMostZero(excess));
 
-    /// <summary>Adds a black box of the unknowns and an index, which must be at most 0 over an interval. Its evidence is always sampled.</summary>
+    /// <summary>
+    /// Adds a black box of the unknowns and an index, which must be at most 0 over an interval. Its evidence is always sampled.
+    /// </summary>
     /// <exception cref="InputException">The interval is reversed or not finite.</exception>
     public SemiInfiniteProblem Require(Func<ReadOnlySpan<double>, double, double> excess, double from, double to)
     {
@@ -108,7 +116,8 @@ public sealed class SemiInfiniteProblem
             Values = [.. solution.X[..statement.Variables.Length]],
             Objective = statement.Sign * solution.Objective + terms.Select(term => term.Worst.Value).DefaultIfEmpty(0).Max(),
             Violation = solution.Violation,
-            Constraints = [.. solution.Constraints.Select((constraint, j) => new ConstraintResult(constraint, statement.Demands[j].HasIndex))],
+            Constraints =
+                [.. solution.Constraints.Select((constraint, j) => new ConstraintResult(constraint, statement.Demands[j].HasIndex))],
             Iterations = solution.Iterations,
             Evaluations = solution.Evaluations,
             History = [.. solution.History.Select(Signed)],
@@ -143,14 +152,15 @@ public sealed class SemiInfiniteProblem
     private SemiInfiniteProblem With(Demand demand, NonlinearProblem? finite = null) =>
         new(statement with { Demands = statement.Demands.Add(demand), Finite = finite });
 
-    private SemiInfiniteProblem WithObjective(PointFunction.Source objective, int sign, NonlinearProblem? finite) =>
-        new(statement with { Objective = objective, Sign = sign, Demands = statement.Demands.RemoveAll(demand => demand.IsTerm), Finite = finite });
+    private SemiInfiniteProblem WithObjective(PointFunction.Source objective, int sign, NonlinearProblem? finite) => new(new Statement(
+        statement.Variables, objective, sign, statement.Demands.RemoveAll(demand => demand.IsTerm), finite));
 
     private void CheckNames(Expression expression, Variable? index)
     {
-        if (expression.Variables().FirstOrDefault(used => !ReferenceEquals(used, index) && !statement.Variables.Contains(used)) is { } stranger)
+        if (expression.Variables().Except(statement.Variables).FirstOrDefault(used => !ReferenceEquals(used, index)) is { } stranger)
         {
-            throw new InputException($"{stranger.Name} is not a variable of this problem", "list it among the variables, or give it an interval");
+            throw new InputException(
+                $"{stranger.Name} is not a variable of this problem", "list it among the variables, or give it an interval");
         }
     }
 
@@ -169,7 +179,11 @@ public sealed class SemiInfiniteProblem
 
     /// <summary>All that was said. While nothing has an index, <c>Finite</c> says the same in Sqp's terms.</summary>
     private sealed record Statement(
-        ImmutableArray<Variable> Variables, PointFunction.Source Objective, int Sign, ImmutableList<Demand> Demands, NonlinearProblem? Finite);
+        ImmutableArray<Variable> Variables,
+        PointFunction.Source Objective,
+        int Sign,
+        ImmutableList<Demand> Demands,
+        NonlinearProblem? Finite);
 
     /// <summary>A requirement, or a term of a minimax objective.</summary>
     private sealed record Demand(Func<ProblemModel, Constraint> Compile, bool HasIndex, bool IsTerm = false);

@@ -18,8 +18,8 @@ public sealed class SemiInfiniteResult
         Constraints = StopReason == StopReason.UndefinedStart ? [] : [.. result.Constraints.Select((value, j) =>
         {
             var excess = problem.Constraints[j].IsEquality ? Math.Abs(value) : value;
-            var solution = new ConstraintSolution(new(excess <= tolerance, Evidence.Proved, []), new(0, excess), [new(0, result.Multipliers[j])]);
-            return new ConstraintResult(solution, hasIndex: false);
+            var verdict = new Verdict(excess <= tolerance, Evidence.Proved, []);
+            return new ConstraintResult(new(verdict, new(0, excess), [new(0, result.Multipliers[j])]), hasIndex: false);
         })];
     }
 

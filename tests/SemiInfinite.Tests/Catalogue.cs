@@ -15,7 +15,8 @@ internal static class Catalogue
         {
             ["watson-5"] = (Watson5(1, 0.5, 0), 4.3011837812447),
             ["watson-14"] = (Make([0.8, 0.9], "1.21*exp(x1) + exp(x2)", ("t <= exp(x1 + x2)", 0, 1)), 2.2),
-            ["chebyshev"] = (Make([0, 0, 0, 0], "x4", ("t^3 - x1 - x2*t - x3*t^2 <= x4", -1, 1), ("x1 + x2*t + x3*t^2 - t^3 <= x4", -1, 1)), 0.25),
+            ["chebyshev"] = (Make(
+                [0, 0, 0, 0], "x4", ("t^3 - x1 - x2*t - x3*t^2 <= x4", -1, 1), ("x1 + x2*t + x3*t^2 - t^3 <= x4", -1, 1)), 0.25),
             ["slides to an end"] = (Make([0.5, 0], "(x1 - 3.5)^2 + (x2 - 2)^2", ("x1*t - t^2 + x2^2 <= 3", 0, 1)), 1.25),
             ["disc from tangents"] = (Make([5000, -8000], "x1 + x2", ("x1*cos(t) + x2*sin(t) <= 1", 0, 7)), -Math.Sqrt(2)),
             ["kink"] = (Make([3], "x1", ("-abs(t - 0.3) <= x1 - 1", 0, 1)), 1),
@@ -28,7 +29,8 @@ internal static class Catalogue
                 [0, -0.5, 0.5],
                 "(x1 - 2.1)^2 + (x2 - 1.95)^2 + (x3 - 0.7)^2",
                 ("(x1 - x2^2)*cos(t) + (x2 - 2*x3)*sin(t) + x1^2 + x2^2 + x3^2 <= 2.25", 0, 6)), 2.1525),
-            ["equality"] = (Make([2, 2, 2], "x1 + x2", ("x1*cos(t) + x2*sin(t) <= x3", 0, 7), ("x3^2 == 4", double.NaN, 0)), -2 * Math.Sqrt(2)),
+            ["equality"] = (Make(
+                [2, 2, 2], "x1 + x2", ("x1*cos(t) + x2*sin(t) <= x3", 0, 7), ("x3^2 == 4", double.NaN, 0)), -2 * Math.Sqrt(2)),
         };
 
     /// <summary>A peak 1e-5 wide that moves with x.</summary>

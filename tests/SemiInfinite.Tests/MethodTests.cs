@@ -62,7 +62,8 @@ public class MethodTests
         Assert.Equal(4.3011837812447, result.Objective, 1e-7);
         Assert.NotEmpty(phaseOne);
         Assert.All(phaseOne.Zip(phaseOne.Skip(1)), step => Assert.True(step.Second.Violation < step.First.Violation));
-        Assert.All(phaseTwo.Zip(phaseTwo.Skip(1)), step => Assert.True(step.Second.Violation == 0 && step.Second.Objective < step.First.Objective));
+        Assert.All(phaseTwo.Zip(phaseTwo.Skip(1)),
+            step => Assert.True(step.Second.Violation == 0 && step.Second.Objective < step.First.Objective));
     }
 
     [Fact]

@@ -88,7 +88,8 @@ public class ModelTests
         private readonly ProblemModel inner;
 
         public Wrapped(ProblemModel inner) =>
-            (this.inner, Constraints) = (inner, [.. inner.Constraints.Select(constraint => new Counted(this, (FunctionalConstraint)constraint))]);
+            (this.inner, Constraints) =
+                (inner, [.. inner.Constraints.Select(constraint => new Counted(this, (FunctionalConstraint)constraint))]);
 
         public double Limit { get; set; } = double.PositiveInfinity;
 

@@ -32,7 +32,8 @@ public class ProblemTests
         Assert.Equal(tight.Objective, tight.History[^1].Objective);
 
         SemiInfiniteResult Solve(double radius) =>
-            new SemiInfiniteProblem(x, y).Maximize(x + 2 * y).Require(x * Expression.Cos(T) + y * Expression.Sin(T) <= radius, T, 0, 7).Solve();
+            new SemiInfiniteProblem(x, y).Maximize(x + 2 * y)
+                .Require(x * Expression.Cos(T) + y * Expression.Sin(T) <= radius, T, 0, 7).Solve();
     }
 
     [Theory]

@@ -49,7 +49,9 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
 
     private double Violation => iterate.Point.Violation;
 
-    public double Merit(Survey at) => iterate.ObjectiveWeight * at.Objective + Penalty * at.Violation;
+    public double Merit(Survey at) => Merit(at.Objective, at.Violation);
+
+    public double Merit(double objective, double violation) => iterate.ObjectiveWeight * objective + Penalty * violation;
 
     /// <summary>Changes the merit function, and forgets the multipliers and curvature of the old one.</summary>
     public void SetRestoring(bool isRestoring)
@@ -99,7 +101,8 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
 
     /// <summary>Solves the last program again with the rows' shifts: the second-order correction.</summary>
     public bool Correct() =>
-        Step.Solve(Local, iterate.Hessian.Matrix, terms with { HighestLevel = double.PositiveInfinity, Penalty = Math.Max(terms.Penalty, Penalty) }, fromLastStep: true);
+        Step.Solve(
+            Local, iterate.Hessian.Matrix, new(terms.ObjectiveWeight, Math.Max(terms.Penalty, Penalty), terms.Radius), fromLastStep: true);
 
     /// <summary>The multiplier that the highest row would need to balance the objective.</summary>
     private double NaturalPenalty()

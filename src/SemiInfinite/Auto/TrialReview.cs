@@ -4,7 +4,9 @@ using SemiInfinite.Tracking;
 
 namespace SemiInfinite.Auto;
 
-/// <summary>Works out why the constraints at a trial point are higher than the rows predicted, so that the next try can allow for it.</summary>
+/// <summary>
+/// Works out why the constraints at a trial point are higher than the rows predicted, so that the next try can allow for it.
+/// </summary>
 internal static class TrialReview
 {
     /// <summary>A peak is where it was expected when off by at most its bracket and this · the distance that it was to move.</summary>

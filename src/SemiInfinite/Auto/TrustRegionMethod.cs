@@ -58,7 +58,7 @@ internal sealed class TrustRegionMethod : IMethod
     public TrustRegionMethod(SolverRun run)
     {
         (this.run, iterate) = (run, new(run, keepsOldPlaces: true));
-        (planner, stationarity) = (new(run, iterate), new(run));
+        (planner, stationarity) = (new(run, iterate), new(run, iterate));
     }
 
     private StepProgram Step => planner.Step;
@@ -142,18 +142,10 @@ internal sealed class TrustRegionMethod : IMethod
         return isPlanned;
     }
 
-    private Status Judge(bool isStalled)
-    {
-        if (planner.IsRestoring)
-        {
-            var promise = new Promise(planner.PredictedFall, Step.Bend);
-            return stationarity.IsLeastViolation(Point, iterate.Local, iterate.Scales, promise, isStalled) ? Status.Infeasible : Status.Stopped;
-        }
-
-        return run.IsUnbounded(Point) ? Status.Unbounded
-            : stationarity.IsOptimal(Point, iterate.Local, iterate.Scales, new(Step.Gain, Step.Bend), isStalled) ? Status.Optimal
-            : Status.Stopped;
-    }
+    private Status Judge(bool isStalled) =>
+        !planner.IsRestoring ? stationarity.JudgeObjective(new(Step.Gain, Step.Bend), isStalled)
+        : stationarity.IsLeastViolation(new(planner.PredictedFall, Step.Bend), isStalled) ? Status.Infeasible
+        : Status.Stopped;
 
     private void TryStep()
     {
@@ -203,7 +195,8 @@ internal sealed class TrustRegionMethod : IMethod
     /// </summary>
     private bool IsForgiven(double length)
     {
-        if (leniencies >= MaxLeniencies || Step.Change > ShortCorrection * length || Trial.Violation > violationCap || !run.Revisit(Trial.X))
+        if (leniencies >= MaxLeniencies || Step.Change > ShortCorrection * length || Trial.Violation > violationCap
+            || !run.Revisit(Trial.X))
         {
             return false;
         }
@@ -220,13 +213,15 @@ internal sealed class TrustRegionMethod : IMethod
         }
 
         incompatibleSteps = planner.IsCompatible ? 0 : incompatibleSteps + 1;
-        leniencies = planner.Merit(Point) < iterate.ObjectiveWeight * reference.Objective + planner.Penalty * reference.Violation ? 0 : leniencies;
+        leniencies = planner.Merit(Point) < planner.Merit(reference.Objective, reference.Violation) ? 0 : leniencies;
         planner.RelaxPenalty();
         ShoulderRows.AddAtRisk(run.Model, iterate, Step.Length);
         return true;
     }
 
-    /// <summary>From an infeasible dead end, goes back to the best feasible iterate, and stays nearer to feasibility from then on.</summary>
+    /// <summary>
+    /// From an infeasible dead end, goes back to the best feasible iterate, and stays nearer to feasibility from then on.
+    /// </summary>
     private bool TryBackOut()
     {
         var best = run.BestFirst().First();

@@ -29,7 +29,8 @@ internal sealed class FormulaConstraint : IntervalConstraint
     public override void Differentiate(double place, bool secondOrder, Jet jet) => formula.Differentiate(secondOrder, jet, place);
 
     /// <summary>|e| ≤ limit has a second branch, -|e| ≤ limit, which binds if a step changes the sign of e.</summary>
-    public override void DifferentiateBranches(double place, Func<Jet> nextJet) => mirror?.Differentiate(secondOrder: false, nextJet(), place);
+    public override void DifferentiateBranches(double place, Func<Jet> nextJet) =>
+        mirror?.Differentiate(secondOrder: false, nextJet(), place);
 
     public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
         BranchAndBound.Verify(this, new(formula.Tape, formula.Inputs()), tolerance, cancellation);

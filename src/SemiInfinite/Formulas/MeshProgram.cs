@@ -154,7 +154,8 @@ internal sealed class MeshProgram
         }
     }
 
-    private Span<double> Column(int slot, int first) => cache[slot] is { } cached ? cached.AsSpan(first, Block) : columns.AsSpan(slot * Block, Block);
+    private Span<double> Column(int slot, int first) =>
+        cache[slot] is { } cached ? cached.AsSpan(first, Block) : columns.AsSpan(slot * Block, Block);
 
     private double Value(Instruction step) => Elementary.Value(step.Operation, values[step.Left], Second(step));
 

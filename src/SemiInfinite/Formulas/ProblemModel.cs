@@ -10,7 +10,8 @@ internal sealed class ProblemModel : SemiInfiniteModel
     private readonly PointFunction objective;
     private readonly double[] x;
 
-    public ProblemModel(IReadOnlyList<Variable> variables, PointFunction.Source objective, IEnumerable<Func<ProblemModel, Constraint>> constraints)
+    public ProblemModel(
+        IReadOnlyList<Variable> variables, PointFunction.Source objective, IEnumerable<Func<ProblemModel, Constraint>> constraints)
     {
         (Variables, x) = (variables, new double[variables.Count]);
         foreach (var variable in variables)

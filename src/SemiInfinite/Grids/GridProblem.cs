@@ -16,7 +16,8 @@ internal sealed class GridProblem : SmoothProblem
     private readonly Jet jet;
 
     private GridProblem(SolverRun run, Site[] sites)
-        : base([.. run.Model.Variables], Array.ConvertAll(sites, site => new RowKind(site.Of(run) is FiniteConstraint { IsEquality: true })))
+        : base([.. run.Model.Variables],
+            Array.ConvertAll(sites, site => new RowKind(site.Of(run) is FiniteConstraint { IsEquality: true })))
     {
         (this.run, this.sites, jet) = (run, sites, new(run.Size));
         var firstRows = Enumerable.Range(1, sites.Length).DistinctBy(function => sites[function - 1].Constraint);
@@ -25,7 +26,9 @@ internal sealed class GridProblem : SmoothProblem
 
     public override bool HasHessian { get; }
 
-    /// <summary>Samples a model at its current point. The places are spread evenly over each mesh, so they are dense where that is.</summary>
+    /// <summary>
+    /// Samples a model at its current point. The places are spread evenly over each mesh, so they are dense where that is.
+    /// </summary>
     public static GridProblem Of(SolverRun run)
     {
         var sites = new List<Site>();
@@ -34,7 +37,8 @@ internal sealed class GridProblem : SmoothProblem
             if (constraint is FunctionalConstraint functional)
             {
                 functional.Sweep();
-                sites.AddRange(Places(functional.Mesh.ToArray(), functional.IsDiscrete ? null : run.Options.Grid).Select(place => new Site(j, place)));
+                sites.AddRange(Places(functional.Mesh.ToArray(), functional.IsDiscrete ? null : run.Options.Grid)
+                    .Select(place => new Site(j, place)));
             }
             else
             {
@@ -56,7 +60,8 @@ internal sealed class GridProblem : SmoothProblem
         values[0] = run.Model.Objective;
         for (var i = 0; i < sites.Length; i++)
         {
-            var value = sites[i].Of(run) is FunctionalConstraint functional ? functional.Sample(sites[i].Place).Value : Locate(ref sites[i]);
+            var value = sites[i].Of(run) is FunctionalConstraint functional
+                ? functional.Sample(sites[i].Place).Value : Locate(ref sites[i]);
             sites[i].IsAbsent = double.IsNegativeInfinity(value);
             values[i + 1] = sites[i].IsAbsent ? Absent : value;
         }
@@ -96,7 +101,9 @@ internal sealed class GridProblem : SmoothProblem
             : Enumerable.Range(0, count.Value).Select(i => (double)i * (mesh.Length - 1) / (count.Value - 1))
                 .Select(at => at >= mesh.Length - 1 ? mesh[^1] : mesh[(int)at] + at % 1 * (mesh[(int)at + 1] - mesh[(int)at]));
 
-    /// <summary>Finds a row's piece at the current point. Where there are more pieces than rows, the last row takes the worst of the rest.</summary>
+    /// <summary>
+    /// Finds a row's piece at the current point. Where there are more pieces than rows, the last row takes the worst of the rest.
+    /// </summary>
     private double Locate(ref Site site)
     {
         var pieces = ((FiniteConstraint)site.Of(run)).Evaluate();

@@ -11,7 +11,9 @@ internal abstract class FiniteConstraint : Constraint
     /// <summary>The pieces at the current point. The span holds until the next move.</summary>
     public abstract ReadOnlySpan<Piece> Evaluate();
 
-    /// <summary>Fills a cleared jet for one of the pieces. Without <paramref name="secondOrder"/>, only the value and gradient are needed.</summary>
+    /// <summary>
+    /// Fills a cleared jet for one of the pieces. Without <paramref name="secondOrder"/>, only the value and gradient are needed.
+    /// </summary>
     public abstract void Differentiate(int piece, bool secondOrder, Jet jet);
 
     public override Verdict Verify(double tolerance, CancellationToken cancellation)

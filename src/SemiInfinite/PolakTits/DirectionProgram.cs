@@ -51,7 +51,8 @@ internal sealed class DirectionProgram(SolverRun run, Iterate iterate, Stationar
     public bool Solve(double band)
     {
         var (local, scales) = (iterate.Local, iterate.Scales);
-        (ObjectiveUnit, constraintUnit) = (stationarity.ObjectiveSize(local, scales, double.PositiveInfinity), Math.Max(1, iterate.Point.Violation));
+        ObjectiveUnit = stationarity.ObjectiveSize(double.PositiveInfinity);
+        constraintUnit = Math.Max(1, iterate.Point.Violation);
         equalityWidth = Math.Min(equalityWidth, band);
         var violation = Math.Max(0, Worst(iterate.Point));
         program.Reset(n + 1);

@@ -61,16 +61,13 @@ internal sealed class FirstOrderPhase(SolverRun run, Iterate iterate, Stationari
             return Status.Stopped;
         }
 
-        var (point, local, promise) = (iterate.Point, iterate.Local, new Promise(0, 0));
-        if (!iterate.IsFeasible && direction.WriteShares() && stationarity.IsLeastViolation(point, local, iterate.Scales, promise, isStalled))
+        if (!iterate.IsFeasible && direction.WriteShares() && stationarity.IsLeastViolation(default, isStalled))
         {
             return Status.Infeasible;
         }
 
         direction.WriteMultipliers();
-        return run.IsUnbounded(point) ? Status.Unbounded
-            : stationarity.IsOptimal(point, local, iterate.Scales, promise, isStalled) ? Status.Optimal
-            : Status.Stopped;
+        return stationarity.JudgeObjective(default, isStalled);
     }
 
     /// <summary>Halves ε until θ ≤ -δ ε, and refines the meshes as ε falls: Step 2 of Procedure 5.1.</summary>

@@ -26,8 +26,8 @@ internal sealed class PolakTitsMethod : IMethod
 
     public PolakTitsMethod(SolverRun run)
     {
-        var stationarity = new Stationarity(run);
         (this.run, iterate) = (run, new(run, keepsOldPlaces: false));
+        var stationarity = new Stationarity(run, iterate);
         (local, firstOrder) = (new(run, iterate, stationarity), new(run, iterate, stationarity));
     }
 
@@ -121,8 +121,9 @@ internal sealed class PolakTitsMethod : IMethod
         return Conclude(Status.Stopped);
     }
 
-    private Ending? TakeFirstOrderStep() =>
-        firstOrder.Step() ? EstimateMultipliers() : Conclude(firstOrder.Judge(isStalled: run.Limit is null)) ?? iterate.End(StopReason.Stalled);
+    private Ending? TakeFirstOrderStep() => firstOrder.Step()
+        ? EstimateMultipliers()
+        : Conclude(firstOrder.Judge(isStalled: run.Limit is null)) ?? iterate.End(StopReason.Stalled);
 
     private Ending? EstimateMultipliers()
     {
@@ -131,5 +132,6 @@ internal sealed class PolakTitsMethod : IMethod
         return Conclude(claim);
     }
 
-    private Ending? Conclude(Status claim) => claim != Status.Stopped ? iterate.End(claim) : run.Limit is { } limit ? iterate.End(limit) : null;
+    private Ending? Conclude(Status claim) =>
+        claim != Status.Stopped ? iterate.End(claim) : run.Limit is { } limit ? iterate.End(limit) : null;
 }

@@ -3,7 +3,9 @@ using Sqp;
 
 namespace SemiInfinite.Solving;
 
-/// <summary>The triplet z = (x, λ, μ) that a method improves, with all that is known there, and the trial point that may succeed it.</summary>
+/// <summary>
+/// The triplet z = (x, λ, μ) that a method improves, with all that is known there, and the trial point that may succeed it.
+/// </summary>
 internal sealed class Iterate(SolverRun run, bool keepsOldPlaces)
 {
     private Linearization previous = new(run.Model, keepsOldPlaces);

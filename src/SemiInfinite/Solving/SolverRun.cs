@@ -39,7 +39,8 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
     /// <summary>The point of each entry of <see cref="History"/>.</summary>
     public List<double[]> Trail { get; } = [];
 
-    public int IterationLimit { get; } = options.MaxIterations ?? (options.Method == SemiInfiniteMethod.Auto ? NewtonIterations : FirstOrderIterations);
+    public int IterationLimit { get; } =
+        options.MaxIterations ?? (options.Method == SemiInfiniteMethod.Auto ? NewtonIterations : FirstOrderIterations);
 
     public int IterationsLeft => IterationLimit + 1 - History.Count;
 
@@ -117,7 +118,9 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
                 || Dense.MaxNorm(survey.X) > UnboundedGrowth * Math.Max(1, Dense.MaxNorm(Trail[0])));
     }
 
-    /// <summary>The iterates from best to worst as they were recorded: the feasible ones by objective, then the rest by violation.</summary>
+    /// <summary>
+    /// The iterates from best to worst as they were recorded: the feasible ones by objective, then the rest by violation.
+    /// </summary>
     public IEnumerable<Iteration> BestFirst() =>
         History.OrderBy(entry => entry.Violation <= Tolerance ? 0 : entry.Violation).ThenBy(entry => entry.Objective);
 }

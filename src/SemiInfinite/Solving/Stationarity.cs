@@ -1,16 +1,20 @@
-using SemiInfinite.Tracking;
 using Sqp;
 
 namespace SemiInfinite.Solving;
 
-/// <summary>The first-order tests, in scaled variables, by which every method claims a minimum of the objective or of the violation.</summary>
-internal sealed class Stationarity(SolverRun run)
+/// <summary>
+/// The first-order tests, in scaled variables, by which every method claims a minimum of the objective or of the violation.
+/// </summary>
+internal sealed class Stationarity(SolverRun run, Iterate iterate)
 {
     /// <summary>The Lagrangian's gradient must be at most this · √tolerance · the objective's size.</summary>
     private const double ResidualShare = 0.03;
 
-    /// <summary>Where no step makes progress, it need be only at most this · the objective's size, and the gap the square of that.</summary>
+    /// <summary>Where no step makes progress, it need be only at most this · the objective's size.</summary>
     private const double StalledResidual = 1e-4;
+
+    /// <summary>And there the gap and the promised gain need be only at most this · that size, rather than tolerance · it.</summary>
+    private const double StalledGap = 1e-6;
 
     /// <summary>A run converges to a violation of at most this · tolerance, which leaves the verifier room.</summary>
     private const double FeasibilityShare = 0.25;
@@ -20,6 +24,8 @@ internal sealed class Stationarity(SolverRun run)
 
     private readonly double[] residual = new double[run.Size];
     private double firstSlope;
+
+    private double Violation => iterate.Point.Violation;
 
     /// <summary>The largest entry of a gradient in the scaled variables.</summary>
     public static double Slope(ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales)
@@ -34,75 +40,75 @@ internal sealed class Stationarity(SolverRun run)
     }
 
     /// <summary>How much the objective changes over a large step: the unit of every test on it.</summary>
-    public double ObjectiveSize(Linearization local, ReadOnlySpan<double> scales, double bend)
+    public double ObjectiveSize(double bend)
     {
-        var slope = Slope(local.Objective.Gradient, scales);
+        var slope = Slope(iterate.Local.Objective.Gradient, iterate.Scales);
         firstSlope = firstSlope > 0 ? firstSlope : slope;
-        var size = Math.Max(Math.Max(slope, Math.Min(Math.Abs(local.Objective.Value), bend)), SizeFloor * Math.Min(1, firstSlope));
+        var size = Math.Max(Math.Max(slope, Math.Min(Math.Abs(iterate.Local.Objective.Value), bend)), SizeFloor * Math.Min(1, firstSlope));
         return size > 0 ? size : 1;
     }
 
+    /// <summary>What the rows' multipliers show the iterate to be: optimal, unbounded, or neither.</summary>
+    public Status JudgeObjective(Promise promise, bool isStalled) =>
+        run.IsUnbounded(iterate.Point) ? Status.Unbounded : IsOptimal(promise, isStalled) ? Status.Optimal : Status.Stopped;
+
     /// <summary>Whether the point is feasible and the rows' multipliers meet the Kuhn-Tucker conditions (3.6) and (3.7).</summary>
-    /// <param name="point">The point.</param>
-    /// <param name="local">Its rows, with their multipliers.</param>
-    /// <param name="scales">The variables' scales.</param>
-    /// <param name="promise">What the method's model says is left to gain, and how much that model bends.</param>
-    /// <param name="isStalled">Whether to apply the looser test.</param>
-    public bool IsOptimal(Survey point, Linearization local, ReadOnlySpan<double> scales, Promise promise, bool isStalled)
+    private bool IsOptimal(Promise promise, bool isStalled)
     {
-        if (point.Violation > (isStalled ? 1 : FeasibilityShare) * run.Tolerance)
+        if (Violation > (isStalled ? 1 : FeasibilityShare) * run.Tolerance)
         {
             return false;
         }
 
-        var size = ObjectiveSize(local, scales, promise.Bend);
-        local.Objective.Gradient.CopyTo(residual, 0);
-        var (slope, gap, total, _) = Measure(local, scales, level: 0);
-        var gapLimit = Math.Max(run.Tolerance, isStalled ? 100 * StalledResidual * StalledResidual : 0) * size + run.Tolerance * total;
+        var size = ObjectiveSize(promise.Bend);
+        iterate.Local.Objective.Gradient.CopyTo(residual, 0);
+        var (slope, gap, total, _) = Measure(level: 0);
+        var gapLimit = Math.Max(run.Tolerance, isStalled ? StalledGap : 0) * size + run.Tolerance * total;
         var slopeLimit = Math.Max(ResidualShare * Math.Sqrt(run.Tolerance) * size,
             isStalled ? StalledResidual * Math.Max(size, StalledResidual * promise.Bend) : 0);
         return slope <= slopeLimit && gap <= gapLimit && promise.Gain <= gapLimit;
     }
 
     /// <summary>Whether the point is infeasible, and a convex combination of the gradients of the worst rows vanishes.</summary>
-    public bool IsLeastViolation(Survey point, Linearization local, ReadOnlySpan<double> scales, Promise promise, bool isStalled)
+    public bool IsLeastViolation(Promise promise, bool isStalled)
     {
         Array.Clear(residual);
-        var (slope, gap, total, terms) = Measure(local, scales, point.Violation);
+        var (slope, gap, total, terms) = Measure(Violation);
         var share = Math.Max(ResidualShare * Math.Sqrt(run.Tolerance), isStalled ? StalledResidual : 0);
-        var size = Math.Max(terms, isStalled ? point.Violation : Math.Min(point.Violation, promise.Bend));
-        var gapLimit = Math.Min(share * point.Violation, share * share * 1e3 * Math.Max(size, point.Violation)) + run.Tolerance / 10;
-        return point.Violation > run.Tolerance && total > 0.5 && slope <= share * size && gap <= gapLimit && promise.Gain <= gapLimit;
+        var size = Math.Max(terms, isStalled ? Violation : Math.Min(Violation, promise.Bend));
+        var gapLimit = Math.Min(share * Violation, share * share * 1e3 * Math.Max(size, Violation)) + run.Tolerance / 10;
+        return Violation > run.Tolerance && total > 0.5 && slope <= share * size && gap <= gapLimit && promise.Gain <= gapLimit;
     }
 
     /// <summary>
     /// Adds the rows to the residual. Returns its largest entry, the complementarity gap, and the sums of the multipliers and of the
     /// terms. Where the residual pushes a variable against a near bound, the bound takes it and adds its distance to the gap.
     /// </summary>
-    private (double Slope, double Gap, double Total, double Terms) Measure(Linearization local, ReadOnlySpan<double> scales, double level)
+    private (double Slope, double Gap, double Total, double Terms) Measure(double level)
     {
         var (gap, total, terms) = (0.0, 0.0, 0.0);
-        foreach (var row in local.Rows)
+        foreach (var row in iterate.Local.Rows)
         {
             if (row.Multiplier != 0)
             {
                 Dense.AddScaled(residual, row.Multiplier, row.Gradient);
                 gap += Math.Abs(row.Multiplier * (row.Value - Math.Sign(row.Multiplier) * level));
                 total += Math.Abs(row.Multiplier);
-                terms += Math.Abs(row.Multiplier) * Slope(row.Gradient, scales);
+                terms += Math.Abs(row.Multiplier) * Slope(row.Gradient, iterate.Scales);
             }
         }
 
         for (var i = 0; i < residual.Length; i++)
         {
-            var room = residual[i] > 0 ? local.X[i] - run.Model.Variables[i].Min : run.Model.Variables[i].Max - local.X[i];
-            if (room <= StalledResidual * scales[i])
+            var (down, up) = run.RoomOf(i, iterate.Point.X[i], scale: 1);
+            var room = residual[i] > 0 ? -down : up;
+            if (room <= StalledResidual * iterate.Scales[i])
             {
                 (gap, residual[i]) = (gap + Math.Abs(residual[i]) * room, 0);
             }
         }
 
-        return (Slope(residual, scales), gap, total, terms);
+        return (Slope(residual, iterate.Scales), gap, total, terms);
     }
 }
 

@@ -125,7 +125,8 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         }
 
         (Length, Level, MultiplierSum) = (Dense.MaxNorm(solver.X[..n]), solver.X[n] * levelUnit, 0);
-        Gain = -terms.ObjectiveWeight * Dense.Dot(local.Objective.Gradient, Move) - (hessian.IsEmpty ? 0 : Dense.QuadraticForm(hessian, Move) / 2);
+        Gain = -terms.ObjectiveWeight * Dense.Dot(local.Objective.Gradient, Move);
+        Gain -= hessian.IsEmpty ? 0 : Dense.QuadraticForm(hessian, Move) / 2;
         var multipliers = solver.RowMultipliers;
         var k = 0;
         foreach (var row in local.Rows)

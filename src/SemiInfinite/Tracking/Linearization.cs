@@ -132,7 +132,8 @@ internal sealed class Linearization
         foreach (var row in Rows[..peakCount])
         {
             var distance = Math.Abs(row.Site.Place - place);
-            if (row.Site.Constraint == constraint && (nearest is null || distance < least || (!(distance > least) && row.Site.Index == index)))
+            if (row.Site.Constraint == constraint
+                && (nearest is null || distance < least || (!(distance > least) && row.Site.Index == index)))
             {
                 (nearest, least) = (row, distance);
             }

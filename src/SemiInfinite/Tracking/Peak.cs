@@ -40,7 +40,9 @@ internal record struct Peak
 
     public readonly bool BasinHolds(double place) => place >= BasinLow && place <= BasinHigh;
 
-    /// <summary>Whether a point lies on the peak's parabola, so that its Hessian stands for it, and a row there would count twice.</summary>
+    /// <summary>
+    /// Whether a point lies on the peak's parabola, so that its Hessian stands for it, and a row there would count twice.
+    /// </summary>
     public readonly bool Describes(double place, double value) =>
         Math.Abs(Value - value - Sharpness * (place - Place) * (place - Place) / 2) < ParabolaError * (Value - value);
 }

@@ -25,7 +25,8 @@ internal static class PeakScan
             if (!double.IsNegativeInfinity(values[top]))
             {
                 var peak = Describe(mesh, values, top);
-                (peak.Constraint, peak.BasinLow, peak.BasinHigh) = (constraint, mesh[valley], i < values.Length ? mesh[nextValley] : mesh[^1]);
+                (peak.Constraint, peak.BasinLow) = (constraint, mesh[valley]);
+                peak.BasinHigh = i < values.Length ? mesh[nextValley] : mesh[^1];
                 peaks.Add(peak);
             }
 

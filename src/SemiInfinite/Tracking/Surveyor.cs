@@ -52,7 +52,8 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     }
 
     /// <summary>
-    /// A peak that slipped through a mesh may move with x and do so again. From now on, the verifier searches this constraint at every point.
+    /// A peak that slipped through a mesh may move with x and do so again. From now on, the verifier searches this
+    /// constraint at every point.
     /// </summary>
     public void Suspect(int constraint)
     {

@@ -25,7 +25,8 @@ internal static class BranchAndBound
         var whole = new Interval(constraint.Mesh[0], constraint.Mesh[^1]);
         var (pending, violations) = (new Stack<Interval>([whole]), new List<Piece>());
         var (isCovered, violatedUpTo) = (true, double.NaN);
-        for (var budget = MaxOperations; budget > 0 && !cancellation.IsCancellationRequested && pending.TryPop(out var cell); budget -= enclosure.Cost)
+        var cellsLeft = MaxOperations / enclosure.Cost;
+        while (cellsLeft-- > 0 && !cancellation.IsCancellationRequested && pending.TryPop(out var cell))
         {
             var (centre, share) = (cell.Low / 2 + cell.High / 2, (cell.High - cell.Low) / (whole.High - whole.Low));
             var (range, atCentre) = enclosure.Enclose(cell, centre);
@@ -35,8 +36,9 @@ internal static class BranchAndBound
             }
 
             var value = atCentre.High <= tolerance ? atCentre.High : constraint.Sample(centre).Value;
-            var isExhausted = !(share > MinWidth && cell.Low < centre && centre < cell.High)
-                || (double.IsFinite(range.High) && range.High <= tolerance + RoundingWidths * (atCentre.High - atCentre.Low) && !(atCentre.High <= tolerance));
+            var isLostInRounding = atCentre.High > tolerance && double.IsFinite(range.High)
+                && range.High <= tolerance + RoundingWidths * (atCentre.High - atCentre.Low);
+            var isExhausted = isLostInRounding || !(share > MinWidth && cell.Low < centre && centre < cell.High);
             if (!(value <= tolerance) && (isExhausted || share <= ViolationWidth))
             {
                 Note(violations, new(centre, double.IsNaN(value) ? double.PositiveInfinity : value), adjoins: cell.Low == violatedUpTo);

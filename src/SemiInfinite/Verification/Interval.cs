@@ -34,7 +34,8 @@ internal readonly record struct Interval(double Low, double High)
         (a, b) = a.Low >= 0 ? (a, b) : b.Low >= 0 ? (b, a) : a.High <= 0 ? (-a, -b) : (-b, -a);
         return a.Low >= 0
             ? new(-ProductUp(b.Low >= 0 ? a.Low : a.High, -b.Low), ProductUp(b.High >= 0 ? a.High : a.Low, b.High))
-            : new(-Math.Max(ProductUp(-a.Low, b.High), ProductUp(a.High, -b.Low)), Math.Max(ProductUp(a.Low, b.Low), ProductUp(a.High, b.High)));
+            : new(-Math.Max(ProductUp(-a.Low, b.High), ProductUp(a.High, -b.Low)),
+                Math.Max(ProductUp(a.Low, b.Low), ProductUp(a.High, b.High)));
     }
 
     public static Interval operator /(Interval a, Interval b)
@@ -54,7 +55,8 @@ internal readonly record struct Interval(double Low, double High)
     public Interval Sqrt()
     {
         var (low, high) = (Math.Sqrt(Low), Math.Sqrt(High));
-        return new(low == 0 || IsRoot(low, Low) ? low : Math.BitDecrement(low), high == 0 || IsRoot(high, High) ? high : Math.BitIncrement(high));
+        return new(low == 0 || IsRoot(low, Low) ? low : Math.BitDecrement(low),
+            high == 0 || IsRoot(high, High) ? high : Math.BitIncrement(high));
 
         static bool IsRoot(double root, double square) => square > Tiny && Math.FusedMultiplyAdd(root, root, -square) == 0;
     }

@@ -39,7 +39,8 @@ internal static class SampledSearch
         return new(places.Length == 0, evidence, places);
     }
 
-    private static (double[] Places, double[] Values) SampleDensely(FunctionalConstraint constraint, int density, CancellationToken cancellation)
+    private static (double[] Places, double[] Values) SampleDensely(
+        FunctionalConstraint constraint, int density, CancellationToken cancellation)
     {
         var known = constraint.Sweep().ToArray();
         var mesh = constraint.Mesh.ToArray();
