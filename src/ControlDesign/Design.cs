@@ -42,8 +42,8 @@ public sealed class Design
     /// <summary>The text of the file that it was read from, if any.</summary>
     internal string? Source { get; private set; }
 
-    /// <summary>Each parameter's start, moved inside its bounds.</summary>
-    internal double[] Starts => [.. Parameters.Select(StartOf)];
+    /// <summary>Each parameter's start, moved inside its bounds as tuning needs it.</summary>
+    internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
 
     /// <summary>Adds specs.</summary>
     public Design Require(params IEnumerable<Spec> specs) => Changed(copy => copy.Specs = [.. Specs, .. specs]);
@@ -91,7 +91,7 @@ public sealed class Design
     internal void Validate() => _ = new CompiledDesign(this, Starts);
 
     internal double StartOf(Parameter parameter) =>
-        Math.Clamp(starts is not null && starts.TryGetValue(parameter.Name, out var start) ? start : parameter.Start, parameter.Min, parameter.Max);
+        starts is not null && starts.TryGetValue(parameter.Name, out var start) ? start : parameter.Start;
 
     /// <summary>Fixes the order of parameters, and includes ones that nothing uses.</summary>
     internal Design Declaring(IEnumerable<Parameter> all) => Changed(copy => copy.declared = [.. all]);

@@ -72,8 +72,14 @@ internal sealed class StabilityTest
     }
 
     // Fewer integrators than the open loop has means that one is cancelled, and stays on the axis in the closed loop.
-    private static bool Meets(Winding winding, PoleCount count) =>
-        winding.LowOrder < SettledSlope - count.Integrators && winding.HighOrder == 0 && winding.ZerosLessPoles(count) + count.Unstable == 0;
+    private bool Meets(Winding winding, PoleCount count) =>
+        winding.LowOrder < SettledSlope - count.Integrators && winding.HighOrder == 0 && winding.ZerosLessPoles(count) + count.Unstable == 0
+        && IsQuietAtTheEndOfData() && (count.AtNyquist == 0 || HasPole(model.Top, count.AtNyquist))
+        && (count.Undamped.Count == 0 || count.Undamped.TrueForAll(pole => HasPole(pole, count.Undamped.Count(other => Math.Abs(other - pole) < 1e-10))));
+
+    // The same goes for an undamped pole: det(I + L) must grow tenfold per order as the distance to it falls tenfold.
+    private bool HasPole(double place, int order) =>
+        Math.Log10(returnDifference.Sample(place - 1e-8 * order * order).Size() / returnDifference.Sample(place - 1e-7 * order * order).Size()) > order - 0.5;
 
     private bool AreCoefficientsFinite()
     {
@@ -106,7 +112,7 @@ internal sealed class StabilityTest
             }
             else if (double.IsFinite(model.Top))
             {
-                return Meets(winding, count) && IsQuietAtTheEndOfData();
+                return Meets(winding, count);
             }
             else if (returnDifference.EncloseTail(highest, double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 })
             {
@@ -134,7 +140,7 @@ internal sealed class StabilityTest
             return null;
         }
 
-        var isStable = Meets(claim.Winding, count) && IsQuietAtTheEndOfData();
+        var isStable = Meets(claim.Winding, count);
         if (isStable != quick.IsStable && quick.Version == loop.Point.Version)
         {
             claim.NarrowPieces.ForEach(piece => model.Mesh.Add(piece.Place));

@@ -10,11 +10,14 @@ internal static class Checker
     public static DesignResult Run(Design design)
     {
         var started = Stopwatch.GetTimestamp();
-        var frozen = design.FrozenAt(design.Starts);
+        var values = design.Parameters.Select(design.StartOf).ToArray();
+        var outside = design.Parameters.Where((parameter, i) => values[i] < parameter.Min || values[i] > parameter.Max);
+        var frozen = design.FrozenAt(values);
         try
         {
-            var attempt = Judge(new(frozen, design.Starts), design.Starts);
-            return new(design, attempt with { Evaluations = 1 }, isTuned: false, null, Stopwatch.GetElapsedTime(started));
+            var attempt = Judge(new(frozen, values), values);
+            string[] warnings = [.. attempt.Warnings, .. outside.Select(parameter => $"{parameter.Name} lies outside its own bounds, and is checked as given.")];
+            return new(design, attempt with { Evaluations = 1, Warnings = warnings }, isTuned: false, null, Stopwatch.GetElapsedTime(started));
         }
         catch (InputException error) when (error.Subject == frozen.Loop.Controller)
         {

@@ -1,0 +1,19 @@
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Loops;
+
+namespace ControlDesign.Tests.Support;
+
+/// <summary>Short ways to a loop's internals and analysis.</summary>
+internal static class Fixture
+{
+    public static LoopModel ModelOf(FeedbackLoop loop) =>
+        new(loop, loop.Plants[0], new(loop.Parameters, [.. loop.Parameters.Select(parameter => parameter.Start)]), null);
+
+    public static FrequencyModel FrequencyModelOf(FeedbackLoop loop) => FrequencyModel.Of(ModelOf(loop));
+
+    public static LoopAnalysis Analyse(Plant plant, Tf controller, double? sampleTime = null) =>
+        new Design(new(plant, controller, null, sampleTime)).Check().Analysis[0];
+
+    public static void AssertClose(double expected, double actual, double relative) =>
+        Assert.InRange(actual, expected - relative * Math.Abs(expected), expected + relative * Math.Abs(expected));
+}
