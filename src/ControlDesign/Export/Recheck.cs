@@ -1,0 +1,75 @@
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.Export;
+
+/// <summary>What becomes of the specs with the controller as it is exported.</summary>
+internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Problems, IReadOnlyList<string> Notes)
+{
+    public static Recheck Unchanged(DesignResult result) => Judge(result, result, [], "");
+
+    public static Recheck Sampled(DesignResult designed, FactoredLaw law)
+    {
+        var specs = designed.Specs.Select(spec => spec.Spec.Named(spec.Name)).ToList();
+        var skipped = new List<(Spec Spec, string Cause)>();
+        var where = designed.Design.Loop.SampleTime is null ? " on the sampled loop" : "";
+
+        // Each turn returns or drops a spec.
+        while (true)
+        {
+            try
+            {
+                return Judge(designed, SampledDesign(designed, law).Require([.. specs]).Check(), skipped, where);
+            }
+            catch (InputException error) when (error.Subject is Spec spec && specs.Contains(spec))
+            {
+                specs.Remove(spec);
+                skipped.Add((spec, error.Cause));
+            }
+            catch (InputException error)
+            {
+                return new(null, [$"Neither stability nor any spec could be checked{where}: {error.Cause}."], []);
+            }
+        }
+    }
+
+    private static Design SampledDesign(DesignResult designed, FactoredLaw law)
+    {
+        var original = designed.Design;
+        var loop = new FeedbackLoop(original.Loop.Plants, InZ(law.Controller), InZ(law.Prefilter), law.SampleTime);
+
+        // A spec may name a parameter, as in max = "gamma".
+        var design = new Design(loop).Declaring(original.Parameters).StartingFrom(designed.Parameters);
+        design = original.Title is { } title ? design.WithTitle(title) : design;
+        return original.Horizon is { } horizon ? design.WithHorizon(horizon) : design;
+
+        static Tf InZ(ZeroPoleGain[][] entries) => Tf.Matrix([.. entries.Select(row => Array.ConvertAll(row, entry => entry.InZ()))]);
+    }
+
+    private static Recheck Judge(DesignResult designed, DesignResult check, List<(Spec Spec, string Cause)> skipped, string where)
+    {
+        if (check.Analysis.FirstOrDefault(analysis => !analysis.Stable) is { } unstable)
+        {
+            var plant = check.Analysis.Count > 1 ? $" with '{unstable.Plant}'" : "";
+            return new(check, [$"The {(where == "" ? "" : "sampled ")}loop is unstable{plant}, so no spec holds."], []);
+        }
+
+        var findings = check.Specs.Where(spec => !spec.Satisfied)
+            .Select(spec => (spec.Spec.IsSoft, Text: $"'{spec.Name}' fails{where}: {Miss(spec, check)}{Before(spec)}."))
+            .Concat(skipped.Select(skip => (skip.Spec.IsSoft, Text: $"'{skip.Spec.Name}' could not be checked{where}: {skip.Cause}.")))
+            .ToLookup(finding => finding.IsSoft, finding => (finding.IsSoft ? "The soft spec " : "The spec ") + finding.Text);
+        return new(check, [.. findings[false]], [.. findings[true]]);
+
+        string Before(SpecResult spec) =>
+            where != "" && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied) ? "; it failed before sampling too" : "";
+    }
+
+    private static string Miss(SpecResult spec, DesignResult check)
+    {
+        var limit = spec.Tightest;
+        var unit = limit.Unit is "" or "ratio" ? "" : " " + limit.Unit;
+        return Invariant($"{limit.Value:G7}{unit} against a limit of {limit.Limit:G7}{unit} ({limit.Key})")
+            + (double.IsFinite(limit.WorstAt) && limit.PlaceUnit != "" ? Invariant($" at {limit.WorstAt:G4} {limit.PlaceUnit}") : "")
+            + (check.Design.Loop.Plants.Count > 1 ? $" with '{limit.Plant}'" : "");
+    }
+}
