@@ -1,0 +1,49 @@
+using ControlDesign.Figures;
+using ControlDesign.Reports.Drawing;
+
+namespace ControlDesign.Reports;
+
+/// <summary>A result's figures, each drawn when it is asked for.</summary>
+internal sealed class DesignFigures(DesignResult result)
+{
+    // A violation below this is drawn at it, since 0 has no place on a logarithmic axis.
+    private const double LeastViolationShown = 1e-12;
+
+    private readonly Wording wording = new([.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
+
+    public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(result.Draw(spec), wording with
+    {
+        Markers = spec.Limits.Any(limit => limit.ActiveAt.Count > 0) ? "active" : "worst",
+        Worst = [.. spec.Limits.Select(limit => limit.Plant)],
+    });
+
+    public IEnumerable<Chart> OfLoop()
+    {
+        var leastRobust = result.Analysis.MaxBy(analysis => analysis.Stable ? analysis.PeakSensitivity : double.PositiveInfinity)!;
+        return Paint(result.DrawLoop(), wording with { Markers = "crossover", Worst = [leastRobust.Plant] });
+    }
+
+    public IEnumerable<Chart> OfConvergence()
+    {
+        if (result.History.Count < 2)
+        {
+            return [];
+        }
+
+        // The count runs on where the solver starts again, as after finding a stabilising controller.
+        double[] steps = [.. Enumerable.Range(0, result.History.Count).Select(step => (double)step)];
+        double[] objective = [.. result.History.Select(step => step.Objective)];
+        double[] violation = [.. result.History.Select(step => Math.Max(step.Violation, LeastViolationShown))];
+        var iteration = new Axis("Iteration", "");
+        var wide = objective.Min() > 0 && objective.Max() > 100 * objective.Min();
+        Figure[] figures =
+        [
+            new("Objective", iteration, new("Objective", "", wide), result.Design.Objective is null ? [] : [new(steps, objective)], []),
+            new("Largest violation", iteration, new("Relative violation", "", IsLogarithmic: true), [new(steps, violation)], []),
+        ];
+        return Paint(figures, new([], "") { HasDots = true });
+    }
+
+    private static IEnumerable<Chart> Paint(IEnumerable<Figure> figures, Wording wording) =>
+        figures.Where(figure => figure.Curves.Any(curve => curve.X.Length > 0)).Select(figure => FigurePainter.Paint(figure, wording));
+}

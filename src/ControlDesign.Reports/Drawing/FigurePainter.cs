@@ -1,0 +1,189 @@
+using ControlDesign.Figures;
+using ScottPlot;
+using SkiaSharp;
+
+namespace ControlDesign.Reports.Drawing;
+
+/// <summary>Draws a figure's data: forbidden regions at the back, then the start, the result and the marked places.</summary>
+internal sealed class FigurePainter
+{
+    // Past this many, separate points are drawn as pixels, so that the size of a figure stays bounded.
+    private const int MostMarks = 300;
+    private const int MostRegions = 24;
+    private const int MostDots = 50;
+
+    private readonly Chart chart;
+    private readonly Wording wording;
+
+    private FigurePainter(Chart chart, Wording wording) => (this.chart, this.wording) = (chart, wording);
+
+    /// <param name="figure">What to draw.</param>
+    /// <param name="wording">What the legend calls things.</param>
+    public static Chart Paint(Figure figure, Wording wording)
+    {
+        var (x, y) = Framing.Of(figure, Chart.Area.Width, figure.IsComplexPlane ? Chart.Area.Height + 26 : Chart.Area.Height);
+        var painter = new FigurePainter(new(figure.Title, x, y), wording);
+        painter.Shade(figure.Forbidden);
+        if (figure.IsComplexPlane)
+        {
+            painter.Stroke([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0], Pen.Line(Palette.Start, 1));
+        }
+
+        painter.DrawStart([.. figure.Curves.Where(curve => curve.IsStart)]);
+        painter.DrawResult([.. figure.Curves.Where(curve => !curve.IsStart)]);
+        painter.Mark(figure.Markers.Select(marker => (marker.X, marker.Y)), KeyShape.Ring, Palette.Ink, wording.Markers);
+        return painter.chart;
+    }
+
+    private static KeyShape ShapeOf(IEnumerable<Curve> curves, KeyShape line) =>
+        curves.All(curve => curve.Style == CurveStyle.Points) ? KeyShape.Cross : line;
+
+    private void Shade(IReadOnlyList<Region> regions)
+    {
+        var distinct = regions
+            .SelectMany(region => Polylines.Of(region.X, region.Y, chart.X, chart.Y).Select(edge => (region.Side, Edge: edge)))
+            .DistinctBy(region => (region.Side, string.Join(' ', region.Edge.Select(point => ((int)(2 * point.X), (int)(2 * point.Y))))))
+            .ToList();
+        var shown = distinct.Where((_, i) => i % (1 + distinct.Count / MostRegions) == 0).ToList();
+        foreach (var (side, edge) in shown.Where(region => region.Side != RegionSide.On && region.Edge.Length > 1))
+        {
+            var area = chart.Plot.Add.Polygon(Outline(side, edge));
+            (area.FillColor, area.LineWidth) = (Palette.Forbidden, 0);
+            chart.AddKey(wording.Forbidden, KeyShape.Area, Palette.Forbidden);
+        }
+
+        foreach (var (side, edge) in shown)
+        {
+            if (edge.All(point => point == edge[0]))
+            {
+                var point = chart.Plot.Add.Marker(edge[0], MarkerShape.FilledDiamond, size: 10, Palette.Bound);
+                point.MarkerLineWidth = 0;
+                continue;
+            }
+
+            Stroke(side is RegionSide.Inside or RegionSide.Outside ? [.. edge, edge[0]] : edge, Pen.Line(Palette.Bound, side == RegionSide.On ? 3 : 1.3f));
+            if (side == RegionSide.On)
+            {
+                chart.AddKey(wording.Forbidden, KeyShape.Line, Palette.Bound);
+            }
+        }
+    }
+
+    private Coordinates[] Outline(RegionSide side, Coordinates[] edge)
+    {
+        var (left, bottom, right, top) = (-Polylines.Outside, -Polylines.Outside, chart.X.Length + Polylines.Outside, chart.Y.Length + Polylines.Outside);
+        if (side != RegionSide.Outside)
+        {
+            var far = side == RegionSide.Above ? top : bottom;
+            return side == RegionSide.Inside ? edge : [.. edge, new(edge[^1].X, far), new(edge[0].X, far)];
+        }
+
+        // A box that winds against the edge leaves the edge's inside as a hole.
+        var anticlockwise = edge.Select((point, i) => point.X * edge[(i + 1) % edge.Length].Y - point.Y * edge[(i + 1) % edge.Length].X).Sum() > 0;
+        Coordinates[] box = [new(left, bottom), new(right, bottom), new(right, top), new(left, top), new(left, bottom)];
+        return [.. edge, edge[0], .. anticlockwise ? Enumerable.Reverse(box) : box];
+    }
+
+    private void DrawStart(Curve[] curves)
+    {
+        if (curves.DistinctBy(curve => curve.Plant).Count() > Palette.Series.Count)
+        {
+            DrawCloud(curves, Palette.StartCloud);
+            chart.AddKey("start", KeyShape.Area, Palette.StartCloud);
+        }
+        else if (curves.Length > 0)
+        {
+            Draw(curves, Pen.Line(Palette.Start, 1.2f, dashed: true));
+            chart.AddKey("start", ShapeOf(curves, KeyShape.Dashes), Palette.Start);
+        }
+    }
+
+    private void DrawResult(Curve[] curves)
+    {
+        var series = curves.GroupBy(curve => curve.Plant).ToList();
+        if (series.Count > Palette.Series.Count)
+        {
+            DrawCloud(curves, Palette.Cloud);
+            chart.AddKey("all " + Numbers.Count(series.Count, "plant"), KeyShape.Area, Palette.Cloud);
+            series = [.. series.Where(plant => wording.Worst.Contains(plant.Key)).Take(Palette.Series.Count)];
+        }
+
+        foreach (var (i, plant) in series.Index())
+        {
+            // A plant keeps its colour from figure to figure.
+            var color = Palette.Series[wording.Names.Count <= Palette.Series.Count && wording.Names.IndexOf(plant.Key) is >= 0 and var known ? known : i];
+            Draw(plant, Pen.Line(color, series.Count > 3 ? 1.4f : 2));
+            foreach (var curve in plant.Where(curve => wording.HasDots && curve.X.Length <= MostDots))
+            {
+                chart.Plot.Add.Markers(Visible(curve.X.Zip(curve.Y)).ToArray(), MarkerShape.FilledCircle, size: 5, color);
+            }
+
+            chart.AddKey(wording.NameOf(plant.Key), ShapeOf(plant, KeyShape.Line), color);
+        }
+    }
+
+    private void Draw(IEnumerable<Curve> curves, LineStyle pen)
+    {
+        foreach (var curve in curves)
+        {
+            if (curve.Style != CurveStyle.Points)
+            {
+                Stroke(curve.X, curve.Y, pen, curve.Style == CurveStyle.Stairs);
+            }
+            else if (curve.X.Length > MostMarks)
+            {
+                DrawCloud([curve], pen.Color);
+            }
+            else
+            {
+                Mark(curve.X.Zip(curve.Y), KeyShape.Cross, pen.Color);
+            }
+        }
+    }
+
+    private void Stroke(double[] xs, double[] ys, LineStyle pen, bool stairs = false)
+    {
+        foreach (var line in Polylines.Of(xs, ys, chart.X, chart.Y, stairs))
+        {
+            Stroke(line, pen);
+        }
+    }
+
+    private void Stroke(Coordinates[] line, LineStyle pen) => chart.Plot.Add.ScatterLine(line, pen.Color).LineStyle = pen;
+
+    private void Mark(IEnumerable<(double X, double Y)> places, KeyShape shape, Color color, string? key = null)
+    {
+        Coordinates[] points = [.. Visible(places).DistinctBy(point => ((int)(point.X / 3), (int)(point.Y / 3))).Take(MostMarks)];
+        if (points.Length > 0)
+        {
+            chart.Plot.Add.Markers(points).MarkerStyle = Pen.Mark(shape, color);
+            if (key is not null)
+            {
+                chart.AddKey(key, shape, color);
+            }
+        }
+    }
+
+    /// <summary>The places in pixels. One at zero or infinite frequency is shown at the edge that it lies beyond.</summary>
+    private IEnumerable<Coordinates> Visible(IEnumerable<(double X, double Y)> places) => places
+        .Select(place => new Coordinates(
+            double.IsInfinity(Scale.Coordinate(chart.X.Axis, place.X)) ? Math.Clamp(chart.X.Pixel(place.X), 0, chart.X.Length) : chart.X.Pixel(place.X),
+            chart.Y.Pixel(place.Y)))
+        .Where(point => point.X >= -1 && point.X <= chart.X.Length + 1 && point.Y >= -1 && point.Y <= chart.Y.Length + 1);
+
+    /// <summary>Any number of curves as one picture of one colour.</summary>
+    private void DrawCloud(Curve[] curves, Color color) => chart.AddPicture((canvas, paint) =>
+    {
+        paint.Color = color.ToSKColor();
+        foreach (var curve in curves)
+        {
+            var dots = curve.Style == CurveStyle.Points;
+            paint.StrokeWidth = dots ? 3 : 1;
+            var lines = dots ? [[.. Visible(curve.X.Zip(curve.Y))]] : Polylines.Of(curve.X, curve.Y, chart.X, chart.Y, curve.Style == CurveStyle.Stairs);
+            foreach (var line in lines)
+            {
+                canvas.DrawPoints(dots ? SKPointMode.Points : SKPointMode.Polygon, [.. line.Select(at => new SKPoint((float)at.X, (float)at.Y))], paint);
+            }
+        }
+    });
+}

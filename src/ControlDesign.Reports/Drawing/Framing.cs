@@ -1,0 +1,102 @@
+using ControlDesign.Figures;
+
+namespace ControlDesign.Reports.Drawing;
+
+/// <summary>Chooses what part of a figure to show: the bounds and the marked places, with as much of the curves as leaves them readable.</summary>
+internal static class Framing
+{
+    private const double Margin = 0.08;
+
+    public static (Scale X, Scale Y) Of(Figure figure, double width, double height)
+    {
+        var (x, y) = figure.IsComplexPlane ? Plane(figure, width / height) : Graph(figure);
+        var whole = figure.X.Unit == "" && !figure.IsComplexPlane && figure.Curves.All(curve => curve.X.All(double.IsInteger));
+        return (new(figure.X, x, width) { IsWhole = whole }, new(figure.Y, y, height));
+    }
+
+    private static (Extent, Extent) Graph(Figure figure)
+    {
+        var x = (Given(figure.X) ?? Across(figure)).Drawable();
+        if (Given(figure.Y) is { } given)
+        {
+            return (x, given.Drawable());
+        }
+
+        var anchors = Heights(figure, x, figure.Forbidden.Select(region => (region.X, region.Y)))
+            .With(Heights(figure, x, figure.Markers.Select(marker => (new[] { marker.X }, new[] { marker.Y }))));
+        var tuned = Heights(figure, x, figure.Curves.Where(curve => !curve.IsStart).Select(curve => (curve.X, curve.Y)));
+        var start = Heights(figure, x, figure.Curves.Where(curve => curve.IsStart).Select(curve => (curve.X, curve.Y)));
+        var y = anchors.With(tuned.Within(Reach(figure.Y, anchors, tuned)));
+        y = (y.IsEmpty ? start : y).Drawable();
+        y = y.With(start.Within(y.Widened(y.Width / 2)));
+        return (x, y.Widened(Margin * y.Width));
+    }
+
+    /// <summary>How far to follow curves that run off, as a gain does at its roll-off and a phase does behind a delay.</summary>
+    private static Extent Reach(Axis axis, Extent anchors, Extent curves) => axis switch
+    {
+        { Unit: "dB" } when anchors.IsEmpty => new(Math.Min(curves.High, 20) - 80, Math.Max(curves.Low, 0) + 100),
+        { Unit: "dB" } => anchors.Widened(30),
+        { Unit: "deg" } when anchors.IsEmpty => new(Math.Min(curves.High, 0) - 360, curves.High),
+        { Unit: "deg" } => anchors.Widened(120),
+        { IsLogarithmic: true } when !anchors.IsEmpty => anchors.Widened(1.5),
+        _ when anchors.With(0).Width > 0 => anchors.Widened(20 * anchors.With(0).Width),
+        _ => curves,
+    };
+
+    private static Extent Across(Figure figure)
+    {
+        var extent = Extent.Of(figure.Curves.SelectMany(curve => curve.X).Select(value => Scale.Coordinate(figure.X, value)));
+        if (extent.IsEmpty)
+        {
+            extent = Extent.Of(figure.Forbidden.SelectMany(region => region.X).Select(value => Scale.Coordinate(figure.X, value)));
+        }
+
+        return figure.Curves.Any(curve => curve.Style == CurveStyle.Points) ? extent.Widened(0.03 * extent.Width) : extent;
+    }
+
+    /// <summary>The heights that lines take inside a window, those at which they cross its edges included.</summary>
+    private static Extent Heights(Figure figure, Extent window, IEnumerable<(double[] X, double[] Y)> lines)
+    {
+        var heights = Extent.Empty;
+        foreach (var (xs, ys) in lines)
+        {
+            var (lastX, lastY) = (double.NaN, double.NaN);
+            for (var i = 0; i < xs.Length; i++)
+            {
+                var (x, y) = (Scale.Coordinate(figure.X, xs[i]), Scale.Coordinate(figure.Y, ys[i]));
+                heights = window.Contains(x) ? heights.With(y) : heights;
+                foreach (var edge in (ReadOnlySpan<double>)[window.Low, window.High])
+                {
+                    if (lastX < edge && edge < x)
+                    {
+                        heights = heights.With(double.IsFinite(lastX) ? lastY + (y - lastY) * (edge - lastX) / (x - lastX) : y);
+                    }
+                }
+
+                (lastX, lastY) = (x, y);
+            }
+        }
+
+        return heights;
+    }
+
+    /// <summary>A box that holds what matters, widened one way so that a circle stays round.</summary>
+    private static (Extent, Extent) Plane(Figure figure, double aspect)
+    {
+        var x = Given(figure.X) ?? Side(curve => curve.X, marker => marker.X);
+        var y = Given(figure.Y) ?? Side(curve => curve.Y, marker => marker.Y);
+        var height = Math.Max(y.Width, x.Width / aspect) is > 0 and < double.PositiveInfinity and var size ? size : 2;
+        return (x.Widened((height * aspect - x.Width) / 2).Drawable(), y.Widened((height - y.Width) / 2).Drawable());
+
+        Extent Side(Func<Curve, double[]> ofCurve, Func<Marker, double> ofMarker)
+        {
+            var extent = Extent.Of(figure.Curves.Where(curve => !curve.IsStart).SelectMany(ofCurve).Concat(figure.Markers.Select(ofMarker))).With(0);
+            return extent.Widened(Margin * extent.Width);
+        }
+    }
+
+    private static Extent? Given(Axis axis) =>
+        axis.Range is var (low, high) && new Extent(Scale.Coordinate(axis, low), Scale.Coordinate(axis, high)) is { Width: > 0 } extent
+        && double.IsFinite(extent.Width) ? extent : null;
+}

@@ -1,0 +1,143 @@
+using SemiInfinite;
+using Sqp;
+using static System.FormattableString;
+using static ControlDesign.Reports.Html.Page;
+
+namespace ControlDesign.Reports.Html;
+
+/// <summary>One design's report, in the order of a review: the verdict, the reasons, the controller, and then the evidence.</summary>
+internal sealed class DesignReport(Page page, DesignResult result)
+{
+    private const int MostPlantsListed = 12;
+
+    private readonly Design design = result.Design;
+    private readonly string? goal = Goal(result.Design.Objective?.ToString(), result.Design.IsMaximizing);
+    private readonly DesignFigures figures = new(result);
+
+    public static string Of(IReadOnlyList<DesignResult> results)
+    {
+        var page = new Page();
+        var articles = results.Select((result, i) => new DesignReport(page, result).Article(Anchor(i)));
+        return results.Count switch
+        {
+            0 => throw new InputException("a report needs at least one result"),
+            1 => Document(TitleOf(results[0]), articles.Single()),
+            _ => Document(Numbers.Count(results.Count, "design"), $"{Overview(results)}{articles}"),
+        };
+    }
+
+    private static string Anchor(int index) => Invariant($"design{index + 1}");
+
+    private static string TitleOf(DesignResult result) => result.Design.Title is { Length: > 0 } title ? title : "Controller design";
+
+    private static (Tone Tone, string Word, string Headline) Outcome(DesignResult result) => result.Status switch
+    {
+        Status.Optimal or Status.Feasible when result.Specs.Any(spec => !spec.Satisfied) =>
+            (Tone.Doubtful, "soft specs missed", "The required specs are met; some soft ones are not"),
+        Status.Optimal => (Tone.Good, "optimal", "Every spec is met, at a local optimum"),
+        Status.Feasible => (Tone.Good, "feasible", result.Specs.Count > 0 ? "Every spec is met" : "The loop is stable"),
+        Status.Unbounded => (Tone.Doubtful, "unbounded", "The specs do not limit the objective"),
+        Status.Stopped => (Tone.Bad, "stopped", "Stopped before the specs were met"),
+        _ => (Tone.Bad, "infeasible", result.Analysis.All(analysis => analysis.Stable) ? "The specs are not met" : "The loop is not stable"),
+    };
+
+    private static Markup Overview(IReadOnlyList<DesignResult> results)
+    {
+        var rows = results.Select((result, i) => new Markup[]
+        {
+            $"<a href=\"#{Anchor(i)}\">{TitleOf(result)}</a>", Badge(Outcome(result).Tone, Outcome(result).Word),
+            $"{Numbers.Text(result.Objective, 6)}", $"{Tally(result, spec => spec.Satisfied)}",
+        });
+        return $"<nav>\n<h1>{Numbers.Count(results.Count, "design")}</h1>\n{Table("Designs", ["Design", "Verdict", "Objective", "Specs met"], rows)}</nav>\n";
+    }
+
+    private static string? Tally(DesignResult result, Func<SpecResult, bool> counts) =>
+        result.Specs.Count == 0 ? null : Invariant($"{result.Specs.Count(counts)} of {result.Specs.Count}");
+
+    private Markup Article(string anchor)
+    {
+        var (tone, _, headline) = Outcome(result);
+        Markup[] parts =
+        [
+            Verdict(tone, headline, result.Message),
+            Summary(),
+            Section("Why the specs conflict", Explain(result.Conflict)),
+            Section("Warnings", List(result.Warnings)),
+            Section("Specs", SpecTable.Of(result)),
+            Section("What the specs cost", List(result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>())),
+            Section("Controller", Controller()),
+            Section("The specs in figures", Gallery(result.Specs.SelectMany(spec => figures.OfSpec(spec).Select(chart => page.Figure(chart, SpecTable.VerdictOf(spec)))))),
+            Section("Margins and step figures", MarginTable.Of(result.Analysis)),
+            Section("The loop", Gallery(figures.OfLoop().Select(chart => page.Figure(chart)))),
+            Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(figures.OfConvergence().Select(chart => page.Figure(chart)))] : []),
+            Section("The design", Listing(design.Source ?? Describe())),
+        ];
+        return $"<article id=\"{anchor}\">\n<h1>{TitleOf(result)}</h1>\n{parts}</article>\n";
+    }
+
+    private Markup Summary() => Facts(
+        (goal ?? "", design.Objective is null ? null : Numbers.Text(result.Objective, 6)),
+        ("Specs met", Tally(result, spec => spec.Satisfied)),
+        ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
+        ("Plants", design.Loop.Plants.Count > 1 ? Invariant($"{design.Loop.Plants.Count:N0}") : null),
+        ("Sample time", design.Loop.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
+        ("Time specs cover", design.Horizon is { } horizon ? "0 to " + Numbers.WithUnit(horizon, "s") : null));
+
+    private static Markup? Explain(Conflict? conflict)
+    {
+        if (conflict is null)
+        {
+            return null;
+        }
+
+        var ways = conflict.Relaxations.Select(way =>
+            $"{way.Explanation} ({Shortened(string.Join(", ", way.Parameters.Select(each => $"{each.Key} = {Numbers.Text(each.Value, 6)}")), 400)})");
+        var intro = conflict.Relaxations.Count > 0 ? Markup.Of($"<p>Each of these was solved and verified:</p>\n") : null;
+        return $"<p>{conflict.Explanation}</p>\n{intro}{List(ways)}";
+    }
+
+    private Markup Controller()
+    {
+        var formulas = Formula("C", design.Loop.Controller) + (design.Loop.Prefilter.Is(1) ? "" : "\n" + Formula("F", design.Loop.Prefilter));
+        var rows = design.Parameters.Select(parameter => new Markup[]
+        {
+            $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(design.StartOf(parameter), 6)}",
+            $"{Numbers.Text(parameter.Min, 6)} to {Numbers.Text(parameter.Max, 6)}",
+        });
+        var table = design.Parameters.Count == 0 ? null
+            : Table("Parameters", ["Parameter", result.IsTuned ? "Tuned" : "Value", result.IsTuned ? "Start" : null, "Bounds"], rows);
+        var law = design.Loop.Prefilter.Is(1) ? "u = C (r - y)" : "u = C (F r - y)";
+        return $"<div class=\"pair\">{table}{Listing($"{law}\n{formulas}")}</div>\n";
+    }
+
+    private static string Formula(string symbol, Tf system) =>
+        $"{symbol} = {Shortened(system.ToString()).Replace("], [", "],\n     [", StringComparison.Ordinal)}";
+
+    private string Effort()
+    {
+        var reason = result.StopReason switch
+        {
+            StopReason.Converged => "it converged",
+            StopReason.Diverged => "the objective passed every limit",
+            StopReason.Stalled => "no step made measurable progress",
+            StopReason.UndefinedStart => "the design could not be evaluated at its start",
+            StopReason.Cancelled => "it was cancelled",
+            StopReason.TimeLimit => "it reached its time limit",
+            _ => "it reached its limit of iterations or evaluations",
+        };
+        return $"The run ended because {reason}, after {Numbers.Count(result.Iterations, "iteration")}, "
+            + $"{Numbers.Count(result.Evaluations, "evaluation")} and {Numbers.WithUnit(result.Elapsed.TotalSeconds, "s", 2)}.";
+    }
+
+    /// <summary>What a design made in C# has in place of a file.</summary>
+    private string Describe()
+    {
+        var plants = design.Loop.Plants.Take(MostPlantsListed).Select(plant => $"{plant.Name}: " + (
+            plant.Transfer is { } transfer ? Formula("P", transfer)
+            : plant.Matrices is { } matrices ? "a state-space model with " + Numbers.Count(matrices.A.GetLength(0), "state")
+            : "a measured frequency response"));
+        var more = design.Loop.Plants.Count - MostPlantsListed;
+        string?[] lines = [.. plants, more > 0 ? $"and {Numbers.Count(more, "other plant")}" : null, Formula("C", design.Loop.Controller), goal];
+        return string.Join('\n', lines.OfType<string>());
+    }
+}

@@ -1,0 +1,69 @@
+using SemiInfinite;
+using static ControlDesign.Reports.Html.Page;
+
+namespace ControlDesign.Reports.Html;
+
+/// <summary>A row for each limit of each spec.</summary>
+internal static class SpecTable
+{
+    private const int MostPlacesListed = 3;
+
+    // A limit that is met is shown as active where its relative slack is at most this.
+    private const double ActiveSlack = 1e-5;
+
+    public static Markup? Of(DesignResult result)
+    {
+        if (result.Specs.Count == 0)
+        {
+            return null;
+        }
+
+        var priced = result.Specs.SelectMany(spec => spec.Limits).Any(limit => Math.Abs(limit.Price) > 0);
+        string?[] headings =
+        [
+            "Spec", "Verdict", "Limit", "Achieved", "Slack", "Worst at", result.Design.Loop.Plants.Count > 1 ? "Worst plant" : null,
+            priced ? "Price" : null, "Evidence",
+        ];
+        var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. Sampled: it rests on a dense search."
+            + (priced ? " Price: the change of the objective per unit of the limit." : "");
+        return $"{Table("Specs", headings, result.Specs.SelectMany(spec => spec.Limits.Select(limit => Row(spec, limit))))}{Note(legend)}";
+    }
+
+    public static Markup VerdictOf(SpecResult spec) => VerdictOf(spec.Satisfied, spec.Spec.IsSoft);
+
+    private static Markup VerdictOf(bool satisfied, bool soft) =>
+        satisfied ? Badge(Tone.Good, "met") : soft ? Badge(Tone.Doubtful, "missed (soft)") : Badge(Tone.Bad, "not met");
+
+    private static Markup[] Row(SpecResult spec, LimitResult limit)
+    {
+        // A broken limit gets the digits that it takes to tell the value from it.
+        var digits = 4;
+        while (!limit.Satisfied && digits < 12 && Numbers.Text(limit.Value, digits) == Numbers.Text(limit.Limit, digits))
+        {
+            digits++;
+        }
+
+        return
+        [
+            $"{Shortened(spec.Name, 200)} <small>{limit.Key}</small>",
+            VerdictOf(limit.Satisfied, spec.Spec.IsSoft),
+            $"{(double.IsNaN(limit.Limit) ? "" : limit.IsUpperBound ? "≤\u00A0" : "≥\u00A0")}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
+            $"{Numbers.WithUnit(limit.Value, limit.Unit, digits)}",
+            $"{(limit.Satisfied && limit.Slack <= ActiveSlack ? "active" : Numbers.WithUnit(100 * limit.Slack, "%", 3))}",
+            Places(limit),
+            $"{limit.Plant}",
+            $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.Price, 3) : Numbers.None)}",
+            $"{(limit.Evidence == Evidence.Proved ? "proved" : "sampled")}",
+        ];
+    }
+
+    private static Markup Places(LimitResult limit)
+    {
+        var worst = Numbers.Text(limit.WorstAt, 3);
+        var others = limit.ActiveAt.Select(place => Numbers.Text(place, 3)).Distinct().Where(place => place != worst).ToList();
+        var also = others.Count == 0 ? ""
+            : others.Count <= MostPlacesListed ? $"also {string.Join(", ", others)}\u00A0{limit.PlaceUnit}"
+            : "and " + Numbers.Count(others.Count, "other place");
+        return $"{Numbers.WithUnit(limit.WorstAt, limit.PlaceUnit, 3)}<small class=\"below\">{also}</small>";
+    }
+}

@@ -1,0 +1,38 @@
+using System.Globalization;
+
+namespace ControlDesign.Reports;
+
+/// <summary>Numbers as a reader wants them, in every culture.</summary>
+internal static class Numbers
+{
+    /// <summary>Stands for a figure that is undefined.</summary>
+    public const string None = "–";
+
+    public static string Text(double value, int digits = 4)
+    {
+        if (!double.IsFinite(value))
+        {
+            return double.IsNaN(value) ? None : value > 0 ? "∞" : "−∞";
+        }
+
+        var scientific = value.ToString("0." + new string('#', digits - 1) + "e0", CultureInfo.InvariantCulture);
+        var rounded = double.Parse(scientific, CultureInfo.InvariantCulture);
+        var text = rounded == 0 ? "0" : Math.Abs(rounded) is >= 1e-4 and < 1e6 ? rounded.ToString(CultureInfo.InvariantCulture) : scientific;
+        return text.Replace('-', '−');
+    }
+
+    /// <summary>A value with its unit. A gain is given in decibels too, and a frequency in hertz.</summary>
+    public static string WithUnit(double value, string unit, int digits = 4) => unit switch
+    {
+        _ when double.IsNaN(value) => None,
+        "ratio" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)} ({Text(Math.Round(20 * Math.Log10(value), 2))}\u00A0dB)",
+        "rad/s" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)}\u00A0rad/s ({Text(value / Math.Tau, digits)}\u00A0Hz)",
+        "" or "ratio" => Text(value, digits),
+        "deg" => Text(value, digits) + "°",
+        "%" => Text(value, digits) + "%",
+        _ => $"{Text(value, digits)}\u00A0{unit}",
+    };
+
+    /// <summary>A count with its noun, as in "1 plant" or "1,000 plants".</summary>
+    public static string Count(int count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+}
