@@ -1,4 +1,5 @@
 using ControlDesign.Tuning;
+using Sqp;
 using Sqp.Expressions;
 
 namespace ControlDesign.Circuits;
@@ -34,6 +35,24 @@ internal sealed class CoefficientValues(Circuit circuit, OperatingPoint point)
             }
 
             return values;
+        }
+    }
+
+    /// <summary>The first coefficient that is not finite at the operating point, or null.</summary>
+    public Expression? Undefined
+    {
+        get
+        {
+            var all = Values;
+            for (var i = 0; i < all.Length; i++)
+            {
+                if (!double.IsFinite(all[i]))
+                {
+                    return circuit.Coefficients[i];
+                }
+            }
+
+            return null;
         }
     }
 

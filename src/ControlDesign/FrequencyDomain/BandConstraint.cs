@@ -14,6 +14,9 @@ namespace ControlDesign.FrequencyDomain;
 internal abstract class BandConstraint(FrequencyModel model, (double Low, double High) band, int[] gates, int? swept = null)
     : FunctionalConstraint
 {
+    // Stands for an infinite φ, as at a pole on the axis, in arithmetic that infinity would spoil.
+    private const double Unbounded = 1e30;
+
     private readonly int[] handles = Array.ConvertAll(gates[..(swept ?? gates.Length)], model.Sweep.Track);
     private double[] excesses = [];
     private (int First, int Count) window;
@@ -50,9 +53,9 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
             excesses = excesses.Length < window.Count ? new double[window.Count + window.Count / 2] : excesses;
             var values = excesses.AsSpan(0, window.Count);
             Fill(first, values);
-            foreach (ref var value in values)
+            for (var i = 0; i < values.Length; i++)
             {
-                value = Usable(value);
+                values[i] = values[i] < Unbounded ? values[i] : Usable(values[i], Model.Mesh.Places[first + i]);
             }
 
             known = (Model.Circuit.Coefficients.Point.Version, size);
@@ -102,8 +105,11 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         return cover.IsProved ? new(true, Evidence.Proved, []) : SampledSearch.Verify(this, tolerance, cancellation);
     }
 
-    // NaN comes from overflow far out in a tail, where the proof takes the limit instead. Infinity is a pole on the axis.
-    protected static double Usable(double excess) => double.IsNaN(excess) ? double.NegativeInfinity : Math.Min(excess, 1e30);
+    // An undefined value fails. Only overflow far out in a tail is passed over, since the proof takes the limit there instead.
+    protected double Usable(double excess, double place) =>
+        excess < Unbounded ? excess
+        : double.IsNaN(excess) && place > Band.Low && place < Band.High && FrequencyAt(place) is 0 or double.PositiveInfinity ? double.NegativeInfinity
+        : Unbounded;
 
     /// <summary>One of the constraint's gates on the whole mesh.</summary>
     protected MeshValues Values(int output = 0) => Model.Sweep.Values(handles[output]);

@@ -68,10 +68,10 @@ internal sealed class FrequencyModel
     /// <summary>Registers a refinement of the mesh that a spec needs at each point.</summary>
     public void AdaptWith(Action adapter) => adapters.Add(adapter);
 
-    /// <summary>Whether the loop is stable at the operating point. If so the mesh is refined for it at once, and then stays put.</summary>
+    /// <summary>Whether the loop is defined and stable at the operating point. If so the mesh is refined for it at once, and then stays put.</summary>
     public bool Admit()
     {
-        if (!Stability.IsStable)
+        if (Circuit.Coefficients.Undefined is not null || !Stability.IsStable)
         {
             return false;
         }

@@ -53,7 +53,7 @@ internal sealed class GainConstraint : BandConstraint
         }
 
         HalfLog(jet, 1);
-        return new(jet[0], jet[1], jet[2]);
+        return new(Usable(jet[0], place), jet[1], jet[2]);
     }
 
     public override void Differentiate(double place, bool secondOrder, Jet jet)
@@ -66,6 +66,7 @@ internal sealed class GainConstraint : BandConstraint
         }
 
         HalfLog(result, jets.Dimension);
+        result[0] = Usable(result[0], place);
         jets.Export(result, jet);
     }
 
@@ -130,7 +131,7 @@ internal sealed class GainConstraint : BandConstraint
     protected override Claim ClaimOf(double tolerance) => new EigenvalueClaim(Probe, eigen, Math.Exp(2 * tolerance) * (1 - 4 * Ball.Roundoff));
 
     private static void HalfLog(Span<double> jet, int dimension) =>
-        RealJets.Chain(jet, dimension, Usable(0.5 * Math.Log(jet[0])), 0.5 / jet[0], -2);
+        RealJets.Chain(jet, dimension, 0.5 * Math.Log(jet[0]), 0.5 / jet[0], -2);
 
     private bool Grows(double low, double high) => Probe.EncloseTail(low, high) is { Order: < 0, Disk.Smallest: > 0 };
 

@@ -21,7 +21,7 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
     {
         var angle = phase.At(place, Probe.Sample(place));
         var log = Probe.Point(Logarithm);
-        return new(Usable(side * (angle - Probe.Point(Bound).Value.Real)), side * log.Slope.Imaginary, side * log.Curvature.Imaginary);
+        return new(Usable(side * (angle - Probe.Point(Bound).Value.Real), place), side * log.Slope.Imaginary, side * log.Curvature.Imaginary);
     }
 
     public override void Differentiate(double place, bool secondOrder, Jet jet)

@@ -19,7 +19,7 @@ internal sealed class RealConstraint(FrequencyModel model, (double Low, double H
         Probe.Sample(place);
         Span<double> jet = [Probe.Point().Value.Real, Probe.Point().Slope.Real, Probe.Point().Curvature.Real];
         Tame(jet, 1);
-        return new(jet[0], jet[1], jet[2]);
+        return new(Usable(jet[0], place), jet[1], jet[2]);
     }
 
     public override void Differentiate(double place, bool secondOrder, Jet jet)
@@ -27,6 +27,7 @@ internal sealed class RealConstraint(FrequencyModel model, (double Low, double H
         var jets = Probe.Differentiate(place, secondOrder);
         var result = RealJets.RealPart(jets.Output(0), ref real);
         Tame(result, jets.Dimension);
+        result[0] = Usable(result[0], place);
         jets.Export(result, jet);
     }
 
@@ -44,6 +45,6 @@ internal sealed class RealConstraint(FrequencyModel model, (double Low, double H
     private static void Tame(Span<double> jet, int dimension)
     {
         var first = 1 / Math.Sqrt(1 + jet[0] * jet[0]);
-        RealJets.Chain(jet, dimension, Usable(Math.Asinh(jet[0])), first, -jet[0] * first);
+        RealJets.Chain(jet, dimension, Math.Asinh(jet[0]), first, -jet[0] * first);
     }
 }

@@ -13,6 +13,11 @@ internal static class WellPosedness
     public static void Check(LoopModel model)
     {
         var (loop, frequency) = (model.Loop, FrequencyModel.Of(model));
+        if (frequency.Circuit.Coefficients.Undefined is { } undefined)
+        {
+            throw new InputException($"{undefined} has no finite value at the start", "a divisor cannot start at 0, and a gain bound must start above 0");
+        }
+
         if (loop.SampleTime is not null)
         {
             if (LeadOf(loop.Controller) + (model.Plant is { IsDiscrete: true, Transfer: { } plant } ? LeadOf(plant) : 0) > 0)

@@ -74,6 +74,8 @@ public sealed class GainBound
     {
         if (formula is not null)
         {
+            // A level must stay positive, which its logarithm, as one more coefficient that has to be defined, sees to.
+            model.Circuit.Circuit.Coefficient(Expression.Log(formula.Coefficient ?? 1));
             return model.Lower(formula).Scalar;
         }
 

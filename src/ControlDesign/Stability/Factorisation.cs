@@ -113,7 +113,7 @@ internal sealed record PolynomialFactor(Expression[] Coefficients, int Power, bo
     {
         var values = Array.ConvertAll(Coefficients, coefficient => coefficient.Evaluate(valueOf));
         var degree = Array.FindLastIndex(values, value => value != 0);
-        var roots = degree > 0 ? PolynomialRoots.Of(values.AsSpan(0, degree + 1)) : [];
+        var roots = degree > 0 && Array.TrueForAll(values, double.IsFinite) ? PolynomialRoots.Of(values.AsSpan(0, degree + 1)) : [];
         return IsInZ ? Array.ConvertAll(roots, root => root - 1) : roots;
     }
 }

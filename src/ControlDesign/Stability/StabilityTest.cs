@@ -45,7 +45,7 @@ internal sealed class StabilityTest
         {
             if (quick.Version != loop.Point.Version)
             {
-                quick = (loop.Point.Version, AreCoefficientsFinite() && poles.Count() is { } count && Test(count) && poles.IsPrefilterStable());
+                quick = (loop.Point.Version, poles.Count() is { } count && Test(count) && poles.IsPrefilterStable());
             }
 
             return quick.IsStable;
@@ -58,7 +58,7 @@ internal sealed class StabilityTest
         if (confirmed.Version != loop.Point.Version)
         {
             var (isStable, evidence) = (IsStable, Evidence.Sampled);
-            if (AreCoefficientsFinite() && poles.Count() is { } count && Enclose(count, model.ProofBudget, cancellation) is { } verdict)
+            if (poles.Count() is { } count && Enclose(count, model.ProofBudget, cancellation) is { } verdict)
             {
                 (isStable, evidence) = (verdict.IsStable && poles.IsPrefilterStable(), verdict.Evidence);
             }
@@ -80,19 +80,6 @@ internal sealed class StabilityTest
     // The same goes for an undamped pole: det(I + L) must grow tenfold per order as the distance to it falls tenfold.
     private bool HasPole(double place, int order) =>
         Math.Log10(returnDifference.Sample(place - 1e-8 * order * order).Size() / returnDifference.Sample(place - 1e-7 * order * order).Size()) > order - 0.5;
-
-    private bool AreCoefficientsFinite()
-    {
-        foreach (var value in model.Circuit.Coefficients.Values)
-        {
-            if (!double.IsFinite(value))
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
 
     private bool Test(PoleCount count)
     {
