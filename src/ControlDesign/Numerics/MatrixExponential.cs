@@ -13,6 +13,11 @@ internal static class MatrixExponential
 
     public static (Complex[] LessIdentity, Complex[] Integral) Of(Complex[] a, int n, double time)
     {
+        if (n == 0)
+        {
+            return ([], []);
+        }
+
         if (n == 1)
         {
             var change = ComplexDense.ExpMinusOne(a[0] * time);

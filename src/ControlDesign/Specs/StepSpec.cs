@@ -1,7 +1,10 @@
 using ControlDesign.Figures;
 using ControlDesign.Loops;
 using ControlDesign.Specs;
+using ControlDesign.Time;
+using SemiInfinite.Model;
 using Sqp;
+using static System.FormattableString;
 
 namespace ControlDesign;
 
@@ -27,12 +30,126 @@ public abstract partial class Spec
         Expression? settlingTime = null,
         Expression? settlingBandPercent = null,
         Expression? riseTime = null) =>
-        throw new NotImplementedException();
+        new StepSpec(of, new StepLimits(max, min, window, overshootPercent, undershootPercent, settlingTime, settlingBandPercent, riseTime).Validated());
+}
 
-    /// <summary>A region for every closed-loop pole; a discrete pole z counts as log(z) over the sample time.</summary>
-    /// <param name="decay">The least decay rate, in 1/s: each real part is at most its negative.</param>
-    /// <param name="damping">The least damping ratio, from 0 to 1.</param>
-    /// <param name="maxFrequency">The largest natural frequency, in rad/s.</param>
-    public static Spec Poles(Expression? decay = null, Expression? damping = null, Expression? maxFrequency = null) =>
-        throw new NotImplementedException();
+internal sealed class StepSpec : Spec
+{
+    private const int CurvePoints = 200;
+
+    private readonly Tf of;
+    private readonly StepLimits limits;
+
+    public StepSpec(Tf of, StepLimits limits)
+    {
+        this.limits = limits;
+        this.of = of.IsScalar ? of : throw new InputException($"a step spec needs a single response, not a {of.Size} matrix", "pick an entry, as in T[1,1]").About("of");
+    }
+
+    internal override string Type => "step";
+
+    internal override string Description => $"step of {of}";
+
+    internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop)
+    {
+        var simulation = Simulation.Of(loop);
+        var response = StepAnalysis.AddTo(simulation, of);
+        var compiled = new List<Limit>();
+        foreach (var (key, bound, sign) in limits.Bounds)
+        {
+            var (start, end) = Stretch(loop, key, limits.StretchOf(bound));
+            var envelope = new Envelope(response, new(bound, loop.Point), sign, isRelative: false, new(start, loop.Point), end);
+            compiled.Add(new(key, envelope, piece =>
+                new(response.Trace.At(piece.Place).Value, envelope.Bound.At(piece.Place), "", envelope.BoundWeight, piece.Place, "s")));
+        }
+
+        if (limits.NeedsFinal)
+        {
+            simulation.RequireFinalValues();
+            compiled.AddRange(response.EndsAtZero != true ? CompileRelative(loop, response) : throw new InputException(
+                $"the step response of {of} ends at 0, so it has no overshoot, undershoot, rise or settling time", "bound it with max and min"));
+        }
+
+        return compiled;
+    }
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop)
+    {
+        var settling = limits.SettlingTime?.Evaluate(loop.Point.ValueOf) ?? 0;
+        var times = limits.Bounds.Select(side => limits.StretchOf(side.Bound)).SelectMany(stretch => new[] { 1.5 * stretch.Start, stretch.End });
+        var (figure, final) = StepAnalysis.Draw(loop, of, times.Append(1.5 * settling).Where(double.IsFinite).Max());
+        var last = loop.Horizon ?? (figure.Curves is [{ X: [.., var drawn] }] ? drawn : 0);
+        var regions = limits.Bounds.Select(side => Outline(side.Bound, side.Sign, limits.StretchOf(side.Bound), 1)).ToList();
+        if (double.IsNormal(final))
+        {
+            regions.AddRange(limits.RelativeBounds.Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), final)));
+        }
+
+        return [figure with { Forbidden = [.. regions.Where(region => region.X[0] < region.X[^1])] }];
+
+        Region Outline(StepBound bound, int sign, (double Start, double End) stretch, double unit)
+        {
+            var (curve, end) = (new BoundCurve(bound, loop.Point), Math.Max(stretch.Start, Math.Min(stretch.End, last)));
+            var inside = curve.IsCurved ? Enumerable.Range(1, CurvePoints).Select(i => stretch.Start + (end - stretch.Start) * i / CurvePoints)
+                : curve.Corners.SelectMany(corner => new[] { Math.BitDecrement(corner), corner }).Order();
+            double[] x = [stretch.Start, .. inside.Where(time => time > stretch.Start && time < end), end];
+            return new(x, Array.ConvertAll(x, time => unit * curve.At(time)), sign * unit > 0 ? RegionSide.Above : RegionSide.Below);
+        }
+    }
+
+    /// <summary>The part of a stretch up to the horizon. An empty one would make the spec hold without testing anything.</summary>
+    private static (double Start, double End) Stretch(LoopModel loop, string key, (double Start, double End) wanted)
+    {
+        var (start, end) = (wanted.Start, Math.Min(wanted.End, loop.Horizon ?? double.PositiveInfinity));
+        if (start > end)
+        {
+            throw new InputException(Invariant($"{key} starts at {start} s, after the horizon of {end} s"), "raise the horizon, or remove it");
+        }
+
+        return loop.Loop.SampleTime is { } step && Math.Ceiling(start / step - Trace.OnSample) > Math.Floor(end / step + Trace.OnSample)
+            ? throw new InputException(Invariant($"{key} covers no sample from {start} s to {end} s"))
+            : (start, end);
+    }
+
+    private IEnumerable<Limit> CompileRelative(LoopModel loop, SimulatedResponse response)
+    {
+        var horizon = response.Simulation.Horizon;
+        if (limits.SettlingTime is { } settling)
+        {
+            _ = settling.IsConstant ? Stretch(loop, "settling_time", (settling.Number, horizon))
+                : loop.Loop.SampleTime is null ? default
+                : throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
+        }
+
+        foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
+        {
+            var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);
+            var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon);
+            yield return new(key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));
+        }
+
+        if (limits.RiseTime is { } riseTime)
+        {
+            var rise = new RiseTime(response, new(riseTime, loop.Point));
+            yield return new("rise_time", rise, rise.Read);
+        }
+    }
+
+    private static Reading ReadPercent(Envelope envelope, int sign, Piece piece)
+    {
+        var allowed = sign > 0 ? envelope.Bound.At(0) - 1 : -envelope.Bound.At(0);
+        return new(100 * Math.Max(0, piece.Value + allowed), 100 * allowed, "%", -0.01, piece.Place, "s");
+    }
+
+    /// <summary>A later settling time only helps where the response touches the band at that very time.</summary>
+    private static Reading ReadSettling(Envelope envelope, Setting start, Piece piece)
+    {
+        const double grazing = 1e-8;
+        var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - 1));
+        var settled = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon).SettlingTime(band + grazing);
+        var slope = time <= envelope.Window.First ? envelope.Sample(piece.Place).Slope : 0;
+        return new(settled, start.At(), "s", Math.Min(slope, -double.Epsilon), time, "s");
+    }
 }

@@ -6,7 +6,12 @@ using Sqp;
 namespace ControlDesign.StateSpace;
 
 /// <summary>One term C (sI - T)⁻¹ B, row-major: T is upper triangular and Size square, B has Size rows and C has Size columns.</summary>
-internal sealed record ModalBlock(int Size, Complex[] T, Complex[] B, Complex[] C);
+internal sealed record ModalBlock(int Size, Complex[] T, Complex[] B, Complex[] C)
+{
+    /// <summary>How far its slowest pole is inside the stability boundary: -Re s, or 1 - |z| for a block in δ = z - 1.</summary>
+    public double Decay(bool isDiscrete) => Enumerable.Range(0, Size).Select(i => T[i * (Size + 1)]).Min(pole =>
+        isDiscrete ? -(pole.Real * (2 + pole.Real) + pole.Imaginary * pole.Imaginary) / (1 + Complex.Abs(1 + pole)) : -pole.Real);
+}
 
 /// <summary>
 /// A real system as D plus a sum of complex triangular blocks, which are 1x1 wherever their pole separates well from the others. Both

@@ -53,17 +53,22 @@ internal sealed class PlantModes
         }
     }
 
+    /// <summary>A delay as whole samples, rounded up, less an offset in seconds.</summary>
+    public static (double Whole, double Offset) InSamples(double delay, double sampleTime, bool mustBeWhole)
+    {
+        var samples = delay / sampleTime;
+        return Math.Abs(samples - Math.Round(samples)) <= WholeSample * Math.Max(1, samples) ? (Math.Round(samples), 0)
+            : !mustBeWhole ? (Math.Ceiling(samples), Math.Ceiling(samples) * sampleTime - delay)
+            : throw new InputException(Invariant($"the delay of a discrete plant must be a whole number of samples, not {samples:G6}"));
+    }
+
     private static InputException NoHold(string plant) =>
         new($"{plant} has no zero-order-hold equivalent", "fit a rational model with a delay, or remove sample_time");
 
     private static ModalTerm Sample(ModalTerm term, double sampleTime, bool isDiscrete)
     {
-        var samples = term.Delay / sampleTime;
-        var isWhole = Math.Abs(samples - Math.Round(samples)) <= WholeSample * Math.Max(1, samples);
-        var whole = isWhole ? Math.Round(samples) : Math.Ceiling(samples);
-        return !isDiscrete ? new(whole, term.Form.Sampled(sampleTime, isWhole ? 0 : whole * sampleTime - term.Delay))
-            : isWhole ? new(whole, term.Form)
-            : throw new InputException(Invariant($"the delay of a discrete plant must be a whole number of samples, not {samples:G6}"));
+        var (whole, offset) = InSamples(term.Delay, sampleTime, mustBeWhole: isDiscrete);
+        return new(whole, isDiscrete ? term.Form : term.Form.Sampled(sampleTime, offset));
     }
 
     private static List<ModalTerm> Reduce(object source)

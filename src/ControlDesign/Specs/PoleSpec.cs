@@ -1,0 +1,75 @@
+using System.Numerics;
+using ControlDesign.Figures;
+using ControlDesign.Loops;
+using ControlDesign.Poles;
+using ControlDesign.Specs;
+using ControlDesign.Time;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign;
+
+public abstract partial class Spec
+{
+    /// <summary>A region for every closed-loop pole; a discrete pole z counts as log(z) over the sample time.</summary>
+    /// <param name="decay">The least decay rate, in 1/s: each real part is at most its negative.</param>
+    /// <param name="damping">The least damping ratio, from 0 to 1.</param>
+    /// <param name="maxFrequency">The largest natural frequency, in rad/s.</param>
+    public static Spec Poles(Expression? decay = null, Expression? damping = null, Expression? maxFrequency = null)
+    {
+        StepLimits.Require("decay", decay, static rate => rate >= 0, "0 or more");
+        StepLimits.Require("damping", damping, static ratio => ratio is >= 0 and <= 1, "from 0 to 1");
+        StepLimits.Require("max_frequency", maxFrequency, static frequency => frequency > 0, "above 0");
+        if (decay is { IsConstant: true } && maxFrequency is { IsConstant: true } && decay.Number > maxFrequency.Number)
+        {
+            throw new InputException(Invariant($"no pole decays at {decay.Number} with a frequency of at most {maxFrequency.Number}")).About("decay");
+        }
+
+        return (decay ?? damping ?? maxFrequency) is null
+            ? throw new InputException("a poles spec sets no limit", "give decay, damping or max_frequency")
+            : new PoleSpec(decay, damping, maxFrequency);
+    }
+}
+
+internal sealed class PoleSpec(Expression? decay, Expression? damping, Expression? maxFrequency) : Spec
+{
+    private const int OutlinePoints = 180;
+
+    internal override string Type => "poles";
+
+    internal override string Description => "pole region";
+
+    internal override IEnumerable<Variable> Variables => new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop)
+    {
+        var model = loop.Shared(static loop => new PoleModel(loop));
+        (string Key, PoleConstraint? Edge)[] edges =
+        [
+            ("decay", decay is null ? null : new DecayEdge(model, new(decay, loop.Point))),
+            ("damping", damping is null ? null : new DampingEdge(model, new(damping, loop.Point))),
+            ("max_frequency", maxFrequency is null ? null : new FrequencyEdge(model, new(maxFrequency, loop.Point))),
+        ];
+        return [.. edges.Where(side => side.Edge is not null).Select(side => new Limit(side.Key, side.Edge!, side.Edge!.Read))];
+    }
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop)
+    {
+        var figure = ClosedLoopPoles.Draw(loop);
+        var rate = Math.Max(0, decay?.Evaluate(loop.Point.ValueOf) ?? 0);
+        var reach = 1.2 * figure.Curves.SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot)).Append(2 * rate).Max();
+        var radius = maxFrequency?.Evaluate(loop.Point.ValueOf) ?? 100 * reach;
+        var widest = Math.Acos(Math.Clamp(Math.Max(damping?.Evaluate(loop.Point.ValueOf) ?? 0, rate / radius), 0, 1));
+        var corner = new Complex(-rate, rate * Math.Min(Math.Tan(widest), radius / (rate + double.Epsilon)));
+        Complex[] outline =
+        [
+            corner,
+            .. Enumerable.Range(0, OutlinePoints + 1).Select(i => -Complex.FromPolarCoordinates(radius, widest * (2.0 * i / OutlinePoints - 1))),
+            Complex.Conjugate(corner),
+        ];
+        Region region = new([.. outline.Select(point => point.Real)], [.. outline.Select(point => point.Imaginary)], RegionSide.Outside);
+        var rightmost = figure.Curves.SelectMany(curve => curve.X).Append(0).Max() + 0.1 * reach;
+        return [maxFrequency is not null || reach == 0 ? figure with { Forbidden = [region] }
+            : figure with { Forbidden = [region], X = figure.X with { Range = (-reach, rightmost) }, Y = figure.Y with { Range = (-reach, reach) } }];
+    }
+}

@@ -1,0 +1,169 @@
+using ControlDesign.Systems;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.StateSpace;
+
+/// <summary>Wires transfer functions into a network, as a cascade with one section per factor of the denominator.</summary>
+internal sealed class FractionWiring(Network network)
+{
+    /// <summary>A polynomial in z of higher degree, such as an FIR filter, would lose its digits in powers of z - 1.</summary>
+    private const int MostDegreeInDelta = 8;
+
+    private static readonly Fraction Shift = Fraction.Of(QuasiPolynomial.Of(1, 1));
+
+    private readonly Dictionary<(Signal, QuasiPolynomial), Signal> quotients = [];
+
+    /// <summary>A scalar formula with no responses in it, in s or in δ = z - 1.</summary>
+    /// <exception cref="InputException">It is irrational, or is in s where the network is discrete, or the reverse.</exception>
+    public Fraction FractionOf(Tf scalar)
+    {
+        if (scalar.Has(network.IsDiscrete ? TfContent.S : TfContent.Z))
+        {
+            throw network.IsDiscrete
+                ? new InputException($"{scalar} uses s, but the loop has a sample time", "write it in z")
+                : new InputException($"{scalar} uses z, but the loop has no sample time", "write it in s");
+        }
+
+        var written = Fraction.Of(scalar) ?? throw new InputException($"{scalar} is irrational, and has no state-space form");
+        return !network.IsDiscrete ? written
+            : written.Factors.Any(factor => factor.Base.Degree > MostDegreeInDelta) ? InPastSamples(written)
+            : Fraction.Of(scalar, static leaf => leaf.Kind == TfKind.Z ? Shift : null)!;
+    }
+
+    public Fraction[,] FractionsOf(Tf matrix)
+    {
+        var entries = new Fraction[matrix.Rows, matrix.Columns];
+        for (var k = 0; k < entries.Length; k++)
+        {
+            var (row, column) = Math.DivRem(k, matrix.Columns);
+            entries[row, column] = FractionOf(matrix.ScalarAt(row, column));
+        }
+
+        return entries;
+    }
+
+    /// <summary>The outputs of a transfer matrix. A factor that a column's denominators share is realised once.</summary>
+    public Signal[] Apply(Fraction[,] matrix, IReadOnlyList<Signal> inputs)
+    {
+        var outputs = new Signal[matrix.GetLength(0)];
+        for (var i = 0; i < outputs.Length; i++)
+        {
+            outputs[i] = Network.Sum();
+        }
+
+        for (var j = 0; j < inputs.Count; j++)
+        {
+            var shared = SharedDenominator([.. Enumerable.Range(0, outputs.Length).Select(i => matrix[i, j])]);
+            var filtered = Apply(shared.Pow(-1), inputs[j]);
+            for (var i = 0; i < outputs.Length; i++)
+            {
+                outputs[i].Add(1, Apply(matrix[i, j] * shared, filtered));
+            }
+        }
+
+        return outputs;
+    }
+
+    /// <summary>The output of a transfer function.</summary>
+    /// <param name="fraction">The transfer function.</param>
+    /// <param name="signal">Its input.</param>
+    /// <param name="first">A factor to divide by before any other, so that responses which have it share its states.</param>
+    public Signal Apply(Fraction fraction, Signal signal, QuasiPolynomial? first = null)
+    {
+        if (signal == Network.Zero || fraction.Gain.Is(0))
+        {
+            return Network.Zero;
+        }
+
+        var (zeros, poles) = (new List<QuasiPolynomial>(), new List<QuasiPolynomial>());
+        foreach (var (polynomial, power) in fraction.Factors)
+        {
+            var side = power > 0 ? zeros : poles;
+            side.InsertRange(polynomial == first ? 0 : side.Count, Enumerable.Repeat(polynomial, Math.Abs(power)));
+        }
+
+        // Each zero goes in as soon as there are derivatives for it, which keeps the sections short.
+        var smoothness = 0;
+        foreach (var pole in poles)
+        {
+            (signal, smoothness) = (Divide(signal, pole), smoothness + pole.Degree);
+            for (int next; (next = zeros.FindIndex(zero => zero.Degree <= smoothness)) >= 0; zeros.RemoveAt(next))
+            {
+                (signal, smoothness) = (Multiply(signal, zeros[next].Terms), smoothness - zeros[next].Degree);
+            }
+        }
+
+        zeros.ForEach(zero => signal = Multiply(signal, zero.Terms));
+        return network.Delayed(fraction.Gain.Is(1) ? signal : Network.Sum().Add(fraction.Gain, signal), Seconds(fraction.Delay));
+    }
+
+    private static double Seconds(Expression delay) =>
+        !delay.IsConstant ? throw new InputException($"the delay {delay} is tuned, which time responses do not support", "make it a constant")
+        : delay.Number < 0 ? throw new InputException(Invariant($"the response would come {-delay.Number} s before its cause"))
+        : delay.Number;
+
+    /// <summary>Each factor p(z) of degree d as zᵈ times a polynomial in the delay 1/z.</summary>
+    private static Fraction InPastSamples(Fraction inZ)
+    {
+        var product = Fraction.Constant(inZ.Gain) * Shift.Pow(inZ.NumeratorDegree - inZ.DenominatorDegree);
+        foreach (var (factor, power) in inZ.Factors)
+        {
+            var taps = factor.Polynomial!.Select((coefficient, k) => QuasiPolynomial.Delayed(factor.Degree - k, coefficient));
+            product *= Fraction.Of(taps.Aggregate((sum, tap) => sum + tap)).Pow(power);
+        }
+
+        return product;
+    }
+
+    private static Fraction SharedDenominator(Fraction[] column)
+    {
+        var shared = Fraction.Constant(1);
+        var poles = column.SelectMany(entry => entry.Factors).Where(factor => factor.Power < 0).ToList();
+        while (column.Length > 1 && poles is [var (polynomial, _), ..])
+        {
+            var power = poles.Where(other => other.Base.IsLike(polynomial)).Max(other => -other.Power);
+            shared = poles.RemoveAll(other => other.Base.IsLike(polynomial)) > 1 ? shared * Fraction.Of(polynomial).Pow(power) : shared;
+        }
+
+        return shared;
+    }
+
+    private Signal Multiply(Signal signal, IEnumerable<DelayedPolynomial> terms)
+    {
+        var product = Network.Sum();
+        foreach (var (delay, coefficients) in terms)
+        {
+            var (sum, derivative) = (Network.Sum().Add(coefficients[0], signal), signal);
+            foreach (var coefficient in coefficients.AsSpan(1))
+            {
+                sum.Add(coefficient, derivative = network.Derivative(derivative));
+            }
+
+            product.Add(1, network.Delayed(sum, Seconds(delay)));
+        }
+
+        return product;
+    }
+
+    /// <summary>The controllable canonical form: the quotient and its derivatives are the states.</summary>
+    private Signal Divide(Signal signal, QuasiPolynomial divisor)
+    {
+        if (quotients.TryGetValue((signal, divisor), out var known))
+        {
+            return known;
+        }
+
+        var principal = Array.Find(divisor.Terms, term => Seconds(term.Delay) == 0).Coefficients ?? throw new ImproperException();
+        var (balance, quotient) = (Network.Sum().Add(1, signal), Network.Sum());
+        quotient.Add(1 / principal[^1], balance);
+        for (var k = principal.Length - 2; k >= 0; k--)
+        {
+            quotient = network.State().Add(1, quotient);
+            balance.Add(-principal[k], quotient);
+        }
+
+        balance.Add(-1, Multiply(quotient, divisor.Terms.Where(term => !term.Delay.Is(0))));
+        return quotients[(signal, divisor)] = quotient;
+    }
+}

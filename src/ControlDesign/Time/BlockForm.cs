@@ -1,0 +1,142 @@
+using ControlDesign.Numerics;
+using ControlDesign.StateSpace;
+using static ControlDesign.Time.Legendre;
+
+namespace ControlDesign.Time;
+
+/// <summary>A loaded system with its diagonal blocks written out densely, and the workspace that steps of every length share.</summary>
+internal sealed class BlockForm
+{
+    private const int PowerIterations = 12;
+
+    /// <summary>For each entry of the system, its place in <see cref="Diagonal"/>, or -1.</summary>
+    private readonly int[] places;
+    private readonly double[] sizes, vector, image;
+
+    public BlockForm(SparseSystem system)
+    {
+        (System, places) = (system, new int[system.Gains.Length]);
+        Array.Fill(places, -1);
+        var (offset, largest) = (0, 0);
+        for (var block = 0; block + 1 < system.BlockStart.Length; block++)
+        {
+            var (first, n) = (system.BlockStart[block], system.BlockStart[block + 1] - system.BlockStart[block]);
+            for (var i = 0; i < n; i++)
+            {
+                for (var entry = system.RowStart[first + i]; entry < system.RowStart[first + i + 1]; entry++)
+                {
+                    places[entry] = system.Columns[entry] - first is >= 0 and var j && j < n ? offset + i * n + j : -1;
+                }
+            }
+
+            (offset, largest) = (offset + n * n, Math.Max(largest, n));
+        }
+
+        (Diagonal, Scales, Pivot, PivotScales) = (new Dual[offset], new double[system.States], new Dual[largest * largest], new double[largest]);
+        (Right, Solution) = (new Dual[Count * largest], new Dual[Count * largest]);
+        (sizes, vector, image) = (new double[largest * largest], new double[system.Inner], new double[system.Inner]);
+    }
+
+    public SparseSystem System { get; }
+
+    /// <summary>The diagonal blocks of the state matrix, each row-major.</summary>
+    public Dual[] Diagonal { get; }
+
+    /// <summary>The scale of each state that balances its block, for choosing pivots.</summary>
+    public double[] Scales { get; }
+
+    /// <summary>An estimate from above of the fastest rate in the system.</summary>
+    public double FastestRate { get; private set; }
+
+    public Dual[] Row { get; } = new Dual[Count];
+
+    public Dual[] Pivot { get; }
+
+    public double[] PivotScales { get; }
+
+    public Dual[] Right { get; }
+
+    public Dual[] Solution { get; }
+
+    /// <summary>Takes the system's current gains.</summary>
+    public void Load()
+    {
+        for (var entry = 0; entry < places.Length; entry++)
+        {
+            if (places[entry] >= 0)
+            {
+                Diagonal[places[entry]] = System.Gains[entry];
+            }
+        }
+
+        for (int block = 0, offset = 0; block + 1 < System.BlockStart.Length; block++)
+        {
+            var n = System.BlockStart[block + 1] - System.BlockStart[block];
+            for (var k = 0; k < n * n; k++)
+            {
+                sizes[k] = Diagonal[offset++].Value;
+            }
+
+            Balancing.Scale(sizes, n, 0, n, Scales.AsSpan(System.BlockStart[block]));
+        }
+
+        FastestRate = PerronRoot();
+    }
+
+    /// <summary>A row, less its diagonal block, times the signals' polynomials. False if only the constant input took part.</summary>
+    public bool Combine(int row, ReadOnlySpan<Dual> signals, Span<Dual> result)
+    {
+        result.Clear();
+        var varies = false;
+        for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+        {
+            var column = System.Columns[entry];
+            if (column >= System.Inner)
+            {
+                result[0] += System.Gains[entry] * signals[column * Count];
+            }
+            else if (places[entry] < 0)
+            {
+                Dual.AddScaled(result, System.Gains[entry], signals[(column * Count)..]);
+                varies = true;
+            }
+        }
+
+        return varies;
+    }
+
+    /// <summary>The growth per product with the matrix of magnitudes, which unlike a norm does not depend on the states' units.</summary>
+    private double PerronRoot()
+    {
+        var (n, logGrowth) = (System.States, 0.0);
+        Array.Fill(vector, 1);
+        for (var iteration = -PowerIterations; iteration < PowerIterations; iteration++)
+        {
+            for (var row = System.Inner - 1; row >= 0; row--)
+            {
+                var sum = 0.0;
+                for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+                {
+                    // A channel is not fed back to itself, which only a neutral loop would do.
+                    sum += System.Columns[entry] < (row < n ? System.Inner : n) ? System.Gains[entry].Size * vector[System.Columns[entry]] : 0;
+                }
+
+                (row < n ? image : vector)[row] = sum;
+            }
+
+            var growth = Sqp.Dense.MaxNorm(image.AsSpan(0, n));
+            if (growth == 0)
+            {
+                return 0;
+            }
+
+            logGrowth += iteration < 0 ? 0 : Math.Log(growth);
+            for (var i = 0; i < n; i++)
+            {
+                vector[i] = image[i] / growth;
+            }
+        }
+
+        return Math.Exp(logGrowth / PowerIterations);
+    }
+}

@@ -1,0 +1,183 @@
+using ControlDesign.Numerics;
+using ControlDesign.StateSpace;
+using static ControlDesign.Time.Legendre;
+
+namespace ControlDesign.Time;
+
+/// <summary>The method of steps with polynomial pieces, each as long as keeps every output and every channel within the tolerance.</summary>
+internal sealed class ContinuousStepper : Stepper
+{
+    /// <summary>A piece stands if its last coefficient ≤ Tolerance · the size that the signal has reached. The error is about a tenth of that.</summary>
+    private const double Tolerance = 2e-10;
+
+    /// <summary>A channel may miss its source by MisfitShare · the tolerance, since the source's own pieces meet no better.</summary>
+    private const double MisfitShare = 4;
+
+    /// <summary>With length · fastest rate ≤ Resolved, the series' remainder is below rounding, however small the signal still is.</summary>
+    private const double Resolved = 0.25;
+
+    private const int MostFactorisations = 48;
+    private const int MostRejections = 2000;
+
+    private readonly BlockForm form;
+    private readonly StepSchedule schedule;
+    private readonly DelayLine[] lines;
+    private readonly bool[] isExact;
+    private readonly Dual[] state, sources;
+    private readonly double[] peaks;
+    private readonly double shortestDelay;
+    private readonly List<(StepEquations Equations, ChannelLoop? Loop)> factorisations = [];
+    private int factored;
+
+    public ContinuousStepper(SparseSystem system)
+        : base(system, Count)
+    {
+        (form, schedule, lines) = (new(system), new(system.Delays), Array.ConvertAll(system.Delays, delay => new DelayLine(delay)));
+        (isExact, state, sources) = (new bool[system.Channels], new Dual[system.States], new Dual[system.Channels * Count]);
+        (peaks, shortestDelay) = (new double[system.Channels + system.Outputs], system.Delays.DefaultIfEmpty(double.PositiveInfinity).Min());
+    }
+
+    public override int MostPieces => 50_000;
+
+    public override void Begin(double horizon)
+    {
+        base.Begin(horizon);
+        form.Load();
+        schedule.Begin(2 / form.FastestRate, horizon);
+        Array.Clear(state);
+        Array.Clear(peaks);
+        Array.ForEach(lines, static line => line.Clear());
+        factored = 0;
+    }
+
+    public override bool Advance()
+    {
+        for (var attempt = 0; attempt < MostRejections; attempt++)
+        {
+            Solve();
+            var error = Error();
+            if (error <= 1 || (schedule.IsShortest && double.IsFinite(error)))
+            {
+                Keep();
+                schedule.Accept(error);
+                return true;
+            }
+
+            if (schedule.IsShortest)
+            {
+                return false;
+            }
+
+            schedule.Reject(error);
+        }
+
+        return false;
+    }
+
+    private Span<Dual> Piece(int watched) => watched < lines.Length ? sources.AsSpan(watched * Count, Count) : Outputs.AsSpan((watched - lines.Length) * Count, Count);
+
+    private Span<Dual> Channel(int j) => Signals.AsSpan((System.States + j) * Count, Count);
+
+    private void Solve()
+    {
+        var isImplicit = schedule.Length > shortestDelay + schedule.Slack;
+        var (equations, loop) = Factorisation(isImplicit);
+        for (var j = 0; j < lines.Length; j++)
+        {
+            isExact[j] = lines[j].Read(schedule.Start, schedule.End, schedule.Slack, Channel(j));
+        }
+
+        if (isImplicit)
+        {
+            loop!.Solve(equations, state, Signals);
+        }
+        else
+        {
+            equations.Solve(state, Signals);
+        }
+
+        for (var i = 0; i < peaks.Length; i++)
+        {
+            form.Combine(System.States + i, Signals, Piece(i));
+        }
+    }
+
+    private (StepEquations, ChannelLoop?) Factorisation(bool isImplicit)
+    {
+        for (var i = Math.Min(factored, MostFactorisations) - 1; i >= 0; i--)
+        {
+            if (factorisations[i].Equations.Length == schedule.Length)
+            {
+                return factorisations[i];
+            }
+        }
+
+        var slot = factored++ % MostFactorisations;
+        if (slot == factorisations.Count)
+        {
+            factorisations.Add((new(form), null));
+        }
+
+        var (equations, loop) = factorisations[slot];
+        equations.Factor(schedule.Length);
+        if (isImplicit || schedule.Length > shortestDelay)
+        {
+            (loop ??= new(form)).Factor(equations, Signals);
+        }
+
+        return factorisations[slot] = (equations, loop);
+    }
+
+    /// <summary>The largest error as a share of the tolerance.</summary>
+    private double Error()
+    {
+        var (worst, isResolved) = (0.0, schedule.Length * form.FastestRate <= Resolved && System.States > 0);
+        for (var i = 0; i < peaks.Length; i++)
+        {
+            var piece = Piece(i);
+            var size = Math.Max(peaks[i], piece[0].Size + piece[1].Size);
+            var error = isResolved ? 0 * size : piece[^1].Size + piece[^2].Size / 16;
+            if (i < lines.Length && !isExact[i])
+            {
+                error = Math.Max(error, lines[i].Misfit(schedule.Start, schedule.End, schedule.Slack, Channel(i), piece) / MisfitShare);
+            }
+
+            if (!(error <= worst * Tolerance * size))
+            {
+                worst = Math.Max(worst, (error - Noise(System.States + i)) / (Tolerance * size + double.Epsilon));
+            }
+        }
+
+        return worst;
+    }
+
+    private void Keep()
+    {
+        for (var i = 0; i < System.Inner; i++)
+        {
+            var (end, piece) = (default(Dual), Signals.AsMemory(i * Count, Count));
+            foreach (var coefficient in piece.Span)
+            {
+                end += coefficient;
+            }
+
+            Sizes[i] = Math.Max(Sizes[i], Math.Max(end.Size, Signals[i * Count].Size));
+            if (i < state.Length)
+            {
+                state[i] = end;
+            }
+        }
+
+        for (var i = 0; i < peaks.Length; i++)
+        {
+            peaks[i] = Math.Max(peaks[i], Piece(i)[0].Size + Piece(i)[1].Size);
+        }
+
+        for (var j = 0; j < lines.Length; j++)
+        {
+            lines[j].Append(Piece(j), schedule.End);
+        }
+
+        Time = schedule.End;
+    }
+}

@@ -1,0 +1,128 @@
+using SemiInfinite;
+using SemiInfinite.Model;
+
+namespace ControlDesign.Time;
+
+/// <summary>
+/// Checks an <see cref="Envelope"/> at every instant, without its mesh. On a cell where φ is smooth, φ is at most its larger end value
+/// plus max |φ''| · width² / 8; cells are halved until that is below the tolerance or a point above it turns up.
+/// </summary>
+internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
+{
+    /// <summary>A verdict is proved if the bound on the computed response's error, in the units of φ, is ≤ MostError.</summary>
+    public const double MostError = 1e-6;
+
+    private const int MostCells = 400_000;
+    private const int MostHalvings = 60;
+    private const int MostViolations = 16;
+
+    private readonly Trace trace = envelope.Response.Trace;
+    private readonly BoundCurve bound = envelope.Bound;
+    private readonly double inY = envelope.ResponseWeight, inB = envelope.BoundWeight;
+    private readonly List<Piece> violations = [];
+    private int piece, cells;
+    private double curvature, highest;
+    private bool isCovered = true;
+
+    public Verdict Run()
+    {
+        var (first, last) = envelope.Window;
+        for (piece = trace.Find(first); piece <= trace.Count && trace.Start(piece) <= Math.Max(first, last); piece++)
+        {
+            var start = Math.Max(first, trace.Start(piece));
+            CheckPiece(start, piece == trace.Count ? last : trace.Width == 1 ? start : Math.Min(last, Math.BitDecrement(trace.Start(piece + 1))));
+        }
+
+        violations.Sort(static (a, b) => b.Value.CompareTo(a.Value));
+        var holds = violations.Count == 0;
+
+        // The response and the final value that it is measured against each have the error.
+        var isProved = holds ? isCovered && 2 * Math.Abs(inY) * envelope.Response.ErrorBound <= MostError
+            : violations[0].Value - tolerance > 2 * Math.Abs(inY) * envelope.Response.ErrorBound;
+        return new(holds, isProved ? Evidence.Proved : Evidence.Sampled, [.. violations.Take(MostViolations).Select(static found => found.Place)]);
+    }
+
+    private void CheckPiece(double start, double end)
+    {
+        var (length, isTail) = (trace.Start(Math.Min(piece + 1, trace.Count)) - trace.Start(piece), piece == trace.Count);
+        curvature = isTail ? 0 : Math.Abs(inY) * Legendre.MostCurvature(trace[piece]) * 4 / (length * length);
+        highest = isTail ? inY * trace.Rest.Value + Math.Abs(inY) * trace.Doubt : inY * trace[piece][0].Value + Math.Abs(inY) * Legendre.Spread(trace[piece]);
+        var next = bound.Corners.AsSpan().BinarySearch(start);
+        for (next = next < 0 ? ~next : next; next < bound.Corners.Length && bound.Corners[next] <= end; next++)
+        {
+            if (bound.Corners[next] > start)
+            {
+                Check(start, Math.BitDecrement(bound.Corners[next]));
+                start = bound.Corners[next];
+            }
+        }
+
+        // An endless tail is taken in doublings, until the rest of it is clear at once.
+        for (var k = 0; double.IsInfinity(end) && k < MostHalvings && !(highest + Most(bound.Enclose(start, end).Range) <= tolerance); k++)
+        {
+            if (!Check(start, start *= 2))
+            {
+                return;
+            }
+
+            isCovered &= k + 1 < MostHalvings;
+        }
+
+        _ = double.IsInfinity(end) || Check(start, end);
+    }
+
+    private double Most(SemiInfinite.Verification.Interval range) => range.IsDefined ? inB * (inB > 0 ? range.High : range.Low) : double.NaN;
+
+    private double Excess(double time) => (piece == trace.Count ? highest : inY * trace.At(piece, time).Value) + inB * bound.At(time);
+
+    /// <summary>False once a violation is found.</summary>
+    private bool Check(double start, double end)
+    {
+        if (start < end && highest + Most(bound.Enclose(start, end).Range) <= tolerance)
+        {
+            return true;
+        }
+
+        var (atStart, atEnd) = (Excess(start), Excess(end));
+        return (atStart >= atEnd ? Holds(start, atStart) && Holds(end, atEnd) : Holds(end, atEnd) && Holds(start, atStart))
+            && (start >= end || Halve(start, end, atStart, atEnd, MostHalvings));
+    }
+
+    private bool Halve(double start, double end, double atStart, double atEnd, int halvings)
+    {
+        var ((range, bend), sag) = (bound.Enclose(start, end), (end - start) * (end - start) / 8);
+        if (Math.Max(atStart, atEnd) + (curvature + Math.Abs(inB) * bend.Magnitude) * sag <= tolerance
+            || (bound.IsCurved && Math.Max(atStart - inB * bound.At(start), atEnd - inB * bound.At(end)) + curvature * sag + Most(range) <= tolerance))
+        {
+            return true;
+        }
+
+        var middle = start + (end - start) / 2;
+        if (halvings == 0 || ++cells > MostCells || middle <= start || middle >= end)
+        {
+            isCovered = false;
+            return true;
+        }
+
+        var atMiddle = Excess(middle);
+        return Holds(middle, atMiddle) && Halve(start, middle, atStart, atMiddle, halvings - 1) && Halve(middle, end, atMiddle, atEnd, halvings - 1);
+    }
+
+    private bool Holds(double time, double excess)
+    {
+        if (excess <= tolerance)
+        {
+            return true;
+        }
+
+        // The tail of a discrete response is checked as if it were continuous, but only its samples can break the bound.
+        if (trace.SampleTime is { } step && Excess(Math.Round(time / step) * step) <= tolerance)
+        {
+            isCovered = false;
+            return true;
+        }
+
+        violations.Add(new(envelope.PlaceOf(time), double.IsNaN(excess) ? double.PositiveInfinity : excess));
+        return false;
+    }
+}

@@ -1,0 +1,99 @@
+namespace ControlDesign.Time;
+
+/// <summary>The times and heights that step figures are made of, from the pieces themselves. Levels are in units of the final value.</summary>
+internal readonly struct Landmarks(Trace trace, double horizon)
+{
+    public const double RiseStart = 0.1, RiseEnd = 0.9;
+
+    private readonly double final = trace.Final.Value;
+
+    /// <summary>The count of pieces up to the horizon.</summary>
+    private readonly int pieces = Math.Min(trace.Count, trace.Find(horizon) + (trace.Width == 1 ? 1 : 0));
+
+    /// <summary>Whether the final value is far enough from 0 for figures relative to it to mean anything.</summary>
+    public bool HasFinal => Math.Abs(final) > 1e-10 * trace.Peak && !double.IsNaN(trace.Rest.Value);
+
+    /// <summary>The highest level, or with a sign of -1 the negative of the lowest, and when it is reached.</summary>
+    public (double Level, double Time) Extreme(int sign)
+    {
+        var (weight, best) = (sign / final, (Level: double.NegativeInfinity, Time: 0.0));
+        Span<double> values = stackalloc double[trace.Width], slopes = stackalloc double[trace.Width], places = stackalloc double[Legendre.Count + 4];
+        (places[0], places[1]) = (-1, 1);
+        for (var piece = 0; piece < pieces; piece++)
+        {
+            if (weight * trace[piece][0].Value + Math.Abs(weight) * Legendre.Spread(trace[piece]) <= best.Level)
+            {
+                continue;
+            }
+
+            Legendre.Differentiate(trace.Values(piece, 0, values), slopes);
+            foreach (var place in places[..(trace.Width == 1 ? 1 : 2 + Legendre.Roots(slopes, 1e-12 * trace.Peak, places[2..]))])
+            {
+                var level = weight * Legendre.Jet(values, place).Value;
+                best = level > best.Level ? (level, trace.Time(piece, place)) : best;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>When the response first reaches a level, read between samples in a discrete loop; NaN if not by the horizon.</summary>
+    public (double Time, int Piece) FirstReach(double level)
+    {
+        Span<double> places = stackalloc double[1];
+        for (var piece = 0; piece < pieces; piece++)
+        {
+            var atStart = Legendre.At(trace[piece], -1).Value / final;
+            if (atStart >= level)
+            {
+                var before = piece == 0 || trace.Width > 1 ? double.NegativeInfinity : trace[piece - 1][0].Value / final;
+                return (trace.Start(piece) - (atStart - level) / (atStart - before) * trace.Start(1), piece);
+            }
+
+            if (trace.Width > 1 && trace.Crossings(piece, level * final, places) is [var place])
+            {
+                return (trace.Time(piece, place), piece);
+            }
+        }
+
+        return (double.NaN, -1);
+    }
+
+    /// <summary>The time from which the response stays within a share of the final value; infinite if it is outside at the end.</summary>
+    public double SettlingTime(double band)
+    {
+        Span<double> places = stackalloc double[Legendre.Count + 2];
+        for (var piece = pieces - 1; piece >= 0; piece--)
+        {
+            if (Math.Abs(Legendre.At(trace[piece], 1).Value / final - 1) > band)
+            {
+                return piece == pieces - 1 ? double.PositiveInfinity : trace.Start(piece + 1);
+            }
+
+            var latest = double.NegativeInfinity;
+            for (var side = -1; side <= 1 && trace.Width > 1; side += 2)
+            {
+                latest = trace.Crossings(piece, (1 + side * band) * final, places) is [.., var place] ? Math.Max(latest, place) : latest;
+            }
+
+            if (latest >= -1)
+            {
+                return trace.Time(piece, latest);
+            }
+        }
+
+        return 0;
+    }
+
+    public StepFigures Figures() => !HasFinal
+        ? new(double.IsNaN(final) || double.IsNaN(trace.Rest.Value) ? final : 0, double.NaN, double.NaN, double.NaN, double.NaN)
+        : new(
+            final,
+            Percent(Extreme(1).Level - 1),
+            Percent(Extreme(-1).Level),
+            FirstReach(RiseEnd).Time - FirstReach(RiseStart).Time,
+            trace.Doubt < 0.02 * Math.Abs(final) ? SettlingTime(0.02) : double.NaN);
+
+    /// <summary>What is within the pieces' own error counts as nothing.</summary>
+    private double Percent(double excess) => excess > 1e-9 * trace.Peak / Math.Abs(final) ? 100 * excess : 0;
+}

@@ -1,0 +1,52 @@
+using ControlDesign.Numerics;
+using ControlDesign.StateSpace;
+
+namespace ControlDesign.Time;
+
+/// <summary>Takes a loaded system through its response to a unit step, one piece at a time.</summary>
+internal abstract class Stepper(SparseSystem system, int width)
+{
+    public SparseSystem System { get; } = system;
+
+    /// <summary>The count of coefficients in a piece.</summary>
+    public int Width { get; } = width;
+
+    /// <summary>The latest piece of each state, each channel and the input.</summary>
+    public Dual[] Signals { get; } = new Dual[(system.Inner + 1) * width];
+
+    /// <summary>The latest piece of each output.</summary>
+    public Dual[] Outputs { get; } = new Dual[system.Outputs * width];
+
+    /// <summary>The end of the latest piece.</summary>
+    public double Time { get; protected set; }
+
+    /// <summary>The size that each state, each channel and the input has reached.</summary>
+    public double[] Sizes { get; } = new double[system.Inner + 1];
+
+    /// <summary>The most pieces in one response.</summary>
+    public abstract int MostPieces { get; }
+
+    /// <summary>Goes back to rest at time 0. A piece will end at the horizon.</summary>
+    public virtual void Begin(double horizon)
+    {
+        Array.Clear(Signals);
+        Array.Clear(Sizes);
+        (Signals[System.Inner * Width], Sizes[System.Inner], Time) = (1, 1, 0);
+    }
+
+    /// <summary>Computes the next piece; false if it is not finite.</summary>
+    public abstract bool Advance();
+
+    /// <summary>The size of the rounding errors in a row of the system.</summary>
+    public double Noise(int row)
+    {
+        var terms = 0.0;
+        for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+        {
+            var column = System.Columns[entry];
+            terms += System.Gains[entry].Size * Math.Max(Sizes[column], Signals[column * Width].Size);
+        }
+
+        return 64 * RealSchur.Epsilon * terms;
+    }
+}

@@ -1,0 +1,109 @@
+using ControlDesign.Numerics;
+using Sqp;
+
+namespace ControlDesign.Time;
+
+/// <summary>
+/// A signal from time 0, in pieces: polynomials in a continuous loop and samples in a discrete one. From <see cref="End"/> on it is
+/// <see cref="Rest"/>. Where it jumps, it has the later value.
+/// </summary>
+internal sealed class Trace(double? sampleTime)
+{
+    /// <summary>A time is on a sample if it is within OnSample · the sample time of it.</summary>
+    public const double OnSample = 1e-9;
+
+    private double[] starts = new double[32];
+    private Dual[] coefficients = [];
+
+    public double? SampleTime { get; } = sampleTime;
+
+    /// <summary>The count of coefficients in a piece.</summary>
+    public int Width { get; } = sampleTime is null ? Legendre.Count : 1;
+
+    public int Count { get; private set; }
+
+    public double End => Start(Count);
+
+    /// <summary>The DC gain; NaN where there is none, or it was not asked for.</summary>
+    public Dual Final { get; set; }
+
+    /// <summary>The value from <see cref="End"/> on; NaN where that is unknown.</summary>
+    public Dual Rest { get; set; }
+
+    /// <summary>How far the signal may be from <see cref="Rest"/> after the end: 0 if it has settled, else an estimate.</summary>
+    public double Doubt { get; set; }
+
+    /// <summary>A bound on the size of the pieces.</summary>
+    public double Peak { get; private set; }
+
+    public ReadOnlySpan<Dual> this[int piece] => coefficients.AsSpan(piece * Width, Width);
+
+    public double Start(int piece) => SampleTime is { } step ? piece * step : starts[piece];
+
+    public void Clear() => (Count, Peak, Doubt, Final, Rest) = (0, 0, 0, double.NaN, double.NaN);
+
+    public void Append(ReadOnlySpan<Dual> piece, double end)
+    {
+        Dense.Reserve(ref coefficients, Math.Max(Count + 1, 32) * Width);
+        piece.CopyTo(coefficients.AsSpan(Count * Width));
+        Peak = Math.Max(Peak, piece[0].Size + Legendre.Spread(piece));
+        Count++;
+        if (SampleTime is null)
+        {
+            Dense.Reserve(ref starts, Count + 1);
+            starts[Count] = end;
+        }
+    }
+
+    /// <summary>The piece that holds a time; <see cref="Count"/> from the end on.</summary>
+    public int Find(double time)
+    {
+        if (SampleTime is { } step)
+        {
+            return (int)Math.Clamp(time / step + OnSample, 0, Count);
+        }
+
+        var index = starts.AsSpan(0, Count + 1).BinarySearch(time);
+        return Math.Max(index < 0 ? ~index - 1 : index, 0);
+    }
+
+    /// <summary>A time's place in a piece, from -1 to 1.</summary>
+    public double Local(int piece, double time) => 2 * (time - Start(piece)) / (Start(piece + 1) - Start(piece)) - 1;
+
+    public double Time(int piece, double local) => Start(piece) + (1 + local) / 2 * (Start(piece + 1) - Start(piece));
+
+    public Dual At(double time) => At(Find(time), time);
+
+    public Dual At(int piece, double time) => piece == Count ? Rest : Legendre.At(this[piece], Local(piece, time));
+
+    public (double Value, double Slope, double Curvature) Jet(double time)
+    {
+        var piece = Find(time);
+        if (piece == Count)
+        {
+            return (Rest.Value, 0, 0);
+        }
+
+        var (value, slope, curvature) = Legendre.Jet(Values(piece, 0, stackalloc double[Width]), Local(piece, time));
+        var rate = 2 / (Start(piece + 1) - Start(piece));
+        return (value, slope * rate, curvature * rate * rate);
+    }
+
+    /// <summary>A piece's coefficients without their derivatives, less a level.</summary>
+    public Span<double> Values(int piece, double level, Span<double> values)
+    {
+        var source = this[piece];
+        for (var k = 0; k < source.Length; k++)
+        {
+            values[k] = source[k].Value;
+        }
+
+        values[0] -= level;
+        return values;
+    }
+
+    /// <summary>Writes the local places at which a polynomial piece crosses a level, and returns them.</summary>
+    public Span<double> Crossings(int piece, double level, Span<double> places) =>
+        Math.Abs(this[piece][0].Value - level) > Legendre.Spread(this[piece]) ? []
+            : places[..Legendre.Roots(Values(piece, level, stackalloc double[Width]), 1e-12 * Peak, places)];
+}
