@@ -1,7 +1,6 @@
 using System.Numerics;
 using ControlDesign.Figures;
 using ControlDesign.Loops;
-using ControlDesign.StateSpace;
 using Sqp;
 
 namespace ControlDesign.Poles;
@@ -21,7 +20,7 @@ internal static class ClosedLoopPoles
         try
         {
             var least = Math.Log(AtOrigin) / loop.Loop.SampleTime;
-            var poles = new PoleModel(FrozenLoop.Of(loop)).Eigenvalues();
+            var poles = PoleModel.Of(loop).Eigenvalues();
             return Array.Exists(poles, Complex.IsNaN) ? null
                 : [.. poles.Select(pole => pole.Real <= least ? double.NegativeInfinity : pole).OrderBy(pole => (-pole.Real, pole.Imaginary))];
         }

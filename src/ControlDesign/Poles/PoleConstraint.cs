@@ -10,6 +10,9 @@ namespace ControlDesign.Poles;
 /// <summary>One edge of a pole region. Each piece is a smooth function of a group of poles and of the edge's limit.</summary>
 internal abstract class PoleConstraint(PoleModel model, Setting limit) : FiniteConstraint
 {
+    /// <summary>A threshold with |threshold| ≤ Met asks whether the spec is met; any other asks about its slack or its miss.</summary>
+    private const double Met = 1e-6;
+
     private readonly List<Piece> pieces = [];
     private readonly List<(int[] Group, int Condition)> conditions = [];
     private Complex[]? seen;
@@ -48,9 +51,10 @@ internal abstract class PoleConstraint(PoleModel model, Setting limit) : FiniteC
         Limit.AddGradient(ExcessPerLimit(piece), jet.Gradient);
     }
 
-    /// <summary>The verdict is on the poles themselves, whatever the pieces say.</summary>
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
-        new(Array.TrueForAll(Poles, pole => Excess([pole], 0, Limit.At()).Value <= tolerance), Evidence.Proved, []);
+    /// <summary>Whether the spec is met is decided on the poles themselves, whatever the pieces say.</summary>
+    public override Verdict Verify(double tolerance, CancellationToken cancellation) => Math.Abs(tolerance) > Met
+        ? base.Verify(tolerance, cancellation)
+        : new(Array.TrueForAll(Poles, pole => Excess([pole], 0, Limit.At()).Value <= tolerance), Evidence.Proved, []);
 
     /// <summary>The worst pole in the user's terms.</summary>
     public Reading Read(Piece piece)

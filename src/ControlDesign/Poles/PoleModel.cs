@@ -25,8 +25,7 @@ internal sealed class PoleModel
     private Complex[] poles = [];
     private int version;
 
-    /// <exception cref="InputException">The loop does not have finitely many poles that can be computed.</exception>
-    public PoleModel(LoopModel loop)
+    private PoleModel(LoopModel loop)
     {
         this.loop = loop;
         if (TransformInversion.IsNeeded(loop))
@@ -70,6 +69,9 @@ internal sealed class PoleModel
             return poles;
         }
     }
+
+    /// <exception cref="InputException">The loop does not have finitely many poles that can be computed.</exception>
+    public static PoleModel Of(LoopModel loop) => loop.Shared(static loop => new PoleModel(loop));
 
     /// <summary>The poles alone, at a fraction of the cost of being ready for derivatives.</summary>
     public Complex[] Eigenvalues()

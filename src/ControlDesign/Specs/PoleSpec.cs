@@ -43,7 +43,7 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = loop.Shared(static loop => new PoleModel(loop));
+        var model = PoleModel.Of(loop);
         (string Key, PoleConstraint? Edge)[] edges =
         [
             ("decay", decay is null ? null : new DecayEdge(model, new(decay, loop.Point))),

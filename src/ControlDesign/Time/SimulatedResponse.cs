@@ -33,10 +33,10 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
     public bool? EndsAtZero => alone is null ? null : SteadyState.EndsAtZero(alone, Simulation.Loop.Point.Values);
 
     /// <summary>Rising times that show every turn of the response, and both sides of each jump.</summary>
-    public ReadOnlySpan<double> Times => times.AsSpan(0, Sample());
+    public ReadOnlySpan<double> Times => Sample() is var length ? times.AsSpan(0, length) : [];
 
     /// <summary>The response at <see cref="Times"/>.</summary>
-    public ReadOnlySpan<double> Values => values.AsSpan(0, Sample());
+    public ReadOnlySpan<double> Values => Sample() is var length ? values.AsSpan(0, length) : [];
 
     public Trace TraceOf(int pass) => Simulation.TraceOf(index, pass);
 

@@ -21,7 +21,7 @@ internal static class StepAnalysis
     /// <exception cref="InputException">There is none.</exception>
     public static StepResponse Of(LoopModel loop, Tf of)
     {
-        var response = Simulate(loop, of, null);
+        var response = AddTo(new(loop, null), of);
         var (times, values) = Outline(response.Trace, loop.Horizon ?? Duration(response.Trace));
         return new(times, values, new Landmarks(response.Trace, double.PositiveInfinity).Figures());
     }
@@ -35,7 +35,7 @@ internal static class StepAnalysis
         var figure = new Figure($"Step response of {of}", new("Time", "s"), new("Response", ""), [], []);
         try
         {
-            var trace = Simulate(loop, of, loop.Horizon).Trace;
+            var trace = AddTo(new(loop, loop.Horizon), of).Trace;
             var end = loop.Horizon ?? Math.Max(until, Duration(trace));
             var (times, values) = Outline(trace, end);
             Curve curve = new(times, values, trace.Width == 1 ? CurveStyle.Stairs : CurveStyle.Line);
@@ -61,13 +61,6 @@ internal static class StepAnalysis
         {
             throw Improper(of);
         }
-    }
-
-    /// <summary>Simulates the loop with numbers for its parameters, so that a term with a zero gain has no states.</summary>
-    private static SimulatedResponse Simulate(LoopModel loop, Tf of, double? horizon)
-    {
-        var simulation = new Simulation(FrozenLoop.Of(loop), horizon);
-        return AddTo(simulation, of.At(loop.Point.ValueOf));
     }
 
     private static double Duration(Trace trace)
