@@ -15,6 +15,7 @@ internal static class Tool
             new CheckCommand(terminal),
             new SolveCommand(terminal),
             new StudyCommand(terminal),
+            new ExportCommand(terminal),
             new NewCommand(terminal),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),

@@ -1,14 +1,36 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using ControlDesign.Cli.Output;
 using Sqp;
 
 namespace ControlDesign.Cli.Commands;
 
-/// <summary>What <c>tune</c> and <c>check</c> share.</summary>
-internal abstract class DesignCommand(string name, string description, Terminal terminal) : FileCommand(name, description, terminal, true)
+/// <summary>What <c>tune</c> and <c>check</c> share: printing each result, and drawing them all at the end.</summary>
+internal abstract class DesignCommand : FileCommand
 {
+    private readonly Flag report;
+    private readonly Flag figures;
+    private readonly Flag figureFormat;
+    private readonly List<DesignResult> drawn = [];
+    private FigureFormat format;
+
+    protected DesignCommand(string name, string description, Terminal terminal)
+        : base(name, description, terminal, takesSeveral: true)
+    {
+        report = new(this, "--report", "R.html", "Write one self-contained report of all the files.");
+        figures = new(this, "--figures", "DIR", "Save the report's figures in a folder.");
+        figureFormat = new(this, "--figure-format", "svg|png", "The format of the saved figures; svg unless given.");
+    }
+
     protected override void Prepare()
     {
+        RefuseOverwritingInput(report);
+        RequireOneFileFor(figures);
+        format = (FigureFormat)(figureFormat.Choice(Given, ["svg", "png"]) ?? 0);
+        if (figureFormat.Text(Given) is not null && figures.Text(Given) is null)
+        {
+            throw new InputException("--figure-format needs --figures", "add --figures DIR");
+        }
     }
 
     protected void RequireOneFileFor(Flag flag)
@@ -30,6 +52,35 @@ internal abstract class DesignCommand(string name, string description, Terminal 
             DesignView.Show(new(Terminal), path, result, effort);
         }
 
+        if ((report.Text(Given) ?? figures.Text(Given)) is not null)
+        {
+            drawn.Add(result);
+        }
+
         return ExitCode.Of(result.Status);
+    }
+
+    protected override void Finish()
+    {
+        if (drawn.Count > 0)
+        {
+            Draw();
+        }
+    }
+
+    // Apart, so that the drawing libraries load only when something is drawn.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Draw()
+    {
+        if (report.Text(Given) is { } path)
+        {
+            drawn.WriteReport(path);
+            Terminal.Note($"Wrote {path}");
+        }
+
+        if (figures.Text(Given) is { } folder)
+        {
+            Terminal.Note($"Wrote {Words.Count(drawn[0].SaveFigures(folder, format).Count, "figure")} to {folder}");
+        }
     }
 }

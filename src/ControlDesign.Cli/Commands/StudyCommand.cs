@@ -51,6 +51,11 @@ internal sealed class StudyCommand : FileCommand
             },
         }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        if (options.Shard is null && result.Cases.Count > 0)
+        {
+            result.WriteReport(Path.Combine(options.Folder!, StudyFolder.Report));
+        }
+
         return Print(path, result, wanted, result.Cases.Count - earlier ?? 0, seconds);
     }
 

@@ -96,7 +96,7 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
         }
         catch (InputException error)
         {
-            throw value.Place(Clarified(error, value.Text, units));
+            throw value.Place(Clarified(error, value.Text, units, extraFunctions));
         }
     }
 
@@ -109,12 +109,12 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
         }
         catch (InputException error)
         {
-            throw value.Place(Clarified(error, value.Text, Units.None));
+            throw value.Place(Clarified(error, value.Text, Units.None, extraFunctions));
         }
     }
 
     // An undefined name is often a known one in the wrong place, a wrong unit, or another tool's spelling.
-    private InputException Clarified(InputException error, string? text, Units units)
+    private InputException Clarified(InputException error, string? text, Units units, string[]? extraFunctions)
     {
         if (text is null || error is not { Line: null, Column: { } column } || !error.Cause.EndsWith("is not defined", StringComparison.Ordinal))
         {
@@ -128,7 +128,8 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
             "e" => "write exp(x) for a power of e",
             "ln" => "the natural logarithm is log",
             "j" or "i" => "coefficients are real, so write s where jw is meant",
-            _ => (isLast ? units.Advice : null) ?? error.Suggestion,
+            _ when extraFunctions?.Contains(name.Text) == true => $"write {name.Text}(...)",
+            _ => (isLast ? units.Advice : null) ?? error.Suggestion ?? Spelling.Suggest(name.Text, extraFunctions ?? []),
         };
         return (whyUnavailable(name.Text) ?? new($"the name {SourceText.Quote(name.Text)} is not defined", suggestion)).AtOffset(name.Offset);
     }

@@ -33,7 +33,7 @@ public sealed class Sweep
     /// <summary>Evenly spaced values, both ends included.</summary>
     /// <exception cref="InputException">The count is not positive, or the ends are equal or not finite.</exception>
     public static Sweep Linear(string name, double from, double to, int count) =>
-        new(name, Spaced(from, to, count, share => (1 - share) * from + share * to));
+        new(name, Spaced(from, to, count, share => (1 - share) * from + share * to is var value && Math.Abs(value) < 1e-15 * Math.Abs(from) ? 0 : value));
 
     /// <summary>Values with a constant ratio, both ends included.</summary>
     /// <exception cref="InputException">The count or an end is not positive, or the ends are equal or not finite.</exception>
@@ -57,5 +57,5 @@ public sealed class Sweep
     }
 
     // So that a table shows 1.3 and not 1.2999999999999998.
-    private static double WithoutNoise(double value) => double.Parse(Invariant($"{value:G14}"), System.Globalization.CultureInfo.InvariantCulture);
+    private static double WithoutNoise(double value) => double.Parse(Invariant($"{value:G13}"), System.Globalization.CultureInfo.InvariantCulture);
 }

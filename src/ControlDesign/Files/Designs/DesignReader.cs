@@ -90,7 +90,7 @@ internal sealed class DesignReader
             {
                 return FeedbackLoop.WithPreset(plants, preset.Value, sampleTime, overrides);
             }
-            catch (InputException error) when (error.Subject is not (Plant or string))
+            catch (InputException error) when (error.Subject is not (Plant or Parameter or string))
             {
                 throw form.Value.Place(error);
             }
@@ -121,6 +121,7 @@ internal sealed class DesignReader
     {
         var spec = new SpecReader(table, scope, loop).Read();
         places[spec] = table.Place;
+        table["plants"]?.Placing(() => new Design(loop).PlantsOf(spec));
         return spec;
     });
 

@@ -107,12 +107,29 @@ internal sealed class TomlReader
     {
         for (var kind = Next(); kind != TomlParseEventKind.EndArray; kind = Next())
         {
+            // A repeated [[heading]] has no event of its own, and the last one with a place is the token after it.
+            lastOffset = parser.Current.Span is null ? HeadingBefore(lastOffset) : lastOffset;
             items.Add(items.Count < MostMembers
                 ? Value(kind)
                 : throw source.Error(lastOffset, Invariant($"the list passes the limit of {MostMembers:N0} members")));
         }
 
         return items;
+    }
+
+    private int HeadingBefore(int offset)
+    {
+        var before = source.Text.AsSpan(0, Math.Min(offset, source.Text.Length));
+        while (before.LastIndexOf("[[") is >= 0 and var brackets)
+        {
+            before = before[..brackets];
+            if (before.TrimEnd(" \t") is [] or [.., '\n'])
+            {
+                return brackets + 2;
+            }
+        }
+
+        return offset;
     }
 
     private TomlValue Value(TomlParseEventKind kind)
