@@ -46,13 +46,11 @@ internal sealed class Terminal(Stream output, Stream error) : IDisposable
         signal ??= !IsOfProcess ? null : PosixSignalRegistration.Create(PosixSignal.SIGINT, context =>
         {
             context.Cancel = !interruption.IsCancellationRequested;
+            interruption.Cancel();
             Note(context.Cancel ? "Stopping with the best result so far; press Ctrl-C again to end at once." : "");
-            Interrupt();
         });
         return interruption.Token;
     }
-
-    public void Interrupt() => interruption.Cancel();
 
     public void WriteBytes(byte[] bytes)
     {

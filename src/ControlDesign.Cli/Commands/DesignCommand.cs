@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Text.Json;
 using ControlDesign.Cli.Output;
 using Sqp;
@@ -60,27 +59,20 @@ internal abstract class DesignCommand : FileCommand
         return ExitCode.Of(result.Status);
     }
 
-    protected override void Finish()
+    protected override IEnumerable<Action> Outputs()
     {
-        if (drawn.Count > 0)
+        if (drawn.Count > 0 && report.Text(Given) is { } path)
         {
-            Draw();
-        }
-    }
-
-    // Apart, so that the drawing libraries load only when something is drawn.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Draw()
-    {
-        if (report.Text(Given) is { } path)
-        {
-            drawn.WriteReport(path);
-            Terminal.Note($"Wrote {path}");
+            yield return () =>
+            {
+                drawn.WriteReport(path);
+                Terminal.Note($"Wrote {path}");
+            };
         }
 
-        if (figures.Text(Given) is { } folder)
+        if (drawn.Count > 0 && figures.Text(Given) is { } folder)
         {
-            Terminal.Note($"Wrote {Words.Count(drawn[0].SaveFigures(folder, format).Count, "figure")} to {folder}");
+            yield return () => Terminal.Note($"Wrote {Words.Count(drawn[0].SaveFigures(folder, format).Count, "figure")} to {folder}");
         }
     }
 }

@@ -37,10 +37,8 @@ internal abstract class FileCommand : Command
     /// <summary>Handles one file, and returns its exit code.</summary>
     protected abstract int Run(string path);
 
-    /// <summary>Writes what covers all the files.</summary>
-    protected virtual void Finish()
-    {
-    }
+    /// <summary>The output files to write once every result is printed. One that fails does not stop the rest.</summary>
+    protected virtual IEnumerable<Action> Outputs() => [];
 
     protected void RefuseOverwritingInput(Flag output)
     {
@@ -76,7 +74,19 @@ internal abstract class FileCommand : Command
             code = Math.Max(code, RunGuarded(path));
         }
 
-        Finish();
+        foreach (var write in Outputs())
+        {
+            try
+            {
+                write();
+            }
+            catch (Exception error)
+            {
+                Terminal.Note(Faults.AsInput(error, Terminal).Message);
+                code = ExitCode.BadInput;
+            }
+        }
+
         return code;
     }
 

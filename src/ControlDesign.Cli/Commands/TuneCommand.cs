@@ -40,14 +40,12 @@ internal sealed class TuneCommand : DesignCommand
             json => SolutionJson.WriteRun(json, options.Method, result.StopReason, result.Iterations, result.Evaluations, seconds));
     }
 
-    protected override void Finish()
-    {
-        if (save.Text(Given) is { } path && tuned is var (file, result))
-        {
-            file.Save(result, path);
-            Terminal.Note($"Wrote {path}" + (ExitCode.Of(result.Status) == ExitCode.Met ? "" : ", which does not meet everything"));
-        }
+    protected override IEnumerable<Action> Outputs() =>
+        save.Text(Given) is { } path && tuned is var (file, result) ? [() => Save(file, result, path), .. base.Outputs()] : base.Outputs();
 
-        base.Finish();
+    private void Save(DesignFile file, DesignResult result, string path)
+    {
+        file.Save(result, path);
+        Terminal.Note($"Wrote {path}" + (result.IsMet ? "" : ", which does not meet everything"));
     }
 }
