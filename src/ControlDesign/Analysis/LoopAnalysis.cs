@@ -4,7 +4,6 @@ using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Loops;
 using ControlDesign.Poles;
-using ControlDesign.Systems;
 using ControlDesign.Time;
 using ControlDesign.Tuning;
 using SemiInfinite;
@@ -32,7 +31,7 @@ public sealed class LoopAnalysis
         GainMargin = Least(loops.SelectMany(one => one.GainMargins).Select(margin => Math.Max(margin.Ratio, 1 / margin.Ratio)));
         PhaseMargin = Least(loops.SelectMany(one => one.PhaseMargins).Select(margin => Math.Abs(margin.Degrees)));
         PeakSensitivity = Stable
-            ? Math.Exp(Inspection.Of(new GainConstraint(model, model.Clip(Band.Everything), model.Circuit.Response(ResponseKind.S).Gram())).Worst.Value)
+            ? Math.Exp(Inspection.Highest(model.PeakOf(loop.Loop.S), CompiledDesign.Tolerance).Value)
             : double.NaN;
         step = new(StepOfTracking);
         poles = new(() => ClosedLoopPoles.Of(build()));
@@ -85,11 +84,7 @@ public sealed class LoopAnalysis
         var model = FrequencyModel.Of(loop);
         var response = model.Lower(of.Scalar("a frequency response")).Scalar;
         var given = frequencies?.Select(frequency => frequency.RadiansPerSecond).ToArray();
-        foreach (var end in given is { Length: > 0 } ? (double[])[given.Min(), given.Max()] : [])
-        {
-            model.Mesh.Cover(model.Clip(new(end, end)).Low);
-        }
-
+        model.Include(given ?? []);
         _ = model.Stability.IsStable;
         var trace = given is null ? new FrequencyTrace(model) : new FrequencyTrace(model, given);
         return new(trace.Frequencies, trace.Values(response), trace.Degrees(loop, of));

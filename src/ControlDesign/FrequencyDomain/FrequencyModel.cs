@@ -138,6 +138,18 @@ internal sealed class FrequencyModel
         return (Math.Min(low, high), high);
     }
 
+    /// <summary>Extends the mesh over frequencies in rad/s, and refuses any that the loop does not have.</summary>
+    public void Include(double[] frequencies)
+    {
+        foreach (var end in frequencies.Length > 0 ? (double[])[frequencies.Min(), frequencies.Max()] : [])
+        {
+            Mesh.Cover(Clip(new(end, end)).Low);
+        }
+    }
+
+    /// <summary>The constraint whose top is the log of a response's peak gain.</summary>
+    public GainConstraint PeakOf(Tf response) => new(this, Clip(Band.Everything), Lower(response).Gram());
+
     public BandCover Cover(Claim claim, (double Low, double High) band, int budget, CancellationToken cancellation) =>
         BandCover.Run(claim, band, Mesh.Core, Circuit.Circuit.Tables, budget, cancellation);
 

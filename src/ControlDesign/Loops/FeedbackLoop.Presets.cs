@@ -19,8 +19,7 @@ public enum ControllerPreset
 
 public sealed partial class FeedbackLoop
 {
-    /// <summary>For a preset, the parameter that sets the loop's gain at low frequency.</summary>
-    internal Parameter? PresetGain { get; private init; }
+    internal bool IsPreset { get; private init; }
 
     /// <summary>A single loop with a standard controller, whose starts, signs and bounds are found from the plants.</summary>
     /// <param name="plants">The plants.</param>
@@ -45,6 +44,6 @@ public sealed partial class FeedbackLoop
                 $"this preset has no parameter {given.Name}", Spelling.Suggest(given.Name, parameters.Select(own => own.Name))).About(given)] = given;
         }
 
-        return new(all, PresetStart.Formula(preset, parameters, sampleTime), null, sampleTime) { PresetGain = parameters[preset == ControllerPreset.LeadLag ? 0 : 1] };
+        return new(all, PresetStart.Formula(preset, parameters, sampleTime), null, sampleTime) { IsPreset = true };
     }
 }

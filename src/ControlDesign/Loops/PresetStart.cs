@@ -8,7 +8,7 @@ namespace ControlDesign.Loops;
 
 /// <summary>
 /// Finds a preset's start by loop shaping: it tries crossovers across the plant's corners, each with several amounts of lead and both
-/// signs, and takes the fastest that is robustly stable, or else the most robust.
+/// signs, and takes the robustly stable one with the most low-frequency gain, or else the most robust.
 /// </summary>
 internal static class PresetStart
 {
@@ -51,10 +51,14 @@ internal static class PresetStart
             {
                 point.MoveTo(values);
                 var peak = PeakSensitivity(models);
-                (best, bestPeak, bestCrossover) = best is null || peak < bestPeak ? (values, peak, crossover) : (best, bestPeak, bestCrossover);
+                var gain = preset == ControllerPreset.LeadLag ? 0 : 1;
+                if (best is null || (bestPeak > Robust ? peak < bestPeak : peak <= Robust && Math.Abs(values[gain]) > Math.Abs(best[gain])))
+                {
+                    (best, bestPeak, bestCrossover) = (values, peak, crossover);
+                }
             }
 
-            if (bestPeak <= Robust)
+            if (bestPeak <= Robust && crossover < bestCrossover / 10)
             {
                 break;
             }
@@ -108,7 +112,7 @@ internal static class PresetStart
     private static (FrequencyModel, GainConstraint) Sensitivity(LoopModel loop)
     {
         var model = Blame.On(loop.Plant, () => FrequencyModel.Of(loop));
-        return (model, new(model, model.Clip(Band.Everything), model.Circuit.Response(ResponseKind.S).Gram()));
+        return (model, model.PeakOf(loop.Loop.S));
     }
 
     private static double PeakSensitivity(Lazy<(FrequencyModel Model, GainConstraint Sensitivity)>[] loops) =>

@@ -8,7 +8,6 @@ namespace ControlDesign.Lowering;
 internal sealed class LoopCircuit
 {
     private readonly FeedbackLoop loop;
-    private readonly SignalMatrix plant;
     private readonly SignalMatrix?[] responses = new SignalMatrix?[(int)ResponseKind.Tzw + 1];
 
     public LoopCircuit(LoopModel model)
@@ -16,7 +15,7 @@ internal sealed class LoopCircuit
         loop = model.Loop;
         Coefficients = new(Circuit, model.Point);
         Lowering = new(Circuit, loop.SampleTime, Response);
-        plant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
+        WholePlant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
         var atOutput = Measurements <= Controls;
         OpenLoop = Response(atOutput ? ResponseKind.L : ResponseKind.Li);
         (responses[(int)(atOutput ? ResponseKind.S : ResponseKind.Si)], ReturnDifference) = (OpenLoop + Lowering.One).Invert();
@@ -27,6 +26,9 @@ internal sealed class LoopCircuit
     public CoefficientValues Coefficients { get; }
 
     public TfLowering Lowering { get; }
+
+    /// <summary>The plant from all its inputs to all its outputs.</summary>
+    public SignalMatrix WholePlant { get; }
 
     /// <summary>L or Li, whichever is smaller.</summary>
     public SignalMatrix OpenLoop { get; }
@@ -55,7 +57,7 @@ internal sealed class LoopCircuit
 
     private SignalMatrix Write(ResponseKind kind)
     {
-        var (m, p) = (Controls, Measurements);
+        var (plant, m, p) = (WholePlant, Controls, Measurements);
         var (open, free) = (plant.Rows - p, plant.Columns - m);
         return kind switch
         {

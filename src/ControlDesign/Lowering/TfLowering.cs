@@ -34,7 +34,9 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
         TfKind.S => Omega * Complex.ImaginaryOne,
         TfKind.Z => sampleTime is null ? throw new InputException("z needs a loop with a sample time") : Variable + 1,
         TfKind.Omega => Omega,
-        TfKind.Response => response(tf.Response),
+        TfKind.Response => response(tf.Response) is var matrix && (matrix.Rows, matrix.Columns) == (tf.Rows, tf.Columns)
+            ? matrix
+            : throw new InputException($"{tf} was taken from another loop, where it is {tf.Size}"),
         TfKind.Sum => InDelta(tf) ?? Lower(tf.Operands[0]) + Lower(tf.Operands[1]),
         TfKind.Product => Lower(tf.Operands[0]) * Lower(tf.Operands[1]),
         TfKind.Power when double.IsInteger(tf.Exponent) => WholePower(tf.Operands[0], (int)tf.Exponent),

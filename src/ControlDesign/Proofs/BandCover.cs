@@ -122,7 +122,7 @@ internal sealed class BandCover
 
     private void Settle(double low, double high, int depth)
     {
-        if (budget <= 0 || Violations.Count >= MostViolations || cancellation.IsCancellationRequested)
+        if (budget <= 0 || Violations.Count >= MostViolations || claim.IsAbandoned || cancellation.IsCancellationRequested)
         {
             (IsProved, WasCutShort) = (false, true);
             return;

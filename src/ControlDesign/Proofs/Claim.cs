@@ -26,6 +26,9 @@ internal abstract class Claim(Probe probe)
     /// <summary>A place where the claim changes, which no piece or tail may straddle.</summary>
     public virtual double Boundary => double.NegativeInfinity;
 
+    /// <summary>Whether going on could no longer tell the claim anything.</summary>
+    public virtual bool IsAbandoned => false;
+
     /// <summary>Judges the probe's Taylor models, and changes nothing.</summary>
     public abstract Finding Examine(double low, double high);
 

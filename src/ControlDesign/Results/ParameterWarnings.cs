@@ -12,9 +12,14 @@ internal static class ParameterWarnings
 
     public static IEnumerable<string> Of(CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
     {
+        if (model.Goal.Leash is { } leash)
+        {
+            yield return Invariant($"With no objective, the preset stays within a factor of {leash} of its start, since the most slack would switch the loop off.");
+        }
+
         for (var i = 0; i < start.Length; i++)
         {
-            var (variable, value) = (model.Variables[i], compiled.Point.Values[i]);
+            var (variable, value) = (compiled.Point.Parameters[i], compiled.Point.Values[i]);
             if (value == start[i] && variable.Min < variable.Max && !HasEffect(compiled, model, i, findings))
             {
                 yield return $"{variable.Name} has no effect on the objective or on any spec at its worst place, and keeps its start value.";
@@ -22,9 +27,7 @@ internal static class ParameterWarnings
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
             {
                 var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);
-                yield return model.Goal.Floor?.Parameter == i && bound == model.Goal.Floor.Value.Value
-                    ? Invariant($"{variable.Name} is held at {bound:G4}, since more slack would only switch the loop off; add an objective to use the slack.")
-                    : Invariant($"{variable.Name} is at its {side} bound, {bound:G6}; a wider range may do better.");
+                yield return Invariant($"{variable.Name} is at its {side} bound, {bound:G6}; a wider range may do better.");
             }
         }
     }

@@ -24,6 +24,9 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
     private const double CoarseStep = 0.25;
     private const int MostPasses = 60;
 
+    // A delay has wound the curve clockwise this often only where the loop is wildly unstable, so the rest need not be followed.
+    private const int HopelessTurns = 12;
+
     /// <summary>The winding, or null where the mesh cannot tell.</summary>
     /// <param name="undamped">ln ω of the open loop's poles on the axis, rising.</param>
     /// <param name="delay">The longest delay in det(I + L).</param>
@@ -102,6 +105,10 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
                 _ => 0,
             };
             before = value;
+            if (turns < -HopelessTurns)
+            {
+                return (Winding.Hopeless, false);
+            }
         }
 
         if (!isSure || refined)

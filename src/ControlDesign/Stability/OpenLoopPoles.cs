@@ -16,7 +16,6 @@ internal sealed class OpenLoopPoles
 
     private readonly LoopModel loop;
     private readonly FrequencyModel model;
-    private readonly PoleCount plantCount = new();
     private readonly PoleCount count = new();
     private readonly Part controller;
     private readonly Part? prefilter;
@@ -34,13 +33,13 @@ internal sealed class OpenLoopPoles
         }
         else if (plant.Data is { } data)
         {
-            (plantCount.Unstable, plantCount.Integrators) = (plant.UnstablePoles, Math.Max(0, PlantLowering.IntegratorsOf(data)));
+            (OfPlant.Unstable, OfPlant.Integrators) = (plant.UnstablePoles, Math.Max(0, PlantLowering.IntegratorsOf(data)));
         }
         else
         {
             foreach (var root in PlantModes.Of(plant, sampleTime).Terms[0].Form.Poles)
             {
-                plantCount.Add(PolePlane.ToContinuous(root, sampleTime), 1, sampleTime);
+                OfPlant.Add(PolePlane.ToContinuous(root, sampleTime), 1, sampleTime);
                 model.Mesh.CoverRoot(PolePlane.ToContinuous(root, sampleTime));
             }
 
@@ -48,6 +47,8 @@ internal sealed class OpenLoopPoles
             model.Mesh.Cover(-Math.Log(plantDelay));
         }
     }
+
+    public PoleCount OfPlant { get; } = new();
 
     /// <summary>The longest delay in det(I + L), as of the last <see cref="Count()"/>.</summary>
     public double Delay { get; private set; }
@@ -57,7 +58,7 @@ internal sealed class OpenLoopPoles
     {
         count.Clear();
         var isCounted = Count(controller, count);
-        count.Add(plantCount);
+        count.Add(OfPlant);
         Delay = (plantDelay + DelayOf(controller)) * model.Circuit.OpenLoop.Rows;
         return isCounted ? count : null;
     }
@@ -66,7 +67,7 @@ internal sealed class OpenLoopPoles
     public bool IsPrefilterStable()
     {
         var own = prefilter is null ? null : new PoleCount();
-        return own is null || (Count(prefilter!, own) && own is { Unstable: 0, Integrators: 0, AtNyquist: 0, Undamped.Count: 0 });
+        return own is null || (Count(prefilter!, own) && own is { Unstable: 0, IsOnTheAxis: false });
     }
 
     private Part PartOf(Tf formula, ResponseKind role, bool isHeld = false)
@@ -90,18 +91,18 @@ internal sealed class OpenLoopPoles
 
     private double CountFormula(Plant plant, Part part)
     {
-        if (!Count(part, plantCount))
+        if (!Count(part, OfPlant))
         {
             throw new InputException("the plant has a denominator with a delay inside, whose roots lie on the axis or cannot be counted");
         }
 
-        if (plant.UnstablePoles > 0 && (part.Factors.IsIrrational ? plant.UnstablePoles < plantCount.Unstable : plant.UnstablePoles != plantCount.Unstable))
+        if (plant.UnstablePoles > 0 && (part.Factors.IsIrrational ? plant.UnstablePoles < OfPlant.Unstable : plant.UnstablePoles != OfPlant.Unstable))
         {
             throw new InputException(FormattableString.Invariant(
-                $"the plant is declared to have {plant.UnstablePoles} unstable poles, but its formula shows {plantCount.Unstable}"));
+                $"the plant is declared to have {plant.UnstablePoles} unstable poles, but its formula shows {OfPlant.Unstable}"));
         }
 
-        plantCount.Unstable = Math.Max(plantCount.Unstable, plant.UnstablePoles);
+        OfPlant.Unstable = Math.Max(OfPlant.Unstable, plant.UnstablePoles);
         return DelayOf(part);
     }
 

@@ -17,6 +17,8 @@ internal sealed class PoleCount
     /// <summary>ln ω of each other pair on the boundary.</summary>
     public List<double> Undamped { get; } = [];
 
+    public bool IsOnTheAxis => Integrators > 0 || AtNyquist > 0 || Undamped.Count > 0;
+
     /// <summary>Counts a pole from <see cref="PolePlane.ToContinuous"/>, so many times.</summary>
     public void Add(Complex pole, int times, double? sampleTime)
     {

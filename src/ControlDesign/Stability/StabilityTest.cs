@@ -38,6 +38,8 @@ internal sealed class StabilityTest
     /// <summary>The longest delay in det(I + L), as of the last test.</summary>
     public double Delay => poles.Delay;
 
+    public bool HasPlantPoleOnTheAxis => poles.OfPlant.IsOnTheAxis;
+
     /// <summary>The quick test. It also adapts the mesh to the operating point.</summary>
     public bool IsStable
     {
@@ -88,6 +90,11 @@ internal sealed class StabilityTest
             if (meshWinding.Follow(count.Undamped, poles.Delay) is not { } winding || distrustsMesh)
             {
                 break;
+            }
+
+            if (winding == Winding.Hopeless)
+            {
+                return false;
             }
 
             // Until both ends have reached their asymptotes, a closed-loop pole may lie beyond the mesh.

@@ -7,6 +7,9 @@ namespace ControlDesign.Stability;
 /// <param name="HighOrder">And to this power near infinity.</param>
 internal readonly record struct Winding(double StartAngle, double EndAngle, double LowOrder, double HighOrder)
 {
+    /// <summary>Stands for a winding that was given up as that of a wildly unstable loop.</summary>
+    public static Winding Hopeless { get; } = new(0, 0, double.NaN, double.NaN);
+
     /// <summary>
     /// Zeros less poles in the open right half-plane, by the argument principle. The contour passes to the right of the poles on the
     /// axis, and meets the real axis, where the function is real, at both ends of its upper half.

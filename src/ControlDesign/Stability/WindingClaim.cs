@@ -22,6 +22,8 @@ internal sealed class WindingClaim(Probe probe, IReadOnlyList<double> undamped) 
     /// <summary>The narrow pieces of the walk, which show a mesh what it must resolve.</summary>
     public List<(double Place, double Width)> NarrowPieces { get; } = [];
 
+    public override bool IsAbandoned => !IsReliable;
+
     public override Finding Examine(double low, double high) =>
         IsAtPole(low, high) || Probe.Model().Range.AngleSpread < MostSpread ? Finding.Holds : Finding.Open;
 

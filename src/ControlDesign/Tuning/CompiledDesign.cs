@@ -110,7 +110,7 @@ internal sealed class CompiledDesign
         }
 
         var model = FrequencyModel.Of(loop);
-        var peak = new GainConstraint(model, model.Clip(Band.Everything), model.Lower(metric.Of).Gram());
+        var peak = model.PeakOf(metric.Of);
         return model.Stability.IsStable && peak.GrowsWithoutLimit()
             ? throw new InputException($"{metric.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
             : peak;

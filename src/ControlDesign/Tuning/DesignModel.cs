@@ -32,7 +32,7 @@ internal sealed class DesignModel : SemiInfiniteModel
     {
         (this.design, Goal) = (design, goal);
         unknowns = [.. design.Point.Parameters];
-        variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Floor?.Parameter == i ? goal.Floor.Value.Value : 0))];
+        variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Leash))];
         if (design.Limits.Exists(IsRelaxed))
         {
             var (least, most) = goal.Aim switch
@@ -105,8 +105,11 @@ internal sealed class DesignModel : SemiInfiniteModel
 
     public override bool ConfirmDomain() => design.ConfirmStability().IsStable;
 
-    private static Variable Restarted(Variable parameter, double start, double floor) =>
-        new(parameter.Name, start, floor > 0 ? Math.Clamp(floor, parameter.Min, parameter.Max) : parameter.Min, floor < 0 ? Math.Clamp(floor, parameter.Min, parameter.Max) : parameter.Max);
+    private static Variable Restarted(Variable parameter, double start, double? leash)
+    {
+        var (near, far) = leash is { } factor ? (start / factor, start * factor) : (double.NegativeInfinity, double.PositiveInfinity);
+        return new(parameter.Name, start, Math.Max(parameter.Min, Math.Min(near, far)), Math.Min(parameter.Max, Math.Max(near, far)));
+    }
 
     // A gain at a bound of exactly 0 leaves its integrator on the axis. The optimum is then the limit, which a tiny gain stands for.
     private bool IsStableJustOffZero(ReadOnlySpan<double> x)

@@ -19,5 +19,5 @@ internal enum Aim
 /// <summary>An aim, and the terms on which it is pursued.</summary>
 /// <param name="Aim">What to optimise.</param>
 /// <param name="AllowedMiss">While the objective is optimised, how far the soft specs may be missed.</param>
-/// <param name="Floor">A parameter that may not come closer to zero than a value.</param>
-internal sealed record Goal(Aim Aim, double AllowedMiss = 0, (int Parameter, double Value)? Floor = null);
+/// <param name="Leash">Each parameter stays within this factor of its start.</param>
+internal sealed record Goal(Aim Aim, double AllowedMiss = 0, double? Leash = null);

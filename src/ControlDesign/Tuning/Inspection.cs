@@ -1,5 +1,6 @@
 using SemiInfinite;
 using SemiInfinite.Model;
+using SemiInfinite.Tracking;
 
 namespace ControlDesign.Tuning;
 
@@ -12,16 +13,30 @@ internal static class Inspection
     public static ConstraintSolution Of(Constraint constraint)
     {
         var found = ModelSolver.Inspect(constraint, CompiledDesign.Tolerance, default);
-        for (var round = 0; round < MostRounds && constraint is FunctionalConstraint && double.IsFinite(found.Worst.Value); round++)
+        var worst = constraint is FunctionalConstraint functional ? Highest(functional, CompiledDesign.Tolerance) : found.Worst;
+        return new(found.Verdict with { Holds = found.Verdict.Holds && !(worst.Value > CompiledDesign.Tolerance) }, worst, []);
+    }
+
+    /// <summary>A peak that nothing else passes by more than <paramref name="tolerance"/>.</summary>
+    public static Piece Highest(FunctionalConstraint constraint, double tolerance)
+    {
+        var worst = Surveyor.Highest(constraint, tolerance);
+        for (var round = 0; round < MostRounds && double.IsFinite(worst.Value); round++)
         {
-            var higher = ModelSolver.Inspect(constraint, found.Worst.Value + CompiledDesign.Tolerance, default);
-            found = found with { Worst = higher.Worst.Value > found.Worst.Value ? higher.Worst : found.Worst };
-            if (higher.Verdict.Holds)
+            var verdict = constraint.Verify(worst.Value + tolerance, default);
+            if (verdict.Holds)
             {
                 break;
             }
+
+            foreach (var place in verdict.Violations)
+            {
+                constraint.Insert(place);
+            }
+
+            worst = Surveyor.Highest(constraint, tolerance);
         }
 
-        return found.Worst.Value > CompiledDesign.Tolerance ? found with { Verdict = found.Verdict with { Holds = false } } : found;
+        return worst;
     }
 }

@@ -29,8 +29,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     public double[]? Find(double[] start)
     {
         origin = start;
-        return Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(PoleDescents(start)).Concat(Draws(FarDraws, 4))
-            .TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
+        return Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start)).TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
     }
 
     // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
@@ -62,7 +61,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     private IEnumerable<double[]> Draws(int count, double spread) =>
         Enumerable.Range(0, count).Select(k => sampler.Near(origin, spread * (0.5 + k % 4 * 0.5), flipChance: k % 2 * 0.4));
 
-    private IEnumerable<double[]> PoleDescents(double[] start)
+    private IEnumerable<double[]> Searches(double[] start)
     {
         var point = new OperatingPoint(design.Parameters, start);
         var guides = Guides(point);
@@ -73,6 +72,11 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
             {
                 yield return values;
             }
+        }
+
+        foreach (var values in Draws(FarDraws, 4).Where(values => guides.Length == 0 || RightmostPole(values) < 0))
+        {
+            yield return values;
         }
 
         double RightmostPole(double[] values)

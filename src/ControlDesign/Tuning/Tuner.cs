@@ -11,7 +11,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
 {
     private const int MostStarts = 10_000;
 
-    // Starts added when the given one is unstable, and so says little, or does not lead to a design that meets the specs.
+    // Starts added when the given one is unstable, and so says little, or does not lead to a design that meets every spec.
     private const int RescueStarts = 5;
 
     private readonly long started = Stopwatch.GetTimestamp();
@@ -25,7 +25,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     {
         Validate();
         var aim = design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
-        var best = aim == Aim.Slack && design.Loop.PresetGain is { } gain ? WithFloorUnder(gain) : Best(new(aim));
+        var best = aim == Aim.Slack && design.Loop.IsPreset ? NearThePresetsStart() : Best(new(aim));
         Conflict? conflict = null;
         if (best is { Status: Status.Infeasible, IsStable: true } && !IsInterrupted)
         {
@@ -53,11 +53,17 @@ internal sealed class Tuner(Design design, TuneOptions options)
     }
 
     // The most slack is nearly always had with no feedback at all, which nobody who asks for a PID wants.
-    private Attempt WithFloorUnder(Parameter gain)
+    private Attempt NearThePresetsStart()
     {
-        var floor = (design.Parameters.ToList().IndexOf(gain), design.StartOf(gain) / 2);
-        var floored = From(design, design.Starts, new(Aim.Slack, Floor: floor), options.Progress);
-        return floored.IsMet || floored.WasInterrupted ? floored : Best(new(Aim.Slack));
+        foreach (var leash in (double[])[2, 5, 30])
+        {
+            if (From(design, design.Starts, new(Aim.Slack, Leash: leash), options.Progress) is var attempt && (attempt.IsMet || attempt.WasInterrupted))
+            {
+                return attempt;
+            }
+        }
+
+        return Best(new(Aim.Slack));
     }
 
     private Attempt Best(Goal goal)
@@ -65,7 +71,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         var compiled = new CompiledDesign(design, design.Starts);
         var wasStable = compiled.IsStableAt(design.Starts);
         var best = From(compiled, goal, options.Progress, seed: 0);
-        var needsRescue = best.IsStable && (!wasStable || !best.IsMet) && options.Method == SemiInfiniteMethod.Auto;
+        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied)) && options.Method == SemiInfiniteMethod.Auto;
         var others = new Attempt?[Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0)];
         if (others.Length > 0)
         {
@@ -84,7 +90,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     {
         try
         {
-            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(design.Starts, spread: 1.2);
+            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(design.Starts, spread: 0.8 + 0.5 * (number % 4));
             return IsInterrupted ? null : From(new(design, start), goal, null, number);
         }
         catch (InputException)
