@@ -11,11 +11,13 @@ internal sealed class DesignFigures(DesignResult result)
 
     private readonly Wording wording = new([.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
 
-    public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(result.Draw(spec), wording with
-    {
-        Markers = spec.Limits.Any(limit => limit.ActiveAt.Count > 0) ? "active" : "worst",
-        Worst = [.. spec.Limits.Select(limit => limit.Plant)],
-    });
+    public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(
+        result.Draw(spec).Select(figure => spec.Spec.Name is { } name ? figure with { Title = $"{name}: {figure.Title}" } : figure),
+        wording with
+        {
+            Markers = spec.Satisfied && spec.Limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
+            Worst = [.. spec.Limits.Select(limit => limit.Plant)],
+        });
 
     public IEnumerable<Chart> OfLoop()
     {

@@ -11,16 +11,15 @@ namespace ControlDesign.Reports.Drawing;
 internal sealed class Chart : IDisposable
 {
     private const float Left = 70;
-    private const float HertzHeight = 24;
+    private const float Top = 22;
     private const float Bottom = 46;
     private const int Zoom = 2;
 
     private readonly List<Key> keys = [];
-    private readonly bool hasHertz;
 
     public Chart(string title, Scale x, Scale y)
     {
-        (Title, X, Y, hasHertz) = (title, x, y, x.Axis is { Unit: "rad/s", IsLogarithmic: true });
+        (Title, X, Y) = (title, x, y);
         Plot.Axes.Left.MinimumSize = Plot.Axes.Left.MaximumSize = Left - 4;
         Plot.Axes.Color(Palette.Ink);
         Plot.Axes.FrameColor(Palette.Start);
@@ -30,7 +29,7 @@ internal sealed class Chart : IDisposable
         Plot.Grid.IsBeneathPlottables = false;
         Lay(Plot.Axes.Bottom, x, spacing: 52);
         Lay(Plot.Axes.Left, y, spacing: 28);
-        if (hasHertz)
+        if (x.Axis is { Unit: "rad/s", IsLogarithmic: true })
         {
             var shift = Math.Log10(Math.Tau);
             Lay(Plot.Axes.Top, new(x.Axis with { Label = "", Unit = "" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length), 80, "\u00A0Hz");
@@ -113,7 +112,7 @@ internal sealed class Chart : IDisposable
 
     private (int Width, int Height, Caption? Caption) Arrange(bool standalone)
     {
-        var top = (hasHertz ? HertzHeight : 12) + (standalone ? Caption.TitleHeight : 0);
+        var top = Top + (standalone ? Caption.TitleHeight : 0);
         var (width, height) = (Left + (float)X.Length + Right, top + (float)Y.Length + Bottom);
         var caption = standalone ? new Caption(Title, keys, width, height) : null;
         Plot.Layout.Fixed(new PixelRect(Left, Left + (float)X.Length, height - Bottom, top));

@@ -21,7 +21,7 @@ internal sealed class FigurePainter
     /// <param name="wording">What the legend calls things.</param>
     public static Chart Paint(Figure figure, Wording wording)
     {
-        var (x, y) = Framing.Of(figure, Chart.Area.Width, figure.IsComplexPlane ? Chart.Area.Height + 26 : Chart.Area.Height);
+        var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
         var painter = new FigurePainter(new(figure.Title, x, y), wording);
         painter.Shade(figure.Forbidden);
         if (figure.IsComplexPlane)
@@ -91,7 +91,7 @@ internal sealed class FigurePainter
             DrawCloud(curves, Palette.StartCloud);
             chart.AddKey("start", KeyShape.Area, Palette.StartCloud);
         }
-        else if (curves.Length > 0)
+        else if (curves.Any(curve => Visible(curve.X.Zip(curve.Y)).Any()))
         {
             Draw(curves, Pen.Line(Palette.Start, 1.2f, dashed: true));
             chart.AddKey("start", ShapeOf(curves, KeyShape.Dashes), Palette.Start);

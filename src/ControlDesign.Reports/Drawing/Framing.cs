@@ -7,6 +7,9 @@ internal static class Framing
 {
     private const double Margin = 0.08;
 
+    // In decibels or degrees. Less would blow a flat curve's ripple up into a feature.
+    private const double LeastSpan = 2;
+
     public static (Scale X, Scale Y) Of(Figure figure, double width, double height)
     {
         var (x, y) = figure.IsComplexPlane ? Plane(figure, width / height) : Graph(figure);
@@ -28,6 +31,7 @@ internal static class Framing
         var start = Heights(figure, x, figure.Curves.Where(curve => curve.IsStart).Select(curve => (curve.X, curve.Y)));
         var y = anchors.With(tuned.Within(Reach(figure.Y, anchors, tuned)));
         y = (y.IsEmpty ? start : y).Drawable();
+        y = figure.Y.Unit is "dB" or "deg" ? y.Widened(Math.Max(0, LeastSpan - y.Width) / 2) : y;
         y = y.With(start.Within(y.Widened(y.Width / 2)));
         return (x, y.Widened(Margin * y.Width));
     }
@@ -46,13 +50,25 @@ internal static class Framing
 
     private static Extent Across(Figure figure)
     {
-        var extent = Extent.Of(figure.Curves.SelectMany(curve => curve.X).Select(value => Scale.Coordinate(figure.X, value)));
-        if (extent.IsEmpty)
+        var results = figure.Curves.Where(curve => !curve.IsStart).ToList();
+        var extent = Extent.Of(results.SelectMany(curve => curve.X).Select(value => Scale.Coordinate(figure.X, value)));
+        if (figure.X is { Unit: "s", IsLogarithmic: false })
         {
-            extent = Extent.Of(figure.Forbidden.SelectMany(region => region.X).Select(value => Scale.Coordinate(figure.X, value)));
+            // A long horizon would squeeze the transient against the left edge.
+            var last = results.Select(curve => LastMove(curve.X, curve.Y))
+                .Concat(figure.Forbidden.Where(region => region.X.Length > 0).Select(region => region.X[^1] < extent.High ? region.X[^1] : LastMove(region.X, region.Y)))
+                .Concat(figure.Markers.Select(marker => marker.X));
+            extent = Extent.Of(last) is { High: > 0 and var latest } ? extent.Within(new(extent.Low, 1.6 * latest)) : extent;
         }
 
-        return figure.Curves.Any(curve => curve.Style == CurveStyle.Points) ? extent.Widened(0.03 * extent.Width) : extent;
+        return figure.X.Unit == "rad/s" ? extent : extent.Widened(0.015 * extent.Width);
+    }
+
+    /// <summary>The time from which a line is level, to within a hundredth of its range.</summary>
+    private static double LastMove(double[] times, double[] values)
+    {
+        var still = 0.01 * Extent.Of(values).Width;
+        return times.Length == 0 ? 0 : times[Math.Min(Array.FindLastIndex(values, value => Math.Abs(value - values[^1]) > still) + 1, times.Length - 1)];
     }
 
     /// <summary>The heights that lines take inside a window, those at which they cross its edges included.</summary>

@@ -9,6 +9,8 @@ namespace ControlDesign.Reports.Html;
 internal sealed class DesignReport(Page page, DesignResult result)
 {
     private const int MostPlantsListed = 12;
+    private const string OneLoopAtATime = "The margins are the least at any one plant input or output, with the other loops closed. "
+        + "The figures of a matrix show each of its singular values.";
 
     private readonly Design design = result.Design;
     private readonly string? goal = Goal(result.Design.Objective?.ToString(), result.Design.IsMaximizing);
@@ -34,7 +36,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
     {
         Status.Optimal or Status.Feasible when result.Specs.Any(spec => !spec.Satisfied) =>
             (Tone.Doubtful, "soft specs missed", "The required specs are met; some soft ones are not"),
-        Status.Optimal => (Tone.Good, "optimal", "Every spec is met, at a local optimum"),
+        Status.Optimal => (Tone.Good, "optimal", "Every spec is met"),
         Status.Feasible => (Tone.Good, "feasible", result.Specs.Count > 0 ? "Every spec is met" : "The loop is stable"),
         Status.Unbounded => (Tone.Doubtful, "unbounded", "The specs do not limit the objective"),
         Status.Stopped => (Tone.Bad, "stopped", "Stopped before the specs were met"),
@@ -67,7 +69,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("What the specs cost", List(result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>())),
             Section("Controller", Controller()),
             Section("The specs in figures", Gallery(result.Specs.SelectMany(spec => figures.OfSpec(spec).Select(chart => page.Figure(chart, SpecTable.VerdictOf(spec)))))),
-            Section("Margins and step figures", MarginTable.Of(result.Analysis)),
+            Section("Margins and step figures", MarginTable.Of(result.Analysis), design.Loop.IsSiso ? null : Note(OneLoopAtATime)),
             Section("The loop", Gallery(figures.OfLoop().Select(chart => page.Figure(chart)))),
             Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(figures.OfConvergence().Select(chart => page.Figure(chart)))] : []),
             Section("The design", Listing(design.Source ?? Describe())),
@@ -99,16 +101,24 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private Markup Controller()
     {
         var formulas = Formula("C", design.Loop.Controller) + (design.Loop.Prefilter.Is(1) ? "" : "\n" + Formula("F", design.Loop.Prefilter));
-        var rows = design.Parameters.Select(parameter => new Markup[]
+        var rows = design.Parameters.Zip(design.Starts, (parameter, start) => new Markup[]
         {
-            $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(design.StartOf(parameter), 6)}",
-            $"{Numbers.Text(parameter.Min, 6)} to {Numbers.Text(parameter.Max, 6)}",
+            $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(start, 6)}",
+            $"{Bounds(parameter)}",
         });
         var table = design.Parameters.Count == 0 ? null
             : Table("Parameters", ["Parameter", result.IsTuned ? "Tuned" : "Value", result.IsTuned ? "Start" : null, "Bounds"], rows);
         var law = design.Loop.Prefilter.Is(1) ? "u = C (r - y)" : "u = C (F r - y)";
         return $"<div class=\"pair\">{table}{Listing($"{law}\n{formulas}")}</div>\n";
     }
+
+    private static string Bounds(Parameter parameter) => (double.IsFinite(parameter.Min), double.IsFinite(parameter.Max)) switch
+    {
+        (true, true) => $"{Numbers.Text(parameter.Min, 6)} to {Numbers.Text(parameter.Max, 6)}",
+        (true, false) => "≥ " + Numbers.Text(parameter.Min, 6),
+        (false, true) => "≤ " + Numbers.Text(parameter.Max, 6),
+        _ => "none",
+    };
 
     private static string Formula(string symbol, Tf system) =>
         $"{symbol} = {Shortened(system.ToString()).Replace("], [", "],\n     [", StringComparison.Ordinal)}";

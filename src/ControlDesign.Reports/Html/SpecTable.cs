@@ -49,12 +49,20 @@ internal static class SpecTable
             VerdictOf(limit.Satisfied, spec.Spec.IsSoft),
             $"{(double.IsNaN(limit.Limit) ? "" : limit.IsUpperBound ? "≤\u00A0" : "≥\u00A0")}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
             $"{Numbers.WithUnit(limit.Value, limit.Unit, digits)}",
-            $"{(limit.Satisfied && limit.Slack <= ActiveSlack ? "active" : Numbers.WithUnit(100 * limit.Slack, "%", 3))}",
+            $"{Slack(limit)}",
             Places(limit),
             $"{limit.Plant}",
             $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.Price, 3) : Numbers.None)}",
             $"{(limit.Evidence == Evidence.Proved ? "proved" : "sampled")}",
         ];
+    }
+
+    private static string Slack(LimitResult limit)
+    {
+        var sign = limit.IsUpperBound ? 1 : -1;
+        return limit.Satisfied && limit.Slack <= ActiveSlack ? "active"
+            : limit.Unit == "ratio" ? Numbers.WithUnit(sign * 20 * Math.Log10(limit.Limit / limit.Value), "dB", 3)
+            : Numbers.WithUnit(sign * (limit.Limit - limit.Value), limit.Unit, 3);
     }
 
     private static Markup Places(LimitResult limit)

@@ -13,13 +13,18 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         var specs = designed.Specs.Select(spec => spec.Spec.Named(spec.Name)).ToList();
         var skipped = new List<(Spec Spec, string Cause)>();
         var where = designed.Design.Loop.SampleTime is null ? " on the sampled loop" : "";
+        var objective = where == "" ? null : designed.Design.Objective;
 
-        // Each turn returns or drops a spec.
+        // Each turn returns, or drops a spec or the objective.
         while (true)
         {
             try
             {
-                return Judge(designed, SampledDesign(designed, law).Require([.. specs]).Check(), skipped, where);
+                return Judge(designed, SampledDesign(designed, law, objective).Require(specs).Check(), skipped, where);
+            }
+            catch (InputException error) when (objective is not null && error.Subject == objective)
+            {
+                objective = null;
             }
             catch (InputException error) when (error.Subject is Spec spec && specs.Contains(spec))
             {
@@ -33,13 +38,14 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         }
     }
 
-    private static Design SampledDesign(DesignResult designed, FactoredLaw law)
+    private static Design SampledDesign(DesignResult designed, FactoredLaw law, Expression? objective)
     {
         var original = designed.Design;
         var loop = new FeedbackLoop(original.Loop.Plants, InZ(law.Controller), InZ(law.Prefilter), law.SampleTime);
 
         // A spec may name a parameter, as in max = "gamma".
         var design = new Design(loop).Declaring(original.Parameters).StartingFrom(designed.Parameters);
+        design = objective is null ? design : original.IsMaximizing ? design.Maximize(objective) : design.Minimize(objective);
         design = original.Title is { } title ? design.WithTitle(title) : design;
         return original.Horizon is { } horizon ? design.WithHorizon(horizon) : design;
 
@@ -58,7 +64,9 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
             .Select(spec => (spec.Spec.IsSoft, Text: $"'{spec.Name}' fails{where}: {Miss(spec, check)}{Before(spec)}."))
             .Concat(skipped.Select(skip => (skip.Spec.IsSoft, Text: $"'{skip.Spec.Name}' could not be checked{where}: {skip.Cause}.")))
             .ToLookup(finding => finding.IsSoft, finding => (finding.IsSoft ? "The soft spec " : "The spec ") + finding.Text);
-        return new(check, [.. findings[false]], [.. findings[true]]);
+        var (before, after) = (Invariant($"{designed.Objective:G6}"), Invariant($"{check.Objective:G6}"));
+        string[] objective = double.IsNaN(check.Objective) || before == after ? [] : [$"Sampling moves the objective from {before} to {after}."];
+        return new(check, [.. findings[false]], [.. objective, .. findings[true]]);
 
         string Before(SpecResult spec) =>
             where != "" && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied) ? "; it failed before sampling too" : "";

@@ -72,6 +72,13 @@ public sealed class ExporterTests
     }
 
     [Fact]
+    public void AChangeOfTheObjectiveIsNoted()
+    {
+        var export = new Design(Loop).Minimize(Metric.Peak(Loop.S)).Check().Export(ExportFormat.C, new() { SampleTime = 0.2 });
+        Assert.Contains("moves the objective from 1 to 1.6629", string.Concat(export.Notes));
+    }
+
+    [Fact]
     public void ARoundedDelayIsNoted() =>
         Assert.Contains("rounded to 0.3 s", string.Concat(new Law("late", Tf.Delay(0.27) / s, 0.1).Export(ExportFormat.C).Notes));
 
