@@ -47,6 +47,11 @@ internal static class Tool
             return $"there is no command '{word}'; {Sqp.Expressions.Spelling.Suggest(word, names) ?? "the commands are " + string.Join(", ", names)}";
         }
 
+        if (parsed.UnmatchedTokens is [['-', _, ..] stray, ..])
+        {
+            return FileCommand.UnknownOption(command, stray).Message;
+        }
+
         return $"{parsed.Errors[0].Message.TrimEnd('.')}; see 'controldesign {(command == root ? "" : command.Name + " ")}--help'";
     }
 }

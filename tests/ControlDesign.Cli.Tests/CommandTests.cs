@@ -116,6 +116,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("tune FILE --report FILE", "would overwrite")]
     [InlineData("check FILE --figure-format png", "needs --figures")]
     [InlineData("solve FILE", "this is a design file")]
+    [InlineData("study FILE --out unused --shards 1/2", "did you mean '--shard'?")]
     [InlineData("study FILE", "--out")]
     [InlineData("study FILE --out unused --shard 0/3", "K from 1 to N")]
     [InlineData("study FILE --out unused", "has no [study]")]

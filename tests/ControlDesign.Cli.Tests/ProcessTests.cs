@@ -21,14 +21,16 @@ public sealed class ProcessTests : IDisposable
     [LinuxFact]
     public async Task CtrlCReturnsTheBestDesignSoFar()
     {
-        // The first file's line shows that the tool is listening, and the second file arrives only after the signal.
-        var tool = Start("tune", folder["absent.toml"], "/dev/stdin", "--json", "--save", folder["best.toml"]);
-        await Line(tool.StandardOutput);
-        await Line(tool.StandardError);
-        using var kill = Process.Start("sh", ["-c", $"kill -INT {tool.Id}"]);
-        Assert.StartsWith("Stopping", await Line(tool.StandardError));
-        await tool.StandardInput.WriteAsync(await File.ReadAllTextAsync(Design("lag3-pi")));
-        tool.StandardInput.Close();
+        // The design comes through a named pipe: it opens once the tool is listening, and is filled only after the signal.
+        using var pipeMaker = Process.Start("mkfifo", [folder["pipe"]]);
+        await pipeMaker.WaitForExitAsync();
+        var tool = Start("tune", folder["pipe"], "--json", "--save", folder["best.toml"]);
+        await using (var pipe = await Task.Run(() => new FileStream(folder["pipe"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite)).WaitAsync(Patience))
+        {
+            using var kill = Process.Start("sh", ["-c", $"kill -INT {tool.Id}"]);
+            Assert.StartsWith("Stopping", await Line(tool.StandardError));
+            await pipe.WriteAsync(await File.ReadAllBytesAsync(Design("lag3-pi")));
+        }
 
         var result = new Outcome(0, await Line(tool.StandardOutput), "").Result;
         await tool.WaitForExitAsync().WaitAsync(Patience);
@@ -57,6 +59,7 @@ public sealed class ProcessTests : IDisposable
         using var patience = new CancellationTokenSource(Patience);
         while (!Directory.Exists(folder["killed/journal"]) || !Directory.GetFiles(folder["killed/journal"]).Any(file => new FileInfo(file).Length > 2000))
         {
+            Assert.False(tool.HasExited);
             await Task.Delay(2, patience.Token);
         }
 

@@ -9,15 +9,16 @@ namespace ControlDesign.Cli.Commands;
 /// <summary>A command that takes each of its files on its own, so that a bad one does not stop the rest.</summary>
 internal abstract class FileCommand : Command
 {
-    private readonly Argument<string[]> files = new("FILE");
+    private readonly Argument files;
     private readonly Option<bool> json = new("--json") { Description = "Print one JSON object per file, one per line.", Arity = ArgumentArity.Zero };
 
     protected FileCommand(string name, string description, Terminal terminal, bool takesSeveral)
         : base(name, description)
     {
         Terminal = terminal;
-        files.Arity = takesSeveral ? ArgumentArity.OneOrMore : new(1, 1);
-        files.Description = takesSeveral ? "One or more TOML files." : "A design file.";
+        files = takesSeveral
+            ? new Argument<string[]>("FILE") { Description = "One or more TOML files.", Arity = ArgumentArity.OneOrMore }
+            : new Argument<string>("FILE") { Description = "A design file." };
         Add(files);
         Add(json);
         SetAction(RunAll);
@@ -29,7 +30,11 @@ internal abstract class FileCommand : Command
 
     protected bool PrintsJson => Given.GetValue(json);
 
-    protected string[] Paths => Given.GetRequiredValue(files);
+    protected string[] Paths { get; private set; } = [];
+
+    public static InputException UnknownOption(Command command, string word) => new(
+        $"{command.Name} has no option {SourceText.Quote(word)}",
+        Spelling.Suggest(word.Split('=')[0], command.Options.Select(option => option.Name)) ?? $"see 'controldesign {command.Name} --help'");
 
     /// <summary>Checks the options before any file is read.</summary>
     protected abstract void Prepare();
@@ -60,11 +65,10 @@ internal abstract class FileCommand : Command
     private int RunAll(ParseResult given)
     {
         Given = given;
+        Paths = [.. given.GetResult(files)!.Tokens.Select(token => token.Value)];
         if (Array.Find(Paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } stray)
         {
-            throw new InputException(
-                $"{Name} has no option '{stray}'",
-                Spelling.Suggest(stray.Split('=')[0], Options.Select(option => option.Name)) ?? $"see 'controldesign {Name} --help'");
+            throw UnknownOption(this, stray);
         }
 
         Prepare();

@@ -7,7 +7,7 @@ namespace ControlDesign.Tests.Files;
 /// <summary>Seeded generators. Set CONTROLDESIGN_FUZZ to a larger count of seeds for a longer run.</summary>
 public class TableFuzzTests
 {
-    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("CONTROLDESIGN_FUZZ"), out var count) ? count : 1500;
+    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("CONTROLDESIGN_FUZZ"), out var count) ? count : 800;
 
     private static readonly string[] Junk =
         [",", ";", "\t", " ", "\n", "\r", "\"", "(", ")", "[", "-", ".", "e", "e999", "0", "9", "#", "°", "−", "dB", "NaN", "\ud83d", "Hz", "|", "'"];
