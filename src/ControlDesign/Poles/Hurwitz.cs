@@ -11,8 +11,8 @@ internal static class Hurwitz
 {
     public const int MostRoots = 8;
 
-    /// <summary>Well above the solver's tolerance: a miss of ε in a coefficient would move k roots by the k-th root of ε.</summary>
-    private const double LeastMargin = 2e-8;
+    /// <summary>Above the tuner's tolerance, also once scaled: a miss of ε in a coefficient would move k roots by the k-th root of ε.</summary>
+    private const double LeastMargin = 8e-7;
 
     private static readonly double[]?[] Margins = new double[MostRoots + 1][];
 

@@ -41,8 +41,8 @@ internal abstract class PoleConstraint(PoleModel model, Setting limit) : FiniteC
 
     public override void Differentiate(int piece, bool secondOrder, Jet jet)
     {
+        jet.Value = Evaluate()[piece].Value;
         var (group, condition) = conditions[piece];
-        jet.Value = pieces[piece].Value;
         for (var pass = 0; pass < model.Tape.Passes; pass++)
         {
             model.Tape.AddGradient(pass, Excess(Array.ConvertAll(group, i => model.Differentiate(i, pass)), condition, seenLimit), jet.Gradient);

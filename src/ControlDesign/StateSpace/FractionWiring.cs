@@ -10,6 +10,9 @@ internal sealed class FractionWiring(Network network)
     /// <summary>A polynomial in z of higher degree, such as an FIR filter, would lose its digits in powers of z - 1.</summary>
     private const int MostDegreeInDelta = 8;
 
+    /// <summary>A zero joins a pole's section if its rate ≥ the pole's / NearbyRates, and otherwise waits for a slower one.</summary>
+    private const double NearbyRates = 16;
+
     private static readonly Fraction Shift = Fraction.Of(QuasiPolynomial.Of(1, 1));
 
     private readonly Dictionary<(Signal, QuasiPolynomial), Signal> quotients = [];
@@ -76,26 +79,37 @@ internal sealed class FractionWiring(Network network)
             return Network.Zero;
         }
 
-        var (zeros, poles) = (new List<QuasiPolynomial>(), new List<QuasiPolynomial>());
-        foreach (var (polynomial, power) in fraction.Factors)
-        {
-            var side = power > 0 ? zeros : poles;
-            side.InsertRange(polynomial == first ? 0 : side.Count, Enumerable.Repeat(polynomial, Math.Abs(power)));
-        }
-
-        // Each zero goes in as soon as there are derivatives for it, which keeps the sections short.
+        // Fast factors go first, since a derivative taken through a fast section is a small difference of large terms.
+        var (zeros, poles) = (Sorted(fraction, 1, first), Sorted(fraction, -1, first));
         var smoothness = 0;
-        foreach (var pole in poles)
+        for (var i = 0; i < poles.Count; i++)
         {
-            (signal, smoothness) = (Divide(signal, pole), smoothness + pole.Degree);
-            for (int next; (next = zeros.FindIndex(zero => zero.Degree <= smoothness)) >= 0; zeros.RemoveAt(next))
+            (signal, smoothness) = (Divide(signal, poles[i].Factor), smoothness + poles[i].Factor.Degree);
+            var slowest = i + 1 == poles.Count || poles[i].Factor == first ? 0 : poles[i].Rate / NearbyRates;
+            for (int next; (next = zeros.FindIndex(zero => zero.Factor.Degree <= smoothness && zero.Rate >= slowest)) >= 0; zeros.RemoveAt(next))
             {
-                (signal, smoothness) = (Multiply(signal, zeros[next].Terms), smoothness - zeros[next].Degree);
+                (signal, smoothness) = (Multiply(signal, zeros[next].Factor.Terms), smoothness - zeros[next].Factor.Degree);
             }
         }
 
-        zeros.ForEach(zero => signal = Multiply(signal, zero.Terms));
+        zeros.ForEach(zero => signal = Multiply(signal, zero.Factor.Terms));
         return network.Delayed(fraction.Gain.Is(1) ? signal : Network.Sum().Add(fraction.Gain, signal), Seconds(fraction.Delay));
+    }
+
+    /// <summary>The factors above (1) or below (-1) the line, by the geometric mean of their roots at the start values, fastest first.</summary>
+    private static List<(QuasiPolynomial Factor, double Rate)> Sorted(Fraction fraction, int side, QuasiPolynomial? first)
+    {
+        var factors = new List<(QuasiPolynomial Factor, double Rate)>();
+        foreach (var (factor, power) in fraction.Factors)
+        {
+            var c = factor.Terms[0].Coefficients;
+            var rate = factor == first ? double.PositiveInfinity
+                : c.Length == 1 || side * power < 0 ? 0 : Math.Pow(Math.Abs((c[0] / c[^1]).Evaluate(static variable => variable.Start)), 1.0 / (c.Length - 1));
+            var place = factors.FindIndex(other => other.Rate < rate);
+            factors.InsertRange(place < 0 ? factors.Count : place, Enumerable.Repeat((factor, rate), Math.Max(side * power, 0)));
+        }
+
+        return factors;
     }
 
     private static double Seconds(Expression delay) =>

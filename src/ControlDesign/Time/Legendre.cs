@@ -68,6 +68,9 @@ internal static class Legendre
         return sum;
     }
 
+    /// <summary>A bound on the distance from a level.</summary>
+    public static double Departure(ReadOnlySpan<Dual> c, double level) => Math.Abs(c[0].Value - level) + Spread(c);
+
     /// <summary>A bound on the size of the second derivative.</summary>
     public static double MostCurvature(ReadOnlySpan<Dual> c)
     {

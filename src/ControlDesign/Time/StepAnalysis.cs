@@ -71,7 +71,7 @@ internal static class StepAnalysis
         }
 
         var last = trace.Count - 1;
-        while (last > 0 && Math.Abs(trace[last][0].Value - trace.Rest.Value) + Legendre.Spread(trace[last]) <= Quiet * trace.Peak)
+        while (last > 0 && Legendre.Departure(trace[last], trace.Rest.Value) <= Quiet * trace.Peak)
         {
             last--;
         }

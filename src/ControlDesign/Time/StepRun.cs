@@ -11,6 +11,9 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
     /// <summary>A response that takes longer than Endless · its first piece grows without limit.</summary>
     private const double Endless = 1e30;
 
+    /// <summary>So does one whose size reaches Runaway.</summary>
+    private const double Runaway = 1e100;
+
     private readonly Stepper stepper = sampleTime is { } step ? new DiscreteStepper(system, step) : new ContinuousStepper(system);
     private readonly SteadyState steady = new(system);
     private readonly double[] levels = new double[system.Outputs];
@@ -53,7 +56,7 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
         (restingSince, levelSince, restless) = (0, 0, 0);
         Array.Clear(levels);
         stepper.Begin(horizon);
-        for (var pieces = 0; stepper.Time < stop && !isSettled && pieces < stepper.MostPieces && (isFinite = stepper.Advance()); pieces++)
+        for (var pieces = 0; stepper.Time < stop && !isSettled && isFinite && pieces < stepper.MostPieces && (isFinite = stepper.Advance()); pieces++)
         {
             for (var i = 0; i < traces.Length; i++)
             {
@@ -61,6 +64,7 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
             }
 
             log?.Record();
+            isFinite = Array.TrueForAll(traces, static trace => trace.Peak < Runaway);
             isSettled = (hasRest && IsAtRest()) || AreOutputsLevel(traces);
             pieces = stepper.Time > Endless * traces[0].Start(1) ? stepper.MostPieces : pieces;
         }
@@ -71,23 +75,9 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
             var last = Legendre.At(trace[trace.Count - 1], 1);
             trace.Final = hasRest ? steady.Output(i) : isSettled ? last : double.NaN;
             trace.Rest = isSettled ? trace.Final : trace.End >= reach ? last : isFinite ? trace.Final : double.NaN;
-            trace.Doubt = isSettled || trace.End >= reach ? 0 : LateSwing(trace);
+            trace.Doubt = isSettled || trace.End >= reach ? 0 : trace.Swing(0.75 * trace.End);
         }
     }
-
-    /// <summary>How far a response that ran out of pieces strayed from its final value in its last quarter.</summary>
-    private static double LateSwing(Trace trace)
-    {
-        var swing = 0.0;
-        for (var piece = trace.Find(0.75 * trace.End); piece < trace.Count; piece++)
-        {
-            swing = Math.Max(swing, Departure(trace[piece], trace.Final.Value));
-        }
-
-        return swing;
-    }
-
-    private static double Departure(ReadOnlySpan<Numerics.Dual> piece, double level) => Math.Abs(piece[0].Value - level) + Legendre.Spread(piece);
 
     /// <summary>Whether every state and channel is at its steady value, and has been for as long as the delays remember.</summary>
     private bool IsAtRest()
@@ -95,7 +85,7 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
         // The signal that moved last time most likely still does.
         for (var tried = 0; tried < system.Inner; tried++, restless = (restless + 1) % system.Inner)
         {
-            if (Departure(stepper.Signals.AsSpan(restless * stepper.Width, stepper.Width), steady.Signals[restless].Value) > Settled * stepper.Sizes[restless])
+            if (Legendre.Departure(stepper.Signals.AsSpan(restless * stepper.Width, stepper.Width), steady.Signals[restless].Value) > Settled * stepper.Sizes[restless])
             {
                 restingSince = stepper.Time;
                 return false;
@@ -111,7 +101,7 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
         for (var i = 0; i < traces.Length; i++)
         {
             var piece = traces[i][traces[i].Count - 1];
-            if (Departure(piece, levels[i]) > 10 * Settled * traces[i].Peak)
+            if (Legendre.Departure(piece, levels[i]) > 10 * Settled * traces[i].Peak)
             {
                 (levels[i], levelSince) = (piece[0].Value, stepper.Time);
             }

@@ -34,7 +34,7 @@ internal abstract class Stepper(SparseSystem system, int width)
         (Signals[System.Inner * Width], Sizes[System.Inner], Time) = (1, 1, 0);
     }
 
-    /// <summary>Computes the next piece; false if it is not finite.</summary>
+    /// <summary>Computes the next piece; false if that fails.</summary>
     public abstract bool Advance();
 
     /// <summary>The size of the rounding errors in a row of the system.</summary>

@@ -89,6 +89,18 @@ internal sealed class Trace(double? sampleTime)
         return (value, slope * rate, curvature * rate * rate);
     }
 
+    /// <summary>How far the pieces from a time on stray from the final value.</summary>
+    public double Swing(double from)
+    {
+        var swing = 0.0;
+        for (var piece = Find(from); piece < Count; piece++)
+        {
+            swing = Math.Max(swing, Legendre.Departure(this[piece], Final.Value));
+        }
+
+        return swing;
+    }
+
     /// <summary>A piece's coefficients without their derivatives, less a level.</summary>
     public Span<double> Values(int piece, double level, Span<double> values)
     {

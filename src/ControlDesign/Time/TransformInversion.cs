@@ -21,7 +21,10 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
     /// <summary>Terms are doubled until the disagreement ≤ Wanted · the peak. With the most terms, it must be ≤ Tolerable · the peak.</summary>
     private const double Wanted = 1e-8, Tolerable = 2e-5;
 
-    private const int FewestTerms = 256, MostTerms = 8192, TermsPerPiece = 128;
+    /// <summary>A response has settled once it stays within Level · its peak of its final value for two octaves.</summary>
+    private const double Level = 1e-7;
+
+    private const int FewestTerms = 512, MostTerms = 8192, TermsPerPiece = 256;
     private const int MostOctaves = 90;
 
     private readonly LoopTransform transform = new(loop, formulas);
@@ -70,6 +73,12 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
 
         var (first, last) = Span();
+        transform.Evaluate(1 / last, values);
+        for (var i = 0; i < traces.Length; i++)
+        {
+            traces[i].Final = Math.Abs(values[i].Real.Value) <= 10 * Wanted * sizes[i] ? 0 : values[i].Real;
+        }
+
         var (terms, isLevel) = (FewestTerms, false);
         for (var end = first; end <= horizon && !isLevel && end < Math.ScaleB(first, MostOctaves); end *= 2)
         {
@@ -79,15 +88,13 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
                 return;
             }
 
-            isLevel = end >= last && terms == FewestTerms;
+            isLevel = Array.TrueForAll(traces, static trace => trace.Swing(trace.End / 4) <= Level * trace.Peak && trace.Peak > 0) || end >= last;
         }
 
-        transform.Evaluate(1 / last, values);
-        for (var i = 0; i < traces.Length; i++)
+        foreach (var trace in traces)
         {
-            var trace = traces[i];
-            trace.Final = Math.Abs(values[i].Real.Value) <= 10 * Wanted * trace.Peak ? 0 : values[i].Real;
-            trace.Rest = trace.End >= horizon ? At(trace[trace.Count - 1], 1) : isLevel ? trace.Final : double.NaN;
+            trace.Rest = trace.End >= horizon ? At(trace[trace.Count - 1], 1) : trace.Final;
+            trace.Doubt = trace.End >= horizon || trace.Swing(trace.End / 2) <= Level * trace.Peak ? 0 : trace.Swing(trace.End / 2);
         }
     }
 
@@ -182,7 +189,7 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         for (var i = 0; i < traces.Length; i++)
         {
             var (trace, size) = (traces[i], Math.Max(sizes[i], traces[i].Peak) + double.Epsilon);
-            for (int j = 0, probes = terms / 16; j <= probes; j++)
+            for (int j = 0, probes = terms / 32; j <= probes; j++)
             {
                 var time = end / 2 * (1 + (double)j / probes);
                 worst = Math.Max(worst, (Sum(i, end, time, terms) - Sum(i, end, time, terms / 2)).Size / size);
