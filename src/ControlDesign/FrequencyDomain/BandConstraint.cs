@@ -17,11 +17,16 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     // Stands for an infinite φ, as at a pole on the axis, in arithmetic that infinity would spoil.
     private const double Unbounded = 1e30;
 
+    // A place is too low to use where rounding may have changed a value by more than this share.
+    private const double MostRounding = 1e-9;
+
     private readonly int[] handles = Array.ConvertAll(gates[..(swept ?? gates.Length)], model.Sweep.Track);
     private double[] excesses = [];
     private (int First, int Count) window;
     private (int Version, int MeshSize) known;
     private Probe? probe;
+    private double floor = double.PositiveInfinity;
+    private double lowestSeen = double.NaN;
 
     public (double Low, double High) Band { get; } = band;
 
@@ -48,7 +53,7 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         {
             AdaptMesh();
             var size = Model.Mesh.Places.Length;
-            var first = Math.Min(Model.Mesh.IndexFrom(Band.Low), size - 1);
+            var first = Math.Min(Model.Mesh.IndexFrom(double.IsFinite(Band.Low) ? Band.Low : LowestTrusted()), size - 1);
             window = (first, Math.Max(Model.Mesh.IndexFrom(Band.High + 2 * FrequencyMesh.Resolution) - first, 1));
             excesses = excesses.Length < window.Count ? new double[window.Count + window.Count / 2] : excesses;
             var values = excesses.AsSpan(0, window.Count);
@@ -74,6 +79,7 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     {
         var (_, slope, curvature) = Sample(place);
         var width = 0.5 / Math.Sqrt(Math.Abs(curvature) + slope * slope);
+        floor = Math.Min(floor, place);
         Model.Mesh.Add(place);
         Model.Mesh.Cluster(place, width < FrequencyMesh.Spacing / 4 ? width : FrequencyMesh.Spacing / 4);
     }
@@ -123,4 +129,18 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     protected abstract void Fill(int first, Span<double> excesses);
 
     protected abstract Claim ClaimOf(double tolerance);
+
+    // A formula such as (1 - T*F)/s cancels toward zero frequency, until what is left is rounding. The solver is not shown that part.
+    private double LowestTrusted()
+    {
+        var places = Model.Mesh.Places;
+        for (var i = 0; places[0] != lowestSeen && i < places.Length && places[i] < floor; i++)
+        {
+            Probe.Enclose(places[i], places[i]);
+            floor = places[i] >= Math.Min(Model.Mesh.Core.Low, Band.High) || Probe.Model().Remainder <= MostRounding * Probe.Model().C0.Size() ? places[i] : floor;
+        }
+
+        lowestSeen = places[0];
+        return floor;
+    }
 }

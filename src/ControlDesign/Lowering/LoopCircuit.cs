@@ -8,11 +8,12 @@ namespace ControlDesign.Lowering;
 internal sealed class LoopCircuit
 {
     private readonly FeedbackLoop loop;
+    private readonly Plant source;
     private readonly SignalMatrix?[] responses = new SignalMatrix?[(int)ResponseKind.Tzw + 1];
 
     public LoopCircuit(LoopModel model)
     {
-        loop = model.Loop;
+        (loop, source) = (model.Loop, model.Plant);
         Coefficients = new(Circuit, model.Point);
         Lowering = new(Circuit, loop.SampleTime, Response);
         WholePlant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
@@ -72,7 +73,8 @@ internal sealed class LoopCircuit
             ResponseKind.Ti => m <= p ? Product(ResponseKind.Li, ResponseKind.Si) : Product(ResponseKind.CS, ResponseKind.P),
             ResponseKind.CS => p <= m ? Product(ResponseKind.C, ResponseKind.S) : Product(ResponseKind.Si, ResponseKind.C),
             ResponseKind.PS => p <= m ? Product(ResponseKind.S, ResponseKind.P) : Product(ResponseKind.P, ResponseKind.Si),
-            _ => plant.Block(0, 0, open, free) - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
+            _ => RegularisedPlant.ClosedLoop(source, loop.SampleTime, Response(ResponseKind.C), Lowering)
+                ?? plant.Block(0, 0, open, free) - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
         };
     }
 

@@ -44,7 +44,7 @@ internal static class PlantLowering
         return (int)Math.Round(-(logs[last].Real - logs[0].Real) / (places[last] - places[0]));
     }
 
-    private static SignalMatrix Lower(ModalForm form, bool isDiscrete, TfLowering lowering)
+    public static SignalMatrix Lower(ModalForm form, bool isDiscrete, TfLowering lowering)
     {
         var (outputs, inputs) = (form.D.GetLength(0), form.D.GetLength(1));
         var sum = new Signal[outputs * inputs];

@@ -96,6 +96,11 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
 
                 // Just off the middle, which is where a cluster leaves its undamped pole.
                 mesh.Add(canCut ? low + 0.49 * gap : low);
+                if (!spins && gap < 2 && (low < mesh.Core.Low || low > mesh.Core.High))
+                {
+                    // A corner of the closed loop that the open loop did not show.
+                    mesh.Cover(low);
+                }
             }
 
             turns += (before.Imaginary >= 0, value.Imaginary >= 0, step.Imaginary > 0) switch

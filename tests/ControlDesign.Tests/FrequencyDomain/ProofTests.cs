@@ -96,6 +96,37 @@ public class ProofTests
         Assert.Equal([0, 0, double.PositiveInfinity], result.Specs.Select(spec => spec.Tightest.WorstAt));
     }
 
+    [Theory]
+    [InlineData(0, null)]
+    [InlineData(0.05, null)]
+    [InlineData(0, 0.01)]
+    public void AGeneralPlantWithADoubleIntegratorIsProvedDownToZeroFrequency(double delay, double? sampleTime)
+    {
+        // A mass with a lagging actuator: Tzw, from a load to position, is 1/kp at zero frequency and falls from there.
+        var build = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build;
+        var (a, b) = (build.DenseOfRowArrays([0, 1, 0], [0, 0, 1], [0, 0, -50]), build.DenseOfRowArrays([0, 0], [1, 0], [0, 50]));
+        var plant = Plant.FromStateSpace(a, b, build.DenseOfRowArrays([1, 0, 0], [1, 0, 0], [0, 1, 0]), delaySeconds: delay).Partitioned(1, 2);
+        var loop = new FeedbackLoop(plant, Tf.Matrix([2, 4]), null, sampleTime);
+
+        var result = new Design(loop).Require(Spec.MaxGain(loop.Tzw, 0.5)).Check();
+
+        Assert.Equal((true, Evidence.Proved), (result.Specs[0].Satisfied, result.Specs[0].Evidence));
+        AssertClose(0.5, result.Specs[0].Tightest.Value, 1e-9);
+        var (p, closed) = (plant.FrequencyResponse([2], sampleTime)[0], result.Analysis[0].FrequencyResponse(loop.Tzw, [2]).Values[0]);
+        Assert.InRange((closed - (p[0, 0] - p[0, 1] * (2 * p[1, 0] + 4 * p[2, 0]) / (1 + 2 * p[1, 1] + 4 * p[2, 1]))).Magnitude, 0, 1e-12);
+    }
+
+    [Fact]
+    public void AFormulaThatCancelsTowardZeroFrequencyIsSampledAndStillRight()
+    {
+        var loop = new FeedbackLoop(1 / (S + 1), 1 + 1 / S, prefilter: 1 / (1e6 * S + 1));
+
+        var spec = new Design(loop).Require(Spec.MaxGain((1 - loop.T * loop.F) / S, 2e6)).Check().Specs[0];
+
+        Assert.Equal((true, Evidence.Sampled), (spec.Satisfied, spec.Evidence));
+        AssertClose(1e6 + 1, spec.Tightest.Value, 1e-6);
+    }
+
     [Fact]
     public void SpecsAreProvedThroughAnUndampedPole()
     {

@@ -1,0 +1,25 @@
+using BenchmarkDotNet.Running;
+using ControlDesign.Benchmarks;
+
+switch (args)
+{
+    case ["kernels", .. var options]:
+        BenchmarkSwitcher.FromTypes([typeof(Kernels)]).Run(["--filter", "*", "--inProcess", .. options]);
+        return 0;
+    case ["race", var tool, var designs, var peers, .. var parts]:
+        var races = new Dictionary<string, Action>
+        {
+            ["scipy"] = () => ScipyRace.Run(tool, designs, peers),
+            ["octave"] = OctaveRace.Run,
+            ["scaling"] = () => Scaling.Run(tool),
+        };
+        foreach (var (_, race) in races.Where(race => parts.Length == 0 || parts.Contains(race.Key)))
+        {
+            race();
+        }
+
+        return 0;
+    default:
+        Console.Error.WriteLine("usage: kernels [BenchmarkDotNet options] | race TOOL DESIGNS PEERS [scipy] [octave] [scaling]");
+        return 2;
+}
