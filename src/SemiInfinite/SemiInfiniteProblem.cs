@@ -138,7 +138,10 @@ public sealed class SemiInfiniteProblem
         return WithLevel(double.IsFinite(largest) ? largest : 0, statement.Demands);
 
         ProblemModel WithLevel(double start, IEnumerable<Demand> demands) =>
-            new([.. statement.Variables, new Variable("max", start)], statement.Objective, demands.Select(demand => demand.Compile));
+            new([.. statement.Variables, new Variable("max", start)], statement.Objective, demands.Select(demand => demand.Compile))
+            {
+                HasLevel = true,
+            };
     }
 
     private PointFunction.Source Compile(Expression expression)

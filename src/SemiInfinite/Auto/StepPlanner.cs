@@ -1,5 +1,6 @@
 using SemiInfinite.Solving;
 using SemiInfinite.Tracking;
+using Sqp;
 
 namespace SemiInfinite.Auto;
 
@@ -31,6 +32,7 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     private const double MaxOvershoot = 10;
 
     private StepTerms terms;
+    private bool wasBoxed;
 
     public StepProgram Step { get; } = new(run, iterate.Scales);
 
@@ -43,7 +45,10 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     /// <summary>r; 0 until the first step sets it.</summary>
     public double Penalty { get; private set; }
 
-    public double PredictedFall => Step.Gain + Penalty * (Violation - Math.Max(0, Step.Level));
+    public double PredictedFall => FallOf(Step);
+
+    /// <summary>The terms of the planned step, with t free to rise at no less than the penalty.</summary>
+    public StepTerms Terms => terms with { Penalty = Math.Max(terms.Penalty, Penalty), HighestLevel = double.PositiveInfinity };
 
     private Linearization Local => iterate.Local;
 
@@ -53,11 +58,12 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
 
     public double Merit(double objective, double violation) => iterate.ObjectiveWeight * objective + Penalty * violation;
 
-    /// <summary>Changes the merit function, and forgets the multipliers and curvature of the old one.</summary>
+    public double FallOf(StepProgram step) => step.Gain + Penalty * (Violation - Math.Max(0, step.Level));
+
+    /// <summary>Changes the merit function, and forgets the multipliers of the old one.</summary>
     public void SetRestoring(bool isRestoring)
     {
         (iterate.ObjectiveWeight, Penalty) = isRestoring ? (0, 1) : (1, 0);
-        iterate.Hessian.Forget();
         foreach (var row in Local.Rows)
         {
             row.Weight = 0;
@@ -67,21 +73,22 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     /// <summary>Lets a penalty that is far above the multipliers fall, since a large one makes curved constraints hard to follow.</summary>
     public void RelaxPenalty()
     {
-        if (!IsRestoring && IsCompatible && Step.MultiplierSum > 0)
+        if (!IsRestoring && IsCompatible)
         {
-            Penalty = Math.Min(Penalty, Math.Max(2 * PenaltyMargin * Step.MultiplierSum, Penalty / 10));
+            Penalty = Math.Min(Penalty, Math.Max(PenaltyMargin * Step.MultiplierSum, Penalty / 10));
         }
     }
 
     /// <summary>Finds the step at a point. False if a subproblem failed.</summary>
     public bool Plan(double radius)
     {
-        if (Penalty == 0)
+        // While the box holds the step back, the multipliers understate what the constraints cost.
+        if (!IsRestoring && (Penalty == 0 || wasBoxed))
         {
-            Penalty = NaturalPenalty();
+            Penalty = Math.Max(Penalty, NaturalPenalty());
         }
 
-        if (!iterate.AssembleHessian() || !Solve(radius))
+        if (!SolveWithHessian(radius))
         {
             return false;
         }
@@ -89,32 +96,34 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
         if (AreWeightsStale())
         {
             iterate.AdoptMultipliers();
-            if (!iterate.AssembleHessian() || !Solve(radius))
+            if (!SolveWithHessian(radius))
             {
                 return false;
             }
         }
 
         RaisePenalty();
+        wasBoxed = Step.Length >= 0.99 * radius || Step.MultiplierSum == 0;
         return true;
     }
 
-    /// <summary>Solves the last program again with the rows' shifts: the second-order correction.</summary>
-    public bool Correct() =>
-        Step.Solve(
-            Local, iterate.Hessian.Matrix, new(terms.ObjectiveWeight, Math.Max(terms.Penalty, Penalty), terms.Radius), fromLastStep: true);
-
-    /// <summary>The multiplier that the highest row would need to balance the objective.</summary>
+    /// <summary>The multiplier at which the row that rises fastest along the objective's steepest descent would balance it.</summary>
     private double NaturalPenalty()
     {
-        var steepest = 0.0;
-        foreach (var row in Local.Rows)
+        var slope = Stationarity.Slope(Local.Objective.Gradient, iterate.Scales);
+        var steepest = 1.0;
+        foreach (var row in slope > 0 ? Local.Rows : [])
         {
-            steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, iterate.Scales));
+            var rise = 0.0;
+            for (var i = 0; i < run.Size; i++)
+            {
+                rise -= row.Gradient[i] * Local.Objective.Gradient[i] * iterate.Scales[i] * iterate.Scales[i] / slope;
+            }
+
+            steepest = Math.Max(steepest, row.Kind == RowKind.Equality ? Math.Abs(rise) : rise);
         }
 
-        var slope = Stationarity.Slope(Local.Objective.Gradient, iterate.Scales);
-        return (slope > 0 ? slope : 1) / Math.Max(steepest, 1);
+        return (slope > 0 ? slope : 1) / steepest;
     }
 
     /// <summary>Whether the weights of the Hessian were far from the multipliers that came of it.</summary>
@@ -130,12 +139,24 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
         return change > StaleWeights * total;
     }
 
+    /// <summary>Learnt negative curvature is mostly stale, and feeds on the multipliers that it inflates, so no step rests on it.</summary>
+    private bool SolveWithHessian(double radius)
+    {
+        if (!iterate.AssembleHessian() || !Solve(radius))
+        {
+            return false;
+        }
+
+        return !iterate.IsHessianPartlyLearnt || Dense.QuadraticForm(iterate.Hessian, Step.Move) >= 0
+            || (iterate.AssembleHessian(withLearnt: false) && Solve(radius));
+    }
+
     private bool Solve(double radius)
     {
         terms = IsRestoring
             ? new(0, 1, radius, LowestLevel: -Math.Min(Violation, MaxOvershoot * run.Tolerance))
             : new(1, TrialMarkup * Penalty, radius);
-        if (!Step.Solve(Local, iterate.Hessian.Matrix, terms))
+        if (!Step.Solve(Local, iterate.Hessian, terms))
         {
             return false;
         }
@@ -145,14 +166,14 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
             return true;
         }
 
-        if (!Step.Solve(Local, [], new(0, 1, radius), fromLastStep: true))
+        if (!Step.Solve(Local, [], new(0, 1, radius), Step.Move))
         {
             return false;
         }
 
         var target = IsCompatible ? Step.Level : Math.Max(Step.Level, double.Lerp(Violation, Step.Level, FeasibilityShare));
         terms = new(1, Penalty, radius, HighestLevel: target);
-        return Step.Solve(Local, iterate.Hessian.Matrix, terms, fromLastStep: true);
+        return Step.Solve(Local, iterate.Hessian, terms, Step.Move);
     }
 
     private void RaisePenalty()

@@ -40,15 +40,13 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>How many steps may raise the merit before it is below where it was at the first of them.</summary>
     private const int MaxLeniencies = 2;
 
-    /// <summary>A correction is short when at most this · the step.</summary>
-    private const double ShortCorrection = 0.7;
-
     /// <summary>How many first-order steps follow a stall.</summary>
     private const int FirstOrderSteps = 3;
 
     private readonly SolverRun run;
     private readonly Iterate iterate;
     private readonly StepPlanner planner;
+    private readonly StepCorrector corrector;
     private readonly Stationarity stationarity;
     private double radius = FirstRadius, violationCap = double.PositiveInfinity;
     private int idleSteps, incompatibleSteps, restarts, restorations, leniencies;
@@ -59,6 +57,7 @@ internal sealed class TrustRegionMethod : IMethod
     {
         (this.run, iterate) = (run, new(run, keepsOldPlaces: true));
         (planner, stationarity) = (new(run, iterate), new(run, iterate));
+        corrector = new(run, iterate, planner);
     }
 
     private StepProgram Step => planner.Step;
@@ -149,22 +148,22 @@ internal sealed class TrustRegionMethod : IMethod
 
     private void TryStep()
     {
-        var (length, predicted, level) = (Step.Length, planner.PredictedFall, Math.Max(0, Step.Level));
+        var (length, predicted) = (Step.Length, planner.PredictedFall);
+        corrector.Bend();
         var ratio = Evaluate(predicted);
-        if (ratio < AcceptableRatio && IsSpoiltByConstraints(predicted, level) && run.Limit is null)
+        if (ratio < AcceptableRatio && IsSpoiltByConstraints(predicted) && run.Limit is null)
         {
-            var foreseeable = TrialReview.Explain(run, iterate.Local, Trial, Step.Move, level);
-            var wereRowsMissing = foreseeable - level > (Trial.Violation - level) / 2;
-            if (!wereRowsMissing && planner.Correct() && planner.PredictedFall >= PoorRatio * predicted)
+            switch (corrector.Diagnose(leastFall: PoorRatio * predicted))
             {
-                ratio = IsForgiven(length) ? PoorRatio : Evaluate(predicted);
-            }
-
-            TrialReview.ClearShifts(iterate.Local);
-            if (wereRowsMissing)
-            {
-                radius = Math.Min(radius, 2 * length) * 0.8;
-                return;
+                case Diagnosis.Corrected:
+                    ratio = IsForgiven(predicted) ? PoorRatio : Evaluate(predicted);
+                    break;
+                case Diagnosis.RowsMissing:
+                    radius = Math.Min(radius, 2 * length) * 0.8;
+                    return;
+                case Diagnosis.MeshTooCoarse:
+                    Begin([.. Point.X], 0.8 * radius);
+                    return;
             }
         }
 
@@ -179,29 +178,30 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>Surveys the end of the step, and returns the merit's fall over its prediction; NaN outside the domain.</summary>
     private double Evaluate(double predicted)
     {
-        var isValid = iterate.Try(Step.Move);
+        var isValid = iterate.Try(corrector.Move);
         return !isValid ? double.NaN
             : Trial.Violation > Math.Max(violationCap, Point.Violation) ? -1
             : (planner.Merit(Point) - planner.Merit(Trial) + MeritNoise) / (Math.Max(predicted, 0) + MeritNoise);
     }
 
     /// <summary>Whether the trial point would have been good, had the constraints ended where they were predicted to.</summary>
-    private bool IsSpoiltByConstraints(double predicted, double level) =>
-        planner.Merit(Point) - planner.Merit(Trial) + planner.Penalty * (Trial.Violation - level) >= PoorRatio * predicted;
+    private bool IsSpoiltByConstraints(double predicted) =>
+        planner.Merit(Point) - planner.Merit(Trial) + planner.Penalty * (Trial.Violation - Math.Max(0, Step.Level))
+            >= PoorRatio * predicted;
 
     /// <summary>
     /// Where the correction is short, the next step will make it anyway. A few such trial points are taken as they are, though they
     /// raise the merit (the watchdog of Chamberlain, Powell, Lemaréchal and Pedersen, 1982).
     /// </summary>
-    private bool IsForgiven(double length)
+    private bool IsForgiven(double predicted)
     {
-        if (leniencies >= MaxLeniencies || Step.Change > ShortCorrection * length || Trial.Violation > violationCap
+        if (leniencies >= MaxLeniencies || planner.IsRestoring || !corrector.IsShort || Trial.Violation > violationCap
             || !run.Revisit(Trial.X))
         {
             return false;
         }
 
-        reference = leniencies++ == 0 ? (Point.Objective, Point.Violation) : reference;
+        reference = leniencies++ == 0 ? (Point.Objective - PoorRatio * predicted, Point.Violation) : reference;
         return true;
     }
 

@@ -29,6 +29,9 @@ internal sealed class ProblemModel : SemiInfiniteModel
 
     public override double Objective => objective.Value();
 
+    /// <summary>Whether the last variable stands for a minimax objective.</summary>
+    public bool HasLevel { get; init; }
+
     public ReadOnlySpan<double> X => x;
 
     /// <summary>Counts the moves, so that a constraint can tell whether its values are current.</summary>
@@ -42,6 +45,8 @@ internal sealed class ProblemModel : SemiInfiniteModel
         Moves++;
         return true;
     }
+
+    public override bool IsLevel(int variable) => HasLevel && variable == x.Length - 1;
 
     public override void DifferentiateObjective(Jet jet) => objective.Differentiate(secondOrder: true, jet);
 }

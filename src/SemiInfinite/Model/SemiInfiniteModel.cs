@@ -35,6 +35,12 @@ internal abstract class SemiInfiniteModel
     public virtual double? Scale(int variable, double value) => null;
 
     /// <summary>
+    /// Whether a variable only raises or lowers constraints as a whole, as an epigraph variable does. The trust region gives it more
+    /// room, since holding it back would hide the constraints' curvature behind zero multipliers.
+    /// </summary>
+    public virtual bool IsLevel(int variable) => false;
+
+    /// <summary>
     /// Checks, independently of the quick test in <see cref="MoveTo"/>, that the current point is in the domain. After a false the
     /// model has sharpened its quick test, and the solver goes back to the latest iterate that still passes it.
     /// </summary>

@@ -14,7 +14,7 @@ internal sealed class LocalStep(SolverRun run, Iterate iterate, Stationarity sta
     /// <summary>Solves the program. False unless it is feasible and has a local solution v with scaled |v| &lt; limit.</summary>
     public bool IsWellDefined(double limit) =>
         iterate.AssembleHessian()
-        && program.Solve(iterate.Local, iterate.Hessian.Matrix, new(1, 0, limit, HighestLevel: 0))
+        && program.Solve(iterate.Local, iterate.Hessian, new(1, 0, limit, HighestLevel: 0))
         && program.Length < limit;
 
     /// <summary>What the program's multipliers show the current point to be.</summary>

@@ -1,3 +1,4 @@
+using SemiInfinite.Model;
 using SemiInfinite.Tracking;
 using Sqp;
 
@@ -8,18 +9,24 @@ namespace SemiInfinite.Solving;
 /// </summary>
 internal sealed class Iterate(SolverRun run, bool keepsOldPlaces)
 {
-    private Linearization previous = new(run.Model, keepsOldPlaces);
+    /// <summary>A sensible change moves a row by at most this · (1, the violation, or what doubling some variable does, if more).</summary>
+    private const double SensibleChange = 3;
+
+    private Linearization previous = new(run.Model, run.Surveyor, keepsOldPlaces);
 
     public Survey Point { get; private set; } = new(run.Size);
 
     public Survey Trial { get; private set; } = new(run.Size);
 
     /// <summary>The derivatives at <see cref="Point"/>, and the multipliers.</summary>
-    public Linearization Local { get; private set; } = new(run.Model, keepsOldPlaces);
+    public Linearization Local { get; private set; } = new(run.Model, run.Surveyor, keepsOldPlaces);
 
     public double[] Scales { get; } = new double[run.Size];
 
-    public LagrangianHessian Hessian { get; } = new(run.Size);
+    /// <summary>The Hessian of the Lagrangian as last assembled, row-major.</summary>
+    public double[] Hessian { get; } = new double[run.Size * run.Size];
+
+    public bool IsHessianPartlyLearnt { get; private set; }
 
     /// <summary>The objective's weight in the Lagrangian: 1, or 0 while only the violation counts.</summary>
     public double ObjectiveWeight { get; set; } = 1;
@@ -45,24 +52,53 @@ internal sealed class Iterate(SolverRun run, bool keepsOldPlaces)
             return false;
         }
 
-        Hessian.Learn(previous, Local, ObjectiveWeight, Scales);
         run.Record(Point, stepSize);
         return true;
     }
 
-    /// <summary>Assembles the Hessian by the rows' weights, going back to the point only if a row needs more derivatives.</summary>
-    public bool AssembleHessian()
+    /// <summary>
+    /// Assembles (5.21) by the rows' weights, with each sliding peak's full φ_xx - φ_xu φ_ux / φ_uu. It goes back to the point only
+    /// if a row needs more derivatives.
+    /// </summary>
+    public bool AssembleHessian(bool withLearnt = true)
     {
-        foreach (var row in Local.Rows)
+        Array.Clear(Hessian);
+        IsHessianPartlyLearnt = false;
+        Add(ObjectiveWeight, Local.Objective.HasHessian ? Local.Objective.Hessian : Local.LearntObjective, Local.Objective.HasHessian);
+        foreach (var weighted in Local.Rows)
         {
-            if (row.Weight != 0 && (row.Order < 2 || row.Summit?.Order < 2) && !run.Revisit(Point.X))
+            if (weighted.Weight == 0)
+            {
+                continue;
+            }
+
+            // A multiplier on a peak's flank will reach the peak as the steps shrink, so it bends the model as the peak does.
+            var row = weighted.Kind == RowKind.Branch ? weighted.Summit! : weighted;
+            var summit = row.Summit is { Site.Slides: true } ? row.Summit : row;
+            if (Math.Min(row.Order, summit.Order) < 2 && !run.Revisit(Point.X))
             {
                 return false;
             }
+
+            Local.Differentiate(row, 2);
+            Local.Differentiate(summit, 2);
+            Add(weighted.Weight, row.Hessian, row.HasHessian);
+            if (summit.Stiffness > 0)
+            {
+                Vectors.AddOuterProduct(Hessian, weighted.Weight * summit.Stiffness, summit.Drift);
+            }
         }
 
-        Hessian.Assemble(Local, ObjectiveWeight);
         return true;
+
+        void Add(double weight, ReadOnlySpan<double> part, bool isExact)
+        {
+            if (!part.IsEmpty && (isExact || withLearnt))
+            {
+                Dense.AddScaled(Hessian, weight, part);
+                IsHessianPartlyLearnt |= !isExact;
+            }
+        }
     }
 
     /// <summary>Makes the latest multipliers the weights of the Hessian.</summary>
@@ -88,7 +124,33 @@ internal sealed class Iterate(SolverRun run, bool keepsOldPlaces)
         }
 
         (Point, Trial, Local, previous) = (Trial, Point, previous, Local);
-        run.ReadScales(Point.X, Scales);
+        ReadScales();
+        LearntCurvature.Carry(previous, Local, Scales);
         return true;
+    }
+
+    /// <summary>
+    /// The size of a large but sensible change of each variable. Unless the model says, it is the variable's own size; near zero, it
+    /// is a change that moves no row too far.
+    /// </summary>
+    private void ReadScales()
+    {
+        Array.Clear(Scales);
+        foreach (var row in Local.Rows)
+        {
+            for (var i = 0; i < Scales.Length; i++)
+            {
+                Scales[i] = Math.Max(Scales[i], Math.Abs(row.Gradient[i]));
+            }
+        }
+
+        var unit = SensibleChange * Math.Max(Math.Max(1, Point.Violation), Stationarity.Slope(Point.X, Scales));
+        for (var i = 0; i < Scales.Length; i++)
+        {
+            var (variable, value) = (run.Model.Variables[i], Point.X[i]);
+            Scales[i] = run.Model.Scale(i, value) is > 0 and < double.PositiveInfinity and var scale
+                ? scale
+                : Math.Min(SemiInfiniteModel.DefaultScale(variable, value), Math.Max(Math.Abs(value), unit / Scales[i]));
+        }
     }
 }

@@ -39,10 +39,13 @@ internal static class ShoulderRows
             if (model.Constraints[number] is FunctionalConstraint constraint
                 && (weight > 0 || isWorst || model.Constraints.Count <= FewConstraints))
             {
-                for (var i = first; i < next && constraint.IsDiscrete; i++)
+                for (var i = first; i < next; i++)
                 {
-                    local.AddCut(number, point.Peaks[i].Left);
-                    local.AddCut(number, point.Peaks[i].Right);
+                    if (constraint.IsDiscrete || (local.Rows[i].Weight > 0 && !point.Peaks[i].Slides))
+                    {
+                        local.AddCut(number, point.Peaks[i].Left);
+                        local.AddCut(number, point.Peaks[i].Right);
+                    }
                 }
 
                 var level = point.Violation - RiskShare * reach * Stationarity.Slope(top.Gradient, iterate.Scales);

@@ -95,17 +95,6 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
         options.Progress?.Invoke(History[^1]);
     }
 
-    /// <summary>The size of a large but sensible change of each variable.</summary>
-    public void ReadScales(ReadOnlySpan<double> x, Span<double> scales)
-    {
-        for (var i = 0; i < x.Length; i++)
-        {
-            scales[i] = model.Scale(i, x[i]) is > 0 and < double.PositiveInfinity and var scale
-                ? scale
-                : SemiInfiniteModel.DefaultScale(model.Variables[i], x[i]);
-        }
-    }
-
     /// <summary>How far a variable may move down and up, in its scale.</summary>
     public (double Down, double Up) RoomOf(int variable, double value, double scale) =>
         ((model.Variables[variable].Min - value) / scale, (model.Variables[variable].Max - value) / scale);

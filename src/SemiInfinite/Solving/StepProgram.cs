@@ -10,15 +10,19 @@ namespace SemiInfinite.Solving;
 /// </summary>
 internal sealed class StepProgram(SolverRun run, double[] scales)
 {
+    /// <summary>A level variable may move this · the radius, up to its scale.</summary>
+    private const double LevelRoom = 30;
+
     private readonly QuadraticProgram program = new();
     private readonly QuadraticSolver solver = new();
+    private readonly (double Down, double Up)[] box = new (double, double)[run.Size];
     private readonly int n = run.Size;
     private double levelUnit, costUnit;
 
     /// <summary>d.</summary>
     public double[] Move { get; } = new double[run.Size];
 
-    /// <summary>The largest scaled entry of d.</summary>
+    /// <summary>The radius times the largest share of the box that an entry of d uses.</summary>
     public double Length { get; private set; }
 
     /// <summary>The largest scaled entry of d's distance from where the search began.</summary>
@@ -37,21 +41,27 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
     public double MultiplierSum { get; private set; }
 
     /// <summary>Solves for a step, and writes each row's multiplier. False if the program has no solution.</summary>
-    /// <param name="local">The rows, each raised by its shift.</param>
+    /// <param name="local">The rows.</param>
     /// <param name="hessian">H, or nothing for a linear program.</param>
     /// <param name="terms">The weights and limits.</param>
-    /// <param name="fromLastStep">Whether to start from the last solution and not from d = 0.</param>
-    public bool Solve(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms, bool fromLastStep = false)
+    /// <param name="start">Where the search begins, if not at d = 0.</param>
+    public bool Solve(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms, ReadOnlySpan<double> start = default)
     {
         program.Reset(n + 1);
         for (var i = 0; i < n; i++)
         {
             var (down, up) = run.RoomOf(i, local.X[i], scales[i]);
-            (program.Lower[i], program.Upper[i]) = (Math.Max(-terms.Radius, down), Math.Min(terms.Radius, up));
-            program.Start[i] = fromLastStep ? Move[i] / scales[i] : 0;
+            var radius = run.Model.IsLevel(i) ? Math.Max(terms.Radius, Math.Min(1, LevelRoom * terms.Radius)) : terms.Radius;
+
+            // In a trust region, a quantity that is clearly positive shrinks by a factor, as it grows by one.
+            var least = run.Model.Variables[i].Min;
+            var isPositive = terms.Penalty > 0 && (least > 0 || (least == 0 && local.X[i] >= scales[i]));
+            box[i] = (isPositive ? -Math.Min(1, local.X[i] / scales[i]) * radius / (1 + radius) : -radius, radius);
+            (program.Lower[i], program.Upper[i]) = (Math.Max(box[i].Down, down), Math.Min(box[i].Up, up));
+            program.Start[i] = start.IsEmpty ? 0 : start[i] / scales[i];
         }
 
-        PoseRows(local, terms, fromLastStep);
+        PoseRows(local, terms, start);
         PoseCost(local, hessian, terms);
         if (solver.Solve(program) != QuadraticStatus.Optimal)
         {
@@ -62,12 +72,12 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         return true;
     }
 
-    private void PoseRows(Linearization local, StepTerms terms, bool fromLastStep)
+    private void PoseRows(Linearization local, StepTerms terms, ReadOnlySpan<double> start)
     {
         var (level, steepest) = (terms.LowestLevel, 0.0);
         foreach (var row in local.Rows)
         {
-            var value = row.Shift + (fromLastStep ? row.Predict(Move) : row.Value);
+            var value = (terms.IsShifted ? row.Shift : 0) + (start.IsEmpty ? row.Value : row.Predict(start));
             level = Math.Max(level, row.Kind == RowKind.Equality ? Math.Abs(value) : value);
             steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, scales));
         }
@@ -77,17 +87,18 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         program.Start[n] = level / levelUnit;
         foreach (var row in local.Rows)
         {
-            AddRow(row, 1);
+            var value = row.Value + (terms.IsShifted ? row.Shift : 0);
+            AddRow(row, value, 1);
             if (row.Kind == RowKind.Equality)
             {
-                AddRow(row, -1);
+                AddRow(row, value, -1);
             }
         }
     }
 
-    private void AddRow(Row row, int sign)
+    private void AddRow(Row row, double value, int sign)
     {
-        var coefficients = program.AddRow(double.NegativeInfinity, -sign * (row.Value + row.Shift));
+        var coefficients = program.AddRow(double.NegativeInfinity, -sign * value);
         for (var i = 0; i < n; i++)
         {
             coefficients[i] = sign * row.Gradient[i] * scales[i];
@@ -108,8 +119,14 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
             }
         }
 
-        gradient[n] = terms.Penalty * levelUnit;
         Bend = Dense.MaxNorm(matrix);
+        for (var i = 0; i < n; i++)
+        {
+            matrix[i * (n + 2)] += terms.Tether;
+            gradient[i] -= terms.Tether * program.Start[i];
+        }
+
+        gradient[n] = terms.Penalty * levelUnit;
         costUnit = Dense.MaxNorm(gradient) is > 0 and var largest ? largest : 1;
         Dense.Scale(gradient, 1 / costUnit);
         Dense.Scale(matrix, 1 / costUnit);
@@ -117,19 +134,20 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
 
     private void ReadAnswer(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms)
     {
-        Change = 0;
+        (Change, Length) = (0, 0);
         for (var i = 0; i < n; i++)
         {
             Change = Math.Max(Change, Math.Abs(solver.X[i] - program.Start[i]));
+            Length = Math.Max(Length, solver.X[i] / (solver.X[i] < 0 ? box[i].Down : box[i].Up) * terms.Radius);
             Move[i] = solver.X[i] * scales[i];
         }
 
-        (Length, Level, MultiplierSum) = (Dense.MaxNorm(solver.X[..n]), solver.X[n] * levelUnit, 0);
+        (Level, MultiplierSum) = (solver.X[n] * levelUnit, 0);
         Gain = -terms.ObjectiveWeight * Dense.Dot(local.Objective.Gradient, Move);
         Gain -= hessian.IsEmpty ? 0 : Dense.QuadraticForm(hessian, Move) / 2;
         var multipliers = solver.RowMultipliers;
         var k = 0;
-        foreach (var row in local.Rows)
+        foreach (var row in terms.IsShifted ? [] : local.Rows)
         {
             row.Multiplier = costUnit * (multipliers[k++] - (row.Kind == RowKind.Equality ? multipliers[k++] : 0));
             MultiplierSum += Math.Abs(row.Multiplier);
@@ -143,5 +161,13 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
 /// <param name="Radius">The limit on each scaled entry of d.</param>
 /// <param name="LowestLevel">The lower limit of t.</param>
 /// <param name="HighestLevel">The upper limit of t.</param>
+/// <param name="Tether">Adds this · ½ |d - where the search begins|², scaled, to the cost.</param>
+/// <param name="IsShifted">Whether each row is raised by its shift. The rows then keep the multipliers that they have.</param>
 internal readonly record struct StepTerms(
-    double ObjectiveWeight, double Penalty, double Radius, double LowestLevel = 0, double HighestLevel = double.PositiveInfinity);
+    double ObjectiveWeight,
+    double Penalty,
+    double Radius,
+    double LowestLevel = 0,
+    double HighestLevel = double.PositiveInfinity,
+    double Tether = 0,
+    bool IsShifted = false);

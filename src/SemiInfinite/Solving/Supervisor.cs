@@ -90,6 +90,10 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
                     run.Surveyor.Suspect(j);
                 }
             }
+            else if (!verdicts[j].Holds && known <= run.Tolerance && constraints[j] is FiniteConstraint { IsEquality: false })
+            {
+                hasRefined |= run.Surveyor.Tighten(j);
+            }
         }
 
         return hasRefined || !run.Resurvey(x, survey)

@@ -11,6 +11,7 @@ namespace SemiInfinite.Tracking;
 internal sealed class Linearization
 {
     private readonly SemiInfiniteModel model;
+    private readonly Surveyor surveyor;
     private readonly bool keepsOldPlaces;
     private readonly List<Row> pool = [];
     private readonly List<Jet> branchJets = [];
@@ -20,16 +21,19 @@ internal sealed class Linearization
     private int count, peakCount, branchCount;
 
     /// <summary>With <paramref name="keepsOldPlaces"/>, a place that carried a multiplier stays a row after its peak has left.</summary>
-    public Linearization(SemiInfiniteModel model, bool keepsOldPlaces)
+    public Linearization(SemiInfiniteModel model, Surveyor surveyor, bool keepsOldPlaces)
     {
         var size = model.Variables.Count;
-        (this.model, this.keepsOldPlaces, nextBranchJet) = (model, keepsOldPlaces, NextBranchJet);
+        (this.model, this.surveyor, this.keepsOldPlaces, nextBranchJet) = (model, surveyor, keepsOldPlaces, NextBranchJet);
         (scratch, Objective, X, move) = (new(size), new(size), new double[size], new double[size]);
     }
 
     public double[] X { get; }
 
     public Jet Objective { get; }
+
+    /// <summary>Where the model gives no Hessian of the objective, what has been learnt of it.</summary>
+    public double[]? LearntObjective { get; set; }
 
     /// <summary>The count of rows before any cut was added.</summary>
     public int BuiltRowCount { get; private set; }
@@ -46,7 +50,7 @@ internal sealed class Linearization
         Objective.Clear();
         model.DifferentiateObjective(Objective);
         Objective.HasHessian &= double.IsFinite(Dense.MaxNorm(Objective.Hessian));
-        count = 0;
+        (count, LearntObjective) = (0, previous.LearntObjective);
         foreach (ref var peak in CollectionsMarshal.AsSpan(survey.Peaks))
         {
             Add(peak, KindOf(peak.Constraint, RowKind.Peak));
@@ -87,7 +91,15 @@ internal sealed class Linearization
         }
         else
         {
-            ((FiniteConstraint)model.Constraints[row.Site.Constraint]).Differentiate(row.Site.Index, order == 2, scratch);
+            // The model may have been elsewhere since it last listed its pieces.
+            var finite = (FiniteConstraint)model.Constraints[row.Site.Constraint];
+            if (row.Site.Index >= finite.Evaluate().Length)
+            {
+                return;
+            }
+
+            finite.Differentiate(row.Site.Index, order == 2, scratch);
+            scratch.Value += surveyor.MarginOf(row.Site.Constraint);
         }
 
         Store(row, scratch, order);
@@ -120,6 +132,7 @@ internal sealed class Linearization
 
         var row = Add(site, KindOf(constraint, RowKind.FixedPlace));
         row.Summit = row.Kind == RowKind.FixedPlace ? SummitOver(constraint, place) : null;
+        row.Learnt = LearntNear(site);
         Differentiate(row, 1);
         AddBranches(row);
         return row;
@@ -136,6 +149,21 @@ internal sealed class Linearization
                 && (nearest is null || distance < least || (!(distance > least) && row.Site.Index == index)))
             {
                 (nearest, least) = (row, distance);
+            }
+        }
+
+        return nearest;
+    }
+
+    /// <summary>The learnt Hessian of the constraint's row nearest to a site, if it has any.</summary>
+    public double[]? LearntNear(in Peak site)
+    {
+        var (nearest, least) = ((double[]?)null, double.PositiveInfinity);
+        foreach (var row in Rows)
+        {
+            if (row.Learnt is not null && row.Site.Constraint == site.Constraint && Math.Abs(row.Site.Place - site.Place) < least)
+            {
+                (nearest, least) = (row.Learnt, Math.Abs(row.Site.Place - site.Place));
             }
         }
 

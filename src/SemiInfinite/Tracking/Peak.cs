@@ -23,6 +23,8 @@ internal record struct Peak
     /// <summary>The mesh points on either side, between which the maximizer lies.</summary>
     public double Left, Right;
 
+    public double LeftValue, RightValue;
+
     /// <summary>The valleys on either side: from anywhere between them, uphill leads here.</summary>
     public double BasinLow, BasinHigh;
 

@@ -16,6 +16,9 @@ internal static class PeakRefiner
     /// <summary>Newton's step is taken only if shorter than this · the room left, so that a step that fails shrinks the bracket.</summary>
     private const double NewtonReach = 0.75;
 
+    /// <summary>A twin is looked for where the far mesh point's depth is less than this · its depth on the peak's parabola.</summary>
+    private const double TwinDepth = 0.95;
+
     private const double GoldenShare = 0.3819660112501051;
 
     /// <summary>Moves a peak to its top. The search ends when less than <paramref name="noise"/> is left to gain.</summary>
@@ -77,6 +80,30 @@ internal static class PeakRefiner
                 (low, high, hasFailed) = room > 0 ? (low, place, true) : (place, high, true);
             }
         }
+    }
+
+    /// <summary>
+    /// A kink at a mesh point may be a valley with a maximizer in each cell beside it, as between the rows of a table. If the far
+    /// side of a refined peak is higher than its parabola says, this looks there.
+    /// </summary>
+    public static Peak? FindTwin(FunctionalConstraint constraint, in Peak unrefined, in Peak refined, double noise)
+    {
+        var (far, farValue) = refined.Place < unrefined.Place ? (refined.Right, refined.RightValue) : (refined.Left, refined.LeftValue);
+        if (!(refined.Value - farValue < TwinDepth * refined.Sharpness * (far - refined.Place) * (far - refined.Place) / 2))
+        {
+            return null;
+        }
+
+        var twin = unrefined;
+        twin.Place = twin.Guess = twin.Place + KinkProbe * (far - twin.Place);
+        if (!(constraint.Sample(twin.Place).Slope * (far - twin.Place) > noise))
+        {
+            return null;
+        }
+
+        (twin.Left, twin.Right) = far > twin.Place ? (unrefined.Place, far) : (far, unrefined.Place);
+        Refine(constraint, ref twin, noise);
+        return twin;
     }
 
     /// <summary>Golden sections, with a parabola through the best three points on every other turn.</summary>

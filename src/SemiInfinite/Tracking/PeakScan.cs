@@ -81,7 +81,7 @@ internal static class PeakScan
         var (before, after) = (Math.Max(top - 1, 0), Math.Min(top + 1, values.Length - 1));
         var (place, value) = (mesh[top], values[top]);
         var peak = new Peak { Index = top, Place = place, Value = value, Left = mesh[before], Right = mesh[after] };
-        (peak.Guess, peak.Ceiling) = (place, value);
+        (peak.Guess, peak.Ceiling, peak.LeftValue, peak.RightValue) = (place, value, values[before], values[after]);
         var (rise, fall) = ((value - values[before]) / (place - peak.Left), (value - values[after]) / (peak.Right - place));
         var bend = (rise + fall) / (peak.Right - peak.Left);
         if (bend > 0 && double.IsFinite(bend))

@@ -44,12 +44,15 @@ internal sealed class Row(int size)
     /// <summary>What the linearisation missed at a trial point, for the second-order correction.</summary>
     public double Shift { get; set; }
 
-    /// <summary>φ_xx, or nothing where it is zero or unknown.</summary>
-    public ReadOnlySpan<double> Hessian => HasHessian && !isLinear ? hessian : [];
+    /// <summary>Where the model gives no Hessian, what has been learnt of it.</summary>
+    public double[]? Learnt { get; set; }
+
+    /// <summary>φ_xx, or what stands in for it; nothing where it is zero or unknown.</summary>
+    public ReadOnlySpan<double> Hessian => !HasHessian ? Learnt : isLinear ? [] : hessian;
 
     public void Reset(in Peak site, RowKind kind)
     {
-        (Site, Kind, Summit, Successor) = (site, kind, kind == RowKind.Peak ? this : null, null);
+        (Site, Kind, Summit, Successor, Learnt) = (site, kind, kind == RowKind.Peak ? this : null, null, null);
         (Order, HasHessian, Stiffness, Weight, Multiplier, Shift) = (0, false, 0, 0, 0, 0);
     }
 
@@ -79,6 +82,13 @@ internal sealed class Row(int size)
 
     /// <summary>The linearisation's value after a move.</summary>
     public double Predict(ReadOnlySpan<double> move) => Value + Dense.Dot(Gradient, move);
+
+    /// <summary>What the linearisation misses after a move, to second order; 0 where the Hessian is unknown.</summary>
+    public double SecondOrderRise(ReadOnlySpan<double> move)
+    {
+        var slide = Stiffness > 0 ? Dense.Dot(Drift, move) : 0;
+        return ((Hessian.IsEmpty ? 0 : Dense.QuadraticForm(Hessian, move)) + Stiffness * slide * slide) / 2;
+    }
 
     /// <summary>Where the row's peak should be after a move.</summary>
     public double PredictPlace(ReadOnlySpan<double> move) => Site.Place + (Stiffness > 0 ? Dense.Dot(Drift, move) : 0);

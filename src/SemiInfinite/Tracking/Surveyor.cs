@@ -9,8 +9,12 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     /// <summary>Differences in φ of at most this · the feasibility tolerance are noise.</summary>
     private const double NoiseShare = 0.01;
 
+    /// <summary>A finite constraint is tightened by no more than this · the tolerance.</summary>
+    private const double MaxMargin = 1e5;
+
     private readonly IReadOnlyList<Constraint> constraints = model.Constraints;
     private readonly HashSet<int> favoured = [], suspects = [];
+    private readonly Dictionary<int, double> margins = [];
 
     // At most n + 1 places carry a multiplier; the rest of each quota is for those that are about to.
     private readonly int quota = 2 * model.Variables.Count + 2;
@@ -31,8 +35,8 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         span.Sort(ByCeiling);
         for (var i = 0; i < span.Length && !(span[i].Ceiling < highest.Value); i++)
         {
-            Refine(constraint, ref span[i], NoiseOf(tolerance));
-            highest = span[i].Value > highest.Value ? new(span[i].Place, span[i].Value) : highest;
+            var peak = Refine(constraint, ref span[i], NoiseOf(tolerance)) is { } twin && twin.Value > span[i].Value ? twin : span[i];
+            highest = peak.Value > highest.Value ? new(peak.Place, peak.Value) : highest;
         }
 
         return highest;
@@ -63,6 +67,17 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         }
     }
 
+    /// <summary>How far inside a finite inequality's pieces are to be kept.</summary>
+    public double MarginOf(int constraint) => margins.Count == 0 ? 0 : margins.GetValueOrDefault(constraint);
+
+    /// <summary>Aims further inside a finite inequality whose own exact test fails where its pieces pass; false at the limit.</summary>
+    public bool Tighten(int constraint)
+    {
+        var margin = Math.Max(2 * tolerance, 10 * MarginOf(constraint));
+        margins[constraint] = Math.Min(margin, MaxMargin * tolerance);
+        return margin <= MaxMargin * tolerance;
+    }
+
     /// <summary>Fills a survey, but for its point. False if something is undefined there.</summary>
     public bool Fill(Survey survey)
     {
@@ -82,18 +97,26 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
                 return false;
             }
 
-            for (var i = first; i < peaks.Count; i++)
+            foreach (ref var peak in CollectionsMarshal.AsSpan(peaks)[first..])
             {
-                survey.Violation = Math.Max(survey.Violation, peaks[i].Value);
+                peak.Value += MarginOf(j);
+                survey.Violation = Math.Max(survey.Violation, peak.Value);
             }
 
             Trim(peaks, first, quota, survey.Violation, spareFavoured: false);
         }
 
         Trim(peaks, 0, totalQuota, survey.Violation, spareFavoured: true);
+        for (var i = 0; i < peaks.Count; i++)
+        {
+            if (Refine(constraints[peaks[i].Constraint], ref CollectionsMarshal.AsSpan(peaks)[i], NoiseOf(tolerance)) is { } twin)
+            {
+                peaks.Insert(++i, twin);
+            }
+        }
+
         foreach (ref var peak in CollectionsMarshal.AsSpan(peaks))
         {
-            Refine(constraints[peak.Constraint], ref peak, NoiseOf(tolerance));
             (survey.Violation, peak.Ceiling) = (Math.Max(survey.Violation, peak.Value), peak.Value);
         }
 
@@ -146,12 +169,17 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         return new(functional.Mesh[index], values[index]);
     }
 
-    private static void Refine(Constraint constraint, ref Peak peak, double noise)
+    /// <summary>Refines a peak, and returns its twin if it has one.</summary>
+    private static Peak? Refine(Constraint constraint, ref Peak peak, double noise)
     {
-        if (constraint is FunctionalConstraint { IsDiscrete: false } functional)
+        if (constraint is not FunctionalConstraint { IsDiscrete: false } functional)
         {
-            PeakRefiner.Refine(functional, ref peak, noise);
+            return null;
         }
+
+        var unrefined = peak;
+        PeakRefiner.Refine(functional, ref peak, noise);
+        return PeakRefiner.FindTwin(functional, unrefined, peak, noise);
     }
 
     private void InsertHiddenPeaks(FunctionalConstraint constraint)
