@@ -12,18 +12,15 @@ internal sealed class DesignFigures(DesignResult result)
     private readonly Wording wording = new([.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
 
     public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(
-        result.Draw(spec).Select(figure => spec.Spec.Name is { } name ? figure with { Title = $"{name}: {figure.Title}" } : figure),
+        result.Draw(spec).Select(figure => figure with { Title = spec.Spec.Name is null ? spec.Name : $"{spec.Name}: {spec.Spec.Description}" }),
         wording with
         {
             Markers = spec.Satisfied && spec.Limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
             Worst = [.. spec.Limits.Select(limit => limit.Plant)],
         });
 
-    public IEnumerable<Chart> OfLoop()
-    {
-        var leastRobust = result.Analysis.MaxBy(analysis => analysis.Stable ? analysis.PeakSensitivity : double.PositiveInfinity)!;
-        return Paint(result.DrawLoop(), wording with { Markers = "crossover", Worst = [leastRobust.Plant] });
-    }
+    public IEnumerable<Chart> OfLoop() =>
+        Paint(result.DrawLoop(), wording with { Markers = "least margins", Worst = [LoopFigures.LeastRobust(result).Plant] });
 
     public IEnumerable<Chart> OfConvergence()
     {

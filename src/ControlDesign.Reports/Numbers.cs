@@ -26,12 +26,18 @@ internal static class Numbers
     {
         _ when double.IsNaN(value) => None,
         "ratio" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)} ({Text(Math.Round(20 * Math.Log10(value), 2))}\u00A0dB)",
-        "rad/s" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)}\u00A0rad/s ({Text(value / Math.Tau, digits)}\u00A0Hz)",
+        "rad/s" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)}\u00A0rad/s ({Hertz(value / Math.Tau, digits)})",
         "" or "ratio" => Text(value, digits),
         "deg" => Text(value, digits) + "°",
         "%" => Text(value, digits) + "%",
         _ => $"{Text(value, digits)}\u00A0{unit}",
     };
+
+    public static string Hertz(double hertz, int digits = 4)
+    {
+        var (size, prefix) = hertz switch { >= 1e9 => (1e9, "G"), >= 1e6 => (1e6, "M"), >= 1e3 => (1e3, "k"), _ => (1, "") };
+        return $"{Text(hertz / size, digits)}\u00A0{prefix}Hz";
+    }
 
     /// <summary>A count with its noun, as in "1 plant" or "1,000 plants".</summary>
     public static string Count(int count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");

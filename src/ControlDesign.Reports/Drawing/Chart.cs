@@ -32,7 +32,8 @@ internal sealed class Chart : IDisposable
         if (x.Axis is { Unit: "rad/s", IsLogarithmic: true })
         {
             var shift = Math.Log10(Math.Tau);
-            Lay(Plot.Axes.Top, new(x.Axis with { Label = "", Unit = "" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length), 80, "\u00A0Hz");
+            Lay(Plot.Axes.Top, new(x.Axis with { Unit = "Hz" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length), spacing: 62);
+            Plot.Axes.Top.Label.Text = "";
             (Plot.Axes.Top.TickLabelStyle.ForeColor, Plot.Axes.Top.TickLabelStyle.FontSize) = (Palette.Quiet, 11);
         }
     }
@@ -53,7 +54,7 @@ internal sealed class Chart : IDisposable
     /// <summary>Pixels kept free on the right, for a colour bar.</summary>
     public float Right { get; set; } = 24;
 
-    public static void Lay(IAxis axis, Scale scale, double spacing, string suffix = "")
+    public static void Lay(IAxis axis, Scale scale, double spacing)
     {
         axis.Range.Set(0, scale.Length);
         axis.Label.Text = Lettering.Drawable(Ticks.Label(scale));
@@ -63,7 +64,7 @@ internal sealed class Chart : IDisposable
 
         // ScottPlot fills in the ticks only of axes that something is plotted on.
         using var paint = Paint.NewDisposablePaint();
-        axis.TickGenerator = new NumericManual([.. Ticks.Of(scale, spacing).Select(tick => tick.IsMajor ? Tick.Major(tick.Position, tick.Label + suffix) : tick)]);
+        axis.TickGenerator = new NumericManual(Ticks.Of(scale, spacing));
         axis.RegenerateTicks(new((float)scale.Length), paint);
     }
 

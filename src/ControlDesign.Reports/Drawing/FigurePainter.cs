@@ -9,7 +9,6 @@ internal sealed class FigurePainter
 {
     // Past this many, separate points are drawn as pixels, so that the size of a figure stays bounded.
     private const int MostMarks = 300;
-    private const int MostRegions = 24;
     private const int MostDots = 50;
 
     private readonly Chart chart;
@@ -26,9 +25,10 @@ internal sealed class FigurePainter
         painter.Shade(figure.Forbidden);
         if (figure.IsComplexPlane)
         {
-            painter.Stroke([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0], Pen.Line(Palette.Start, 1));
+            painter.Stroke([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0], Pen.Line(Palette.Guide, 1));
         }
 
+        painter.Draw(figure.Guides, Pen.Line(Palette.Guide, 1));
         painter.DrawStart([.. figure.Curves.Where(curve => curve.IsStart)]);
         painter.DrawResult([.. figure.Curves.Where(curve => !curve.IsStart)]);
         painter.Mark(figure.Markers.Select(marker => (marker.X, marker.Y)), KeyShape.Ring, Palette.Ink, wording.Markers);
@@ -40,11 +40,8 @@ internal sealed class FigurePainter
 
     private void Shade(IReadOnlyList<Region> regions)
     {
-        var distinct = regions
-            .SelectMany(region => Polylines.Of(region.X, region.Y, chart.X, chart.Y).Select(edge => (region.Side, Edge: edge)))
-            .DistinctBy(region => (region.Side, string.Join(' ', region.Edge.Select(point => ((int)(2 * point.X), (int)(2 * point.Y))))))
-            .ToList();
-        var shown = distinct.Where((_, i) => i % (1 + distinct.Count / MostRegions) == 0).ToList();
+        var shown = regions
+            .SelectMany(region => Polylines.Of(region.X, region.Y, chart.X, chart.Y).Select(edge => (region.Side, Edge: edge))).ToList();
         foreach (var (side, edge) in shown.Where(region => region.Side != RegionSide.On && region.Edge.Length > 1))
         {
             var area = chart.Plot.Add.Polygon(Outline(side, edge));

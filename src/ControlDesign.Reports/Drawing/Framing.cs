@@ -19,17 +19,17 @@ internal static class Framing
 
     private static (Extent, Extent) Graph(Figure figure)
     {
-        var x = (Given(figure.X) ?? Across(figure)).Drawable();
+        var x = Across(figure).Drawable();
         if (Given(figure.Y) is { } given)
         {
             return (x, given.Drawable());
         }
 
-        var anchors = Heights(figure, x, figure.Forbidden.Select(region => (region.X, region.Y)))
-            .With(Heights(figure, x, figure.Markers.Select(marker => (new[] { marker.X }, new[] { marker.Y }))));
+        var bounds = Heights(figure, x, figure.Forbidden.Select(region => (region.X, region.Y)));
+        var marked = Heights(figure, x, figure.Markers.Select(marker => (new[] { marker.X }, new[] { marker.Y })));
         var tuned = Heights(figure, x, figure.Curves.Where(curve => !curve.IsStart).Select(curve => (curve.X, curve.Y)));
         var start = Heights(figure, x, figure.Curves.Where(curve => curve.IsStart).Select(curve => (curve.X, curve.Y)));
-        var y = anchors.With(tuned.Within(Reach(figure.Y, anchors, tuned)));
+        var y = bounds.With(marked).With(tuned.Within(Reach(figure.Y, bounds.IsEmpty ? bounds : bounds.With(marked), tuned)));
         y = (y.IsEmpty ? start : y).Drawable();
         y = figure.Y.Unit is "dB" or "deg" ? y.Widened(Math.Max(0, LeastSpan - y.Width) / 2) : y;
         y = y.With(start.Within(y.Widened(y.Width / 2)));
@@ -41,7 +41,7 @@ internal static class Framing
     {
         { Unit: "dB" } when anchors.IsEmpty => new(Math.Min(curves.High, 20) - 80, Math.Max(curves.Low, 0) + 100),
         { Unit: "dB" } => anchors.Widened(30),
-        { Unit: "deg" } when anchors.IsEmpty => new(Math.Min(curves.High, 0) - 360, curves.High),
+        { Unit: "deg" } when anchors.IsEmpty => new(Math.Min(curves.High, 0) - 270, curves.High),
         { Unit: "deg" } => anchors.Widened(120),
         { IsLogarithmic: true } when !anchors.IsEmpty => anchors.Widened(1.5),
         _ when anchors.With(0).Width > 0 => anchors.Widened(20 * anchors.With(0).Width),
@@ -51,7 +51,7 @@ internal static class Framing
     private static Extent Across(Figure figure)
     {
         var results = figure.Curves.Where(curve => !curve.IsStart).ToList();
-        var extent = Extent.Of(results.SelectMany(curve => curve.X).Select(value => Scale.Coordinate(figure.X, value)));
+        var extent = Given(figure.X) ?? Extent.Of(results.SelectMany(curve => curve.X).Select(value => Scale.Coordinate(figure.X, value)));
         if (figure.X is { Unit: "s", IsLogarithmic: false })
         {
             // A long horizon would squeeze the transient against the left edge.

@@ -13,6 +13,8 @@ internal static class Palette
 
     public static Color Start { get; } = Color.FromHex("#8A8F98");
 
+    public static Color Guide { get; } = Color.FromHex("#B4B9C0");
+
     public static Color StartCloud { get; } = Color.FromHex("#DADCE0");
 
     public static Color Cloud { get; } = Color.FromHex("#9CC9E6");

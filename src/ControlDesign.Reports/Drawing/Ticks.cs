@@ -35,14 +35,17 @@ internal static class Ticks
     {
         var least = Math.Max(values.Width * spacing / scale.Length, scale.IsWhole ? 1 : 0);
         var decade = Math.Pow(10, Math.Floor(Math.Log10(least)));
-        var step = scale.Axis.Unit == "deg" && least is > 10 and <= 360
-            ? DegreeSteps.First(degrees => degrees >= least)
-            : decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
+        var step = (scale.Axis.Unit, least) switch
+        {
+            ("deg", > 10 and <= 360) => DegreeSteps.First(degrees => degrees >= least),
+            ("dB", > 20 and <= 40) => 40,
+            _ => decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10),
+        };
         var first = Math.Floor(values.Low / step);
         var unit = UnitOf(scale).Size;
         return Enumerable.Range(0, (int)(scale.Length / spacing) + 3)
             .Select(k => (first + k) * step)
-            .Select(value => Tick.Major(scale.Pixel(value), Numbers.Text(value / unit, digits: 10)));
+            .Select(value => Tick.Major(scale.Pixel(value), scale.Axis.Unit == "Hz" ? Numbers.Hertz(value, 10) : Numbers.Text(value / unit, 10)));
     }
 
     private static IEnumerable<Tick> Decades(Scale scale, double spacing)
@@ -57,6 +60,7 @@ internal static class Ticks
                 var position = scale.PixelAt(exponent + Math.Log10(digit));
                 var labelled = digit == 1 ? exponent % stride == 0 : digit is 2 or 5 && pixels * Math.Log10(2) >= spacing;
                 yield return !labelled ? Tick.Minor(position)
+                    : scale.Axis.Unit == "Hz" ? Tick.Major(position, Numbers.Hertz(digit * Math.Pow(10, exponent)))
                     : plain ? Tick.Major(position, Numbers.Text(digit * Math.Pow(10, exponent)))
                     : Tick.Major(position, (digit == 1 ? "" : digit.ToString(CultureInfo.InvariantCulture) + "×") + PowerOfTen(exponent));
             }

@@ -14,6 +14,10 @@ internal sealed class FrequencyTrace
     // A band's finite end is shown with this much beyond it, in ln ω.
     private const double Surround = 1.2;
 
+    // Crossovers are looked for at so many points, up to this far outside the corners, in ln ω.
+    private const int ScanPoints = 80;
+    private const double FarthestCrossover = 16;
+
     private readonly FrequencyModel model;
 
     /// <summary>Covers the bands, with the loop's corners standing in for an infinite end; with no band, just the corners.</summary>
@@ -22,7 +26,7 @@ internal sealed class FrequencyTrace
         this.model = model;
         _ = model.Stability.IsStable;
         var (low, high) = bands.Length == 0 ? (model.Bottom, model.Top) : (bands.Min(band => band.Low), bands.Max(band => band.High));
-        var (from, to) = model.Mesh.Core;
+        var (from, to) = (Math.Min(model.Mesh.Core.Low, model.Shown.Low), Math.Max(model.Mesh.Core.High, model.Shown.High));
         (from, to) = (double.IsFinite(low) ? low - Surround : Math.Min(from, high - 4), double.IsFinite(high) ? high + Surround : Math.Max(to, low + 4));
         (from, to) = (Math.Max(from, model.Bottom), Math.Min(to, model.Mesh.Ceiling));
         var onMesh = model.Mesh.Places.ToArray().Where(place => place >= from && place <= to).ToArray();
@@ -40,6 +44,19 @@ internal sealed class FrequencyTrace
     public double[] Places { get; }
 
     public double[] Frequencies { get; }
+
+    /// <summary>The places that hold the loop's corners and its crossovers, which a high or low gain puts far from any corner.</summary>
+    public static (double Low, double High) WorthShowing(LoopModel loop)
+    {
+        var model = FrequencyModel.Of(loop);
+        _ = model.Stability.IsStable;
+        var (low, high) = model.Mesh.Core;
+        var (from, to) = (Math.Max(model.Bottom, low - FarthestCrossover), Math.Min(model.Mesh.Ceiling, high + FarthestCrossover));
+        var scan = new FrequencyTrace(model, [.. Enumerable.Range(0, ScanPoints + 1).Select(k => Math.Exp(double.Lerp(from, to, (double)k / ScanPoints)))]);
+        var gain = scan.Decibels(model.Lower(loop.Loop.L))[0];
+        var crossings = scan.Places.Where((_, k) => k > 0 && gain[k - 1] * gain[k] < 0 && Math.Abs(gain[k] - gain[k - 1]) > 0.1).ToArray();
+        return (crossings.Select(place => place - 2 * Surround).Append(low).Min(), crossings.Select(place => place + 2 * Surround).Append(high).Max());
+    }
 
     public Curve Curve(double[] values) => new(Frequencies, values);
 

@@ -26,8 +26,14 @@ internal static class NyquistFigure
             markers.AddRange(model.Highlights.Select(probe.Sample).Select(value => new Marker(value.Real, value.Imaginary)));
         }
 
-        var left = Math.Min(-2.5, 1.15 * forbidden.SelectMany(region => region.X).DefaultIfEmpty().Min());
-        Axis real = new("Real part of L", "", Range: (Math.Max(left, -6), 1.2)), imaginary = new("Imaginary part of L", "", Range: (-1.8, 1.2));
-        return new(title, real, imaginary, curves, [.. forbidden, new([-1], [0], RegionSide.On)]) { IsComplexPlane = true, Markers = markers };
+        var left = Math.Min(-2, 1.15 * forbidden.SelectMany(region => region.X).DefaultIfEmpty().Min());
+        Axis real = new("Real part of L", "", Range: (Math.Max(left, -6), 1.2)), imaginary = new("Imaginary part of L", "", Range: (-1.4, 1.1));
+        var angles = Enumerable.Range(0, 121).Select(k => k * Math.Tau / 120).ToArray();
+        return new(title, real, imaginary, curves, [.. forbidden, new([-1], [0], RegionSide.On)])
+        {
+            IsComplexPlane = true,
+            Markers = markers,
+            Guides = [new(Array.ConvertAll(angles, Math.Cos), Array.ConvertAll(angles, Math.Sin))],
+        };
     }
 }

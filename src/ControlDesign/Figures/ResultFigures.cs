@@ -1,7 +1,5 @@
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Loops;
-using ControlDesign.Poles;
-using ControlDesign.Time;
 
 namespace ControlDesign.Figures;
 
@@ -11,63 +9,57 @@ internal static class ResultFigures
     // With more plants than this, their curves before tuning would only hide the ones after.
     private const int MostPlantsWithStart = 7;
 
-    public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec)
-    {
-        var plants = result.Design.PlantsOf(spec.Spec);
-        return Join(result, plants, (loop, isStart) =>
+    // The frequencies shown hold the corners of the worst plant and of about this many others.
+    private const int PlantsFramed = 16;
+
+    public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec) =>
+        Join(result, result.Design.PlantsOf(spec.Spec), spec.Tightest.Plant, (loop, isStart) =>
         {
             var marks = spec.Limits
-                .SelectMany(limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place))).ToArray();
-            FrequencyModel.Of(loop).Highlights.AddRange(marks.Where(mark => mark.limit.PlaceUnit == "rad/s").Select(mark => Math.Log(mark.Place)).Where(double.IsFinite));
+                .SelectMany(limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
+                .ToArray();
+            Highlight(loop, marks.Where(mark => mark.limit.PlaceUnit == "rad/s").Select(mark => mark.Place));
             return spec.Spec.Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
             {
-                Markers = [.. marks.Where(mark => mark.limit.PlaceUnit == figure.X.Unit).SelectMany(mark => MarkerOn(figure, mark.Place, mark.limit.IsUpperBound))],
+                Markers =
+                [
+                    .. marks.Where(mark => mark.limit.PlaceUnit == figure.X.Unit)
+                        .SelectMany(mark => MarkerOn(figure, mark.Place, mark.limit.IsUpperBound)),
+                ],
             });
         });
-    }
 
-    public static IReadOnlyList<Figure> OfLoop(DesignResult result) => Join(result, result.Design.Loop.Plants, (loop, _) => DrawLoop(loop));
+    /// <summary>Makes the loop's curves pass through these frequencies, and its Nyquist plot mark them.</summary>
+    public static void Highlight(LoopModel loop, IEnumerable<double> frequencies) =>
+        FrequencyModel.Of(loop).Highlights.AddRange(frequencies.Select(frequency => Math.Log(frequency)).Where(double.IsFinite));
 
-    private static IEnumerable<Figure> DrawLoop(LoopModel model)
+    /// <summary>Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the worst plant's.</summary>
+    public static Figure[] Join(DesignResult result, IReadOnlyList<Plant> plants, string worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
     {
-        var (loop, frequency) = (model.Loop, FrequencyModel.Of(model));
-        var trace = new FrequencyTrace(frequency);
-        yield return Gain("Open loop L", loop.L);
-        if (loop.IsSiso)
-        {
-            var degrees = trace.Degrees(model, loop.L);
-            var axis = new Axis("Phase", "deg", Range: degrees.Min() < -450 ? (-450, Math.Max(0, degrees.Max() + 10)) : null);
-            yield return new("Phase of L", FrequencyTrace.Axis, axis, [trace.Curve(degrees)], []);
-        }
-
-        yield return NyquistFigure.Of(model, loop.IsSiso ? "Nyquist plot" : "Nyquist plot, one loop at a time", []);
-        yield return Gain("Sensitivity S", loop.S);
-        yield return Gain("Complementary sensitivity T", loop.T);
-        yield return Gain("Load sensitivity PS", loop.PS);
-        yield return Gain("Noise sensitivity CS", loop.CS);
-        var tracking = loop.T * loop.F;
-        yield return StepAnalysis.Draw(model, tracking.Entry(1, 1)) with { Title = $"Step response of {tracking.Entry(1, 1)}" };
-        yield return ClosedLoopPoles.Draw(model);
-
-        Figure Gain(string title, Tf of) => new(title, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(frequency.Lower(of)).Select(trace.Curve)], []);
-    }
-
-    private static Figure[] Join(DesignResult result, IReadOnlyList<Plant> plants, Func<LoopModel, bool, IEnumerable<Figure>> draw)
-    {
+        var leading = plants.Index().FirstOrDefault(plant => plant.Item.Name == worst).Index;
+        var corners = plants.Where((_, i) => i == leading || i % (1 + plants.Count / PlantsFramed) == 0)
+            .Select(plant => FrequencyTrace.WorthShowing(result.Design.ModelAt(plant, result.Values))).ToArray();
+        var shown = (corners.Min(range => range.Low), corners.Max(range => range.High));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
         var before = result.IsTuned && plants.Count <= MostPlantsWithStart ? plants.Select(plant => Draw(plant, isStart: true)).ToArray() : [];
-        return [.. after[0].Select((figure, i) => figure with
-        {
-            Curves = [.. before.Concat(after).Where(figures => figures.Length > i).SelectMany(figures => figures[i].Curves)],
-            Markers = [.. after.SelectMany(figures => figures[i].Markers)],
-            Forbidden = after.Select(figures => figures[i].Forbidden).MaxBy(regions => regions.Sum(region => region.X.DefaultIfEmpty().Max())) ?? [],
-        }).Where(figure => figure.Curves.Any(curve => !curve.IsStart))];
+        return
+        [
+            .. after[leading].Select((figure, i) => figure with
+            {
+                X = figure is { IsComplexPlane: false, Forbidden.Count: > 0, Curves: [{ X: [var first, .., var last] }, ..] }
+                    ? figure.X with { Range = (first, last) }
+                    : figure.X,
+                Curves = [.. before.Concat(after).Where(figures => figures.Length > i).SelectMany(figures => figures[i].Curves)],
+                Markers = [.. after.SelectMany(figures => figures[i].Markers)],
+            }).Where(figure => figure.Curves.Any(curve => !curve.IsStart)),
+        ];
 
         Figure[] Draw(Plant plant, bool isStart)
         {
             try
             {
                 var loop = result.Design.ModelAt(plant, isStart ? result.Design.Starts : result.Values);
+                FrequencyModel.Of(loop).Shown = shown;
                 return [.. draw(loop, isStart).Select(figure => figure with
                 {
                     Curves = [.. figure.Curves.Select(curve => curve with { Plant = plant.Name!, IsStart = isStart })],
@@ -81,8 +73,8 @@ internal static class ResultFigures
         }
     }
 
-    // Singular values come largest first, so a lower bound concerns the last curve.
-    private static IEnumerable<Marker> MarkerOn(Figure figure, double place, bool isUpperBound)
+    /// <summary>The point at a place on the highest curve, or on the lowest for a lower bound.</summary>
+    public static IEnumerable<Marker> MarkerOn(Figure figure, double place, bool isUpperBound)
     {
         if (figure.Curves.Count == 0 || double.IsNaN(place))
         {

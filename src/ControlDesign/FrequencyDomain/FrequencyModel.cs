@@ -60,6 +60,9 @@ internal sealed class FrequencyModel
     /// <summary>Places that figures must show exactly.</summary>
     public List<double> Highlights { get; } = [];
 
+    /// <summary>Places that figures cover beyond this loop's own corners, so that the curves of several loops span one frame.</summary>
+    public (double Low, double High) Shown { get; set; } = (double.PositiveInfinity, double.NegativeInfinity);
+
     /// <summary>The most enclosures that one proof may take.</summary>
     public int ProofBudget => 50_000 + 20 * Mesh.Places.Length;
 

@@ -97,5 +97,5 @@ public sealed class DesignResult
     internal IReadOnlyList<Figure> Draw(SpecResult spec) => ResultFigures.OfSpec(this, spec);
 
     /// <summary>The open loop, the four closed-loop responses, the step response and the poles, as far as the loop has them.</summary>
-    internal IReadOnlyList<Figure> DrawLoop() => ResultFigures.OfLoop(this);
+    internal IReadOnlyList<Figure> DrawLoop() => LoopFigures.Of(this);
 }
