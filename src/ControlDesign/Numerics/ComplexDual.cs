@@ -16,6 +16,8 @@ internal readonly record struct ComplexDual(Dual Real, Dual Imaginary)
     public static ComplexDual operator *(ComplexDual a, ComplexDual b) =>
         new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Real * b.Imaginary + a.Imaginary * b.Real);
 
+    public Dual Modulus() => (Real * Real + Imaginary * Imaginary).Sqrt();
+
     /// <summary>f(this), from the value and the slope of an analytic f.</summary>
     public ComplexDual Chain(Complex value, Complex slope) =>
         new(Dual.Chain(value.Real, slope.Real, Real, -slope.Imaginary, Imaginary), Dual.Chain(value.Imaginary, slope.Imaginary, Real, slope.Real, Imaginary));

@@ -73,6 +73,8 @@ internal readonly struct Dual(Vector256<double> lanes)
 
     public bool IsZero => lanes == Vector256<double>.Zero;
 
+    public Dual Sqrt() => Chain(Math.Sqrt(Value), 0.5 / Math.Sqrt(Value), this, 0, 0);
+
     public Dual Reciprocal()
     {
         var inverse = 1 / Value;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using ControlDesign.Numerics;
 using ControlDesign.Specs;
 using ControlDesign.Time;
@@ -7,100 +8,67 @@ using SemiInfinite.Model;
 
 namespace ControlDesign.Poles;
 
-/// <summary>One edge of a pole region. Each piece is a smooth function of a group of poles and of the edge's limit.</summary>
-internal abstract class PoleConstraint(PoleModel model, Setting limit) : FiniteConstraint
+/// <summary>Every closed-loop pole on the right side of one edge. The pieces are the edge's <see cref="PoleConditions"/>.</summary>
+internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting limit) : FiniteConstraint
 {
     /// <summary>A threshold with |threshold| ≤ Met asks whether the spec is met; any other asks about its slack or its miss.</summary>
     private const double Met = 1e-6;
 
+    private readonly PoleConditions rules = new(edge);
     private readonly List<Piece> pieces = [];
-    private readonly List<(int[] Group, int Condition)> conditions = [];
-    private Complex[]? seen;
-    private double seenLimit;
-
-    protected Complex[] Poles => model.Poles;
-
-    protected Setting Limit { get; } = limit;
+    private readonly List<Condition> conditions = [];
+    private Complex[] poles = [];
 
     public override ReadOnlySpan<Piece> Evaluate()
     {
-        if (seen != Poles || seenLimit != Limit.At())
+        if (poles != model.Poles)
         {
-            (seen, seenLimit) = (Poles, Limit.At());
+            poles = model.Poles;
             pieces.Clear();
             conditions.Clear();
-            Choose();
-            if (Array.Exists(Poles, Complex.IsNaN))
+            if (Array.Exists(poles, Complex.IsNaN) || double.IsNaN(edge.Miss(-Complex.One, limit.At()).Value))
             {
                 pieces.Add(new(0, double.NaN));
             }
+            else
+            {
+                rules.Choose(poles, limit.At(), conditions);
+                conditions.ForEach(condition => pieces.Add(new(condition.Place, Excess(condition, limit.At()).Value)));
+            }
         }
 
-        return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(pieces);
+        return CollectionsMarshal.AsSpan(pieces);
     }
 
     public override void Differentiate(int piece, bool secondOrder, Jet jet)
     {
         jet.Value = Evaluate()[piece].Value;
-        var (group, condition) = conditions[piece];
+        var condition = conditions[piece];
         for (var pass = 0; pass < model.Tape.Passes; pass++)
         {
-            model.Tape.AddGradient(pass, Excess(Array.ConvertAll(group, i => model.Differentiate(i, pass)), condition, seenLimit), jet.Gradient);
+            var moving = Array.ConvertAll(condition.Poles, pole => model.Differentiate(pole, pass));
+            model.Tape.AddGradient(pass, rules.Excess(condition, moving, limit.At()), jet.Gradient);
         }
 
-        Limit.AddGradient(ExcessPerLimit(piece), jet.Gradient);
+        limit.AddGradient(limit.HasParameters ? ExcessPerLimit(condition) : 0, jet.Gradient);
     }
 
     /// <summary>Whether the spec is met is decided on the poles themselves, whatever the pieces say.</summary>
     public override Verdict Verify(double tolerance, CancellationToken cancellation) => Math.Abs(tolerance) > Met
         ? base.Verify(tolerance, cancellation)
-        : new(Array.TrueForAll(Poles, pole => Excess([pole], 0, Limit.At()).Value <= tolerance), Evidence.Proved, []);
+        : new(Array.TrueForAll(model.Poles, pole => edge.Miss(pole, limit.At()).Value <= tolerance), Evidence.Proved, []);
 
     /// <summary>The worst pole in the user's terms.</summary>
     public Reading Read(Piece piece)
     {
         Evaluate();
-        var worst = Poles.Length == 0 ? Complex.NaN : Poles.MaxBy(pole => Excess([pole], 0, seenLimit).Value);
-        var nearest = Enumerable.Range(0, conditions.Count).DefaultIfEmpty(-1).MinBy(i => i < 0 ? 0 : Math.Abs(pieces[i].Place - piece.Place));
-        var (value, unit, side) = Measure(worst);
-        var slope = nearest < 0 ? 0 : ExcessPerLimit(nearest);
-        return new(value, seenLimit, unit, slope * side > 0 ? slope : side * double.Epsilon, Complex.Abs(worst), "rad/s");
+        var worst = poles.DefaultIfEmpty(Complex.NaN).MaxBy(pole => edge.Miss(pole, limit.At()).Value);
+        var (value, unit, side) = edge.Measure(worst);
+        var slope = conditions.Count == 0 ? 0 : ExcessPerLimit(conditions.MinBy(condition => Math.Abs(condition.Place - piece.Place)));
+        return new(value, limit.At(), unit, slope == 0 ? side * double.Epsilon : slope, Complex.Abs(worst), "rad/s");
     }
 
-    /// <summary>Calls <see cref="Add"/> for each piece.</summary>
-    protected abstract void Choose();
+    private Dual Excess(Condition condition, Dual at) => rules.Excess(condition, Array.ConvertAll(condition.Poles, i => (ComplexDual)poles[i]), at);
 
-    /// <summary>One of a group's conditions. For a single pole it is that pole's relative miss.</summary>
-    protected abstract Dual Excess(ComplexDual[] group, int condition, Dual limit);
-
-    /// <summary>What a pole achieves, its unit, and 1 if the limit is a lower bound on that or else -1.</summary>
-    protected abstract (double Value, string Unit, int Side) Measure(Complex pole);
-
-    protected void Add(double place, int[] group, int condition = 0)
-    {
-        conditions.Add((group, condition));
-        pieces.Add(new(place, Excess(Array.ConvertAll(group, i => (ComplexDual)Poles[i]), condition, seenLimit).Value));
-    }
-
-    /// <summary>
-    /// Adds a piece for one pole of a conjugate pair, unless it is nearer to another pole than to the edge: its derivative would then be
-    /// huge, and would hold the step back to no purpose.
-    /// </summary>
-    protected void AddSingle(int pole, Func<Complex, double> distanceToEdge)
-    {
-        var (s, room) = (Poles[pole], distanceToEdge(Poles[pole]));
-        var isCrowded = false;
-        for (var other = 0; other < Poles.Length; other++)
-        {
-            isCrowded |= other != pole && 4 * Complex.Abs(Poles[other] - s) < room && (s.Imaginary == 0 || Poles[other] != Complex.Conjugate(s));
-        }
-
-        if (s.Imaginary >= 0 && !isCrowded)
-        {
-            Add(Complex.Abs(s), [pole]);
-        }
-    }
-
-    private double ExcessPerLimit(int piece) =>
-        Excess(Array.ConvertAll(conditions[piece].Group, i => (ComplexDual)Poles[i]), conditions[piece].Condition, Dual.Parameter(seenLimit, 0)).Derivative(0);
+    private double ExcessPerLimit(Condition condition) => Excess(condition, Dual.Parameter(limit.At(), 0)).Derivative(0);
 }

@@ -44,13 +44,14 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = PoleModel.Of(loop);
-        (string Key, PoleConstraint? Edge)[] edges =
-        [
-            ("decay", decay is null ? null : new DecayEdge(model, new(decay, loop.Point))),
-            ("damping", damping is null ? null : new DampingEdge(model, new(damping, loop.Point))),
-            ("max_frequency", maxFrequency is null ? null : new FrequencyEdge(model, new(maxFrequency, loop.Point))),
-        ];
-        return [.. edges.Where(side => side.Edge is not null).Select(side => new Limit(side.Key, side.Edge!, side.Edge!.Read))];
+
+        // Fixed at the first point, so that φ stays one smooth function of the parameters.
+        var floor = new Lazy<double>(() =>
+            decay is { IsConstant: true, Number: > 0 } ? 0 : 0.1 * model.Poles.Select(Complex.Abs).Where(double.IsNormal).DefaultIfEmpty(1).Min());
+        return [.. Edge("decay", decay, new DecayEdge(floor)), .. Edge("damping", damping, new DampingEdge()), .. Edge("max_frequency", maxFrequency, new FrequencyEdge())];
+
+        Limit[] Edge(string key, Expression? limit, PoleEdge edge) =>
+            limit is not null && new PoleConstraint(model, edge, new(limit, loop.Point)) is var constraint ? [new(key, constraint, constraint.Read)] : [];
     }
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
