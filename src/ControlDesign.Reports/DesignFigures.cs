@@ -20,7 +20,7 @@ internal sealed class DesignFigures(DesignResult result)
         });
 
     public IEnumerable<Chart> OfLoop() =>
-        Paint(result.DrawLoop(), wording with { Markers = "least margins", Worst = [LoopFigures.LeastRobust(result).Plant] });
+        Paint(result.DrawLoop(), wording with { Markers = "crossover", Worst = [LoopFigures.LeastRobust(result).Plant] });
 
     public IEnumerable<Chart> OfConvergence()
     {

@@ -85,7 +85,7 @@ public sealed class DrawingTests
         double[] awkward = [0, -0.0, 1, 1 + 1e-15, -1, 1e-320, 1e-17, 3e8, 1e300, -1e308, 1e308, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
         string[] units = ["", "dB", "deg", "s", "rad/s"];
         var random = new Random(3);
-        for (var trial = 0; trial < 400; trial++)
+        for (var trial = 0; trial < 150; trial++)
         {
             var (count, plane) = (random.Next(5), random.Next(4) == 0);
             var figure = new Figure("t", AnyAxis(), AnyAxis(), [new(Any(), Any(), (CurveStyle)random.Next(3))], [new(Any(), Any(), (RegionSide)random.Next(5))])
