@@ -30,7 +30,9 @@ internal static class Cholesky
         return true;
     }
 
-    /// <summary>Factors with no shift if that works, or else with one safely past the most negative curvature, and returns the shift.</summary>
+    /// <summary>
+    /// Factors with no shift if that works, or else with one safely past the most negative curvature, and returns the shift.
+    /// </summary>
     public static double FactorShifted(ReadOnlySpan<double> matrix, int n, double leastShift, Span<double> factor)
     {
         if (TryFactor(matrix, n, 0, factor))

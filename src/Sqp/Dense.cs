@@ -94,6 +94,18 @@ internal static class Dense
         return largest;
     }
 
+    /// <summary>The largest difference of two entries.</summary>
+    public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var largest = 0.0;
+        for (var i = 0; i < a.Length; i++)
+        {
+            largest = Math.Max(largest, Math.Abs(a[i] - b[i]));
+        }
+
+        return largest;
+    }
+
     /// <summary>The Euclidean length, also where its square would overflow or underflow.</summary>
     public static double Norm(ReadOnlySpan<double> a)
     {

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Sqp;
 
-/// <summary>The one exception that bad input raises, in every ControlDesign library. A run that fails is a result, never an exception.</summary>
+/// <summary>
+/// The one exception that bad input raises, in every ControlDesign library. A run that fails is a result, never an exception.
+/// </summary>
 public sealed class InputException : Exception
 {
     /// <summary>Bad input with no known place.</summary>

@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Sqp;
 
-/// <summary>A function of the variables, in the order declared. NaN or an <see cref="ArithmeticException"/> means "undefined here".</summary>
+/// <summary>
+/// A function of the variables, in the order declared. NaN or an <see cref="ArithmeticException"/> means "undefined here".
+/// </summary>
 public delegate double ScalarFunction(ReadOnlySpan<double> x);
 
 /// <summary>Writes a function's gradient at <paramref name="x"/> into <paramref name="gradient"/>, which arrives zeroed.</summary>
@@ -26,7 +28,7 @@ public sealed class NonlinearProblem
     {
         if (Variables.Length is 0 or > MostVariables)
         {
-            throw new InputException(Invariant($"the problem has {Variables.Length} variables, and the limit is from 1 to {MostVariables}"));
+            throw new InputException(Invariant($"there are {Variables.Length} variables, and the limit is from 1 to {MostVariables}"));
         }
 
         var seen = new HashSet<Variable>();
@@ -36,7 +38,8 @@ public sealed class NonlinearProblem
         }
     }
 
-    private NonlinearProblem(ImmutableArray<Variable> variables, Function objective, bool isMaximized, ImmutableList<Function> constraints) =>
+    private NonlinearProblem(
+        ImmutableArray<Variable> variables, Function objective, bool isMaximized, ImmutableList<Function> constraints) =>
         (Variables, Objective, IsMaximized, Constraints) = (variables, objective, isMaximized, constraints);
 
     /// <summary>The variables, in the order declared.</summary>
@@ -67,7 +70,8 @@ public sealed class NonlinearProblem
         With(relations.Select(relation => new Function(relation.Excess, IsEquality: relation.IsEquality)));
 
     /// <summary>The problem with the constraint <paramref name="function"/>(x) ≤ 0 added.</summary>
-    public NonlinearProblem SubjectToAtMostZero(ScalarFunction function, GradientFunction? gradient = null) => With([new(0, function, gradient)]);
+    public NonlinearProblem SubjectToAtMostZero(ScalarFunction function, GradientFunction? gradient = null) =>
+        With([new(0, function, gradient)]);
 
     /// <summary>The problem with the constraint <paramref name="function"/>(x) = 0 added.</summary>
     public NonlinearProblem SubjectToZero(ScalarFunction function, GradientFunction? gradient = null) =>

@@ -33,7 +33,9 @@ public sealed record SqpOptions
     /// <summary>The most by which a constraint that counts as met may be violated, in its own units. Bounds hold exactly.</summary>
     public double FeasibilityTolerance { get; init; } = 1e-7;
 
-    /// <summary>The most that <see cref="KktResiduals.Stationarity"/> and <see cref="KktResiduals.Complementarity"/> are at an optimum.</summary>
+    /// <summary>
+    /// The most that <see cref="KktResiduals.Stationarity"/> and <see cref="KktResiduals.Complementarity"/> are at an optimum.
+    /// </summary>
     public double OptimalityTolerance { get; init; } = 1e-8;
 
     /// <summary>The most steps to take.</summary>

@@ -30,10 +30,12 @@ public sealed class SqpResult
     /// <summary>Each constraint's function at the point, in the order given: at most 0 where an inequality holds.</summary>
     public ImmutableArray<double> Constraints { get; internal init; }
 
-    /// <summary>For each constraint, how much the objective improves per unit that its function is allowed above 0.</summary>
+    /// <summary>
+    /// At an optimum, for each constraint, how much the objective improves per unit that its function is allowed above 0.
+    /// </summary>
     public ImmutableArray<double> Multipliers { get; internal init; }
 
-    /// <summary>For each variable, how much the objective improves per unit that its active bound is raised.</summary>
+    /// <summary>At an optimum, for each variable, how much the objective improves per unit that its active bound is raised.</summary>
     public ImmutableArray<double> BoundMultipliers { get; internal init; }
 
     /// <summary>How well the point and these multipliers meet the first-order conditions.</summary>

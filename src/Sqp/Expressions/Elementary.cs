@@ -31,7 +31,9 @@ internal static class Elementary
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
 
-    /// <summary>The partial derivatives at operands <paramref name="a"/> and <paramref name="b"/>, where the result is <paramref name="y"/>.</summary>
+    /// <summary>
+    /// The partial derivatives at operands <paramref name="a"/> and <paramref name="b"/>, where the result is <paramref name="y"/>.
+    /// </summary>
     public static Partials Differentiate(Operation operation, double a, double b, double y) => operation switch
     {
         Operation.Add => new(1, 0, 1),

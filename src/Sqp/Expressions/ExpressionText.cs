@@ -52,7 +52,13 @@ internal static class ExpressionText
                 break;
             case Operation.Add or Operation.Subtract or Operation.Multiply or Operation.Divide:
                 Write(text, node.Left!, binding, depth + 1);
-                text.Append(node.Operation switch { Operation.Add => " + ", Operation.Subtract => " - ", Operation.Multiply => "*", _ => "/" });
+                text.Append(node.Operation switch
+                {
+                    Operation.Add => " + ",
+                    Operation.Subtract => " - ",
+                    Operation.Multiply => "*",
+                    _ => "/",
+                });
                 Write(text, node.Right!, binding + 1, depth + 1);
                 break;
             default:

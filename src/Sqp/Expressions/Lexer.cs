@@ -95,7 +95,8 @@ internal static class Lexer
             ('-' or '−' or '–' or '‐' or '‑', _) => ("-", 1),
             ('*' or '×' or '·' or '⋅', _) => ("*", 1),
             ('+' or '/' or '^' or '(' or ')' or '[' or ']' or ',', _) => (text[start].ToString(), 1),
-            ('<' or '>' or '=', _) => throw new InputException($"'{text[start]}' is not a relation", $"write '{text[start]}='").AtOffset(start),
+            ('<' or '>' or '=', _) =>
+                throw new InputException($"'{text[start]}' is not a relation", $"write '{text[start]}='").AtOffset(start),
             ('²' or '³', _) => throw new InputException("a superscript is not a power", "write ^2 or ^3").AtOffset(start),
             _ => throw new InputException($"{Describe(text[start])} has no meaning in an expression").AtOffset(start),
         };

@@ -144,7 +144,9 @@ internal sealed class Parser
         {
             return token.Text == "("
                 ? Bracketed()
-                : throw Error(token.Kind == TokenKind.End ? "the expression ends where a value is expected" : $"a value is expected before '{token.Text}'");
+                : throw Error(token.Kind == TokenKind.End
+                    ? "the expression ends where a value is expected"
+                    : $"a value is expected before '{token.Text}'");
         }
 
         var name = Advance();

@@ -2,7 +2,9 @@ using Sqp.Expressions;
 
 namespace Sqp;
 
-/// <summary>An inequality or equality between expressions, made by <c>&lt;=</c>, <c>&gt;=</c> or <see cref="Expression.EqualTo"/>.</summary>
+/// <summary>
+/// An inequality or equality between expressions, made by <c>&lt;=</c>, <c>&gt;=</c> or <see cref="Expression.EqualTo"/>.
+/// </summary>
 public sealed class Relation
 {
     internal Relation(Expression excess, bool isEquality)

@@ -6,7 +6,9 @@ namespace Sqp.Expressions;
 /// </summary>
 internal readonly record struct Instruction(Operation Operation, int Left, int Right, double Number);
 
-/// <summary>Expressions flattened to straight-line code, with equal subexpressions shared. The first slots are the inputs, in order.</summary>
+/// <summary>
+/// Expressions flattened to straight-line code, with equal subexpressions shared. The first slots are the inputs, in order.
+/// </summary>
 internal sealed class Tape
 {
     public Tape(IReadOnlyList<Expression> outputs, IReadOnlyList<Variable> inputs)

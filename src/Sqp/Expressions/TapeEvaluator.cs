@@ -23,7 +23,9 @@ internal sealed class TapeEvaluator(Tape tape)
         for (var i = tape.InputCount; i < code.Length; i++)
         {
             var step = code[i];
-            values[i] = step.Operation == Operation.Constant ? step.Number : Elementary.Value(step.Operation, values[step.Left], Second(step));
+            values[i] = step.Operation == Operation.Constant
+                ? step.Number
+                : Elementary.Value(step.Operation, values[step.Left], Second(step));
         }
 
         hasPartials = false;
@@ -36,6 +38,31 @@ internal sealed class TapeEvaluator(Tape tape)
         adjoints[tape.Outputs[output]] = 1;
         Reverse(tape.Outputs[output]);
         adjoints.AsSpan(0, tape.InputCount).CopyTo(gradient);
+    }
+
+    /// <summary>Writes every output's gradient as a row, by a sweep per output or a sweep per input, whichever are fewer.</summary>
+    public void Jacobian(Span<double> rows)
+    {
+        var (n, outputs) = (tape.InputCount, tape.Outputs);
+        if (outputs.Length <= n)
+        {
+            for (var k = 0; k < outputs.Length; k++)
+            {
+                Gradient(k, rows.Slice(k * n, n));
+            }
+
+            return;
+        }
+
+        FindPartials();
+        for (var input = 0; input < n; input++)
+        {
+            Forward(input, code.Length - 1);
+            for (var k = 0; k < outputs.Length; k++)
+            {
+                rows[k * n + input] = tangents[outputs[k]];
+            }
+        }
     }
 
     /// <summary>Adds an output's Hessian, times a weight, to a row-major matrix with rows <paramref name="stride"/> long.</summary>
@@ -63,7 +90,7 @@ internal sealed class TapeEvaluator(Tape tape)
 
     private double Second(Instruction step) => step.Operation == Operation.Power ? step.Number : values[step.Right];
 
-    private void Reverse(int last)
+    private void FindPartials()
     {
         for (var i = tape.InputCount; !hasPartials && i < code.Length; i++)
         {
@@ -75,6 +102,21 @@ internal sealed class TapeEvaluator(Tape tape)
         }
 
         hasPartials = true;
+    }
+
+    private void Forward(int input, int last)
+    {
+        Array.Clear(tangents, 0, tape.InputCount);
+        tangents[input] = 1;
+        for (var i = tape.InputCount; i <= last; i++)
+        {
+            tangents[i] = Times(partials[i].A, tangents[code[i].Left]) + Times(partials[i].B, tangents[code[i].Right]);
+        }
+    }
+
+    private void Reverse(int last)
+    {
+        FindPartials();
         for (var i = last; i >= tape.InputCount; i--)
         {
             adjoints[code[i].Left] += Times(adjoints[i], partials[i].A);
@@ -87,14 +129,8 @@ internal sealed class TapeEvaluator(Tape tape)
         Reverse(last);
         for (var input = 0; input < tape.InputCount; input++)
         {
-            Array.Clear(tangents, 0, tape.InputCount);
+            Forward(input, last);
             Array.Clear(tangentAdjoints);
-            tangents[input] = 1;
-            for (var i = tape.InputCount; i <= last; i++)
-            {
-                tangents[i] = Times(partials[i].A, tangents[code[i].Left]) + Times(partials[i].B, tangents[code[i].Right]);
-            }
-
             for (var i = last; i >= tape.InputCount; i--)
             {
                 var (left, right, local) = (code[i].Left, code[i].Right, partials[i]);

@@ -11,18 +11,18 @@ internal sealed class Budget(SqpOptions options)
 
     public int GradientEvaluations { get; set; }
 
-    /// <summary>The limit that refused an evaluation, or null.</summary>
-    public StopReason? Exhausted { get; private set; }
+    /// <summary>The limit that has been met, or null.</summary>
+    public StopReason? Exhausted =>
+        options.Cancellation.IsCancellationRequested ? StopReason.Cancelled
+        : Evaluations >= options.MaxEvaluations ? StopReason.EvaluationLimit
+        : options.TimeLimit is { } limit && Stopwatch.GetElapsedTime(started) >= limit ? StopReason.TimeLimit
+        : null;
 
     /// <summary>Takes one evaluation. The first is always granted, so that every result has values.</summary>
     public bool TrySpend()
     {
-        Exhausted ??= Evaluations == 0 ? null
-            : options.Cancellation.IsCancellationRequested ? StopReason.Cancelled
-            : Evaluations >= options.MaxEvaluations ? StopReason.EvaluationLimit
-            : options.TimeLimit is { } limit && Stopwatch.GetElapsedTime(started) >= limit ? StopReason.TimeLimit
-            : null;
-        Evaluations += Exhausted is null ? 1 : 0;
-        return Exhausted is null;
+        var isGranted = Evaluations == 0 || Exhausted is null;
+        Evaluations += isGranted ? 1 : 0;
+        return isGranted;
     }
 }

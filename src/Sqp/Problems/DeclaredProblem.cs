@@ -3,7 +3,8 @@ using Sqp.Expressions;
 namespace Sqp.Problems;
 
 /// <summary>An objective or constraint as the user gave it: a formula, unless there is a delegate.</summary>
-internal sealed record Function(Expression Formula, ScalarFunction? Value = null, GradientFunction? Gradient = null, bool IsEquality = false);
+internal sealed record Function(
+    Expression Formula, ScalarFunction? Value = null, GradientFunction? Gradient = null, bool IsEquality = false);
 
 /// <summary>Evaluates a <see cref="NonlinearProblem"/>: its formulas on one tape, and its delegates one by one.</summary>
 internal sealed class DeclaredProblem : SmoothProblem
@@ -56,16 +57,12 @@ internal sealed class DeclaredProblem : SmoothProblem
 
     public override void Differentiate(ReadOnlySpan<double> x, Span<double> gradients)
     {
+        formulas.Jacobian(gradients);
         try
         {
             for (var i = 0; i < functions.Length; i++)
             {
-                var gradient = gradients.Slice(i * x.Length, x.Length);
-                functions[i].Gradient?.Invoke(x, gradient);
-                if (functions[i].Value is null)
-                {
-                    formulas.Gradient(i, gradient);
-                }
+                functions[i].Gradient?.Invoke(x, gradients.Slice(i * x.Length, x.Length));
             }
         }
         catch (ArithmeticException)

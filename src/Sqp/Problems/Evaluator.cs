@@ -3,7 +3,9 @@ namespace Sqp.Problems;
 /// <summary>The only caller of a problem's functions: it keeps to the budget and the bounds, and supplies missing gradients.</summary>
 internal sealed class Evaluator(SmoothProblem problem, Budget budget)
 {
-    /// <summary>The step of a second-order difference, relative to the variable's size: about the cube root of the rounding unit.</summary>
+    /// <summary>
+    /// The step of a second-order difference, relative to the variable's size: about the cube root of the rounding unit.
+    /// </summary>
     public const double DifferenceStep = 4e-6;
 
     private readonly int n = problem.Variables.Length;
@@ -82,6 +84,9 @@ internal sealed class Evaluator(SmoothProblem problem, Budget budget)
         for (var i = 0; i < result.Length; i++)
         {
             result[i] = ((near[i] - values[i]) / a * b - (far[i] - values[i]) / b * a) / (b - a);
+
+            // A slope that rounding alone could make is none; left in, it would pass for a variable of enormous scale.
+            result[i] = Math.Abs(result[i] * step) <= 1e-15 * Math.Abs(values[i]) ? 0 : result[i];
         }
 
         return !double.IsNaN(a + b);

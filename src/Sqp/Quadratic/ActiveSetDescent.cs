@@ -12,7 +12,9 @@ internal sealed class ActiveSetDescent(ConstraintTable constraints, WorkingSet w
     /// <summary>A curvature pᵀHp is zero when at most this · (the size of its terms).</summary>
     private const double CurvatureTolerance = 2e-14;
 
-    /// <summary>A full Newton step and one refinement of it reach the minimum on a face, whatever rounding leaves of the gradient.</summary>
+    /// <summary>
+    /// A full Newton step and one refinement of it reach the minimum on a face, whatever rounding leaves of the gradient.
+    /// </summary>
     private const int NewtonStepsPerFace = 2;
 
     private readonly RatioTest ratioTest = new(constraints);

@@ -76,7 +76,9 @@ internal enum QuadraticStatus
     /// <summary>The KKT conditions hold, and the curvature along the active constraints is not negative.</summary>
     Optimal,
 
-    /// <summary>The point minimises, within the bounds, the sum of the distances to the rows that must hold; that sum is not zero.</summary>
+    /// <summary>
+    /// The point minimises, within the bounds, the sum of the distances to the rows that must hold; that sum is not zero.
+    /// </summary>
     Infeasible,
 
     /// <summary>The point is feasible, and the objective falls without limit along a ray from it.</summary>

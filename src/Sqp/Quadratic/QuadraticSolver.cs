@@ -34,7 +34,9 @@ internal sealed class QuadraticSolver
     /// <summary>The objective at <see cref="X"/>, with the penalties of elastic rows.</summary>
     public double Objective { get; private set; }
 
-    /// <summary>λ in Hx + c + Aᵀλ + μ = 0: positive at an upper limit, negative at a lower. All zero unless the status is optimal.</summary>
+    /// <summary>
+    /// λ in Hx + c + Aᵀλ + μ = 0: positive at an upper limit, negative at a lower. All zero unless the status is optimal.
+    /// </summary>
     public ReadOnlySpan<double> RowMultipliers => multipliers.AsSpan(n, constraints.Count - n);
 
     /// <summary>μ, signed as <see cref="RowMultipliers"/>.</summary>

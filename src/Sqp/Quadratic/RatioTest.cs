@@ -1,9 +1,13 @@
 namespace Sqp.Quadratic;
 
-/// <summary>The exact line search of the active-set method, over a quadratic plus the piecewise linear penalties of elastic rows.</summary>
+/// <summary>
+/// The exact line search of the active-set method, over a quadratic plus the piecewise linear penalties of elastic rows.
+/// </summary>
 internal sealed class RatioTest(ConstraintTable constraints)
 {
-    /// <summary>A constraint with |aᵀp| ≤ this · |p| is parallel to the direction p: it depends on the working set, and cannot block.</summary>
+    /// <summary>
+    /// A constraint with |aᵀp| ≤ this · |p| is parallel to the direction p: it depends on the working set, and cannot block.
+    /// </summary>
     public const double PivotTolerance = 1e-12;
 
     private double[] breakSteps = [];

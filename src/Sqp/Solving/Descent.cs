@@ -8,20 +8,35 @@ using Sqp.Quadratic;
 
 namespace Sqp.Solving;
 
-/// <summary>Runs one method until the point is optimal, the method stalls or a limit is met, and keeps the history and the best point.</summary>
+/// <summary>
+/// Runs one method until the point is optimal, the method stalls or a limit is met, and keeps the history and the best point.
+/// </summary>
 internal sealed class Descent
 {
     /// <summary>A method that stalls is begun again in fresh units this many times.</summary>
     private const int MostRestarts = 2;
 
-    /// <summary>The objective has no limit once a variable is past this many first units, and it has fallen by the root of as many.</summary>
+    /// <summary>
+    /// The objective has no limit once a variable is past this many first units, and it has fallen by the root of as many.
+    /// </summary>
     private const double Divergence = 1e20;
+
+    /// <summary>An objective below the negative of this counts as far out, wherever the variables are.</summary>
+    private const double NearOverflow = 1e150;
+
+    /// <summary>
+    /// At a first-order point, the method gets this many tries to deliver what the model promises within the next radius.
+    /// </summary>
+    private const int MostDoubts = 6;
+    private const double LookAhead = 0.1;
 
     private readonly SqpOptions options;
     private readonly Budget budget;
     private readonly Subproblem subproblem;
-    private double[] firstUnits = [];
-    private double firstObjective, firstObjectiveUnit;
+    private Method method = null!;
+    private ProgressWatch watch = null!;
+    private double firstObjective;
+    private int restarts, doubts;
 
     public Descent(SmoothProblem source, SqpOptions options, Budget budget)
     {
@@ -61,12 +76,7 @@ internal sealed class Descent
             return false;
         }
 
-        if (History.Count == 0)
-        {
-            (firstUnits, firstObjective) = ([.. Problem.Scaling.Variables], point.Values[0]);
-            firstObjectiveUnit = Problem.Scaling.Functions[0];
-        }
-
+        firstObjective = History.Count == 0 ? point.Values[0] : firstObjective;
         Record();
         return true;
     }
@@ -75,54 +85,94 @@ internal sealed class Descent
     {
         MeetLinearConstraints();
         EstimateMultipliers();
-        var (method, watch, restarts) = (NewMethod(), new ProgressWatch(Problem), 0);
-        while (true)
+        BeginRound();
+        for (restarts = doubts = 0; ;)
         {
-            var mayStep = History.Count <= options.MaxIterations && budget.Exhausted is null;
-            if (Test.IsOptimal)
+            if ((Verdict() ?? Limit() ?? Advance()) is { } reason)
             {
-                if (!mayStep || !method.TryLeaveSaddle())
-                {
-                    return StopReason.Converged;
-                }
-
-                Record();
-                continue;
-            }
-
-            if (HasDiverged() || !mayStep)
-            {
-                return HasDiverged() ? StopReason.Diverged : budget.Exhausted ?? StopReason.IterationLimit;
-            }
-
-            var outcome = watch.HasStalled ? StepOutcome.Stalled : method.Step();
-            if (outcome == StepOutcome.Moved)
-            {
-                Record();
-                watch.NoteMove(Test);
-            }
-            else if (outcome == StepOutcome.Stayed)
-            {
-                watch.NoteStay();
-            }
-            else if (restarts++ == MostRestarts)
-            {
-                return budget.Exhausted ?? StopReason.Stalled;
-            }
-
-            if (!Test.IsOptimal && (outcome == StepOutcome.Stalled || (outcome == StepOutcome.Moved && watch.AreUnitsStale())))
-            {
-                Problem.Rescale();
-                if (outcome == StepOutcome.Stalled)
-                {
-                    Problem.ForgetCurvature();
-                    EstimateMultipliers();
-                }
-
-                (method, watch) = (NewMethod(), new(Problem));
+                return reason;
             }
         }
     }
+
+    public StopReason? Limit() => budget.Exhausted ?? (History.Count > options.MaxIterations ? StopReason.IterationLimit : null);
+
+    /// <summary>Why the run should end at the current point, if it should.</summary>
+    private StopReason? Verdict()
+    {
+        if ((Test.IsOptimal || IsFarDown()) && doubts == 0 && Problem.Scaling.DwarfsAny(Problem.Current.X))
+        {
+            // A unit left over from far away would loosen the test, so a verdict has to stand in fresh ones.
+            Problem.Rescale();
+            Measure();
+            BeginRound();
+        }
+
+        if (IsFarDown())
+        {
+            return Test.IsNearlyFeasible ? StopReason.Diverged : StopReason.Stalled;
+        }
+
+        return Test.IsOptimal && (doubts++ == MostDoubts || Limit() is not null || !PromisesMore()) ? StopReason.Converged : null;
+    }
+
+    /// <summary>Takes one step of the method, and begins a new round if it stalled or its units went stale.</summary>
+    private StopReason? Advance()
+    {
+        var outcome = watch.HasStalled ? StepOutcome.Stalled : method.Step();
+        switch (outcome)
+        {
+            case StepOutcome.Stayed:
+                watch.NoteStay();
+                return null;
+            case StepOutcome.Moved:
+                Record();
+                doubts = watch.NoteMove(Test) ? 0 : doubts;
+                if (watch.AreUnitsStale())
+                {
+                    Problem.Rescale();
+                    BeginRound();
+                }
+
+                return null;
+            default:
+                if (Test.IsOptimal || restarts++ == MostRestarts)
+                {
+                    return Test.IsOptimal ? StopReason.Converged : budget.Exhausted ?? StopReason.Stalled;
+                }
+
+                Problem.Rescale();
+                Problem.Curvature.Reset();
+                EstimateMultipliers();
+                BeginRound();
+                return null;
+        }
+    }
+
+    /// <summary>
+    /// Whether the quadratic model still sees a real fall a real distance away. A small gradient does not rule that out at a saddle,
+    /// or on the floor of a narrow valley.
+    /// </summary>
+    private bool PromisesMore()
+    {
+        var penalty = 1 + 2 * Dense.MaxNorm(Problem.Multipliers);
+        if (subproblem.Begin(LookAhead, penalty).WithModel(Problem.Hessian).Solve() != QuadraticStatus.Optimal)
+        {
+            return false;
+        }
+
+        var distance = 0.0;
+        for (var j = 0; j < Problem.N; j++)
+        {
+            distance = Math.Max(distance, Math.Abs(subproblem.Step[j]) / Problem.Sizes[j]);
+        }
+
+        var fall = Problem.PredictedFall(subproblem.Step, penalty) - penalty * Problem.Current.Violation;
+        return distance > 100 * options.OptimalityTolerance
+            && fall > options.OptimalityTolerance * Math.Abs(Problem.Current.F) + 10 * Problem.MeritNoise(penalty);
+    }
+
+    private void BeginRound() => (method, watch) = (NewMethod(), new(Problem));
 
     private Method NewMethod() => options.Method switch
     {
@@ -139,7 +189,7 @@ internal sealed class Descent
     {
         Problem.HoldsLinearRows = true;
         var isMet = subproblem.Begin(double.PositiveInfinity, penalty: 0).WithLeastNorm().Solve() == QuadraticStatus.Optimal;
-        if (isMet && Dense.MaxNorm(subproblem.Step) > 1e-14)
+        if (isMet && Dense.MaxNorm(subproblem.Step) > Method.Negligible)
         {
             var point = Problem.NewPoint();
             isMet = History.Count <= options.MaxIterations && Problem.TryEvaluate(subproblem.Step, point) && Problem.TryBeginAt(point);
@@ -159,7 +209,7 @@ internal sealed class Descent
         Problem.SetMultipliers(subproblem.Multipliers);
     }
 
-    private void Record()
+    private void Measure()
     {
         Test.Measure();
         Latest.Take(Test);
@@ -167,20 +217,20 @@ internal sealed class Descent
         {
             Best.Take(Test);
         }
+    }
 
-        History.Add(new(History.Count, Problem.Source.ObjectiveSign * Problem.Current.Values[0], Test.Residuals.Violation, Problem.LastStep));
+    private void Record()
+    {
+        Measure();
+        var objective = Problem.Source.ObjectiveSign * Problem.Current.Values[0];
+        History.Add(new(History.Count, objective, Test.Residuals.Violation, Problem.LastStep));
         options.Progress?.Invoke(History[^1]);
     }
 
-    private bool HasDiverged()
+    private bool IsFarDown()
     {
-        var fall = (firstObjective - Problem.Current.Values[0]) / (firstObjectiveUnit + Math.Abs(firstObjective));
-        var isFar = fall > Divergence * Divergence * Divergence;
-        for (var j = 0; j < Problem.N; j++)
-        {
-            isFar |= Math.Abs(Problem.Current.X[j]) > Divergence * firstUnits[j];
-        }
-
-        return Test.IsNearlyFeasible && isFar && fall > Math.Sqrt(Divergence);
+        var objective = Problem.Current.Values[0];
+        return firstObjective - objective > Math.Sqrt(Divergence) * (Problem.Scaling.FirstObjectiveUnit + Math.Abs(firstObjective))
+            && (Problem.Scaling.Growth(Problem.Current.X) > Divergence || objective < -NearOverflow);
     }
 }

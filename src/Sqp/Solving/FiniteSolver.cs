@@ -2,7 +2,9 @@ using Sqp.Problems;
 
 namespace Sqp.Solving;
 
-/// <summary>A whole run on a finite problem: a start, the chosen method, a search for feasibility if that stalls, and the verdict.</summary>
+/// <summary>
+/// A whole run on a finite problem: a start, the chosen method, a search for feasibility if that stalls, and the verdict.
+/// </summary>
 internal static class FiniteSolver
 {
     private const int MostRestorations = 3;
@@ -15,17 +17,17 @@ internal static class FiniteSolver
         options.Validate();
         var budget = new Budget(options);
         var descent = new Descent(problem, options, budget);
-        var start = descent.Latest.X;
+        double[] start = [.. descent.Latest.X];
         var hasBegun = Array.Exists(StartNudges, nudge => descent.TryBeginAt(Nudge.Apply(descent.Problem, start, nudge)));
         var reason = hasBegun ? descent.Run() : budget.Exhausted ?? StopReason.UndefinedStart;
-        for (var round = 0; reason == StopReason.Stalled && !descent.Latest.IsFeasible && round < MostRestorations; round++)
+        for (var round = 0; reason == StopReason.Stalled && !descent.Test.IsNearlyFeasible && round < MostRestorations; round++)
         {
-            if (new Restoration(descent, budget).FindsInfeasible() && !descent.Best.IsFeasible)
+            if (new Restoration(descent, budget, start).FindsInfeasible() && !descent.Best.IsFeasible)
             {
                 return Result(descent, descent.Latest, Status.Infeasible, StopReason.Converged, budget);
             }
 
-            if (!descent.Test.IsNearlyFeasible && descent.Best.IsFeasible)
+            if (!descent.Test.IsNearlyFeasible && descent.Best.IsFeasible && descent.Limit() is null)
             {
                 descent.TryBeginAt([.. descent.Best.X]);
             }
@@ -37,6 +39,9 @@ internal static class FiniteSolver
         {
             StopReason.Converged => Result(descent, descent.Latest, Status.Optimal, reason, budget),
             StopReason.Diverged => Result(descent, descent.Latest, Status.Unbounded, reason, budget),
+
+            // An equality whose rounding exceeds the tolerance cannot be met, but its solution is still the point to return.
+            StopReason.Stalled when descent.Test.IsNearlyOptimal => Result(descent, descent.Latest, Status.Stopped, reason, budget),
             _ => Result(descent, descent.Best, descent.Best.IsFeasible ? Status.Feasible : Status.Stopped, reason, budget),
         };
     }

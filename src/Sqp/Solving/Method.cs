@@ -16,13 +16,19 @@ internal enum StepOutcome
 internal abstract class Method
 {
     /// <summary>A scaled step no longer than this changes nothing that can be measured.</summary>
-    protected const double ShortestStep = 1e-16;
+    public const double ShortestStep = 1e-16;
+
+    /// <summary>A line search starts from a scaled step no longer than this.</summary>
+    public const double LongestStep = 2;
+
+    /// <summary>A scaled step or value at most this is rounding.</summary>
+    public const double Negligible = 1e-14;
+
+    /// <summary>A length of at least this share of its limit has reached that limit.</summary>
+    protected const double OnBoundary = 1 - 1e-9;
 
     /// <summary>Past this scaled penalty the objective is lost in the rounding of the constraints.</summary>
     protected const double MostPenalty = 1e12;
 
     public abstract StepOutcome Step();
-
-    /// <summary>At a point that passes the first-order test, tries to move on along negative curvature.</summary>
-    public virtual bool TryLeaveSaddle() => false;
 }

@@ -5,7 +5,9 @@ internal static class Nudge
 {
     private const double GoldenRatio = 0.6180339887498949;
 
-    /// <summary>Moves each variable by up to <paramref name="share"/> of its unit, turning back from a bound and stopping short of it.</summary>
+    /// <summary>
+    /// Moves each variable by up to <paramref name="share"/> of its unit, turning back from a bound and stopping short of it.
+    /// </summary>
     public static double[] Apply(ScaledProblem problem, double[] x, double share)
     {
         var moved = new double[x.Length];

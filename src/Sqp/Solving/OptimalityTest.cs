@@ -8,22 +8,32 @@ namespace Sqp.Solving;
 /// </summary>
 internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, bool usesDifferences)
 {
-    /// <summary>A constraint is met when its violation is at most the tolerance, and at most this · the size of its terms.</summary>
-    private const double RelativeFeasibility = 1e-9;
-
-    /// <summary>A constraint or bound may carry a multiplier when it is within this · the size of its terms from its limit.</summary>
-    private const double Activity = 1e-7;
-
     /// <summary>No sum of terms counts as smaller than this · the largest of its kind.</summary>
     private const double LeastShare = 1e-4;
 
+    /// <summary>
+    /// The Lagrangian's curvature counts as a term only up to this · |gradient|, since wild multipliers can make it anything.
+    /// </summary>
+    private const double MostBending = 100;
+
+    /// <summary>
+    /// The fit minimises ½ |residual|² + this · |gradient| · Σ multiplier · slack, so that it prefers the tightest constraints.
+    /// </summary>
+    private const double SlackPrice = 1e-3;
+
+    /// <summary>A constraint is met when its violation is at most the tolerance, and at most this · the size of its terms.</summary>
+    private readonly double relativeFeasibility = Math.Clamp(options.FeasibilityTolerance / 100, 1e-9, 1e-4);
+
+    /// <summary>A constraint or bound may carry a multiplier when it is within this · the size of its terms from its limit.</summary>
+    private readonly double activity = Math.Max(1e-7, options.OptimalityTolerance);
+
     private readonly QuadraticProgram program = new();
     private readonly QuadraticSolver solver = new();
-    private readonly double[] sizes = new double[problem.N], terms = new double[problem.N], residual = new double[problem.N];
+    private readonly double[] terms = new double[problem.N], residual = new double[problem.N];
     private readonly int[] activeRows = new int[problem.M];
 
     /// <summary>The error of a gradient, relative to its function's value, below which nothing can be told.</summary>
-    private readonly double gradientNoise = usesDifferences ? 1e-9 : 1e-14;
+    private readonly double gradientNoise = usesDifferences ? 1e-9 : 0;
 
     /// <summary>The scaled multipliers.</summary>
     public double[] Multipliers { get; } = new double[problem.M];
@@ -39,23 +49,31 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
 
     public double Error => Math.Max(Residuals.Stationarity, Residuals.Complementarity);
 
-    public bool IsOptimal => IsFeasible && Error <= options.OptimalityTolerance;
+    public bool IsNearlyOptimal => IsNearlyFeasible && Error <= options.OptimalityTolerance;
+
+    public bool IsOptimal => IsFeasible && IsNearlyOptimal;
 
     public void Measure()
     {
         BeginProjection();
         var violation = 0.0;
+
+        // Gradients that are independent only by their errors would explain any objective, with multipliers past this.
+        var slope = Dense.Norm(problem.Gradient);
+        var mostForce = slope * LeastShare / problem.GradientNoise;
         IsNearlyFeasible = true;
         for (var i = 0; i < problem.M; i++)
         {
-            var (value, size) = (problem.Current.C[i], Math.Max(LeastShare, Dense.AbsoluteDot(problem.Row(i), sizes)));
+            var (value, size) = (problem.Current.C[i], Math.Max(LeastShare, Dense.AbsoluteDot(problem.Row(i), problem.Sizes)));
             var excess = problem.Excess(i, problem.Current.Values[i + 1]);
             violation = Math.Max(violation, excess);
-            IsNearlyFeasible &= excess <= RelativeFeasibility * size * problem.Scaling.Functions[i + 1];
-            if (problem.IsEquality(i) || value >= -Activity * size)
+            IsNearlyFeasible &= excess <= relativeFeasibility * size * problem.Scaling.Functions[i + 1];
+            if (problem.IsEquality(i) || value >= -activity * size)
             {
                 activeRows[program.RowCount] = i;
-                problem.Row(i).CopyTo(program.AddRow(problem.IsEquality(i) ? 0 : double.NegativeInfinity, 0));
+                var room = problem.IsEquality(i) ? 0 : SlackPrice * slope * Math.Max(0, -value);
+                var most = mostForce / Math.Max(Dense.Norm(problem.Row(i)), 1e-100);
+                problem.Row(i).CopyTo(program.AddRow(problem.IsEquality(i) ? 0 : double.NegativeInfinity, room, most));
             }
         }
 
@@ -64,7 +82,9 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         Residuals = new(violation, stationarity, complementarity);
     }
 
-    /// <summary>The dual of projecting the gradient onto the cone of feasible directions is the sign-constrained least-squares fit.</summary>
+    /// <summary>
+    /// The dual of projecting the gradient onto the cone of feasible directions is the sign-constrained least-squares fit.
+    /// </summary>
     private void BeginProjection()
     {
         program.Reset(problem.N);
@@ -72,15 +92,14 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         Dense.AddToDiagonal(program.Hessian, problem.N, 1);
         for (var j = 0; j < problem.N; j++)
         {
-            sizes[j] = problem.Size(j);
-            program.Lower[j] = problem.LeastStep(j) >= -Activity * sizes[j] ? 0 : double.NegativeInfinity;
-            program.Upper[j] = problem.MostStep(j) <= Activity * sizes[j] ? 0 : double.PositiveInfinity;
+            program.Lower[j] = problem.LeastStep(j) >= -activity * problem.Sizes[j] ? 0 : double.NegativeInfinity;
+            program.Upper[j] = problem.MostStep(j) <= activity * problem.Sizes[j] ? 0 : double.PositiveInfinity;
         }
     }
 
     private void FitMultipliers()
     {
-        solver.FeasibilityTolerance = 1e-14 * Dense.MaxNorm(problem.Gradient);
+        solver.FeasibilityTolerance = Method.Negligible * Dense.MaxNorm(problem.Gradient);
         solver.Solve(program);
         solver.BoundMultipliers.CopyTo(BoundMultipliers);
         Array.Clear(Multipliers);
@@ -94,11 +113,14 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
     {
         BoundMultipliers.CopyTo(residual, 0);
         problem.AddLagrangianGradient(residual, 1, Multipliers);
+        var mostBending = MostBending * Dense.MaxNorm(problem.Gradient);
         var gap = Dense.AbsoluteDot(Multipliers, problem.Current.C);
         for (var j = 0; j < problem.N; j++)
         {
-            terms[j] = Math.Abs(problem.Gradient[j]) + problem.Sensitivity(j);
-            gap += BoundMultipliers[j] == 0 ? 0 : BoundMultipliers[j] * (BoundMultipliers[j] > 0 ? problem.MostStep(j) : problem.LeastStep(j));
+            var bending = Math.Min(mostBending, Dense.AbsoluteDot(problem.Hessian.Slice(j * problem.N, problem.N), problem.Sizes));
+            terms[j] = Math.Abs(problem.Gradient[j]) + problem.Curvature.Sensitivity[j] + bending;
+            var force = BoundMultipliers[j];
+            gap += force == 0 ? 0 : force * (force > 0 ? problem.MostStep(j) : problem.LeastStep(j));
         }
 
         // Constraint terms that cancel each other must not excuse a residual, so they count only up to the objective's.
@@ -112,11 +134,15 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
                 constraintTerms += Math.Abs(solver.RowMultipliers[k] * program.Row(k)[j]);
             }
 
-            var size = terms[j] + Math.Clamp(constraintTerms, LeastShare * largest, largest) + noise / Math.Max(1, sizes[j]);
+            var size = terms[j] + Math.Clamp(constraintTerms, LeastShare * largest, largest) + noise / Math.Max(1, problem.Sizes[j]);
             stationarity = residual[j] == 0 ? stationarity : Math.Max(stationarity, Math.Abs(residual[j]) / size);
         }
 
-        var objectiveTerms = Dense.AbsoluteDot(problem.Gradient, sizes) + LeastShare * Dense.Dot(terms, sizes) + noise;
-        return (stationarity, gap == 0 ? 0 : gap / objectiveTerms);
+        var objectiveTerms = Dense.AbsoluteDot(problem.Gradient, problem.Sizes) + noise
+            + LeastShare * LeastShare * Dense.Dot(terms, problem.Sizes);
+
+        // Towards a pole the gradient outgrows any gap, so its terms count only up to a multiple of the objective's own size.
+        var objectiveSize = Math.Abs(problem.Current.F) + problem.Scaling.FirstObjectiveUnit / problem.Scaling.Functions[0];
+        return (stationarity, gap == 0 ? 0 : gap / Math.Min(objectiveTerms, objectiveSize / LeastShare));
     }
 }

@@ -6,6 +6,9 @@ internal sealed class ProgressWatch(ScaledProblem problem)
     private const int MostIdleSteps = 20;
     private const int MostStays = 200;
 
+    /// <summary>After this many steps a method begins afresh, which sheds a penalty that an early accident made too large.</summary>
+    private const int LongestRound = 40;
+
     /// <summary>The units are stale when a variable has grown past this many of its own.</summary>
     private const double MostGrowth = 10;
 
@@ -13,18 +16,19 @@ internal sealed class ProgressWatch(ScaledProblem problem)
     private const double MostDrift = 1e3;
 
     private double leastObjective = problem.Current.F, leastViolation = problem.Current.Violation, leastError = double.PositiveInfinity;
-    private int idleSteps, stays;
+    private int moves, idleSteps, stays;
 
     public bool HasStalled => idleSteps > MostIdleSteps || stays > MostStays;
 
     public void NoteStay() => stays++;
 
-    public void NoteMove(OptimalityTest test)
+    /// <summary>Notes a step, and returns whether it gained anything.</summary>
+    public bool NoteMove(OptimalityTest test)
     {
         var point = problem.Current;
         var isBetter = point.F < leastObjective - 100 * problem.MeritNoise(0);
         leastObjective = isBetter ? point.F : leastObjective;
-        if (point.Violation < 0.99 * leastViolation && (leastViolation > 1e-14 || !test.IsFeasible))
+        if (point.Violation < 0.99 * leastViolation && (leastViolation > Method.Negligible || !test.IsFeasible))
         {
             // Regaining feasibility may cost objective, which then has to be won again.
             (isBetter, leastViolation, leastObjective) = (true, point.Violation, point.F);
@@ -35,27 +39,19 @@ internal sealed class ProgressWatch(ScaledProblem problem)
             (isBetter, leastError) = (true, test.Error);
         }
 
-        (idleSteps, stays) = (isBetter ? 0 : idleSteps + 1, 0);
-        if (idleSteps == MostIdleSteps / 2 && !test.IsFeasible)
-        {
-            (leastViolation, leastObjective) = (point.Violation, point.F);
-        }
+        (moves, idleSteps, stays) = (moves + 1, isBetter ? 0 : idleSteps + 1, 0);
+        return isBetter;
     }
 
     public bool AreUnitsStale()
     {
         var slope = Dense.MaxNorm(problem.Gradient);
-        var (sensitivity, size) = (slope, 0.0);
-        for (var j = 0; j < problem.N; j++)
-        {
-            (sensitivity, size) = (Math.Max(sensitivity, problem.Sensitivity(j)), Math.Max(size, problem.Size(j)));
-        }
-
-        var isStale = size > MostGrowth || slope > MostDrift || (sensitivity > 0 && sensitivity < 1 / MostDrift);
+        var (sensitivity, size) = (Math.Max(slope, Dense.MaxNorm(problem.Curvature.Sensitivity)), Dense.MaxNorm(problem.Sizes));
+        var isStale = moves >= LongestRound || size > MostGrowth || slope > MostDrift || sensitivity is > 0 and < 1 / MostDrift;
         for (var i = 0; i < problem.M && !isStale; i++)
         {
-            isStale = problem.Multipliers[i] != 0
-                && Math.Max(Dense.MaxNorm(problem.Row(i)), Math.Abs(problem.Current.C[i])) is var row && (row > MostDrift || (row > 0 && row < 1 / MostDrift));
+            var row = problem.Multipliers[i] == 0 ? 1 : Math.Max(Dense.MaxNorm(problem.Row(i)), Math.Abs(problem.Current.C[i]));
+            isStale = row is > MostDrift or (> 0 and < 1 / MostDrift);
         }
 
         return isStale;

@@ -1,60 +1,71 @@
 namespace Sqp.Solving;
 
 /// <summary>A positive definite model of the Lagrangian's Hessian, by BFGS updates with the damping of Powell (1978).</summary>
-internal sealed class QuasiNewton(int n)
+internal sealed class QuasiNewton(ScaledProblem problem) : CurvatureModel
 {
     /// <summary>The update is damped so that sᵀy ≥ this · sᵀBs.</summary>
     private const double LeastCurvature = 0.2;
 
-    /// <summary>What remains of a measured gradient change after each further step.</summary>
+    /// <summary>What remains of a measured sensitivity after each further step.</summary>
     private const double Fading = 0.25;
 
-    private readonly double[] product = new double[n];
+    /// <summary>A step longer than this share of a variable's size says little about the curvature at its end.</summary>
+    private const double LongStep = 0.5;
+
+    private readonly int n = problem.N;
+    private readonly double[] matrix = new double[problem.N * problem.N];
+    private readonly double[] sensitivity = new double[problem.N], product = new double[problem.N];
     private bool isFresh;
 
-    public double[] Matrix { get; } = new double[n * n];
+    public override ReadOnlySpan<double> Hessian => matrix;
 
-    /// <summary>How fast each entry of the gradient was lately seen to change. Unlike the matrix, it holds no guess.</summary>
-    public double[] Sensitivity { get; } = new double[n];
+    public override ReadOnlySpan<double> Sensitivity => sensitivity;
 
-    public void Reset()
+    public override void Reset()
     {
-        Array.Clear(Matrix);
-        Dense.AddToDiagonal(Matrix, n, 1);
+        Array.Clear(sensitivity);
+        SetToIdentity(1);
         isFresh = true;
     }
 
-    /// <summary>Follows a change of units: each variable's grew by its factor, and the objective's by <paramref name="objective"/>.</summary>
-    public void Rescale(ReadOnlySpan<double> factors, double objective)
+    public override void NoteUnits(ReadOnlySpan<double> factors, double objectiveFactor)
     {
         for (var i = 0; i < n; i++)
         {
-            Sensitivity[i] *= factors[i] / objective;
+            sensitivity[i] *= factors[i] / objectiveFactor;
             for (var j = 0; j < n; j++)
             {
-                Matrix[i * n + j] *= factors[i] * factors[j] / objective;
+                matrix[i * n + j] *= factors[i] * factors[j] / objectiveFactor;
             }
         }
     }
 
-    /// <summary>Learns from a step, which moved the variables by this share of their sizes, and the gradient change that it made.</summary>
-    public void Update(ReadOnlySpan<double> step, double relativeStep, Span<double> change)
+    public override void NoteStep(ReadOnlySpan<double> step, ReadOnlySpan<double> objectiveChange, Span<double> lagrangianChange)
     {
+        var share = 0.0;
         for (var j = 0; j < n; j++)
         {
-            // Over a long step the change says little about the curvature at its end.
-            Sensitivity[j] = relativeStep > 0.5 ? 0 : Math.Max(Fading * Sensitivity[j], Math.Abs(change[j]) / relativeStep);
+            share = Math.Max(share, Math.Abs(step[j]) / problem.Sizes[j]);
         }
 
+        for (var j = 0; j < n; j++)
+        {
+            sensitivity[j] = share > LongStep ? 0 : Math.Max(Fading * sensitivity[j], Math.Abs(objectiveChange[j]) / share);
+        }
+
+        Update(step, lagrangianChange);
+    }
+
+    private void Update(ReadOnlySpan<double> step, Span<double> change)
+    {
         var measured = Dense.Dot(step, change);
         if (isFresh && measured > 0)
         {
-            Array.Clear(Matrix);
-            Dense.AddToDiagonal(Matrix, n, measured / Dense.Dot(step, step));
+            SetToIdentity(measured / Dense.Dot(step, step));
         }
 
         isFresh = false;
-        Dense.Multiply(Matrix, step, product);
+        Dense.Multiply(matrix, step, product);
         var modelled = Dense.Dot(step, product);
         if (measured < LeastCurvature * modelled)
         {
@@ -68,13 +79,19 @@ internal sealed class QuasiNewton(int n)
         {
             for (var j = 0; j < n; j++)
             {
-                Matrix[i * n + j] += change[i] * change[j] / measured - product[i] * product[j] / modelled;
+                matrix[i * n + j] += change[i] * change[j] / measured - product[i] * product[j] / modelled;
             }
         }
 
-        if (!(modelled > 0) || !double.IsFinite(Dense.MaxNorm(Matrix)))
+        if (!(modelled > 0) || !double.IsFinite(Dense.MaxNorm(matrix)))
         {
             Reset();
         }
+    }
+
+    private void SetToIdentity(double factor)
+    {
+        Array.Clear(matrix);
+        Dense.AddToDiagonal(matrix, n, factor);
     }
 }

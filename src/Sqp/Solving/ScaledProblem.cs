@@ -8,26 +8,30 @@ internal sealed class ScaledProblem
     /// <summary>Rounding moves a scaled function by about this · (1 + |value|).</summary>
     private const double Rounding = 2e-15;
 
+    /// <summary>Finite differences take a variable as at least this share of its unit.</summary>
+    private const double DifferenceSize = 0.1;
+
     private readonly Evaluator evaluator;
-    private readonly QuasiNewton? quasiNewton;
     private readonly double feasibilityTolerance;
-    private readonly double[] scaledGradients, hessian, weights, change, work;
+    private readonly double[] scaledGradients, sizes, oldUnits, objectiveChange, lagrangianChange, work;
     private double[] gradients, nextGradients;
-    private bool isHessianCurrent;
 
     public ScaledProblem(SmoothProblem problem, Evaluator evaluator, double feasibilityTolerance)
     {
         (Source, this.evaluator, this.feasibilityTolerance) = (problem, evaluator, feasibilityTolerance);
         (N, M) = (problem.Variables.Length, problem.Rows.Length);
         (gradients, nextGradients, scaledGradients) = (new double[(M + 1) * N], new double[(M + 1) * N], new double[(M + 1) * N]);
-        (hessian, weights, change, work) = (new double[N * N], new double[M + 1], new double[N], new double[N]);
-        (Scaling, Current, Multipliers) = (new(problem), NewPoint(), new double[M]);
-        quasiNewton = problem.HasHessian ? null : new(N);
+        (sizes, oldUnits, work) = (new double[N], new double[M + 1], new double[N]);
+        (objectiveChange, lagrangianChange) = (new double[N], new double[N]);
+        (Scaling, Current, Multipliers) = (new(problem, evaluator), NewPoint(), new double[M]);
+        Curvature = problem.HasHessian ? new ExactCurvature(this, evaluator) : new QuasiNewton(this);
     }
 
     public SmoothProblem Source { get; }
 
     public Scaling Scaling { get; }
+
+    public CurvatureModel Curvature { get; }
 
     /// <summary>The number of variables.</summary>
     public int N { get; }
@@ -40,6 +44,12 @@ internal sealed class ScaledProblem
     /// <summary>The constraints' weights in <see cref="Hessian"/>.</summary>
     public double[] Multipliers { get; }
 
+    /// <summary>The error of a scaled gradient.</summary>
+    public double GradientNoise => evaluator.UsesDifferences ? Rounding / Evaluator.DifferenceStep : Rounding;
+
+    /// <summary>A sum of scaled violations at most this is rounding.</summary>
+    public double ViolationNoise => 5 * Rounding * (1 + M);
+
     /// <summary>The largest entry of the last step.</summary>
     public double LastStep { get; private set; }
 
@@ -49,7 +59,10 @@ internal sealed class ScaledProblem
     public ReadOnlySpan<double> Gradient => scaledGradients.AsSpan(0, N);
 
     /// <summary>The Lagrangian's Hessian, or its quasi-Newton model.</summary>
-    public ReadOnlySpan<double> Hessian => quasiNewton?.Matrix ?? ExactHessian();
+    public ReadOnlySpan<double> Hessian => Curvature.Hessian;
+
+    /// <summary>The size against which a change in each variable is judged.</summary>
+    public ReadOnlySpan<double> Sizes => sizes;
 
     public ReadOnlySpan<double> Row(int i) => scaledGradients.AsSpan((i + 1) * N, N);
 
@@ -63,21 +76,6 @@ internal sealed class ScaledProblem
     public double LeastStep(int j) => (Source.Variables[j].Min - Current.X[j]) / Scaling.Variables[j];
 
     public double MostStep(int j) => (Source.Variables[j].Max - Current.X[j]) / Scaling.Variables[j];
-
-    /// <summary>The size against which a change in a variable is judged.</summary>
-    public double Size(int j) => Scaling.Size(j, Current.X[j]) / Scaling.Variables[j];
-
-    /// <summary>About how much an entry of the Lagrangian's gradient changes if the variables move by their sizes.</summary>
-    public double Sensitivity(int j)
-    {
-        var sum = quasiNewton?.Sensitivity[j] ?? 0;
-        for (var k = 0; quasiNewton is null && k < N; k++)
-        {
-            sum += Math.Abs(Hessian[j * N + k]) * Size(k);
-        }
-
-        return sum;
-    }
 
     /// <summary>The change of the penalty function that rounding alone can make.</summary>
     public double MeritNoise(double penalty) => Rounding * (Math.Abs(Current.Merit(penalty)) + 1 + (M > 0 ? penalty : 0));
@@ -104,7 +102,9 @@ internal sealed class ScaledProblem
     public double PredictedFall(ReadOnlySpan<double> step, double penalty) =>
         penalty * (Current.Violation - LinearViolation(Current.C, step)) - ModelChange(step);
 
-    /// <summary>Evaluates the problem a step away, within the bounds; false if it is undefined there or the step changes nothing.</summary>
+    /// <summary>
+    /// Evaluates the problem a step away, within the bounds; false if it is undefined there or the step changes nothing.
+    /// </summary>
     public bool TryEvaluate(ReadOnlySpan<double> step, Point trial)
     {
         for (var j = 0; j < N; j++)
@@ -123,28 +123,27 @@ internal sealed class ScaledProblem
         return true;
     }
 
-    /// <summary>Makes an evaluated point the current one, unless its gradients are undefined.</summary>
+    /// <summary>Makes an evaluated point the current one, unless its gradients are undefined or show no way back.</summary>
     public bool TryMoveTo(Point trial, ReadOnlySpan<double> multipliers)
     {
-        if (!TryDifferentiate(trial))
+        if (!TryDifferentiate(trial) || IsDeadEnd(trial))
         {
             return false;
         }
 
-        var relativeStep = 0.0;
+        (gradients, nextGradients) = (nextGradients, gradients);
         for (var j = 0; j < N; j++)
         {
-            work[j] = (trial.X[j] - Current.X[j]) / Scaling.Variables[j];
-            relativeStep = Math.Max(relativeStep, Math.Abs(work[j]) / Size(j));
+            (work[j], objectiveChange[j], lagrangianChange[j]) = ((trial.X[j] - Current.X[j]) / Scaling.Variables[j], -Gradient[j], 0);
         }
 
         SetMultipliers(multipliers);
-        Array.Clear(change);
-        AddLagrangianGradient(change, -1, Multipliers);
+        AddLagrangianGradient(lagrangianChange, -1, Multipliers);
         Current.CopyFrom(trial);
         ScaleGradients();
-        AddLagrangianGradient(change, 1, Multipliers);
-        quasiNewton?.Update(work, relativeStep, change);
+        AddLagrangianGradient(lagrangianChange, 1, Multipliers);
+        Dense.AddScaled(objectiveChange, 1, Gradient);
+        Curvature.NoteStep(work, objectiveChange, lagrangianChange);
         LastStep = Dense.MaxNorm(work);
         return true;
     }
@@ -157,7 +156,7 @@ internal sealed class ScaledProblem
             return false;
         }
 
-        LastStep = 0;
+        (gradients, nextGradients, LastStep) = (nextGradients, gradients, 0);
         for (var j = 0; j < N && Scaling.Variables[j] > 0; j++)
         {
             LastStep = Math.Max(LastStep, Math.Abs(point.X[j] - Current.X[j]) / Scaling.Variables[j]);
@@ -166,17 +165,14 @@ internal sealed class ScaledProblem
         Current.CopyFrom(point);
         Array.Clear(Multipliers);
         Rescale();
-        quasiNewton?.Sensitivity.AsSpan().Clear();
-        ForgetCurvature();
+        Curvature.Reset();
         return true;
     }
-
-    public void ForgetCurvature() => quasiNewton?.Reset();
 
     public void SetMultipliers(ReadOnlySpan<double> multipliers)
     {
         multipliers.CopyTo(Multipliers);
-        isHessianCurrent = false;
+        Curvature.NoteMultipliers();
     }
 
     public void AddLagrangianGradient(Span<double> target, double factor, ReadOnlySpan<double> multipliers)
@@ -194,21 +190,14 @@ internal sealed class ScaledProblem
     /// <summary>Chooses the units afresh at the current point, and carries the multipliers and the curvature model over.</summary>
     public void Rescale()
     {
-        Array.Clear(weights);
-        weights[0] = 1;
-        if (quasiNewton is null)
-        {
-            evaluator.Hessian(Current.X, weights, hessian);
-        }
-
-        Scaling.Functions.CopyTo(weights, 0);
+        Scaling.Functions.CopyTo(oldUnits, 0);
         Scaling.Variables.CopyTo(work, 0);
-        Scaling.Choose(Current, gradients, hessian);
-        if (weights[0] > 0)
+        Scaling.Choose(Current, gradients);
+        if (oldUnits[0] > 0)
         {
             for (var i = 0; i < M; i++)
             {
-                Multipliers[i] *= Scaling.Functions[i + 1] / weights[i + 1] * (weights[0] / Scaling.Functions[0]);
+                Multipliers[i] *= Scaling.Functions[i + 1] / oldUnits[i + 1] * (oldUnits[0] / Scaling.Functions[0]);
             }
 
             for (var j = 0; j < N; j++)
@@ -216,7 +205,7 @@ internal sealed class ScaledProblem
                 work[j] = Scaling.Variables[j] / work[j];
             }
 
-            quasiNewton?.Rescale(work, Scaling.Functions[0] / weights[0]);
+            Curvature.NoteUnits(work, Scaling.Functions[0] / oldUnits[0]);
         }
 
         ScaleValues(Current);
@@ -227,16 +216,24 @@ internal sealed class ScaledProblem
     {
         for (var j = 0; j < N; j++)
         {
-            work[j] = Math.Max(Scaling.Size(j, point.X[j]), 0.1 * Scaling.Variables[j]);
+            work[j] = Math.Max(Scaling.Size(j, point.X[j]), DifferenceSize * Scaling.Variables[j]);
         }
 
-        if (!evaluator.TryDifferentiate(point.X, point.Values, work, nextGradients))
+        return evaluator.TryDifferentiate(point.X, point.Values, work, nextGradients);
+    }
+
+    /// <summary>Whether a step left a constraint violated and with no slope, as a product does when two factors reach 0.</summary>
+    private bool IsDeadEnd(Point trial)
+    {
+        for (var i = 0; i < M; i++)
         {
-            return false;
+            if (Excess(i, trial.C[i]) > 0 && Dense.MaxNorm(nextGradients.AsSpan((i + 1) * N, N)) == 0 && Dense.MaxNorm(Row(i)) > 0)
+            {
+                return true;
+            }
         }
 
-        (gradients, nextGradients) = (nextGradients, gradients);
-        return true;
+        return false;
     }
 
     private void ScaleValues(Point point)
@@ -262,27 +259,9 @@ internal sealed class ScaledProblem
             }
         }
 
-        isHessianCurrent = false;
-    }
-
-    private double[] ExactHessian()
-    {
-        if (!isHessianCurrent)
+        for (var j = 0; j < N; j++)
         {
-            for (var i = 0; i <= M; i++)
-            {
-                weights[i] = (i == 0 ? 1 : Multipliers[i - 1]) / Scaling.Functions[i];
-            }
-
-            evaluator.Hessian(Current.X, weights, hessian);
-            for (var k = 0; k < hessian.Length; k++)
-            {
-                hessian[k] *= Scaling.Variables[k / N] * Scaling.Variables[k % N];
-            }
-
-            isHessianCurrent = true;
+            sizes[j] = Scaling.Size(j, Current.X[j]) / Scaling.Variables[j];
         }
-
-        return hessian;
     }
 }

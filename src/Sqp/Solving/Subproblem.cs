@@ -8,7 +8,7 @@ internal sealed class Subproblem(ScaledProblem problem)
     /// <summary>The penalty of a row that must hold.</summary>
     public const double Hard = double.PositiveInfinity;
 
-    private readonly QuadraticSolver solver = new() { FeasibilityTolerance = 1e-15 };
+    private readonly ScreeningSolver solver = new(feasibilityTolerance: 1e-15);
 
     public QuadraticProgram Program { get; } = new();
 

@@ -100,7 +100,8 @@ public class QuadraticPropertyTests
         for (var j = 0; j < residual.Length; j++)
         {
             residual[j] += Dense.Dot(program.Hessian.Slice(j * residual.Length, residual.Length), solver.X) + solver.BoundMultipliers[j];
-            AssertComplementary(solver.X[j], new(program.Lower[j], program.Upper[j], double.PositiveInfinity), solver.BoundMultipliers[j], 0);
+            var bounds = new RowLimits(program.Lower[j], program.Upper[j], double.PositiveInfinity);
+            AssertComplementary(solver.X[j], bounds, solver.BoundMultipliers[j], 0);
         }
 
         for (var i = 0; i < program.RowCount; i++)

@@ -15,8 +15,22 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
     /// <summary>Below this ratio the radius shrinks, and above the next it grows.</summary>
     private const double Poor = 0.25, Good = 0.75;
 
-    /// <summary>A step must lower the linearised violation by this share of the most that any step in the region can.</summary>
+    /// <summary>
+    /// A step must lower the linearised violation by this share of the most that the region allows; to this share, if it allows 0.
+    /// </summary>
     private const double FairShare = 0.1;
+
+    /// <summary>
+    /// The radius shrinks after a step that leaves a violation above this, if its penalty is under this share of the fall.
+    /// </summary>
+    private const double Straying = 0.1;
+
+    /// <summary>The penalty stays at least this · the multipliers, and is cut once it is the next times that.</summary>
+    private const double PenaltyMargin = 1.5, PenaltyExcess = 4;
+
+    /// <summary>The floor of the penalty, whose cuts are limited in number so that it settles.</summary>
+    private const double LeastPenalty = 1e-6;
+    private const int MostCuts = 30;
 
     /// <summary>No step may raise the scaled violation past this, or past twice what it was at first.</summary>
     private readonly double mostViolation = Math.Max(10, 2 * problem.Current.Violation);
@@ -25,6 +39,7 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
     private Point trial = problem.NewPoint(), corrected = problem.NewPoint();
     private double radius = 1, penalty = Math.Max(1, 2 * Dense.MaxNorm(problem.Multipliers));
     private int penaltyCuts;
+    private bool hasMoved = true;
 
     public override StepOutcome Step()
     {
@@ -34,38 +49,23 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
         }
 
         var length = Dense.MaxNorm(step);
-        var ratio = TryStep(problem.PredictedFall(step, penalty));
-        var hasMoved = ratio >= Acceptable && problem.TryMoveTo(trial, multipliers);
-        radius = !hasMoved ? length * 0.25 : ratio < Poor ? length / 2 : ratio > Good ? Math.Max(radius, 2 * length) : radius;
+        var predicted = problem.PredictedFall(step, penalty);
+        var ratio = TryStep(predicted);
+        var isStraying = ratio >= Acceptable && trial.Violation > Math.Max(Straying, problem.Current.Violation / 2);
+        hasMoved = ratio >= Acceptable && problem.TryMoveTo(trial, multipliers);
+        radius = !hasMoved ? length / 4
+            : ratio < Poor || (isStraying && penalty * trial.Violation < Straying * predicted) ? length / 2
+            : ratio > Good ? Math.Max(radius, 2 * length)
+            : radius;
         return hasMoved ? StepOutcome.Moved : StepOutcome.Stayed;
-    }
-
-    /// <summary>The subproblem follows negative curvature by itself, so a saddle shows as a predicted fall well above first order.</summary>
-    public override bool TryLeaveSaddle()
-    {
-        for (var reach = 0.5; problem.Source.HasHessian && reach > 1e-3; reach /= 8)
-        {
-            radius = reach;
-            if (!TrySteer() || !(Dense.QuadraticForm(problem.Hessian, step) < -1e-6 * Dense.MaxNorm(problem.Hessian) * reach * reach))
-            {
-                return false;
-            }
-
-            var predicted = problem.PredictedFall(step, penalty);
-            if (predicted > 1e3 * problem.MeritNoise(penalty) && TryStep(predicted) >= Poor && problem.TryMoveTo(trial, multipliers))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>Finds the step and a penalty that suits it.</summary>
     private bool TrySteer()
     {
         var violation = problem.Current.Violation;
-        var (noise, least) = (1e-15 * (1 + problem.M) + 1e-12 * violation, double.NaN);
+        var noise = (problem.ViolationNoise / 10 + radius * problem.GradientNoise * problem.M) * (1 + violation);
+        var least = double.NaN;
         for (; penalty <= MostPenalty; penalty *= 10)
         {
             if (subproblem.Begin(radius, penalty).WithModel(problem.Hessian).Solve() != QuadraticStatus.Optimal)
@@ -77,14 +77,14 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
             subproblem.Multipliers.CopyTo(multipliers);
             var remaining = problem.LinearViolation(problem.Current.C, step);
             var largest = subproblem.LargestMultiplier;
-            if (largest < penalty * (1 - 1e-9))
+            if (largest < penalty * OnBoundary)
             {
                 FitPenalty(largest, violation - remaining);
                 return true;
             }
 
             least = double.IsNaN(least) ? subproblem.LeastViolation(radius) : least;
-            var allowed = least <= noise ? 0 * violation : violation - FairShare * (violation - least);
+            var allowed = least <= noise ? FairShare * violation : violation - FairShare * (violation - least);
             var gain = violation - remaining;
             if (remaining <= allowed + noise && problem.PredictedFall(step, penalty) >= FairShare * penalty * (gain - noise))
             {
@@ -98,18 +98,20 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
     /// <summary>For a step that meets the linearised constraints: a penalty safely above the multipliers, but not far above.</summary>
     private void FitPenalty(double largestMultiplier, double gain)
     {
-        var needed = Math.Max(1.5 * largestMultiplier, gain > 1e-14 ? 2 * problem.ModelChange(step) / gain : 0);
+        var needed = Math.Max(PenaltyMargin * largestMultiplier, gain > Negligible ? 2 * problem.ModelChange(step) / gain : 0);
         if (needed > penalty)
         {
             penalty = needed;
         }
-        else if (needed < penalty / 4 && penaltyCuts++ < 30)
+        else if (needed < penalty / PenaltyExcess && hasMoved && penaltyCuts++ < MostCuts)
         {
-            penalty = Math.Max(1e-6, Math.Max(2 * needed, penalty / 10));
+            penalty = Math.Max(LeastPenalty, Math.Max(2 * needed, penalty / 10));
         }
     }
 
-    /// <summary>Evaluates the step, with a correction if the constraints' curvature spoils it, and returns actual over predicted fall.</summary>
+    /// <summary>
+    /// Evaluates the step, with a correction if the constraints' curvature spoils it, and returns actual over predicted fall.
+    /// </summary>
     private double TryStep(double predicted)
     {
         if (predicted < -problem.MeritNoise(penalty) || !problem.TryEvaluate(step, trial))
@@ -118,7 +120,7 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
         }
 
         var ratio = Ratio(trial, predicted);
-        if (ratio < 0.25 && IsCorrectionPromising(predicted) && problem.TryEvaluate(subproblem.Step, corrected)
+        if (ratio < Poor && IsCorrectionPromising(predicted) && problem.TryEvaluate(subproblem.Step, corrected)
             && Ratio(corrected, predicted) > ratio)
         {
             (trial, corrected) = (corrected, trial);
@@ -131,7 +133,8 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
     private double Ratio(Point point, double predicted)
     {
         var noise = 2 * problem.MeritNoise(penalty);
-        return point.Violation > mostViolation ? -1 : (problem.Current.Merit(penalty) - point.Merit(penalty) + noise) / (predicted + noise);
+        var fall = problem.Current.Merit(penalty) - point.Merit(penalty);
+        return point.Violation > mostViolation ? -1 : (fall + noise) / (predicted + noise);
     }
 
     /// <summary>Solves for the corrected step, and estimates the penalty function there before an evaluation is spent on it.</summary>
@@ -148,14 +151,9 @@ internal sealed class SteeredTrustRegion(ScaledProblem problem, Subproblem subpr
             return false;
         }
 
-        var (objective, distance) = (trial.F, 0.0);
-        for (var j = 0; j < problem.N; j++)
-        {
-            objective += problem.Gradient[j] * (subproblem.Step[j] - step[j]);
-            distance = Math.Max(distance, Math.Abs(subproblem.Step[j] - step[j]));
-        }
-
+        var objective = trial.F + Dense.Dot(problem.Gradient, subproblem.Step) - Dense.Dot(problem.Gradient, step);
         var estimate = objective + penalty * problem.LinearViolation(constants, subproblem.Step);
-        return distance <= 1 * Dense.MaxNorm(step) && problem.Current.Merit(penalty) - estimate >= Poor * predicted;
+        return Dense.Distance(subproblem.Step, step) <= Dense.MaxNorm(step)
+            && problem.Current.Merit(penalty) - estimate >= Poor * predicted;
     }
 }

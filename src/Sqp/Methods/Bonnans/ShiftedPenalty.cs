@@ -17,7 +17,9 @@ internal sealed class ShiftedPenalty
     private readonly ScaledProblem problem;
     private readonly double[] shifts, residual;
 
-    /// <summary>r₂; then S, the reciprocal of the least error so far, and its values when p was last renewed and r last let fall.</summary>
+    /// <summary>
+    /// r₂; then S, the reciprocal of the least error so far, and its values when p was last renewed and r last let fall.
+    /// </summary>
     private double unrounded, progress, progressAtRenewal, progressAtFall;
 
     public ShiftedPenalty(ScaledProblem problem)
@@ -61,7 +63,7 @@ internal sealed class ShiftedPenalty
             residual[j] = Math.Clamp(-residual[j], problem.LeastStep(j), problem.MostStep(j));
         }
 
-        return Math.Max(error + Dense.MaxNorm(residual), 1e-16);
+        return Math.Max(error + Dense.MaxNorm(residual), Method.ShortestStep);
     }
 
     /// <summary>Applies (3.7) and (3.14), given the last subproblem's multipliers and the error D with them.</summary>

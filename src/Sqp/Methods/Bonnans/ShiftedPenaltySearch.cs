@@ -12,8 +12,11 @@ internal sealed class ShiftedPenaltySearch : Method
     /// <summary>σ and β of (3.3): the search accepts ρ = βˡ when the merit falls by σ times what its model does.</summary>
     private const double SufficientFall = 1e-4, Backtrack = 0.5;
 
-    /// <summary>The search skips lengths at which the scaled step is longer than this.</summary>
-    private const double LongestStep = 2;
+    /// <summary>Relative to the Hessian's size: the most curvature added along the normals, and the least added everywhere.</summary>
+    private const double MostNormalCurvature = 1e3, LeastShift = 1e-6;
+
+    /// <summary>The size that a smaller Hessian is taken to have.</summary>
+    private const double LeastCurvature = 1e-8;
 
     private readonly ScaledProblem problem;
     private readonly Subproblem subproblem;
@@ -51,15 +54,15 @@ internal sealed class ShiftedPenaltySearch : Method
     private void MakeHessianDefinite()
     {
         var n = problem.N;
-        var size = Math.Max(Dense.MaxNorm(problem.Hessian), 1e-8);
+        var size = Math.Max(Dense.MaxNorm(problem.Hessian), LeastCurvature);
         problem.Hessian.CopyTo(hessian);
         for (var weight = size / 10; !Cholesky.TryFactor(hessian, n, 0, factor); weight *= 10)
         {
             problem.Hessian.CopyTo(hessian);
-            if (weight > 1e3 * size)
+            if (weight > MostNormalCurvature * size)
             {
-                AddNormalCurvature(1 * size);
-                Dense.AddToDiagonal(hessian, n, Cholesky.FactorShifted(hessian, n, 1e-6 * size, factor));
+                AddNormalCurvature(size);
+                Dense.AddToDiagonal(hessian, n, Cholesky.FactorShifted(hessian, n, LeastShift * size, factor));
                 return;
             }
 

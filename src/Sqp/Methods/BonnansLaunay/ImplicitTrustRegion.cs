@@ -21,6 +21,9 @@ internal sealed class ImplicitTrustRegion(ScaledProblem problem, Subproblem subp
     /// <summary>Linearised constraints that no step within this radius meets are taken as incompatible.</summary>
     private const double CompatibleRadius = 3;
 
+    /// <summary>The least r with which incompatible constraints are made elastic.</summary>
+    private const double ElasticPenalty = 10;
+
     private readonly double[] direction = new double[problem.N], correction = new double[problem.N], step = new double[problem.N];
     private readonly double[] multipliers = new double[problem.M], constants = new double[problem.M];
     private readonly Point trial = problem.NewPoint();
@@ -41,11 +44,13 @@ internal sealed class ImplicitTrustRegion(ScaledProblem problem, Subproblem subp
         return length > 0 ? StepOutcome.Moved : StepOutcome.Stayed;
     }
 
-    /// <summary>Steps 1 and 2: a stationary point of Q_α, or of its elastic form where the linearised constraints are incompatible.</summary>
+    /// <summary>
+    /// Steps 1 and 2: a stationary point of Q_α, or of its elastic form where the linearised constraints are incompatible.
+    /// </summary>
     private bool TryFindDirection()
     {
-        isElastic = subproblem.LeastViolation(CompatibleRadius) > 1e-14 * (1 + problem.M);
-        penalty = isElastic ? Math.Max(penalty, 10) : penalty;
+        isElastic = subproblem.LeastViolation(CompatibleRadius) > problem.ViolationNoise;
+        penalty = isElastic ? Math.Max(penalty, ElasticPenalty) : penalty;
         subproblem.Begin(double.PositiveInfinity, isElastic ? penalty : Subproblem.Hard).WithModel(problem.Hessian, shift);
         if (subproblem.Solve() != QuadraticStatus.Optimal)
         {
@@ -64,10 +69,10 @@ internal sealed class ImplicitTrustRegion(ScaledProblem problem, Subproblem subp
         r * (problem.Current.Violation - problem.LinearViolation(problem.Current.C, direction)) - Dense.Dot(problem.Gradient, direction);
 
     /// <summary>(2.2): Δ ≥ ‖d‖³.</summary>
-    private bool IsFallFeasible(double r) => LinearFall(r) + problem.MeritNoise(r) >= 1 * Math.Pow(Dense.MaxNorm(direction), 3);
+    private bool IsFallFeasible(double r) => LinearFall(r) + problem.MeritNoise(r) >= Math.Pow(Dense.MaxNorm(direction), 3);
 
-    private bool Falls(double length) =>
-        trial.Merit(penalty) <= problem.Current.Merit(penalty) - SufficientFall * length * LinearFall(penalty) + problem.MeritNoise(penalty);
+    private bool Falls(double length) => trial.Merit(penalty)
+        <= problem.Current.Merit(penalty) - SufficientFall * length * LinearFall(penalty) + problem.MeritNoise(penalty);
 
     /// <summary>Steps 3 to 5: rule (3.1) for r, then the search LS2. Returns ρ, which is 0 for a null step.</summary>
     private double SearchArc()

@@ -11,6 +11,9 @@ internal sealed class RelaxedLinearisation(ScaledProblem problem, Subproblem sub
 {
     private const int MostCuts = 30;
 
+    /// <summary>A step ties with the two in hand when it beats them by at most this · the size of the terms.</summary>
+    private const double Tie = 1e-9;
+
     private readonly double[] outside = new double[problem.N];
 
     public double[] Step { get; } = new double[problem.N];
@@ -30,7 +33,7 @@ internal sealed class RelaxedLinearisation(ScaledProblem problem, Subproblem sub
             return true;
         }
 
-        allowed += 1e-15;
+        allowed += 10 * Method.ShortestStep;
         Candidate? broken = null;
         for (var penalty = 0.0; penalty <= mostPenalty; penalty = Math.Max(0.1, 10 * penalty))
         {
@@ -57,7 +60,9 @@ internal sealed class RelaxedLinearisation(ScaledProblem problem, Subproblem sub
         return false;
     }
 
-    /// <summary>Tries the penalty at which a step outside the ball and one inside tie, until none beats them; then blends the two.</summary>
+    /// <summary>
+    /// Tries the penalty at which a step outside the ball and one inside tie, until none beats them; then blends the two.
+    /// </summary>
     private void Narrow(Candidate broken, Candidate met, ReadOnlySpan<double> hessian, double allowed)
     {
         for (var cut = 0; cut < MostCuts; cut++)
@@ -69,7 +74,7 @@ internal sealed class RelaxedLinearisation(ScaledProblem problem, Subproblem sub
             }
 
             var gain = met.Model - next.Model + penalty * (met.Violation - next.Violation);
-            if (gain <= 1e-9 * (Math.Abs(met.Model) + penalty * problem.Current.Violation))
+            if (gain <= Tie * (Math.Abs(met.Model) + penalty * problem.Current.Violation))
             {
                 subproblem.Multipliers.CopyTo(Multipliers);
                 MultiplierNorm = penalty;
@@ -93,10 +98,17 @@ internal sealed class RelaxedLinearisation(ScaledProblem problem, Subproblem sub
         Dense.AddScaled(Step, share, outside);
     }
 
-    private Candidate? SolveAt(double penalty, ReadOnlySpan<double> hessian) => subproblem.WithPenalty(penalty).Solve() == QuadraticStatus.Optimal
-        ? new(hessian.IsEmpty ? Dense.Dot(problem.Gradient, subproblem.Step) : problem.ModelChange(subproblem.Step),
-            problem.LinearViolation(problem.Current.C, subproblem.Step))
-        : null;
+    private Candidate? SolveAt(double penalty, ReadOnlySpan<double> hessian)
+    {
+        if (subproblem.WithPenalty(penalty).Solve() != QuadraticStatus.Optimal)
+        {
+            return null;
+        }
+
+        var step = subproblem.Step;
+        var model = hessian.IsEmpty ? Dense.Dot(problem.Gradient, step) : problem.ModelChange(step);
+        return new(model, problem.LinearViolation(problem.Current.C, step));
+    }
 
     private void Keep()
     {

@@ -15,7 +15,7 @@ internal sealed class RobustTrustRegion(ScaledProblem problem, Subproblem subpro
     /// <summary>θ₀, the share of the reachable fall in violation that is asked for while the linearisation cannot be met.</summary>
     private const double ViolationShare = 0.9;
 
-    /// <summary>ε of (2.9), by which the penalty exceeds the multipliers.</summary>
+    /// <summary>ε of (2.9), by which the penalty exceeds the multipliers, is the larger of this and half their norm.</summary>
     private const double PenaltyMargin = 0.01;
 
     /// <summary>ε̃ of remark 5 in section 2: the penalty may start afresh each time the least violation has fallen by this.</summary>
@@ -55,9 +55,10 @@ internal sealed class RobustTrustRegion(ScaledProblem problem, Subproblem subpro
     private bool TryUpdatePenalty()
     {
         var (violation, reachable) = (problem.Current.Violation, subproblem.LeastViolation(InnerRadius));
-        var isCompatible = reachable <= 1e-14 * (1 + problem.M);
+        var isCompatible = reachable <= problem.ViolationNoise;
         askedFall = isCompatible ? violation : ViolationShare * (violation - reachable);
-        if ((!isCompatible && askedFall <= Stationary * violation) || !relaxed.TrySolve([], OuterRadius, violation - askedFall, MostPenalty))
+        if ((!isCompatible && askedFall <= Stationary * violation)
+            || !relaxed.TrySolve([], OuterRadius, violation - askedFall, MostPenalty))
         {
             return false;
         }
@@ -65,7 +66,7 @@ internal sealed class RobustTrustRegion(ScaledProblem problem, Subproblem subpro
         relaxed.Step.CopyTo(linearStep, 0);
         if (violation <= leastViolation - FreshStartFall)
         {
-            penalty = relaxed.MultiplierNorm + PenaltyMargin;
+            penalty = 0;
         }
 
         leastViolation = Math.Min(leastViolation, violation);
@@ -75,9 +76,10 @@ internal sealed class RobustTrustRegion(ScaledProblem problem, Subproblem subpro
 
     private void RaisePenalty(double multiplierNorm)
     {
-        if (penalty < multiplierNorm + PenaltyMargin)
+        var margin = Math.Max(PenaltyMargin, multiplierNorm / 2);
+        if (penalty < multiplierNorm + margin)
         {
-            penalty = Math.Max(multiplierNorm + PenaltyMargin, penalty + 4 * PenaltyMargin);
+            penalty = Math.Max(multiplierNorm + margin, penalty + 4 * margin);
         }
     }
 
@@ -161,9 +163,11 @@ internal sealed class RobustTrustRegion(ScaledProblem problem, Subproblem subpro
         double Model(ReadOnlySpan<double> s) => problem.ModelChange(s) + penalty * problem.LinearViolation(constants, s);
     }
 
-    /// <summary>Step 9. In section 7, t also limits how much of the violation a step removes, so there it binds whenever any is left.</summary>
+    /// <summary>
+    /// Step 9. In section 7, t also limits how much of the violation a step removes, so there it binds whenever any is left.
+    /// </summary>
     private double Grown(double ratio, double length) =>
-        length < Radius * (1 - 1e-9) && !(relaxesConstraints && askedFall > 0) ? share : ratio > 0.9 ? 4 * share : 2 * share;
+        length < Radius * OnBoundary && !(relaxesConstraints && askedFall > 0) ? share : ratio > 0.9 ? 4 * share : 2 * share;
 
     /// <summary>Step 7, as near to half the failed step as [0.1 t, 0.5 t] allows.</summary>
     private double Shrunk(double length) => Math.Max(0.1 * share, 0.5 * length / OuterRadius);

@@ -12,6 +12,15 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
     /// <summary>A gradient within this share of its length from the span of the others is dependent, and stays out.</summary>
     private const double Independence = 1e-7;
 
+    /// <summary>A bound or linear constraint is in the band only within this distance, since a step can stop exactly on it.</summary>
+    private const double HardWidth = 1e-10;
+
+    /// <summary>Where the projected Hessian needs a shift, that is at least this · ‖Zᵀ∇p‖, which bounds the step.</summary>
+    private const double LeastShift = 0.1;
+
+    /// <summary>The curvature of the model that resolves a dependence; it keeps that step short.</summary>
+    private const double LocalCurvature = 100;
+
     private readonly int n = problem.N;
     private readonly WorkingSet working = new();
     private readonly Side[] sides = new Side[problem.N + problem.M];
@@ -29,6 +38,12 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
     /// <summary>‖Zᵀ ∇p‖.</summary>
     public double ProjectedGradient => Dense.Norm(Project(PseudoGradient));
 
+    /// <summary>Whether the band's gradients were dependent, so that one left out may block its directions.</summary>
+    public bool IsDegenerate { get; private set; }
+
+    /// <summary>Of a degenerate band, a short step down the penalty function that takes every constraint into account.</summary>
+    public double[] SteepestDescent { get; } = new double[problem.N];
+
     public bool Contains(int label) => sides[label] is Side.AtLower or Side.AtUpper;
 
     /// <summary>Takes the constraints within ε of 0, nearest first, leaving out those that depend on the ones before.</summary>
@@ -40,11 +55,12 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
             sides[k] = Side.Inside;
             distances[count] = k < n ? Math.Min(-problem.LeastStep(k), problem.MostStep(k)) : Math.Abs(problem.Current.C[k - n]);
             order[count] = k;
-            count += distances[count] <= (IsHard(k) ? Math.Min(width, 1e-10) : width) || IsHardEquality(k) ? 1 : 0;
+            count += distances[count] <= (IsHard(k) ? Math.Min(width, HardWidth) : width) || IsHardEquality(k) ? 1 : 0;
         }
 
         distances.AsSpan(0, count).Sort(order.AsSpan(0, count));
-        if (!TryFactor(count))
+        IsDegenerate = !TryFactor(count);
+        if (IsDegenerate)
         {
             TryFactor(ResolveDependence(count, penalty));
         }
@@ -65,7 +81,9 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
         Classify(penalty);
     }
 
-    /// <summary>(2.19): the least-squares duals. Returns the position of the one furthest outside its range, or -1, and by how much.</summary>
+    /// <summary>
+    /// (2.19): the least-squares duals. Returns the position of the one furthest outside its range, or -1, and by how much.
+    /// </summary>
     public (int Position, double Excess) EstimateDuals(double penalty)
     {
         working.Multipliers(PseudoGradient, byPosition);
@@ -96,7 +114,7 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
         }
 
         var solution = Project(PseudoGradient);
-        Cholesky.FactorShifted(reduced, free, 0.1 * Dense.Norm(solution), factor);
+        Cholesky.FactorShifted(reduced, free, LeastShift * Dense.Norm(solution), factor);
         Cholesky.Solve(factor, solution);
         direction.Clear();
         for (var i = 0; i < free; i++)
@@ -117,7 +135,9 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
         working.AddRangeStep(byPosition, step);
     }
 
-    /// <summary>(2.26c), of unit length: off one constraint, to the side that its dual's excess favours, and along all the others.</summary>
+    /// <summary>
+    /// (2.26c), of unit length: off one constraint, to the side that its dual's excess favours, and along all the others.
+    /// </summary>
     public double Drop(int position, double excess, double penalty, Span<double> direction)
     {
         var label = working[position];
@@ -129,8 +149,7 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
         Dense.Scale(direction, 1 / length);
 
         // (2.27): the slope, with the penalty's share if the constraint becomes violated.
-        var slope = Dense.Dot(PseudoGradient, direction) + (excess > 0 || IsEquality(label) ? penalty / length : 0);
-        return slope;
+        return Dense.Dot(PseudoGradient, direction) + (excess > 0 || IsEquality(label) ? penalty / length : 0);
     }
 
     private bool IsHard(int label) => label < n || problem.IsHeld(label - n);
@@ -170,7 +189,8 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
     /// </summary>
     private int ResolveDependence(int count, double penalty)
     {
-        subproblem.Begin(double.PositiveInfinity, penalty).WithModel([], shift: 100).Solve();
+        subproblem.Begin(double.PositiveInfinity, penalty).WithModel([], shift: LocalCurvature).Solve();
+        subproblem.Step.CopyTo(SteepestDescent);
         var kept = 0;
         foreach (var k in order.AsSpan(0, count))
         {
@@ -187,7 +207,8 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
         for (var i = 0; i < problem.M; i++)
         {
             var value = problem.Current.C[i];
-            Weights[i] = Contains(n + i) || problem.IsHeld(i) || problem.Excess(i, value) <= 1e-14 ? 0 : Math.Sign(value) * penalty;
+            var isViolated = !Contains(n + i) && !problem.IsHeld(i) && problem.Excess(i, value) > Method.Negligible;
+            Weights[i] = isViolated ? Math.Sign(value) * penalty : 0;
         }
 
         Array.Clear(PseudoGradient);

@@ -11,6 +11,9 @@ internal sealed class BreakpointSearch(ScaledProblem problem, ActiveBand band)
     /// <summary>A point is taken when the penalty function falls by this · length · |slope|.</summary>
     private const double SufficientFall = 1e-4;
 
+    /// <summary>A constraint that changes by at most this · |direction| cannot block it.</summary>
+    private const double Parallel = 1e-11;
+
     private readonly double[] lengths = new double[problem.M], jumps = new double[problem.M], step = new double[problem.N];
     private readonly Point trial = problem.NewPoint();
 
@@ -18,8 +21,8 @@ internal sealed class BreakpointSearch(ScaledProblem problem, ActiveBand band)
     public bool TryMove(ReadOnlySpan<double> direction, double slope, double reach, double penalty)
     {
         var (start, size) = (problem.Current.Merit(penalty), Dense.MaxNorm(direction));
-        var length = BestBreakpoint(direction, slope, Math.Min(reach, 2 / size), penalty);
-        while (slope < 0 && length * size > 1e-16)
+        var length = BestBreakpoint(direction, slope, Math.Min(reach, Method.LongestStep / size), penalty);
+        while (slope < 0 && length * size > Method.ShortestStep)
         {
             direction.CopyTo(step);
             Dense.Scale(step, length);
@@ -39,7 +42,7 @@ internal sealed class BreakpointSearch(ScaledProblem problem, ActiveBand band)
     /// <summary>The longest multiple of a step, up to a limit, that keeps the bounds and the linear constraints.</summary>
     public double Room(ReadOnlySpan<double> direction, double limit)
     {
-        var negligible = 1e-11 * Dense.MaxNorm(direction) + 1e-15;
+        var negligible = Parallel * Dense.MaxNorm(direction) + 10 * Method.ShortestStep;
         for (var j = 0; j < problem.N; j++)
         {
             if (Math.Abs(direction[j]) > negligible)

@@ -8,8 +8,26 @@ namespace Sqp.Methods.ColemanConn;
 /// </summary>
 internal sealed class ExactPenaltyDescent : Method
 {
-    /// <summary>δ: a Newton step must lower the penalty function by this · (‖Zᵀ∇p‖² + ‖Φ‖₁), and a dropping step have a slope below -this.</summary>
+    /// <summary>δ: a Newton step must lower the penalty function by this · (‖Zᵀ∇p‖² + ‖Φ‖₁).</summary>
     private const double SufficientFall = 1e-8;
+
+    /// <summary>(2.27): a dropping step needs a slope below -this · ‖Zᵀ∇p‖.</summary>
+    private const double DroppingSlope = 0.1;
+
+    /// <summary>The first ε, and the first Λ as a share of 1/μ.</summary>
+    private const double FirstWidth = 0.1;
+
+    /// <summary>Algorithm 3 divides μ by this.</summary>
+    private const double Reduction = 10;
+
+    /// <summary>Case i of Algorithm 3 holds when ‖Zᵀ∇p‖ + ‖Φ‖₁ ≤ this · min(1, the violation outside the band).</summary>
+    private const double AllButMinimised = 0.01;
+
+    /// <summary>Case ii holds when the violation exceeds this · (1 + the first violation).</summary>
+    private const double Runaway = 10;
+
+    /// <summary>A dual outside its range by at most this, or a violation of at most this, is rounding.</summary>
+    private const double RoundingLevel = 1e-12;
 
     private readonly ScaledProblem problem;
     private readonly ActiveBand band;
@@ -32,9 +50,9 @@ internal sealed class ExactPenaltyDescent : Method
 
     public override StepOutcome Step()
     {
-        if (problem.Current.Violation > 10 * (1 + origin.Violation))
+        if (problem.Current.Violation > Runaway * (1 + origin.Violation))
         {
-            BeginWith(10 * penalty);
+            BeginWith(Reduction * penalty);
             return problem.TryMoveTo(origin, problem.Multipliers) ? StepOutcome.Moved : StepOutcome.Stalled;
         }
 
@@ -52,20 +70,20 @@ internal sealed class ExactPenaltyDescent : Method
         if (slope > nearStationary)
         {
             FindHorizontal();
-            return TryHorizontalSearch() ? StepOutcome.Moved : Narrow();
+            return TryHorizontalSearch() || TryLeaveDegenerate() ? StepOutcome.Moved : Narrow();
         }
 
         var (position, excess) = band.EstimateDuals(penalty);
-        if (position >= 0 && Math.Abs(excess) > 1e-12)
+        if (position >= 0 && Math.Abs(excess) > RoundingLevel)
         {
-            return TryDrop(position, excess) ? StepOutcome.Moved : Narrow();
+            return TryDrop(position, excess) || TryLeaveDegenerate() ? StepOutcome.Moved : Narrow();
         }
 
         return IsNearInfeasibleMinimum(slope) ? ReduceMu() : NewtonStep(slope);
     }
 
     private void BeginWith(double newPenalty) =>
-        (penalty, width, nearStationary, wasNewtonStep) = (newPenalty, 0.1, 0.1 * Math.Pow(newPenalty, 1), false);
+        (penalty, width, nearStationary, wasNewtonStep) = (newPenalty, FirstWidth, FirstWidth * newPenalty, false);
 
     private void FindHorizontal()
     {
@@ -79,7 +97,17 @@ internal sealed class ExactPenaltyDescent : Method
     {
         var slope = band.Drop(position, excess, penalty, direction);
         var curvature = Dense.QuadraticForm(problem.Hessian, direction);
-        return slope < -Math.Max(1e-13, 0.1 * band.ProjectedGradient) && search.TryMove(direction, slope, curvature > 0 ? -slope / curvature : 1, penalty);
+        return slope < -Math.Max(10 * Negligible, DroppingSlope * band.ProjectedGradient)
+            && search.TryMove(direction, slope, curvature > 0 ? -slope / curvature : 1, penalty);
+    }
+
+    /// <summary>Follows the steepest descent of the local model, which the band found when it resolved a dependence.</summary>
+    private bool TryLeaveDegenerate()
+    {
+        band.SteepestDescent.CopyTo(direction, 0);
+        var slope = Dense.Dot(problem.Gradient, direction)
+            + penalty * (problem.LinearViolation(problem.Current.C, direction) - problem.Current.Violation);
+        return band.IsDegenerate && slope < -problem.MeritNoise(penalty) && search.TryMove(direction, slope, reach: 1, penalty);
     }
 
     /// <summary>Tries h + v with unit length; if that fails, narrows the band and searches along h.</summary>
@@ -87,13 +115,13 @@ internal sealed class ExactPenaltyDescent : Method
     {
         FindHorizontal();
         direction.CopyTo(step, 0);
-        var isShort = Dense.MaxNorm(step) <= 1e-14;
-        if (Dense.MaxNorm(step) <= 2 && search.Room(step, 1) >= 1 && (isShort || problem.TryEvaluate(step, trial)))
+        var isShort = Dense.MaxNorm(step) <= Negligible;
+        if (Dense.MaxNorm(step) <= LongestStep && search.Room(step, 1) >= 1 && (isShort || problem.TryEvaluate(step, trial)))
         {
             band.AddVertical(isShort ? problem.Current.C : trial.C, step);
-            var isSame = !isShort && Enumerable.Range(0, problem.N).All(j => Math.Abs(step[j] - direction[j]) <= 1e-15);
+            var isSame = !isShort && Dense.Distance(step, direction) <= 10 * ShortestStep;
             var fall = SufficientFall * (projectedGradient * projectedGradient + BandResidual()) - problem.MeritNoise(penalty);
-            wasNewtonStep = search.Room(step, 1) >= 1 - 1e-9 && (isSame || problem.TryEvaluate(step, trial))
+            wasNewtonStep = search.Room(step, 1) >= OnBoundary && (isSame || problem.TryEvaluate(step, trial))
                 && trial.Merit(penalty) <= problem.Current.Merit(penalty) - fall && problem.TryMoveTo(trial, band.Weights);
         }
 
@@ -133,12 +161,12 @@ internal sealed class ExactPenaltyDescent : Method
             outside += band.Contains(problem.N + i) ? 0 : problem.Excess(i, problem.Current.C[i]);
         }
 
-        return outside > 1e-12 && projectedGradient + BandResidual() <= 0.01 * Math.Min(1, outside);
+        return outside > RoundingLevel && projectedGradient + BandResidual() <= AllButMinimised * Math.Min(1, outside);
     }
 
     private StepOutcome ReduceMu()
     {
-        BeginWith(10 * penalty);
+        BeginWith(Reduction * penalty);
         return penalty > MostPenalty ? StepOutcome.Stalled : StepOutcome.Stayed;
     }
 }
