@@ -45,11 +45,15 @@ internal sealed class PoleConditions(PoleEdge edge)
     public void Choose(Complex[] poles, double limit, List<Condition> chosen)
     {
         var depths = Array.ConvertAll(poles, pole => edge.Depth(pole, limit).Value);
-        var lone = edge.CrossesAxis ? ChooseClusters(poles, depths, chosen) : -1;
+        if (edge.CrossesAxis)
+        {
+            ChooseClusters(poles, depths, chosen);
+        }
+
         var hasTwins = edge.CrossesAxis || limit <= NearlyCritical;
         for (var i = 0; i < poles.Length; i++)
         {
-            if (i != lone && IsOwn(poles[i]))
+            if (IsOwn(poles[i]))
             {
                 ChooseFor(i, hasTwins ? NearestOwn(poles, depths, i) : -1, poles, depths, chosen);
             }
@@ -144,13 +148,13 @@ internal sealed class PoleConditions(PoleEdge edge)
         }
     }
 
-    /// <summary>Adds the conditions of each set of nearest poles that has not faded out. Returns the pole that is such a set alone, or -1.</summary>
-    private static int ChooseClusters(Complex[] poles, Complex[] depths, List<Condition> chosen)
+    /// <summary>Adds the conditions of each set of nearest poles that has not faded out.</summary>
+    private static void ChooseClusters(Complex[] poles, Complex[] depths, List<Condition> chosen)
     {
         int[] near = [.. Enumerable.Range(0, poles.Length)
             .Where(i => Complex.Abs(depths[i]) < (1 + Faded) * ClusterRadius && (poles[i].Imaginary == 0 || poles.Contains(Complex.Conjugate(poles[i]))))
             .OrderBy(i => Complex.Abs(depths[i]))];
-        var (balance, lone) = (0, -1);
+        var balance = 0;
         for (var k = 1; k <= near.Length; k++)
         {
             balance += Math.Sign(poles[near[k - 1]].Imaginary);
@@ -159,7 +163,6 @@ internal sealed class PoleConditions(PoleEdge edge)
                 continue;
             }
 
-            lone = k == 1 ? near[0] : lone;
             for (var index = 0; index < (k > Hurwitz.MostRoots ? 0 : Math.Max(1, Hurwitz.Conditions(k))); index++)
             {
                 var place = k == 1 ? Complex.Abs(poles[near[0]]) : -100 * k - index;
@@ -172,7 +175,5 @@ internal sealed class PoleConditions(PoleEdge edge)
         {
             chosen.Add(new(ConditionKind.Cluster, [near[i]], 1, 0, Complex.Abs(poles[near[i]])));
         }
-
-        return lone;
     }
 }

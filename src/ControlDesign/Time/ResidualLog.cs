@@ -21,72 +21,124 @@ internal sealed class ResidualLog
     private readonly Realisation closed;
     private readonly int n, width;
 
-    /// <summary>Per state: the sum of its jumps, and the largest value and the integral of its residual. Then the outputs' largest.</summary>
-    private readonly double[] jumps, largest, integral;
-    private readonly double[] state, pieces, residual, slope;
+    private readonly Leftover[] leftovers;
+    private readonly double[] outputErrors, state, pieces, rate, slope;
     private double time;
 
     public ResidualLog(Stepper stepper)
     {
         (this.stepper, closed, n, width) = (stepper, Realisation.Of(stepper.System), stepper.System.States, stepper.Width);
-        (jumps, largest, integral) = (new double[n], new double[n + closed.Outputs], new double[n]);
-        (state, pieces, residual, slope) = (new double[n], new double[(n + 1) * width], new double[width], new double[width]);
+        (leftovers, outputErrors) = (new Leftover[n], new double[closed.Outputs]);
+        (state, pieces, rate, slope) = (new double[n], new double[(n + 1) * width], new double[width], new double[width]);
         pieces[n * width] = 1;
     }
 
     /// <summary>Takes in the stepper's latest piece.</summary>
     public void Record()
     {
-        var length = width == 1 ? 1 : stepper.Time - time;
-        time = stepper.Time;
+        (var length, time) = (stepper.Time - time, stepper.Time);
         for (var k = 0; k < n * width; k++)
         {
             pieces[k] = stepper.Signals[k].Value;
         }
 
-        for (var i = 0; i < largest.Length; i++)
+        for (var i = 0; i < n; i++)
         {
             var rounding = ApplyRow(i);
-            var leftOver = i >= n ? OutputResidual(i - n) : width == 1 ? SampleResidual(i) : StateResidual(i, length);
-            largest[i] = Math.Max(largest[i], leftOver + rounding);
-            if (i < n)
+            if (width == 1)
             {
-                integral[i] += length * (leftOver + rounding);
+                leftovers[i].Plain.Add(Math.Abs(pieces[i] - state[i]) + RealSchur.Epsilon * Math.Abs(pieces[i]) + rounding, 1);
+                state[i] = pieces[i] + rate[0];
             }
+            else
+            {
+                RecordState(i, length, rounding);
+            }
+        }
+
+        for (var output = 0; output < outputErrors.Length; output++)
+        {
+            var rounding = ApplyRow(n + output);
+            for (var k = 0; k < width; k++)
+            {
+                rate[k] -= stepper.Outputs[output * width + k].Value;
+            }
+
+            outputErrors[output] = Math.Max(outputErrors[output], Total(rate) + rounding);
         }
     }
 
     /// <summary>For each output, a bound on its error up to a time, the stretch after the last piece included.</summary>
     public double[] ErrorBounds(Trace[] traces, double reach, double? sampleTime)
     {
-        var bounds = largest[n..];
-        var hasTail = time < reach;
-        var rest = new SteadyState(stepper.System);
-        if (hasTail && !rest.Solve())
+        if (time < reach && !RecordTail(traces))
         {
-            return [.. bounds.Select(_ => double.PositiveInfinity)];
-        }
-
-        // After the last piece the computed state is the steady one: one more jump, and one more residual.
-        for (var i = 0; hasTail && i < n; i++)
-        {
-            jumps[i] += Math.Abs(state[i] - rest.Signals[i].Value);
-            pieces.AsSpan(i * width, width).Clear();
-            pieces[i * width] = rest.Signals[i].Value;
-        }
-
-        for (var i = 0; hasTail && i < largest.Length; i++)
-        {
-            var leftOver = ApplyRow(i) + Math.Abs(residual[0] - (i < n ? 0 : traces[i - n].Rest.Value));
-            (i < n ? ref state[i] : ref bounds[i - n]) = i < n ? leftOver : Math.Max(bounds[i - n], leftOver);
+            Array.Fill(outputErrors, double.PositiveInfinity);
         }
 
         foreach (var block in Modes().Blocks)
         {
-            AddBlock(block, reach / (sampleTime ?? 1), hasTail ? state : new double[n], bounds);
+            AddBlock(block, reach / (sampleTime ?? 1));
         }
 
-        return bounds;
+        return outputErrors;
+    }
+
+    private static double Total(ReadOnlySpan<double> coefficients)
+    {
+        var sum = 0.0;
+        foreach (var coefficient in coefficients)
+        {
+            sum += Math.Abs(coefficient);
+        }
+
+        return sum;
+    }
+
+    private void RecordState(int i, double length, double rounding)
+    {
+        var piece = pieces.AsSpan(i * width, width);
+        var (half, slip) = (length / 2, width * RealSchur.Epsilon * Total(piece));
+        var (first, last, integrated) = (0.0, 0.0, Math.Abs(half * rate[^1] / (2 * width - 1)));
+        for (var k = 0; k < width; k++)
+        {
+            var before = k == 0 ? state[i] + half * rate[0] : half * rate[k - 1] / (2 * k - 1);
+            integrated += Math.Abs(piece[k] - before + (k + 1 < width ? half * rate[k + 1] / (2 * k + 3) : 0));
+            (first, last) = (first + (k % 2 == 0 ? piece[k] : -piece[k]), last + piece[k]);
+        }
+
+        ref var leftover = ref leftovers[i];
+        leftover.Integrated.Add(integrated + slip + length * rounding, length);
+        leftover.Drift += Math.Abs(last - state[i] - length * rate[0]) + slip + length * rounding;
+        leftover.Jumps += Math.Abs(first - state[i]) + slip;
+        Legendre.Differentiate(piece, slope);
+        Dense.AddScaled(rate, -1 / half, slope);
+        leftover.Plain.Add(Total(rate) + rounding + width * RealSchur.Epsilon * Total(slope) / half, length);
+        state[i] = last;
+    }
+
+    /// <summary>After the last piece the computed state is the steady one: one more jump, and a residual for ever.</summary>
+    private bool RecordTail(Trace[] traces)
+    {
+        var rest = new SteadyState(stepper.System);
+        var exists = rest.Solve();
+        Array.Clear(pieces, 0, n * width);
+        for (var i = 0; i < n; i++)
+        {
+            pieces[i * width] = rest.Signals[i].Value;
+        }
+
+        for (var i = 0; i < n; i++)
+        {
+            (leftovers[i].LastJump, leftovers[i].AtRest) = (Math.Abs(state[i] - pieces[i * width]), ApplyRow(i) + Math.Abs(rate[0]));
+        }
+
+        for (var output = 0; output < outputErrors.Length; output++)
+        {
+            outputErrors[output] = Math.Max(outputErrors[output], ApplyRow(n + output) + Math.Abs(rate[0] - traces[output].Rest.Value));
+        }
+
+        return exists;
     }
 
     private ModalForm Modes()
@@ -101,43 +153,44 @@ internal sealed class ResidualLog
     }
 
     /// <summary>With α the block's decay rate and N its upper part, |exp(Tt)| ≤ (I - |N|/α)⁻¹ for all t, and its integral ≤ that over α.</summary>
-    private void AddBlock(ModalBlock block, double span, double[] restResidual, double[] bounds)
+    private void AddBlock(ModalBlock block, double span)
     {
         var (k, decay) = (block.Size, block.Decay(stepper.System.IsDiscrete));
 
         // Over a finite span, a mode that does not decay is a decaying one times a bounded growth.
-        var (rate, growth) = decay * span >= 1 ? (decay, 1) : (1 / span, Math.Exp(2 - 2 * decay * span));
+        var (alpha, growth) = decay * span >= 1 ? (decay, 1) : (1 / span, Math.Exp(2 - 2 * decay * span));
+        var speed = k == 1 && width > 1 ? Complex.Abs(block.T[0]) : double.NaN;
         var excited = new double[k];
         for (var row = k - 1; row >= 0; row--)
         {
             for (var i = 0; i < n; i++)
             {
-                excited[row] += Complex.Abs(block.B[row * n + i]) * (jumps[i] + Math.Min(integral[i], largest[i] / rate) + restResidual[i] / rate);
+                excited[row] += Complex.Abs(block.B[row * n + i]) * leftovers[i].Effect(alpha, speed);
             }
 
             for (var column = row + 1; column < k; column++)
             {
-                excited[row] += Complex.Abs(block.T[row * k + column]) / rate * excited[column];
+                excited[row] += Complex.Abs(block.T[row * k + column]) / alpha * excited[column];
             }
 
-            for (var output = 0; output < bounds.Length; output++)
+            for (var output = 0; output < outputErrors.Length; output++)
             {
-                bounds[output] += Safety * growth * Complex.Abs(block.C[output * k + row]) * excited[row];
+                outputErrors[output] += Safety * growth * Complex.Abs(block.C[output * k + row]) * excited[row];
             }
         }
     }
 
-    /// <summary>Puts a row of [A B; C D] times the pieces into <see cref="residual"/>, and returns the rounding errors of entries and sum.</summary>
+    /// <summary>Puts a row of [A B; C D] times the pieces into <see cref="rate"/>, and returns the rounding errors of entries and sum.</summary>
     private double ApplyRow(int i)
     {
-        Array.Clear(residual);
+        Array.Clear(rate);
         var row = closed.Row(i);
         var (terms, count) = (0.0, 4);
         for (var j = 0; j <= n; j++)
         {
             if (row[j] != 0)
             {
-                Dense.AddScaled(residual, row[j], pieces.AsSpan(j * width, width));
+                Dense.AddScaled(rate, row[j], pieces.AsSpan(j * width, width));
                 (terms, count) = (terms + Math.Abs(row[j]) * Total(pieces.AsSpan(j * width, width)), count + 1);
             }
         }
@@ -145,42 +198,30 @@ internal sealed class ResidualLog
         return count * RealSchur.Epsilon * terms;
     }
 
-    private static double Total(ReadOnlySpan<double> coefficients)
+    /// <summary>A signal's largest size and the integral of its size.</summary>
+    private record struct Extent(double Largest, double Area)
     {
-        var sum = 0.0;
-        foreach (var coefficient in coefficients)
-        {
-            sum += Math.Abs(coefficient);
-        }
+        public void Add(double size, double length) => (Largest, Area) = (Math.Max(Largest, size), Area + size * length);
 
-        return sum;
+        /// <summary>A bound on its convolution with exp(-αt).</summary>
+        public readonly double Through(double alpha) => Math.Min(Area, Largest / alpha);
     }
 
-    private double OutputResidual(int output)
+    /// <summary>What one state's pieces leave over in its equation.</summary>
+    private struct Leftover
     {
-        for (var k = 0; k < width; k++)
-        {
-            residual[k] -= stepper.Outputs[output * width + k].Value;
-        }
+        /// <summary>The residual x' - Ax - b, and the sum of the jumps between pieces.</summary>
+        public Extent Plain;
+        public double Jumps;
 
-        return Total(residual);
-    }
+        /// <summary>The residual integrated from each piece's start, and the sum of its values at their ends.</summary>
+        public Extent Integrated;
+        public double Drift;
 
-    /// <summary>What the sample differs by from what the one before called for.</summary>
-    private double SampleResidual(int i)
-    {
-        var miss = Math.Abs(pieces[i] - state[i]) + RealSchur.Epsilon * Math.Abs(pieces[i]);
-        state[i] = pieces[i] + residual[0];
-        return miss;
-    }
+        public double LastJump, AtRest;
 
-    private double StateResidual(int i, double length)
-    {
-        var piece = pieces.AsSpan(i * width, width);
-        Legendre.Differentiate(piece, slope);
-        Dense.AddScaled(residual, -2 / length, slope);
-        jumps[i] += Math.Abs(Legendre.Jet(piece, -1).Value - state[i]) + width * RealSchur.Epsilon * Total(piece);
-        state[i] = Legendre.Jet(piece, 1).Value;
-        return Total(residual) + width * RealSchur.Epsilon * 2 / length * Total(slope);
+        /// <summary>A bound on a mode's response to it. Integration by parts gives the better one for a mode that the pieces resolve.</summary>
+        public readonly double Effect(double alpha, double speed) => LastJump + AtRest / alpha
+            + double.MinNumber(Jumps + Plain.Through(alpha), Drift + Integrated.Largest + speed * Integrated.Through(alpha));
     }
 }
