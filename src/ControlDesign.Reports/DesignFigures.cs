@@ -38,7 +38,7 @@ internal sealed class DesignFigures(DesignResult result)
         Figure[] figures =
         [
             new("Objective", iteration, new("Objective", "", wide), result.Design.Objective is null ? [] : [new(steps, objective)], []),
-            new("Largest violation", iteration, new("Relative violation", "", IsLogarithmic: true), [new(steps, violation)], []),
+            new("Largest violation", iteration, new("Relative miss, with 0 at 10⁻¹²", "", IsLogarithmic: true), [new(steps, violation)], []),
         ];
         return Paint(figures, new([], "") { HasDots = true });
     }

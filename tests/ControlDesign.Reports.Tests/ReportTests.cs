@@ -57,6 +57,28 @@ public sealed partial class ReportTests : IDisposable
         Assert.DoesNotContain("badge good", html);
     }
 
+    [Theory]
+    [InlineData(0, "forbidden for plant 2<")]
+    [InlineData(0.1, "forbidden<")]
+    public void BoundsThatDifferBetweenPlantsNameTheirPlant(double integralGain, string key)
+    {
+        var loop = new FeedbackLoop([0.5 / (s + 1).Pow(3), 2 / (s + 1).Pow(3)], 1 + integralGain / s);
+        Assert.Matches("<figcaption>step of T.*\n.*\n.*" + key, Html(new Design(loop).Require(Spec.Step(loop.T, overshootPercent: 50)).Check().WriteReport));
+    }
+
+    [Fact]
+    public void EveryCurveAndBoundSpansAFrameThatHoldsTheCrossover()
+    {
+        var loop = new FeedbackLoop([1e4 / (s + 1), 1e4 / (100 * s + 1)], 1);
+        var result = new Design(loop).Require(Spec.MaxGain(loop.S, 2)).Check();
+
+        var figure = Assert.Single(result.Draw(result.Specs[0]));
+
+        var (low, high) = figure.X.Range!.Value;
+        Assert.True(low < 0.01 && high > 1e4);
+        Assert.All(figure.Curves.Select(curve => curve.X).Append(figure.Forbidden[0].X), x => Assert.True(x[0] <= low && x[^1] >= high));
+    }
+
     [Fact]
     public void AThousandPlantsStayUnderTwoMegabytes()
     {

@@ -28,7 +28,7 @@ internal sealed class Chart : IDisposable
         Plot.Grid.MinorLineWidth = 1;
         Plot.Grid.IsBeneathPlottables = false;
         Lay(Plot.Axes.Bottom, x, spacing: 52);
-        Lay(Plot.Axes.Left, y, spacing: 28);
+        Lay(Plot.Axes.Left, y, spacing: 25);
         if (x.Axis is { Unit: "rad/s", IsLogarithmic: true })
         {
             var shift = Math.Log10(Math.Tau);

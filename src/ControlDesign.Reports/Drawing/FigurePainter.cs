@@ -21,14 +21,13 @@ internal sealed class FigurePainter
     public static Chart Paint(Figure figure, Wording wording)
     {
         var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
+        wording = figure.ForbiddenFor is { } plant ? wording with { Forbidden = $"{wording.Forbidden} for {plant}" } : wording;
         var painter = new FigurePainter(new(figure.Title, x, y), wording);
-        painter.Shade(figure.Forbidden);
-        if (figure.IsComplexPlane)
-        {
-            painter.Stroke([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0], Pen.Line(Palette.Guide, 1));
-        }
-
-        painter.Draw(figure.Guides, Pen.Line(Palette.Guide, 1));
+        var regions = figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
+        regions.ForEach(region => painter.Shade(region.Side, region.edge));
+        Curve axes = new([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0]);
+        painter.Draw(figure.IsComplexPlane ? [axes, .. figure.Guides] : figure.Guides, Pen.Line(Palette.Guide, 1));
+        regions.ForEach(region => painter.Border(region.Side, region.edge));
         painter.DrawStart([.. figure.Curves.Where(curve => curve.IsStart)]);
         painter.DrawResult([.. figure.Curves.Where(curve => !curve.IsStart)]);
         painter.Mark(figure.Markers.Select(marker => (marker.X, marker.Y)), KeyShape.Ring, Palette.Ink, wording.Markers);
@@ -38,31 +37,30 @@ internal sealed class FigurePainter
     private static KeyShape ShapeOf(IEnumerable<Curve> curves, KeyShape line) =>
         curves.All(curve => curve.Style == CurveStyle.Points) ? KeyShape.Cross : line;
 
-    private void Shade(IReadOnlyList<Region> regions)
+    private void Shade(RegionSide side, Coordinates[] edge)
     {
-        var shown = regions
-            .SelectMany(region => Polylines.Of(region.X, region.Y, chart.X, chart.Y).Select(edge => (region.Side, Edge: edge))).ToList();
-        foreach (var (side, edge) in shown.Where(region => region.Side != RegionSide.On && region.Edge.Length > 1))
+        if (side != RegionSide.On && edge.Length > 1)
         {
             var area = chart.Plot.Add.Polygon(Outline(side, edge));
             (area.FillColor, area.LineWidth) = (Palette.Forbidden, 0);
             chart.AddKey(wording.Forbidden, KeyShape.Area, Palette.Forbidden);
         }
+    }
 
-        foreach (var (side, edge) in shown)
+    private void Border(RegionSide side, Coordinates[] edge)
+    {
+        if (edge.All(point => point == edge[0]))
         {
-            if (edge.All(point => point == edge[0]))
-            {
-                var point = chart.Plot.Add.Marker(edge[0], MarkerShape.FilledDiamond, size: 10, Palette.Bound);
-                point.MarkerLineWidth = 0;
-                continue;
-            }
-
-            Stroke(side is RegionSide.Inside or RegionSide.Outside ? [.. edge, edge[0]] : edge, Pen.Line(Palette.Bound, side == RegionSide.On ? 3 : 1.3f));
-            if (side == RegionSide.On)
-            {
-                chart.AddKey(wording.Forbidden, KeyShape.Line, Palette.Bound);
-            }
+            chart.Plot.Add.Marker(edge[0], MarkerShape.FilledDiamond, size: 10, Palette.Bound).MarkerLineWidth = 0;
+        }
+        else if (side == RegionSide.On)
+        {
+            Stroke(edge, Pen.Line(Palette.Bound, 3));
+            chart.AddKey(wording.Forbidden, KeyShape.Line, Palette.Bound);
+        }
+        else
+        {
+            Stroke(side is RegionSide.Inside or RegionSide.Outside ? [.. edge, edge[0]] : edge, Pen.Line(Palette.Bound, 1.3f));
         }
     }
 
@@ -83,12 +81,7 @@ internal sealed class FigurePainter
 
     private void DrawStart(Curve[] curves)
     {
-        if (curves.DistinctBy(curve => curve.Plant).Count() > Palette.Series.Count)
-        {
-            DrawCloud(curves, Palette.StartCloud);
-            chart.AddKey("start", KeyShape.Area, Palette.StartCloud);
-        }
-        else if (curves.Any(curve => Visible(curve.X.Zip(curve.Y)).Any()))
+        if (curves.Any(curve => Visible(curve.X.Zip(curve.Y)).Any()))
         {
             Draw(curves, Pen.Line(Palette.Start, 1.2f, dashed: true));
             chart.AddKey("start", ShapeOf(curves, KeyShape.Dashes), Palette.Start);
@@ -101,14 +94,15 @@ internal sealed class FigurePainter
         if (series.Count > Palette.Series.Count)
         {
             DrawCloud(curves, Palette.Cloud);
-            chart.AddKey("all " + Numbers.Count(series.Count, "plant"), KeyShape.Area, Palette.Cloud);
+            chart.AddKey(wording.NameOfCloud(series.Count), KeyShape.Area, Palette.Cloud);
             series = [.. series.Where(plant => wording.Worst.Contains(plant.Key)).Take(Palette.Series.Count)];
         }
 
         foreach (var (i, plant) in series.Index())
         {
             // A plant keeps its colour from figure to figure.
-            var color = Palette.Series[wording.Names.Count <= Palette.Series.Count && wording.Names.IndexOf(plant.Key) is >= 0 and var known ? known : i];
+            var known = wording.Names.Count <= Palette.Series.Count ? wording.Names.IndexOf(plant.Key) : -1;
+            var color = Palette.Series[known >= 0 ? known : i];
             Draw(plant, Pen.Line(color, series.Count > 3 ? 1.4f : 2));
             foreach (var curve in plant.Where(curve => wording.HasDots && curve.X.Length <= MostDots))
             {

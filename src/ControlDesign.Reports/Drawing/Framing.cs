@@ -61,7 +61,9 @@ internal static class Framing
             extent = Extent.Of(last) is { High: > 0 and var latest } ? extent.Within(new(extent.Low, 1.6 * latest)) : extent;
         }
 
-        return figure.X.Unit == "rad/s" ? extent : extent.Widened(0.015 * extent.Width);
+        // A jump at time 0 or a dot at either end would otherwise lie on the frame.
+        var room = figure.X.Unit == "rad/s" ? 0 : 0.015 * extent.Width;
+        return new(extent.Low - room, extent.High + (figure.X.Unit == "s" ? 0 : room));
     }
 
     /// <summary>The time from which a line is level, to within a hundredth of its range.</summary>

@@ -15,8 +15,6 @@ internal static class Palette
 
     public static Color Guide { get; } = Color.FromHex("#B4B9C0");
 
-    public static Color StartCloud { get; } = Color.FromHex("#DADCE0");
-
     public static Color Cloud { get; } = Color.FromHex("#9CC9E6");
 
     public static Color Quiet { get; } = Color.FromHex("#56606B");

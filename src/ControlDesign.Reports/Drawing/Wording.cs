@@ -17,6 +17,9 @@ internal sealed record Wording(List<string> Names, string Single)
     /// <summary>The plants to draw on top where there are too many to tell apart.</summary>
     public IReadOnlyList<string> Worst { get; init; } = [];
 
+    public string NameOfCloud(int count) =>
+        (count == Names.Count ? "all " : FormattableString.Invariant($"{count:N0} of ")) + Numbers.Count(Names.Count, "plant");
+
     public string NameOf(string series) =>
         Names.Count <= 1 || series == "" ? Single : Names.Count > Palette.Series.Count && Worst.Contains(series) ? "worst: " + series : series;
 }

@@ -40,7 +40,7 @@ internal static class StudyReport
         return Verdict(
             met == study.CaseCount ? Tone.Good : met > 0 ? Tone.Doubtful : Tone.Bad,
             Invariant($"The specs are met in {met:N0} of {Numbers.Count(study.CaseCount, "case")}"),
-            string.Join(", ", counts.Concat(unfinished)) + ". The figures show only cases that meet the specs.");
+            string.Join(", ", counts.Concat(unfinished)) + (met < study.Cases.Count ? ". The figures plot only the cases that meet the specs." : "."));
     }
 
     private static Markup Cases(StudyResult study)

@@ -6,6 +6,9 @@ internal sealed record Figure(string Title, Axis X, Axis Y, IReadOnlyList<Curve>
     /// <summary>The places where the spec is active or at its worst.</summary>
     public IReadOnlyList<Marker> Markers { get; init; } = [];
 
+    /// <summary>The plant that the forbidden regions are for, where other plants have different ones.</summary>
+    public string? ForbiddenFor { get; init; }
+
     /// <summary>Lines to read the curves against, such as the unit circle.</summary>
     public IReadOnlyList<Curve> Guides { get; init; } = [];
 

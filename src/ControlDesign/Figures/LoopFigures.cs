@@ -23,7 +23,7 @@ internal static class LoopFigures
             .. worst.GainMargins.OrderBy(margin => Math.Abs(Math.Log(margin.Ratio))).Take(1).Select(margin => margin.RadiansPerSecond),
         ];
         var figures = ResultFigures.Join(
-            result, result.Design.Loop.Plants, worst.Plant, (loop, isStart) => Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
+            result, result.Design.Loop.Plants, [worst.Plant], (loop, isStart) => Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
 

@@ -12,8 +12,11 @@ internal static class ResultFigures
     // The frequencies shown hold the corners of the worst plant and of about this many others.
     private const int PlantsFramed = 16;
 
+    // More curves than this would add time and memory, but nothing to see.
+    private const int MostPlantsDrawn = 1000;
+
     public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec) =>
-        Join(result, result.Design.PlantsOf(spec.Spec), spec.Tightest.Plant, (loop, isStart) =>
+        Join(result, result.Design.PlantsOf(spec.Spec), WorstPlants(spec), (loop, isStart) =>
         {
             var marks = spec.Limits
                 .SelectMany(limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
@@ -33,11 +36,12 @@ internal static class ResultFigures
     public static void Highlight(LoopModel loop, IEnumerable<double> frequencies) =>
         FrequencyModel.Of(loop).Highlights.AddRange(frequencies.Select(frequency => Math.Log(frequency)).Where(double.IsFinite));
 
-    /// <summary>Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the worst plant's.</summary>
-    public static Figure[] Join(DesignResult result, IReadOnlyList<Plant> plants, string worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
+    /// <summary>Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the first worst one's.</summary>
+    public static Figure[] Join(DesignResult result, IReadOnlyList<Plant> all, string[] worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
     {
-        var leading = plants.Index().FirstOrDefault(plant => plant.Item.Name == worst).Index;
-        var corners = plants.Where((_, i) => i == leading || i % (1 + plants.Count / PlantsFramed) == 0)
+        var plants = Sample(all, MostPlantsDrawn, worst);
+        var leading = Math.Max(0, plants.FindIndex(plant => plant.Name == worst[0]));
+        var corners = Sample(plants, PlantsFramed, worst)
             .Select(plant => FrequencyTrace.WorthShowing(result.Design.ModelAt(plant, result.Values))).ToArray();
         var shown = (corners.Min(range => range.Low), corners.Max(range => range.High));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
@@ -50,6 +54,7 @@ internal static class ResultFigures
                     ? figure.X with { Range = (first, last) }
                     : figure.X,
                 Curves = [.. before.Concat(after).Where(figures => figures.Length > i).SelectMany(figures => figures[i].Curves)],
+                ForbiddenFor = figure.X.Unit == "s" && after.Any(figures => !StartAlike(figure, figures[i])) ? plants[leading].Name : null,
                 Markers = [.. after.SelectMany(figures => figures[i].Markers)],
             }).Where(figure => figure.Curves.Any(curve => !curve.IsStart)),
         ];
@@ -91,4 +96,14 @@ internal static class ResultFigures
         }).Where(marker => double.IsFinite(marker.Y)).OrderBy(marker => marker.Y);
         return isUpperBound ? markers.TakeLast(1) : markers.Take(1);
     }
+
+    private static bool StartAlike(Figure a, Figure b) =>
+        a.Forbidden.Zip(b.Forbidden).All(pair => Math.Abs(pair.First.Y[0] - pair.Second.Y[0]) <= 1e-3 * Math.Abs(pair.First.Y[0]));
+
+    private static string[] WorstPlants(SpecResult spec) =>
+        [spec.Tightest.Plant, .. spec.Limits.SelectMany(limit => limit.Marks.Select(mark => mark.Plant).Append(limit.Plant))];
+
+    /// <summary>The named plants and about so many others. The golden ratio keeps the choice out of step with any grid of variations.</summary>
+    private static List<Plant> Sample(IReadOnlyList<Plant> plants, int count, string[] named) =>
+        [.. plants.Where((plant, i) => i * 0.6180339887 % 1 * plants.Count < count || named.Contains(plant.Name))];
 }

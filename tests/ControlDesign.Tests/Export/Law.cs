@@ -28,6 +28,7 @@ internal sealed record Law(string Name, Tf Controller, double SampleTime, Tf? Pr
         new("digital_pid", (0.3 + 0.02 * z / (z - 1) + 5 * (z - 1) / z) / z, 0.01),
         new("multiplied_out", (z * z - 1.5 * z + 0.56) / (z * z - 1.9 * z + 0.9), 0.01),
         new("long_fir", Enumerable.Range(0, 41).Select(k => (1 + Math.Sin(k)) / 40 * z.Pow(-k)).Aggregate((sum, tap) => sum + tap), 0.01),
+        new("smith_predictor", (2 + 0.1 * z / (z - 1)) / (1 + (2 + 0.1 * z / (z - 1)) * 0.05 / (z - 0.95) * (1 - z.Pow(-60))), 0.05),
         new("cascade", Tf.Matrix([[2 * (1 + 0.1 / s), 2]]), 0.1, Prefilter: Tf.Matrix([1 / (s + 1)], [0])),
         new("two_by_two", Tf.Matrix([1 + 0.2 / s + s / (s + 3), -0.5 - 0.1 / s], [0, -2 / (s * s) - 1 / s]), 0.1, Prefilter: 1 / (2 * s + 1)),
     ];
