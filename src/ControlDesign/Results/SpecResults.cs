@@ -1,3 +1,4 @@
+using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using SemiInfinite;
 using SemiInfinite.Model;
@@ -79,9 +80,19 @@ internal static class SpecResults
         var candidates = group.ConvertAll(entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
         var (worst, finding) = group[Tightest(candidates)];
         var (reading, multiplier) = (worst.Limit.Read(finding!.Worst), candidates.Sum(candidate => candidate.Multiplier));
-        var active = group.SelectMany(entry => entry.Finding!.Active.Select(place =>
-            (Plant: entry.Limit.Loop.Plant.Name!, Place: entry.Limit.Limit.Read(new(place.Place, entry.Finding.Worst.Value)).At))).ToList();
-        var price = double.IsNaN(optimum) ? double.NaN : multiplier == 0 ? 0 : (design.IsMaximizing ? -1 : 1) * multiplier * reading.ExcessPerLimit;
+        var (active, perLimit) = (new List<(string Plant, double Place)>(), 0.0);
+        foreach (var (limit, found) in group)
+        {
+            foreach (var point in found!.Active)
+            {
+                // A gain bound moves in proportion along its whole length, so its unit is the same everywhere.
+                var there = limit.Limit.Read(new(point.Place, found.Worst.Value));
+                perLimit += point.Multiplier * (reading.Unit == "ratio" ? reading : there).ExcessPerLimit;
+                active.Add((limit.Loop.Plant.Name!, there.At));
+            }
+        }
+
+        var price = double.IsNaN(optimum) ? double.NaN : design.IsMaximizing ? 0 - perLimit : perLimit;
         return new()
         {
             Key = worst.Limit.Key,
@@ -99,13 +110,16 @@ internal static class SpecResults
             Plant = worst.Loop.Plant.Name!,
             Multiplier = multiplier,
             Price = price,
-            Explanation = double.IsFinite(price) && price != 0 ? Explain(design, name, worst.Limit.Key, reading, price, optimum) : null,
+            Explanation = double.IsFinite(price) && price != 0 ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum) : null,
         };
     }
 
-    private static string Explain(Design design, string name, string key, Specs.Reading reading, double price, double optimum)
+    // Never more than a small share of the limit, past which a slope says little.
+    private static double Loosening(Reading reading, double excessPerLimit) => Math.CopySign(
+        Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), reading.Limit == 0 ? double.MaxValue : 0.05 * Math.Abs(reading.Limit)), -excessPerLimit);
+
+    private static string Explain(Design design, string name, string key, Reading reading, double step, double price, double optimum)
     {
-        var step = -QuotedLoosening / reading.ExcessPerLimit;
         var change = price * step;
         var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : Sentences.Percent(Math.Abs(change / optimum));
         return $"Allowing {key} {Sentences.Quantity(reading.Limit + step, reading.Unit)} instead of {Sentences.Quantity(reading.Limit, reading.Unit)} in '{name}' "

@@ -32,12 +32,32 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
         var point = loop.Point;
         var (value, limit, side) = Lesser.IsConstant ? (Greater, Lesser, -1) : (Lesser, Greater, 1);
 
-        // Parameters run from 1e-6 to 1e7, so the miss is measured against the size of the two sides at the start.
-        var size = Math.Max(Math.Abs(value.Evaluate(point.ValueOf)), Math.Abs(limit.Evaluate(point.ValueOf)));
-        var scale = size is > 0 and < 1 ? size : 1;
+        // Parameters run from 1e-6 to 1e7, so an absolute tolerance suits only a relation of middling size.
+        var size = SizeOf(relation.Excess, point);
+        var scale = size is > 0 and < 1 ? size : size is > 1e6 and < double.PositiveInfinity ? size / 1e6 : 1;
         var constraint = new FormulaConstraint(relation.Excess / scale, relation.IsEquality, point);
         yield return new("require", constraint, _ => new(value.Evaluate(point.ValueOf), limit.Evaluate(point.ValueOf), "", -side / scale));
     }
 
     internal override IEnumerable<Figure> Draw(LoopModel loop) => [];
+
+    // The largest of the terms that are added up.
+    private static double SizeOf(Expression sum, OperatingPoint point)
+    {
+        var (size, pending) = (0.0, new Stack<Expression>([sum]));
+        while (pending.TryPop(out var term))
+        {
+            if (term.Operation is Operation.Add or Operation.Subtract)
+            {
+                pending.Push(term.Left!);
+                pending.Push(term.Right!);
+            }
+            else
+            {
+                size = Math.Max(size, Math.Abs(term.Evaluate(point.ValueOf)));
+            }
+        }
+
+        return size;
+    }
 }

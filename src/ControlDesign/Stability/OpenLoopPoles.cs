@@ -34,6 +34,12 @@ internal sealed class OpenLoopPoles
         else if (plant.Data is { } data)
         {
             (OfPlant.Unstable, OfPlant.Integrators) = (plant.UnstablePoles, Math.Max(0, PlantLowering.IntegratorsOf(data)));
+            if (Math.Abs(Math.Cos(data.LogValues[0].Imaginary + PlantLowering.IntegratorsOf(data) * Math.PI / 2)) < Math.Sqrt(0.5))
+            {
+                loop.Warnings.Add(
+                    "The table's first phase is over 45 degrees from what its slope implies, so the plant's sign at low frequency, "
+                    + "and with it stability, is uncertain; measure to a lower frequency.");
+            }
         }
         else
         {
@@ -60,14 +66,14 @@ internal sealed class OpenLoopPoles
         var isCounted = Count(controller, count);
         count.Add(OfPlant);
         Delay = (plantDelay + DelayOf(controller)) * model.Circuit.OpenLoop.Rows;
-        return isCounted ? count : null;
+        return isCounted && IsCausal(controller) ? count : null;
     }
 
     /// <summary>Whether the prefilter, which no feedback can help, is stable on its own.</summary>
     public bool IsPrefilterStable()
     {
         var own = prefilter is null ? null : new PoleCount();
-        return own is null || (Count(prefilter!, own) && own is { Unstable: 0, IsOnTheAxis: false });
+        return own is null || (Count(prefilter!, own) && IsCausal(prefilter!) && own is { Unstable: 0, IsOnTheAxis: false });
     }
 
     private Part PartOf(Tf formula, ResponseKind role, bool isHeld = false)
@@ -144,6 +150,8 @@ internal sealed class OpenLoopPoles
 
         return steepest;
     }
+
+    private bool IsCausal(Part part) => !part.Factors.Delays.Exists(delay => delay.Evaluate(loop.Point.ValueOf) < 0);
 
     // In a discrete system, each pole at z = 0 is a sample of delay.
     private double DelayOf(Part part)

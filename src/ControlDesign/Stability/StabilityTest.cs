@@ -134,6 +134,11 @@ internal sealed class StabilityTest
             return null;
         }
 
+        if (double.IsFinite(top))
+        {
+            claim.EndAt(top);
+        }
+
         var isStable = Meets(claim.Winding, count);
         if (isStable != quick.IsStable && quick.Version == loop.Point.Version)
         {

@@ -11,6 +11,9 @@ internal sealed class WindingClaim(Probe probe, IReadOnlyList<double> undamped) 
     // Neighbouring pieces share a point, so with each spread under a right angle their centres are under half a turn apart.
     private const double MostSpread = 1.56;
 
+    // A table's phase is not quite real at its low end, so the rounding of the start angle needs the room.
+    private const double MostStartSpread = 0.1;
+
     // No enclosure exists at a pole on the axis: a piece this narrow round it is taken on trust.
     private const double PoleWidth = 1e-10;
 
@@ -27,7 +30,8 @@ internal sealed class WindingClaim(Probe probe, IReadOnlyList<double> undamped) 
     public override Finding Examine(double low, double high) =>
         IsAtPole(low, high) || Probe.Model().Range.AngleSpread < MostSpread ? Finding.Holds : Finding.Open;
 
-    public override bool HoldsOnTail(bool towardZero) => double.IsFinite(Probe.Tail().Order) && Probe.Tail().Disk.AngleSpread < MostSpread;
+    public override bool HoldsOnTail(bool towardZero) =>
+        double.IsFinite(Probe.Tail().Order) && Probe.Tail().Disk.AngleSpread < (towardZero ? MostStartSpread : MostSpread);
 
     public override void Passed(double low, double high)
     {
@@ -62,6 +66,9 @@ internal sealed class WindingClaim(Probe probe, IReadOnlyList<double> undamped) 
             Winding = Winding with { HighOrder = order };
         }
     }
+
+    /// <summary>Carries the angle from the middle of the last piece to a finite end of the walk.</summary>
+    public void EndAt(double place) => TurnTo(Probe.Sample(place).Phase, place);
 
     private bool IsAtPole(double low, double high) =>
         high - low < PoleWidth && undamped.Any(pole => pole > low - PoleWidth && pole < high + PoleWidth);

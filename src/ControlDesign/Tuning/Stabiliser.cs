@@ -29,7 +29,10 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     public double[]? Find(double[] start)
     {
         origin = start;
-        return Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start)).TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
+        var found = Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start)).TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
+
+        // A parameter that only a spec uses has no say in stability, and keeps its start.
+        return found?.Select((value, i) => design.Loop.Parameters.Contains(design.Parameters[i]) ? value : start[i]).ToArray();
     }
 
     // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
