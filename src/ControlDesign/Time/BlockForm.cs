@@ -11,7 +11,7 @@ internal sealed class BlockForm
 
     /// <summary>For each entry of the system, its place in <see cref="Diagonal"/>, or -1.</summary>
     private readonly int[] places;
-    private readonly double[] sizes, vector, image;
+    private readonly double[] sizes, vector, image, earlier;
 
     public BlockForm(SparseSystem system)
     {
@@ -35,6 +35,7 @@ internal sealed class BlockForm
         (Diagonal, Scales, Pivot, PivotScales) = (new Dual[offset], new double[system.States], new Dual[largest * largest], new double[largest]);
         (Right, Solution) = (new Dual[Count * largest], new Dual[Count * largest]);
         (sizes, vector, image) = (new double[largest * largest], new double[system.Inner], new double[system.Inner]);
+        earlier = new double[system.Inner];
     }
 
     public SparseSystem System { get; }
@@ -105,38 +106,52 @@ internal sealed class BlockForm
         return varies;
     }
 
-    /// <summary>The growth per product with the matrix of magnitudes, which unlike a norm does not depend on the states' units.</summary>
+    /// <summary>The most that any state grows per product with the matrix of magnitudes. Unlike a norm, that does not depend on units.</summary>
     private double PerronRoot()
     {
-        var (n, logGrowth) = (System.States, 0.0);
+        var (logGrowth, most) = (0.0, 0.0);
         Array.Fill(vector, 1);
         for (var iteration = -PowerIterations; iteration < PowerIterations; iteration++)
         {
-            for (var row = System.Inner - 1; row >= 0; row--)
+            if (iteration == 0)
             {
-                var sum = 0.0;
-                for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
-                {
-                    // A channel is not fed back to itself, which only a neutral loop would do.
-                    sum += System.Columns[entry] < (row < n ? System.Inner : n) ? System.Gains[entry].Size * vector[System.Columns[entry]] : 0;
-                }
-
-                (row < n ? image : vector)[row] = sum;
+                vector.CopyTo(earlier, 0);
             }
 
-            var growth = Sqp.Dense.MaxNorm(image.AsSpan(0, n));
-            if (growth == 0)
-            {
-                return 0;
-            }
-
+            var growth = MultiplyByMagnitudes();
             logGrowth += iteration < 0 ? 0 : Math.Log(growth);
-            for (var i = 0; i < n; i++)
-            {
-                vector[i] = image[i] / growth;
-            }
         }
 
-        return Math.Exp(logGrowth / PowerIterations);
+        for (var i = 0; i < System.States; i++)
+        {
+            most = earlier[i] > 0 ? Math.Max(most, vector[i] / earlier[i]) : most;
+        }
+
+        return Math.Exp((logGrowth + Math.Log(most)) / PowerIterations);
+    }
+
+    /// <summary>Replaces the vector by its product, scaled to size 1, and returns the scale.</summary>
+    private double MultiplyByMagnitudes()
+    {
+        var n = System.States;
+        for (var row = System.Inner - 1; row >= 0; row--)
+        {
+            // A channel is not fed back to itself, which only a neutral loop would do.
+            var (sum, columns) = (0.0, row < n ? System.Inner : n);
+            for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+            {
+                sum += System.Columns[entry] < columns ? System.Gains[entry].Size * vector[System.Columns[entry]] : 0;
+            }
+
+            (row < n ? image : vector)[row] = sum;
+        }
+
+        var growth = Sqp.Dense.MaxNorm(image.AsSpan(0, n));
+        for (var i = 0; i < n; i++)
+        {
+            vector[i] = growth > 0 ? image[i] / growth : 0;
+        }
+
+        return growth;
     }
 }

@@ -1,30 +1,31 @@
+using ControlDesign.Numerics;
 using ControlDesign.StateSpace;
 
 namespace ControlDesign.Time;
 
 /// <summary>Runs a system's step response until the horizon, or until it has settled, and finds its final values.</summary>
-internal sealed class StepRun(SparseSystem system, double? sampleTime, double horizon, bool needsFinal) : IResponseSource
+internal sealed class StepRun : IResponseSource
 {
-    /// <summary>A signal is at rest if it is within Settled · the size that it has reached of where it ends.</summary>
-    private const double Settled = 1e-10;
+    /// <summary>A response grows without limit if its size reaches Runaway, or it lasts Endless times its first piece.</summary>
+    private const double Runaway = 1e100, Endless = 1e30;
 
-    /// <summary>A response that takes longer than Endless · its first piece grows without limit.</summary>
-    private const double Endless = 1e30;
+    private readonly SparseSystem system;
+    private readonly Stepper stepper;
+    private readonly SteadyState steady;
+    private readonly RestTest rest;
+    private readonly double? sampleTime;
+    private readonly double horizon;
+    private readonly bool needsFinal;
 
-    /// <summary>So does one whose size reaches Runaway.</summary>
-    private const double Runaway = 1e100;
+    public StepRun(SparseSystem system, double? sampleTime, double horizon, bool needsFinal)
+    {
+        (this.system, this.sampleTime, this.horizon, this.needsFinal) = (system, sampleTime, horizon, needsFinal);
+        stepper = sampleTime is { } step ? new DiscreteStepper(system, step) : new ContinuousStepper(system);
+        steady = new(system);
+        rest = new(stepper, steady, sampleTime ?? 0);
+    }
 
-    private readonly Stepper stepper = sampleTime is { } step ? new DiscreteStepper(system, step) : new ContinuousStepper(system);
-    private readonly SteadyState steady = new(system);
-    private readonly double[] levels = new double[system.Outputs];
-    private readonly double longestDelay = system.Delays.DefaultIfEmpty().Max();
-
-    /// <summary>An output that has not moved by this time never will.</summary>
-    private readonly double allDelays = system.Delays.Sum() + system.States * (sampleTime ?? 0);
-    private double restingSince, levelSince;
-    private int restless;
-
-    public Numerics.DualTape Tape => system.Tape;
+    public DualTape Tape => system.Tape;
 
     public void Run(int pass, Trace[] traces) => Run(pass, traces, null);
 
@@ -32,16 +33,14 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
     {
         if (system.HasDelays || system.States > ResidualLog.MostStates || !system.Load(0))
         {
-            return [.. levels.Select(_ => double.PositiveInfinity)];
+            return [.. Enumerable.Repeat(double.PositiveInfinity, system.Outputs)];
         }
 
-        var (log, traces) = (new ResidualLog(stepper), Array.ConvertAll(levels, _ => new Trace(sampleTime)));
+        Trace[] traces = [.. Enumerable.Range(0, system.Outputs).Select(_ => new Trace(sampleTime))];
+        var log = new ResidualLog(stepper);
         Run(0, traces, log);
-        return log.ErrorBounds(traces, Reach(), sampleTime);
+        return log.ErrorBounds(traces, traces[0].EndOf(horizon), sampleTime);
     }
-
-    /// <summary>The end of the last piece that the horizon asks for.</summary>
-    private double Reach() => sampleTime is { } step ? (Math.Floor(horizon / step + Trace.OnSample) + 1) * step : horizon;
 
     private void Run(int pass, Trace[] traces, ResidualLog? log)
     {
@@ -51,62 +50,36 @@ internal sealed class StepRun(SparseSystem system, double? sampleTime, double ho
             return;
         }
 
-        var (hasRest, reach, isSettled, isFinite) = (steady.Solve(), Reach(), false, true);
-        var stop = needsFinal && !hasRest ? double.PositiveInfinity : reach;
-        (restingSince, levelSince, restless) = (0, 0, 0);
-        Array.Clear(levels);
+        var (hasSteadyState, reach, isSettled, isBounded) = (steady.Solve(), traces[0].EndOf(horizon), false, true);
+        var stop = needsFinal && !hasSteadyState ? double.PositiveInfinity : reach;
         stepper.Begin(horizon);
-        for (var pieces = 0; stepper.Time < stop && !isSettled && isFinite && pieces < stepper.MostPieces && (isFinite = stepper.Advance()); pieces++)
+        rest.Begin(hasSteadyState);
+        while (stepper.Time < stop && !isSettled && isBounded && traces[0].Count < stepper.MostPieces)
         {
-            for (var i = 0; i < traces.Length; i++)
-            {
-                traces[i].Append(stepper.Outputs.AsSpan(i * stepper.Width, stepper.Width), stepper.Time);
-            }
-
+            isBounded = stepper.Advance() && Append(traces);
+            isSettled = isBounded && rest.HasSettled(traces);
             log?.Record();
-            isFinite = Array.TrueForAll(traces, static trace => trace.Peak < Runaway);
-            isSettled = (hasRest && IsAtRest()) || AreOutputsLevel(traces);
-            pieces = stepper.Time > Endless * traces[0].Start(1) ? stepper.MostPieces : pieces;
         }
 
         for (var i = 0; i < traces.Length && traces[i].Count > 0; i++)
         {
             var trace = traces[i];
             var last = Legendre.At(trace[trace.Count - 1], 1);
-            trace.Final = hasRest ? steady.Output(i) : isSettled ? last : double.NaN;
-            trace.Rest = isSettled ? trace.Final : trace.End >= reach ? last : isFinite ? trace.Final : double.NaN;
+            trace.Final = hasSteadyState ? steady.Output(i) : isSettled ? last : double.NaN;
+            trace.Rest = trace.End >= reach ? last : isBounded ? trace.Final : double.NaN;
             trace.Doubt = isSettled || trace.End >= reach ? 0 : trace.Swing(0.75 * trace.End);
         }
     }
 
-    /// <summary>Whether every state and channel is at its steady value, and has been for as long as the delays remember.</summary>
-    private bool IsAtRest()
+    private bool Append(Trace[] traces)
     {
-        // The signal that moved last time most likely still does.
-        for (var tried = 0; tried < system.Inner; tried++, restless = (restless + 1) % system.Inner)
-        {
-            if (Legendre.Departure(stepper.Signals.AsSpan(restless * stepper.Width, stepper.Width), steady.Signals[restless].Value) > Settled * stepper.Sizes[restless])
-            {
-                restingSince = stepper.Time;
-                return false;
-            }
-        }
-
-        return stepper.Time - restingSince >= longestDelay;
-    }
-
-    /// <summary>The test for a system with a hidden integrator, or noise in its states: the outputs have not moved for most of the time.</summary>
-    private bool AreOutputsLevel(Trace[] traces)
-    {
+        var isBounded = true;
         for (var i = 0; i < traces.Length; i++)
         {
-            var piece = traces[i][traces[i].Count - 1];
-            if (Legendre.Departure(piece, levels[i]) > 10 * Settled * traces[i].Peak)
-            {
-                (levels[i], levelSince) = (piece[0].Value, stepper.Time);
-            }
+            traces[i].Append(stepper.Outputs.AsSpan(i * stepper.Width, stepper.Width), stepper.Time);
+            isBounded &= traces[i].Peak < Runaway && stepper.Time < Endless * traces[i].Start(1);
         }
 
-        return stepper.Time > (sampleTime is null ? 64 : 4) * Math.Max(Math.Max(levelSince, allDelays), traces[0].Start(1));
+        return isBounded;
     }
 }

@@ -88,8 +88,7 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
 
     private Dual Integral(Trace trace, double horizon)
     {
-        var step = trace.SampleTime ?? 0;
-        var end = step > 0 ? (Math.Floor(horizon / step + Trace.OnSample) + 1) * step : horizon;
+        var (step, end) = (trace.SampleTime ?? 0, trace.EndOf(horizon));
         var (sum, piece) = (default(Dual), 0);
         for (; piece < trace.Count && trace.Start(piece) < end; piece++)
         {

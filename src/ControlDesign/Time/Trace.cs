@@ -40,6 +40,9 @@ internal sealed class Trace(double? sampleTime)
 
     public double Start(int piece) => SampleTime is { } step ? piece * step : starts[piece];
 
+    /// <summary>The end of the last piece that a horizon covers; in a discrete loop, the sample at the horizon counts.</summary>
+    public double EndOf(double horizon) => SampleTime is { } step ? (Math.Floor(horizon / step + OnSample) + 1) * step : horizon;
+
     public void Clear() => (Count, Peak, Doubt, Final, Rest) = (0, 0, 0, double.NaN, double.NaN);
 
     public void Append(ReadOnlySpan<Dual> piece, double end)

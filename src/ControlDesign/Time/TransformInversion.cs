@@ -73,12 +73,7 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
 
         var (first, last) = Span();
-        transform.Evaluate(1 / last, values);
-        for (var i = 0; i < traces.Length; i++)
-        {
-            traces[i].Final = Math.Abs(values[i].Real.Value) <= 10 * Wanted * sizes[i] ? 0 : values[i].Real;
-        }
-
+        SetFinalValues(last, traces);
         var (terms, isLevel) = (FewestTerms, false);
         for (var end = first; end <= horizon && !isLevel && end < Math.ScaleB(first, MostOctaves); end *= 2)
         {
@@ -134,6 +129,20 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         return (Math.ScaleB(unit, first - reach), Math.ScaleB(unit, last + 2 - reach));
 
         bool Changes(int k) => Enumerable.Range(0, formulas.Length).Any(i => Math.Abs(gains[k, i] - gains[k - 1, i]) > Wanted * sizes[i]);
+    }
+
+    /// <summary>The gains far below the last change, unless a formula such as (1 - exp(-s))/s has lost its digits there.</summary>
+    private void SetFinalValues(double last, Trace[] traces)
+    {
+        foreach (var s in (ReadOnlySpan<double>)[1 / last, Wanted * Wanted / last])
+        {
+            transform.Evaluate(s, values);
+            for (var i = 0; i < traces.Length; i++)
+            {
+                var gain = values[i].Real.Size <= Wanted * sizes[i] ? 0 : values[i].Real;
+                traces[i].Final = s == 1 / last || (gain - traces[i].Final).Size <= Level * sizes[i] ? gain : traces[i].Final;
+            }
+        }
     }
 
     private bool AppendOctave(double end, ref int terms, Trace[] traces)

@@ -83,6 +83,43 @@ public class PoleTests
         Assert.Equal(0.25 / (damping * damping), result[k], 1e-7);
     }
 
+    [Fact]
+    public void TwoComplexPairsMayMeetOnTheEdge()
+    {
+        // With a damping of 1/2 or more, the constant term is largest at (s² + 2s + 4)².
+        var (k0, k1) = (new Parameter("k0", 3), new Parameter("k1", 8));
+        var loop = new FeedbackLoop(1 / (S * S * (S * S + 4 * S + 12)), k0 + k1 * S);
+        var result = new Design(loop).Require(Spec.Poles(damping: 0.5)).Maximize(k0).Tune();
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.InRange(result[k0], 15.999, 16.00001);
+    }
+
+    [Fact]
+    public void TheLargestConditionIsContinuousWhilePolesMeetAndPart()
+    {
+        var k = new Parameter("k", 1);
+        var model = Model(new(1 / (S * (S + 2.2) * (S + 3)), k));
+        var constraint = (SemiInfinite.Model.FiniteConstraint)Spec.Poles(decay: 0.9).Compile(model).Single().Constraint;
+        for (var gain = 0.01; gain < 8; gain += 0.1)
+        {
+            // Following the half that changes more closes in on a jump, if there is one.
+            var (low, high) = (gain, gain + 0.1);
+            for (var halving = 0; halving < 22; halving++)
+            {
+                var middle = (low + high) / 2;
+                (low, high) = Math.Abs(Miss(middle) - Miss(low)) > Math.Abs(Miss(high) - Miss(middle)) ? (low, middle) : (middle, high);
+            }
+
+            Assert.Equal(Miss(low), Miss(high), 1e-5);
+        }
+
+        double Miss(double gain)
+        {
+            model.Point.MoveTo([gain]);
+            return constraint.Evaluate().ToArray().Max(piece => Math.Max(0, piece.Value));
+        }
+    }
+
     private static void AssertPoles(FeedbackLoop loop, params Complex[] expected)
     {
         var poles = ClosedLoopPoles.Of(Model(loop))!;

@@ -63,6 +63,16 @@ public class TimeProofTests
         Assert.Equal((true, Evidence.Proved), Summary(Verify(loop, Spec.Step(loop.P, overshootPercent: 1.11))));
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData(1.0)]
+    public void AHumpAfterALongFlatStretchIsFound(double? sampleTime)
+    {
+        var loop = new FeedbackLoop(1 / (1e-3 * S + 1) + 300 * S / (300 * S + 1).Pow(8), 0, sampleTime: sampleTime);
+        Assert.False(Verify(loop, Spec.Step(loop.P, overshootPercent: 14)).Holds);
+        Assert.True(Verify(loop, Spec.Step(loop.P, overshootPercent: 15)).Holds);
+    }
+
     [Fact]
     public void ADelayIsSampledAndADiscreteLoopIsProved()
     {
