@@ -26,12 +26,14 @@ internal sealed class DesignModel : SemiInfiniteModel
     private readonly FormulaConstraint objective;
     private readonly int level = -1;
     private readonly int[] metricVariable;
+    private readonly bool[] isInLoop;
 
     /// <summary>The compiled design must be at a stable point, which becomes the start.</summary>
     public DesignModel(CompiledDesign design, Goal goal)
     {
         (this.design, Goal) = (design, goal);
         unknowns = [.. design.Point.Parameters];
+        isInLoop = [.. unknowns.Select(design.Design.Loop.Parameters.Contains<Variable>)];
         variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Leash))];
         if (design.Limits.Exists(IsRelaxed))
         {
@@ -102,6 +104,8 @@ internal sealed class DesignModel : SemiInfiniteModel
     public override void DifferentiateObjective(Jet jet) => objective.Differentiate(0, secondOrder: true, jet);
 
     public override double? Scale(int variable, double value) => variable < design.Point.Values.Length ? null : 1;
+
+    public override bool IsLevel(int variable) => variable >= isInLoop.Length || !isInLoop[variable];
 
     public override bool ConfirmDomain() => design.ConfirmStability().IsStable;
 

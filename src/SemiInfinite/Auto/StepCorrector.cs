@@ -76,6 +76,15 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
         return diagnosis;
     }
 
+    /// <summary>Whether a trial peak near a row's is really another one, which the mesh does not tell from it.</summary>
+    private bool IsTwin(Row row, in Peak peak)
+    {
+        var expected = row.PredictPlace(Move);
+        return row.Kind == RowKind.Peak && row.Site.DepthOnParabola(peak.Place) > run.Tolerance
+            && Math.Abs(peak.Place - expected) > Math.Abs(expected - row.Site.Place) && run.Revisit(Local.X)
+            && Local.SeparateTwin(row, peak.Place, ((FunctionalConstraint)run.Model.Constraints[peak.Constraint]).Sample(peak.Place).Value);
+    }
+
     /// <summary>The row that stands for a peak at the trial point, if any does.</summary>
     private Row? Match(ReadOnlySpan<Row> rows, in Peak peak)
     {
@@ -112,8 +121,12 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
         var known = Local.Rows.Length;
         foreach (ref var peak in CollectionsMarshal.AsSpan(iterate.Trial.Peaks))
         {
-            var row = Match(Local.Rows[..known], peak)
-                ?? (peak.Value > level && run.Revisit(Local.X) ? Local.AddCut(peak.Constraint, peak.Place) : null);
+            var row = Match(Local.Rows[..known], peak);
+            if (peak.Value > level && (row is null || IsTwin(row, peak)) && run.Revisit(Local.X))
+            {
+                row = Local.AddCut(peak.Constraint, peak.Place);
+            }
+
             if (row is not null && double.IsFinite(row.Value))
             {
                 row.Shift = (peak.IsNegated ? -peak.Value : peak.Value) - row.Predict(Move);

@@ -31,6 +31,9 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     /// <summary>Restoration aims as far inside as it is outside, up to this · tolerance, so that rounding cannot keep it out.</summary>
     private const double MaxOvershoot = 10;
 
+    /// <summary>In a hurry it aims this · the violation inside, so that curvature cannot either.</summary>
+    private const double HurriedOvershoot = 0.3;
+
     private StepTerms terms;
     private bool wasBoxed;
 
@@ -39,6 +42,9 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     /// <summary>Whether the objective is set aside, and the merit is ψ₊ alone.</summary>
     public bool IsRestoring => iterate.ObjectiveWeight == 0;
 
+    /// <summary>Whether the run is about to end, and needs a feasible point soon.</summary>
+    public bool IsHurried { get; set; }
+
     /// <summary>Whether the last step meets the linearised constraints.</summary>
     public bool IsCompatible => Step.Level <= MetShare * run.Tolerance;
 
@@ -46,6 +52,21 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     public double Penalty { get; private set; }
 
     public double PredictedFall => FallOf(Step);
+
+    /// <summary>The steepest scaled slope of a row that carries a multiplier.</summary>
+    public double ActiveSlope
+    {
+        get
+        {
+            var steepest = 0.0;
+            foreach (var row in Local.Rows)
+            {
+                steepest = row.Multiplier == 0 ? steepest : Math.Max(steepest, Stationarity.Slope(row.Gradient, iterate.Scales));
+            }
+
+            return steepest;
+        }
+    }
 
     /// <summary>The terms of the planned step, with t free to rise at no less than the penalty.</summary>
     public StepTerms Terms => terms with { Penalty = Math.Max(terms.Penalty, Penalty), HighestLevel = double.PositiveInfinity };
@@ -153,8 +174,9 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
 
     private bool Solve(double radius)
     {
+        var overshoot = Math.Max(Math.Min(Violation, MaxOvershoot * run.Tolerance), IsHurried ? HurriedOvershoot * Violation : 0);
         terms = IsRestoring
-            ? new(0, 1, radius, LowestLevel: -Math.Min(Violation, MaxOvershoot * run.Tolerance))
+            ? new(0, 1, radius, LowestLevel: -overshoot)
             : new(1, TrialMarkup * Penalty, radius);
         if (!Step.Solve(Local, iterate.Hessian, terms))
         {

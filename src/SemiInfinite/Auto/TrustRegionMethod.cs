@@ -19,17 +19,28 @@ internal sealed class TrustRegionMethod : IMethod
 
     private const double FirstRadius = 1, MaxRadius = 1e3, MinRadius = 1e-13;
 
+    /// <summary>At a trial point, peaks are refined down to this · the step's length · the active rows' slope below 0.</summary>
+    private const double RefinedDepth = 0.3;
+
     /// <summary>The merit's rounding error is this · its size, on top of the penalty on the noise in φ.</summary>
     private const double RelativeNoise = 1e-14;
 
     /// <summary>The run has stalled after this many steps in a row that promise no more than noise.</summary>
     private const int MaxIdleSteps = 4;
 
+    /// <summary>
+    /// A step shorter than CliffStep that raises the merit by CliffRatio · its promise has met a jump; MaxCliffs are a stall.
+    /// </summary>
+    private const double CliffRatio = 300, CliffStep = 1e-3, MaxCliffs = 4;
+
     /// <summary>The objective is set aside after this many steps in a row that cannot meet the linearised constraints.</summary>
     private const int MaxIncompatibleSteps = 4;
 
     /// <summary>The last iterations before the limit go to regaining feasibility, if the limit is at least twice as many.</summary>
     private const int ReservedIterations = 10;
+
+    /// <summary>How many steps toward feasibility may follow a cancellation or the time limit.</summary>
+    private const int MaxGraceSteps = 6;
 
     /// <summary>How often a run may start again, after a stall or from an infeasible dead end.</summary>
     private const int MaxRestarts = 3;
@@ -49,7 +60,7 @@ internal sealed class TrustRegionMethod : IMethod
     private readonly StepCorrector corrector;
     private readonly Stationarity stationarity;
     private double radius = FirstRadius, violationCap = double.PositiveInfinity;
-    private int idleSteps, incompatibleSteps, restarts, restorations, leniencies;
+    private int idleSteps, cliffs, incompatibleSteps, restarts, restorations, leniencies, graceSteps;
     private (double Objective, double Violation) reference;
     private bool mustRestore;
 
@@ -80,7 +91,8 @@ internal sealed class TrustRegionMethod : IMethod
         while (true)
         {
             var isPlanned = PlanStep();
-            var isStalled = !isPlanned || radius < MinRadius || idleSteps >= MaxIdleSteps || Step.Length < MinRadius;
+            var isStalled = !isPlanned || radius < MinRadius || idleSteps >= MaxIdleSteps || cliffs >= MaxCliffs
+                || Step.Length < MinRadius;
             var claim = isPlanned ? Judge(isStalled) : Status.Stopped;
             if (claim == Status.Infeasible && TryBackOut())
             {
@@ -92,7 +104,7 @@ internal sealed class TrustRegionMethod : IMethod
                 return iterate.End(claim);
             }
 
-            if (run.Limit is { } limit)
+            if (run.Limit is { } limit && (isStalled || !HasGrace(limit)))
             {
                 return iterate.End(limit);
             }
@@ -110,7 +122,7 @@ internal sealed class TrustRegionMethod : IMethod
 
     private bool Begin(double[] start, double firstRadius)
     {
-        (radius, idleSteps, incompatibleSteps) = (firstRadius, 0, 0);
+        (radius, idleSteps, incompatibleSteps, cliffs) = (firstRadius, 0, 0, 0);
         if (!iterate.Return(start))
         {
             return false;
@@ -123,7 +135,8 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>Plans for the objective where the constraints leave room for it, and otherwise for feasibility alone.</summary>
     private bool PlanStep()
     {
-        mustRestore = !iterate.IsFeasible && (mustRestore || IsOutOfIterations);
+        planner.IsHurried = IsOutOfIterations || run.Limit is StopReason.Cancelled or StopReason.TimeLimit;
+        mustRestore = !iterate.IsFeasible && (mustRestore || planner.IsHurried);
         var shouldRestore = !iterate.IsFeasible && (mustRestore || planner.IsRestoring || incompatibleSteps >= MaxIncompatibleSteps);
         if (shouldRestore != planner.IsRestoring)
         {
@@ -141,6 +154,13 @@ internal sealed class TrustRegionMethod : IMethod
         return isPlanned;
     }
 
+    /// <summary>
+    /// Iterates are mostly a little infeasible, so an interrupted run gets a few more steps in which to save its progress.
+    /// </summary>
+    private bool HasGrace(StopReason limit) =>
+        limit is StopReason.Cancelled or StopReason.TimeLimit && !iterate.IsFeasible
+        && run.History.Count > 1 && graceSteps++ < MaxGraceSteps;
+
     private Status Judge(bool isStalled) =>
         !planner.IsRestoring ? stationarity.JudgeObjective(new(Step.Gain, Step.Bend), isStalled)
         : stationarity.IsLeastViolation(new(planner.PredictedFall, Step.Bend), isStalled) ? Status.Infeasible
@@ -150,7 +170,9 @@ internal sealed class TrustRegionMethod : IMethod
     {
         var (length, predicted) = (Step.Length, planner.PredictedFall);
         corrector.Bend();
+        run.Surveyor.Depth = RefinedDepth * length * planner.ActiveSlope;
         var ratio = Evaluate(predicted);
+        cliffs += ratio < -CliffRatio && length < CliffStep && predicted > 100 * MeritNoise ? 1 : 0;
         if (ratio < AcceptableRatio && IsSpoiltByConstraints(predicted) && run.Limit is null)
         {
             switch (corrector.Diagnose(leastFall: PoorRatio * predicted))
@@ -231,7 +253,7 @@ internal sealed class TrustRegionMethod : IMethod
             return false;
         }
 
-        (restarts, violationCap) = (restarts + 1, Point.Violation / 10);
+        (restarts, violationCap) = (restarts + 1, Math.Max(Point.Violation / 10, 100 * run.Tolerance));
         return Begin(run.Trail[best.Number], FirstRadius / 10);
     }
 
@@ -242,6 +264,11 @@ internal sealed class TrustRegionMethod : IMethod
         {
             mustRestore = true;
             return Begin([.. Point.X], FirstRadius / 10);
+        }
+
+        if (!iterate.IsFeasible && TryBackOut())
+        {
+            return true;
         }
 
         if (restarts++ >= MaxRestarts)

@@ -184,6 +184,21 @@ internal sealed class Linearization
         return null;
     }
 
+    /// <summary>If a second maximizer may hide at a place in a peak's bracket, adds the mesh points that tell the two apart.</summary>
+    public bool SeparateTwin(Row summit, double place, double value)
+    {
+        if (!summit.Site.MayHideTwin(place, value, surveyor.Noise))
+        {
+            return false;
+        }
+
+        var constraint = (FunctionalConstraint)model.Constraints[summit.Site.Constraint];
+        constraint.Insert(place);
+        constraint.Insert((place + summit.Site.Place) / 2);
+        constraint.Insert(summit.Site.Place);
+        return true;
+    }
+
     /// <summary>The places that carry multipliers, each branch's with its peak's.</summary>
     public List<(int Constraint, ActivePoint Point)> ActivePoints()
     {
@@ -226,25 +241,11 @@ internal sealed class Linearization
 
     private void Inherit(Row old)
     {
-        var (constraint, place) = (old.Site.Constraint, old.Site.Place);
         var mayStay = keepsOldPlaces && old.Kind is not (RowKind.Piece or RowKind.Equality);
-        var heir = !mayStay || old.Site.Slides ? Nearest(constraint, old.PredictPlace(move), old.Site.Index) : null;
-        if (mayStay && SummitOver(constraint, place) is { Site.Sharpness: > 0 } summit && (heir ?? summit) == summit
-            && summit.Site.Describes(place, ((FunctionalConstraint)model.Constraints[constraint]).Sample(place).Value))
+        var heir = !mayStay || old.Site.Slides ? Nearest(old.Site.Constraint, old.PredictPlace(move), old.Site.Index) : null;
+        if (mayStay)
         {
-            (heir, mayStay) = (summit, false);
-        }
-
-        if (mayStay && (heir is null || place < heir.Site.Left || place > heir.Site.Right))
-        {
-            // The old place stays as a row, so that a peak cannot jump back to it unseen.
-            var stay = Find(constraint, place);
-            if (stay is null)
-            {
-                stay = Add(new() { Constraint = constraint, Place = place }, RowKind.FixedPlace);
-                stay.Summit = SummitOver(constraint, place);
-            }
-
+            var stay = RowForOldPlace(old.Site.Constraint, old.Site.Place, old.Site.Slides);
             heir ??= stay;
         }
 
@@ -253,6 +254,32 @@ internal sealed class Linearization
             heir.Weight += old.Multiplier;
             old.Successor = old.Kind != RowKind.Branch && IsSameFunction(old, heir) ? heir : null;
         }
+    }
+
+    /// <summary>
+    /// A place that carried a multiplier stays a row, so that no peak can jump back to it unseen, unless a peak stands for it.
+    /// </summary>
+    private Row RowForOldPlace(int number, double place, bool wasPeak)
+    {
+        if (Find(number, place) is { } known)
+        {
+            return known;
+        }
+
+        var summit = SummitOver(number, place);
+        if (summit is { Site.Slides: true })
+        {
+            var value = ((FunctionalConstraint)model.Constraints[number]).Sample(place).Value;
+            var isNear = wasPeak && place > summit.Site.Left && place < summit.Site.Right;
+            if (summit.Site.Describes(place, value) || (!SeparateTwin(summit, place, value) && isNear))
+            {
+                return summit;
+            }
+        }
+
+        var row = Add(new() { Constraint = number, Place = place }, RowKind.FixedPlace);
+        row.Summit = summit;
+        return row;
     }
 
     private static bool IsSameFunction(Row old, Row heir) =>

@@ -6,6 +6,9 @@ internal record struct Peak
     /// <summary>A point is on the peak's parabola when off it by less than this · its depth below the top.</summary>
     private const double ParabolaError = 0.15;
 
+    /// <summary>A twin may hide where a point's depth is less than this · its depth on the parabola.</summary>
+    private const double TwinDepth = 0.5;
+
     /// <summary>The constraint's position in the model.</summary>
     public int Constraint;
 
@@ -42,9 +45,13 @@ internal record struct Peak
 
     public readonly bool BasinHolds(double place) => place >= BasinLow && place <= BasinHigh;
 
-    /// <summary>
-    /// Whether a point lies on the peak's parabola, so that its Hessian stands for it, and a row there would count twice.
-    /// </summary>
+    /// <summary>Whether a point lies on the peak's parabola, so that the peak's Hessian stands for it.</summary>
     public readonly bool Describes(double place, double value) =>
-        Math.Abs(Value - value - Sharpness * (place - Place) * (place - Place) / 2) < ParabolaError * (Value - value);
+        Math.Abs(Value - value - DepthOnParabola(place)) < ParabolaError * (Value - value);
+
+    /// <summary>Whether a point inside the bracket is so far above the parabola that a second maximizer may hide there.</summary>
+    public readonly bool MayHideTwin(double place, double value, double noise) =>
+        place > Left && place < Right && Value - value + noise < TwinDepth * DepthOnParabola(place);
+
+    public readonly double DepthOnParabola(double place) => Sharpness * (place - Place) * (place - Place) / 2;
 }

@@ -89,7 +89,7 @@ internal static class PeakRefiner
     public static Peak? FindTwin(FunctionalConstraint constraint, in Peak unrefined, in Peak refined, double noise)
     {
         var (far, farValue) = refined.Place < unrefined.Place ? (refined.Right, refined.RightValue) : (refined.Left, refined.LeftValue);
-        if (!(refined.Value - farValue < TwinDepth * refined.Sharpness * (far - refined.Place) * (far - refined.Place) / 2))
+        if (!(refined.Value - farValue < TwinDepth * refined.DepthOnParabola(far)))
         {
             return null;
         }

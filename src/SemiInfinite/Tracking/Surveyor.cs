@@ -20,6 +20,11 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     private readonly int quota = 2 * model.Variables.Count + 2;
     private readonly int totalQuota = 8 * model.Variables.Count + 64;
 
+    /// <summary>Peaks further than this below 0 stay at their mesh points.</summary>
+    public double Depth { get; set; } = double.PositiveInfinity;
+
+    public double Noise => NoiseOf(tolerance);
+
     public static double NoiseOf(double tolerance) => NoiseShare * tolerance;
 
     /// <summary>One constraint's highest peak or piece; NaN for a value where the constraint is undefined.</summary>
@@ -109,7 +114,8 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         Trim(peaks, 0, totalQuota, survey.Violation, spareFavoured: true);
         for (var i = 0; i < peaks.Count; i++)
         {
-            if (Refine(constraints[peaks[i].Constraint], ref CollectionsMarshal.AsSpan(peaks)[i], NoiseOf(tolerance)) is { } twin)
+            ref var peak = ref CollectionsMarshal.AsSpan(peaks)[i];
+            if (MayBind(peak) && Refine(constraints[peak.Constraint], ref peak, NoiseOf(tolerance)) is { } twin)
             {
                 peaks.Insert(++i, twin);
             }
@@ -181,6 +187,11 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         PeakRefiner.Refine(functional, ref peak, noise);
         return PeakRefiner.FindTwin(functional, unrefined, peak, noise);
     }
+
+    /// <summary>
+    /// Whether a peak is near enough to 0 to be worth refining, allowing it to be as far above its mesh point as a neighbour is below.
+    /// </summary>
+    private bool MayBind(in Peak peak) => !(2 * peak.Value - Math.Min(peak.LeftValue, peak.RightValue) < -Depth);
 
     private void InsertHiddenPeaks(FunctionalConstraint constraint)
     {
