@@ -8,7 +8,8 @@ namespace ControlDesign.Cli.Output;
 /// <summary>Readable output. Only this class touches Spectre.Console, and it passes text as text, never as markup.</summary>
 internal sealed class Screen
 {
-    private const int WidthOfFiles = 160;
+    // Wide enough that no sentence is wrapped in a log.
+    private const int WidthOfFiles = 1000;
     private const int MostRows = 200;
 
     private readonly IAnsiConsole console;

@@ -16,7 +16,7 @@ internal static class Declarations
     {
         if (root["format"] is { } format && !(format.IsNumber && format.Number == Format))
         {
-            throw format.Error(Invariant($"this version reads format {Format} only"), "update the program, or correct the number");
+            throw format.Error(Invariant($"this version reads format {Format} only"), Invariant($"write format = {Format}, or update the program"));
         }
     }
 

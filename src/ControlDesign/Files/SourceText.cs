@@ -20,6 +20,9 @@ internal sealed class SourceText
     /// <summary>The path as the user gave it, or null for text that came from no file.</summary>
     public string? Path { get; }
 
+    /// <summary>Whether the file was in no form of Unicode, and so was taken to be in the Western code page.</summary>
+    public bool IsLegacy { get; init; }
+
     /// <summary>A user's text in quotes, short enough for a message.</summary>
     public static string Quote(ReadOnlySpan<char> text) => text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}…'";
 

@@ -20,7 +20,7 @@ internal static class TextFile
                 throw Directory.Exists(path) ? new InputException("this is a folder, not a file") : Missing(path);
             }
 
-            return new(Decode(ReadBytes(path, mostMegabytes)), path);
+            return Decode(ReadBytes(path, mostMegabytes), path);
         }
         catch (InputException error)
         {
@@ -56,7 +56,7 @@ internal static class TextFile
         return new(bytes, 0, length);
     }
 
-    private static string Decode(ReadOnlySpan<byte> bytes)
+    private static SourceText Decode(ReadOnlySpan<byte> bytes, string path)
     {
         var encoding = bytes switch
         {
@@ -72,7 +72,9 @@ internal static class TextFile
 
         // Instruments pad files with zeros, and DOS ended them with Ctrl-Z.
         var text = encoding.GetString(bytes).TrimEnd('\0', '\u001A');
-        return text.Contains('\0') ? throw new InputException("this is not a text file") : text;
+        return text.Contains('\0')
+            ? throw new InputException("this is not a text file")
+            : new(text, path) { IsLegacy = encoding.IsSingleByte };
     }
 
     // Windows-1252 holds Latin-1. Apart, so that its assembly loads only when it is needed.

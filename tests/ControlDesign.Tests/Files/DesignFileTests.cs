@@ -157,6 +157,21 @@ public class DesignFileTests
         Assert.InRange(changed[3].Min, double.Epsilon, 1e-9);
     }
 
+    [Fact]
+    public void APresetTakesAPrefilterAndOtherParameters()
+    {
+        var result = DesignFile.Parse("""
+            plant.tf = "1/(s + 1)^3"
+            controller = { type = "pi", prefilter = "1/(lag*s + 1)" }
+            parameters = { lag = { start = 5, min = 0.01 }, gamma = 3, ki = { start = 0.3, min = 0.3 } }
+            objective.minimize = "gamma + 0.001*lag"
+            spec = [{ type = "gain", of = "S", max = "gamma" }, { type = "gain", of = "T*F", max = 0.1, band = [1, inf] }]
+            """).Tune();
+        Assert.Equal(["kp", "ki", "lag", "gamma"], result.Parameters.Keys);
+        Assert.Equal(result.Parameters["gamma"], result.Analysis[0].PeakSensitivity, 1e-5);
+        Assert.Equal(0.1, result.Specs[1].Tightest.Value, 1e-6);
+    }
+
     private static string Meaning(DesignFile file)
     {
         var (result, kp) = (file.Check(), file.Design.Parameters[0]);

@@ -56,7 +56,8 @@ public class ResponseTableTests
         { "f (Hz),gain (linear),phase (deg)\n1,-3,0\n2,1,0", 2, 3, "negative magnitude" },
         { "f (Hz),re,im\n1,0,0\n2,1,0", 2, 3, "zero" },
         { "f (Hz),gain (dB),phase (deg)\n1,0,0", 2, 1, "two frequencies" },
-        { "f (Hz),gain (dB)\n1,0\n2,0", 3, 1, "magnitude and phase" },
+        { "f (Hz),gain (dB)\n1,0\n2,0", 2, 1, "magnitude and phase" },
+        { "f (Hz),gain (dB),phase (deg)\nabout 1,0,0\n2,0,0\n3,0,0", 2, 1, "not a number" },
         { " \n", 1, 1, "empty" },
     };
 

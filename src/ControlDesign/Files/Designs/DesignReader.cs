@@ -66,7 +66,7 @@ internal sealed class DesignReader
         var preset = form.Key == "type" ? (ControllerPreset?)form.Value.AsChoice(DesignKeys.Presets, "type of controller") : null;
         var automatic = preset is null ? null : Preset(null);
         var parameters = ReadParameters(automatic?.Parameters ?? []);
-        var loop = parameters.Count > 0 && preset is not null ? Preset(parameters) : automatic;
+        var loop = parameters.Count > 0 && preset is not null ? Preset(parameters.FindAll(IsNotAnExtra)) : automatic;
         foreach (var parameter in parameters = [.. (loop?.Parameters ?? []).UnionBy(parameters, parameter => parameter.Name)])
         {
             scope.Set(parameter.Name, parameter);
@@ -82,7 +82,12 @@ internal sealed class DesignReader
 
         var prefilter = binder.Matrix(text);
         places.TryAdd(prefilter, text.Place);
-        return (new(plants, controller, prefilter, sampleTime), parameters);
+        var filtered = new FeedbackLoop(plants, controller, prefilter, sampleTime);
+        return (loop?.With(controller, prefilter) ?? filtered, parameters);
+
+        // Beside a preset's own, a parameter may serve the prefilter, a spec or the objective. Any other is likely mistyped.
+        bool IsNotAnExtra(Parameter parameter) => automatic!.Parameters.Any(own => own.Name == parameter.Name)
+            || !Array.Exists([table["prefilter"], root["spec"], root["objective"]], part => part?.Mentions(parameter.Name) == true);
 
         FeedbackLoop Preset(List<Parameter>? overrides)
         {

@@ -27,7 +27,7 @@ internal sealed class TableLayout
 
         // Rows with too few numbers belong to the data, so that they are reported and not lost.
         var first = lines.Count - 1;
-        while (first > 0 && CellNumber.Is(row.Cut(lines[first - 1], separator)[0]))
+        while (first > 0 && (CellNumber.Is(row.Cut(lines[first - 1], separator)[0]) || (row.Width == Width && row.Numbers() >= 2 && !IsComment(source.Text, lines[first - 1]))))
         {
             first--;
         }
@@ -83,9 +83,10 @@ internal sealed class TableLayout
             afterNumbers = separator != default && !isLabelled;
         }
 
-        return fallback ?? throw (lines.Count == 0
-            ? source.Error(0, "the file is empty")
-            : source.Error(lines[^1], "no row has a frequency and two values", "a table needs magnitude and phase, or real and imaginary parts"));
+        return fallback ?? throw (lines.Count == 0 ? source.Error(0, "the file is empty") : source.Error(
+            lines.FirstOrDefault(line => char.IsAsciiDigit(text[line]), lines[^1]),
+            "neither this row nor any other has three plain numbers",
+            "a table needs frequency with magnitude and phase, or with real and imaginary parts"));
     }
 
     /// <summary>Whether a line holds nothing but separators or a rule.</summary>

@@ -26,6 +26,13 @@ internal static partial class TomlSlips
         var lineStart = source.Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
         var line = source.Text.AsSpan(lineStart, Math.Min(source.Text.Length - lineStart, 400));
         line = line.IndexOfAny('\r', '\n') is >= 0 and var end ? line[..end] : line;
+
+        // The second byte of an East Asian character may be a backslash.
+        if (source.IsLegacy && !Ascii.IsValid(line))
+        {
+            return source.Error(offset, "this line is not valid TOML when read as Windows-1252", "save the file as UTF-8");
+        }
+
         return cause.Contains("escape", StringComparison.Ordinal)
             ? source.Error(offset, "a backslash starts an escape here", "write paths with /, or put them in 'single quotes'")
             : source.Error(offset, "this is not valid TOML: " + Uncapitalised(cause), Suggest(line.ToString(), offset - lineStart));
@@ -41,6 +48,7 @@ internal static partial class TomlSlips
             return line.TrimStart() switch
             {
                 ['%' or ';', ..] or ['/', '/', ..] => "a comment starts with #",
+                ['`', ..] => "remove the Markdown fence",
                 ['[', ..] => null,
                 _ when column < line.Length && char.IsLetter(line[column]) && !char.IsAscii(line[column]) => "put this name in quotes",
                 _ => "write each line as key = value",
