@@ -9,10 +9,12 @@ internal sealed class DesignFigures(DesignResult result)
     // A violation below this is drawn at it, since 0 has no place on a logarithmic axis.
     private const double LeastViolationShown = 1e-12;
 
-    private readonly Wording wording = new([.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
+    private readonly Wording wording = new(
+        [.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
 
     public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(
-        result.Draw(spec).Select(figure => figure with { Title = spec.Spec.Name is null ? spec.Name : $"{spec.Name}: {spec.Spec.Description}" }),
+        result.Draw(spec)
+            .Select(figure => figure with { Title = spec.Spec.Name is null ? spec.Name : $"{spec.Name}: {spec.Spec.Description}" }),
         wording with
         {
             Markers = spec.Satisfied && spec.Limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
@@ -34,11 +36,12 @@ internal sealed class DesignFigures(DesignResult result)
         double[] objective = [.. result.History.Select(step => step.Objective)];
         double[] violation = [.. result.History.Select(step => Math.Max(step.Violation, LeastViolationShown))];
         var iteration = new Axis("Iteration", "");
+        var miss = new Axis("Relative miss, with 0 at 10⁻¹²", "", IsLogarithmic: true);
         var wide = objective.Min() > 0 && objective.Max() > 100 * objective.Min();
         Figure[] figures =
         [
             new("Objective", iteration, new("Objective", "", wide), result.Design.Objective is null ? [] : [new(steps, objective)], []),
-            new("Largest violation", iteration, new("Relative miss, with 0 at 10⁻¹²", "", IsLogarithmic: true), [new(steps, violation)], []),
+            new("Largest violation", iteration, miss, [new(steps, violation)], []),
         ];
         return Paint(figures, new([], "") { HasDots = true });
     }

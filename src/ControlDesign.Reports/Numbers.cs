@@ -17,7 +17,9 @@ internal static class Numbers
 
         var scientific = value.ToString("0." + new string('#', digits - 1) + "e0", CultureInfo.InvariantCulture);
         var rounded = double.Parse(scientific, CultureInfo.InvariantCulture);
-        var text = rounded == 0 ? "0" : Math.Abs(rounded) is >= 1e-4 and < 1e6 ? rounded.ToString(CultureInfo.InvariantCulture) : scientific;
+        var text = rounded == 0 ? "0"
+            : Math.Abs(rounded) is >= 1e-4 and < 1e6 ? rounded.ToString(CultureInfo.InvariantCulture)
+            : scientific;
         return text.Replace('-', '−');
     }
 
@@ -25,7 +27,7 @@ internal static class Numbers
     public static string WithUnit(double value, string unit, int digits = 4) => unit switch
     {
         _ when double.IsNaN(value) => None,
-        "ratio" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)} ({Text(Math.Round(20 * Math.Log10(value), 2))}\u00A0dB)",
+        "ratio" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)} ({Decibels(value)}\u00A0dB)",
         "rad/s" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)}\u00A0rad/s ({Hertz(value / Math.Tau, digits)})",
         "" or "ratio" => Text(value, digits),
         "deg" => Text(value, digits) + "°",
@@ -40,5 +42,8 @@ internal static class Numbers
     }
 
     /// <summary>A count with its noun, as in "1 plant" or "1,000 plants".</summary>
-    public static string Count(int count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Count(int count, string noun) =>
+        string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+
+    private static string Decibels(double ratio) => Text(Math.Round(20 * Math.Log10(ratio), 2));
 }

@@ -25,7 +25,8 @@ public static class Report
 
     /// <summary>Writes one report of several designs, with an overview first.</summary>
     /// <exception cref="InputException">There is no result, or the path cannot be written.</exception>
-    public static void WriteReport(this IEnumerable<DesignResult> results, string path) => AtomicFile.Write(path, DesignReport.Of([.. results]));
+    public static void WriteReport(this IEnumerable<DesignResult> results, string path) =>
+        AtomicFile.Write(path, DesignReport.Of([.. results]));
 
     /// <summary>Writes the report of a study: trade-off curves, heat maps and a table of its cases.</summary>
     /// <exception cref="InputException">The path cannot be written.</exception>
@@ -42,7 +43,8 @@ public static class Report
         {
             using (chart)
             {
-                var path = Path.Combine(folder, string.Create(CultureInfo.InvariantCulture, $"{paths.Count + 1:00}-{FileName(chart.Title)}"));
+                var path = Path.Combine(
+                    folder, string.Create(CultureInfo.InvariantCulture, $"{paths.Count + 1:00}-{FileName(chart.Title)}"));
                 if (format == FigureFormat.Png)
                 {
                     AtomicFile.Write(path += ".png", chart.ToPng());
@@ -61,7 +63,8 @@ public static class Report
 
     private static string FileName(string title)
     {
-        var letters = string.Concat(title.Take(60).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : ' '));
+        var letters = string.Concat(
+            title.Take(60).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : ' '));
         return string.Join('-', letters.Split(' ', StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("figure"));
     }
 }

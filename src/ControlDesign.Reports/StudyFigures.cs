@@ -17,7 +17,8 @@ internal sealed class StudyFigures
         sweeps = [.. study.Sweeps.OrderByDescending(sweep => sweep.Values.Count)];
         across = [.. sweeps[0].Values.Order()];
         upward = IsPlane ? [.. sweeps[1].Values.Order()] : [double.NaN];
-        Slices = [.. study.Cases.GroupBy(finished => string.Join(", ", sweeps.Skip(IsPlane ? 2 : 1).Select(sweep => Setting(sweep, finished))))];
+        var others = sweeps[(IsPlane ? 2 : 1)..];
+        Slices = [.. study.Cases.GroupBy(finished => string.Join(", ", others.Select(sweep => Setting(sweep, finished))))];
     }
 
     /// <summary>The finished cases, by the values of the sweeps outside the plane.</summary>
@@ -70,8 +71,10 @@ internal sealed class StudyFigures
         ];
         var x = AxisOf(sweeps[0].Name, across);
         x = x with { IsLogarithmic = x.IsLogarithmic || sweeps[0].IsLogarithmic };
-        var figure = new Figure($"{name} against {x.Label}", x, AxisOf(name, curves.SelectMany(curve => curve.Y)), curves, [Unmet(grid, x)]);
-        return FigurePainter.Paint(figure, new([.. curves.Select(curve => curve.Plant)], curves[0].Plant) { Forbidden = "specs not met", HasDots = true });
+        var figure = new Figure(
+            $"{name} against {x.Label}", x, AxisOf(name, curves.SelectMany(curve => curve.Y)), curves, [Unmet(grid, x)]);
+        return FigurePainter.Paint(
+            figure, new([.. curves.Select(curve => curve.Plant)], curves[0].Plant) { Forbidden = "specs not met", HasDots = true });
     }
 
     /// <summary>The stretches in which no case is met, each reaching half way to its neighbours.</summary>
@@ -92,9 +95,11 @@ internal sealed class StudyFigures
 
     private Chart Map(IEnumerable<StudyCase> slice, string name, Func<StudyCase, double> quantity)
     {
-        double?[][] cells = [.. Grid(slice).Select(row => Array.ConvertAll(row, each => each is null ? (double?)null : each.IsMet ? quantity(each) : double.NaN))];
+        double? Cell(StudyCase? finished) => finished is null ? null : finished.IsMet ? quantity(finished) : double.NaN;
+        var cells = Array.ConvertAll(Grid(slice), row => Array.ConvertAll(row, Cell));
         var values = AxisOf(name, cells.SelectMany(row => row).OfType<double>());
-        return HeatMap.Paint($"{name} over {sweeps[0].Name} and {sweeps[1].Name}", (sweeps[0].Name, across), (sweeps[1].Name, upward), values, cells);
+        return HeatMap.Paint(
+            $"{name} over {sweeps[0].Name} and {sweeps[1].Name}", (sweeps[0].Name, across), (sweeps[1].Name, upward), values, cells);
     }
 
     private StudyCase?[][] Grid(IEnumerable<StudyCase> slice)

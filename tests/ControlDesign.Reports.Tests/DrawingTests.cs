@@ -54,7 +54,8 @@ public sealed class DrawingTests
     [Fact]
     public void TheComplexPlaneHasOneScale()
     {
-        var (x, y) = Framing.Of(new("poles", Plain, Plain, [new([-10, -1], [0.1, -0.1], CurveStyle.Points)], []) { IsComplexPlane = true }, 400, 200);
+        var (x, y) = Framing.Of(
+            new("poles", Plain, Plain, [new([-10, -1], [0.1, -0.1], CurveStyle.Points)], []) { IsComplexPlane = true }, 400, 200);
         Assert.Equal(x.Pixel(1) - x.Pixel(0), y.Pixel(1) - y.Pixel(0), 1e-9);
         Assert.True(x.Ends.Contains(-10) && x.Ends.Contains(0));
     }
@@ -69,10 +70,12 @@ public sealed class DrawingTests
         var unit = Plain with { Range = (0, 1) };
         foreach (var xs in new double[][] { [0.3, 0.5, 0.7], [0.7, 0.5, 0.3] })
         {
-            using var chart = FigurePainter.Paint(new("", unit, unit, [], [new(xs, [0.5, 0.8, 0.5], Enum.Parse<RegionSide>(side))]), OnePlant);
+            using var chart = FigurePainter.Paint(
+                new("", unit, unit, [], [new(xs, [0.5, 0.8, 0.5], Enum.Parse<RegionSide>(side))]), OnePlant);
             using var picture = SKBitmap.Decode(chart.ToPng());
             var area = chart.Plot.LastRender.DataRect;
-            SKColor At(double x, double y) => picture.GetPixel((int)(2 * (area.Left + x * area.Width)) + 9, (int)(2 * (area.Bottom - y * area.Height)) + 9);
+            SKColor At(double x, double y) =>
+                picture.GetPixel((int)(2 * (area.Left + x * area.Width)) + 9, (int)(2 * (area.Bottom - y * area.Height)) + 9);
 
             Assert.Equal(Palette.Forbidden.ToSKColor(), At(shadedX, shadedY));
             Assert.Equal(SKColors.White, At(clearX, clearY));
@@ -82,13 +85,16 @@ public sealed class DrawingTests
     [Fact]
     public void AnyNumbersDrawAsValidSvg()
     {
-        double[] awkward = [0, -0.0, 1, 1 + 1e-15, -1, 1e-320, 1e-17, 3e8, 1e300, -1e308, 1e308, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
+        double[] awkward =
+            [0, -0.0, 1, 1 + 1e-15, -1, 1e-320, 1e-17, 3e8, 1e300, -1e308, 1e308, double.NaN, double.PositiveInfinity,
+                double.NegativeInfinity];
         string[] units = ["", "dB", "deg", "s", "rad/s"];
         var random = new Random(3);
         for (var trial = 0; trial < 150; trial++)
         {
             var (count, plane) = (random.Next(5), random.Next(4) == 0);
-            var figure = new Figure("t", AnyAxis(), AnyAxis(), [new(Any(), Any(), (CurveStyle)random.Next(3))], [new(Any(), Any(), (RegionSide)random.Next(5))])
+            var figure = new Figure("t", AnyAxis(), AnyAxis(), [new(Any(), Any(), (CurveStyle)random.Next(3))],
+                [new(Any(), Any(), (RegionSide)random.Next(5))])
             {
                 Markers = [.. Any().Zip(Any(), (x, y) => new Marker(x, y))],
                 IsComplexPlane = plane,
@@ -96,7 +102,8 @@ public sealed class DrawingTests
 
             using var chart = FigurePainter.Paint(figure, OnePlant);
 
-            Assert.DoesNotMatch("(?i)nan|inf", string.Concat(XElement.Parse(chart.ToSvg()).Descendants().Attributes().Select(each => each.Value)));
+            Assert.DoesNotMatch(
+                "(?i)nan|inf", string.Concat(XElement.Parse(chart.ToSvg()).Descendants().Attributes().Select(each => each.Value)));
 
             double[] Any() => random.GetItems(awkward, count);
             Axis AnyAxis() => new("a", random.GetItems(units, 1)[0], !plane && random.Next(2) == 0);
@@ -107,7 +114,8 @@ public sealed class DrawingTests
     public void ASavedSvgKeepsLettersThatTheFontLacks()
     {
         using var chart = FigurePainter.Paint(new("高温 <b>&\u0001", Frequencies, Plain, [new([1, 10], [0, 1])], []), OnePlant);
-        Assert.Contains(XElement.Parse(chart.ToSvg()).Descendants(), element => element.Name.LocalName == "text" && element.Value.Trim() == "高温 <b>&");
+        Assert.Contains(
+            XElement.Parse(chart.ToSvg()).Descendants(), element => element.Name.LocalName == "text" && element.Value.Trim() == "高温 <b>&");
     }
 
     [Theory]

@@ -63,7 +63,8 @@ public sealed partial class ReportTests : IDisposable
     public void BoundsThatDifferBetweenPlantsNameTheirPlant(double integralGain, string key)
     {
         var loop = new FeedbackLoop([0.5 / (s + 1).Pow(3), 2 / (s + 1).Pow(3)], 1 + integralGain / s);
-        Assert.Matches("<figcaption>step of T.*\n.*\n.*" + key, Html(new Design(loop).Require(Spec.Step(loop.T, overshootPercent: 50)).Check().WriteReport));
+        Assert.Matches("<figcaption>step of T.*\n.*\n.*" + key,
+            Html(new Design(loop).Require(Spec.Step(loop.T, overshootPercent: 50)).Check().WriteReport));
     }
 
     [Fact]
@@ -83,7 +84,8 @@ public sealed partial class ReportTests : IDisposable
     public void AThousandPlantsStayUnderTwoMegabytes()
     {
         var random = new Random(1);
-        var plants = Enumerable.Range(0, 1000).Select(_ => (Plant)((0.5 + random.NextDouble()) / ((1 + 3 * random.NextDouble()) * s + 1).Pow(3)));
+        var plants = Enumerable.Range(0, 1000)
+            .Select(_ => (Plant)((0.5 + random.NextDouble()) / ((1 + 3 * random.NextDouble()) * s + 1).Pow(3)));
         var loop = new FeedbackLoop(plants, 0.5 + 0.1 / s);
         var result = new Design(loop).Require(Spec.MaxGain(loop.S, 2), Spec.Step(loop.T, overshootPercent: 40)).Check();
 
@@ -161,7 +163,8 @@ public sealed partial class ReportTests : IDisposable
             <script>
             onload = () => {
               const page = frames[0].document, all = selector => [...page.querySelectorAll(selector)];
-              const targets = all('[clip-path], use, a').map(e => (e.getAttribute('clip-path') ?? e.href.baseVal ?? e.hash).match(/#([\w-]+)/)[1]);
+              const targets = all('[clip-path], use, a')
+                .map(e => (e.getAttribute('clip-path') ?? e.href.baseVal ?? e.hash).match(/#([\w-]+)/)[1]);
               document.querySelector('pre').textContent = 'SEEN' + btoa(JSON.stringify({
                 titles: all('article h1').map(e => e.textContent),
                 source: all('article:first-of-type pre').at(-1).textContent.trim(),
@@ -175,8 +178,9 @@ public sealed partial class ReportTests : IDisposable
         var dom = scratch.Run(
             Scratch.Find("chromium", "chromium-browser", "google-chrome")!,
             [
-                "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-                "--disable-sync", "--allow-file-access-from-files", "--user-data-dir=" + scratch.PathOf("profile"), "--dump-dom",
+                "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+                "--disable-component-update", "--disable-sync", "--allow-file-access-from-files", "--dump-dom",
+                "--user-data-dir=" + scratch.PathOf("profile"),
                 .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
                 new Uri(scratch.PathOf("look.html")).AbsoluteUri,
             ]);

@@ -28,7 +28,8 @@ internal sealed class Caption(string title, IReadOnlyList<Key> keys, float width
             }
             else
             {
-                Pen.Line(color, shape == KeyShape.Area ? 10 : 2, shape == KeyShape.Dashes).Render(rp.Canvas, new PixelLine(x, y, x + 22, y), rp.Paint);
+                Pen.Line(color, shape == KeyShape.Area ? 10 : 2, shape == KeyShape.Dashes)
+                    .Render(rp.Canvas, new PixelLine(x, y, x + 22, y), rp.Paint);
             }
 
             Write(rp, text, new(x + 28, y + 2), Alignment.MiddleLeft, size: 12, room: columnWidth - 34);

@@ -76,7 +76,9 @@ internal sealed class Chart : IDisposable
         }
     }
 
-    /// <summary>Covers the data area with a picture, drawn in its pixels with y upward. Without smoothing, it packs into a few kilobytes.</summary>
+    /// <summary>
+    /// Covers the data area with a picture, drawn in its pixels with y upward. Without smoothing, it packs into a few kilobytes.
+    /// </summary>
     public void AddPicture(Action<SKCanvas, SKPaint> draw)
     {
         using var surface = SKSurface.Create(new SKImageInfo((int)(Zoom * X.Length), (int)(Zoom * Y.Length)));

@@ -12,7 +12,8 @@ internal readonly record struct Extent(double Low, double High)
     public double Middle => Low / 2 + High / 2;
 
     /// <summary>The extent of the finite coordinates.</summary>
-    public static Extent Of(IEnumerable<double> coordinates) => coordinates.Aggregate(Empty, (extent, coordinate) => extent.With(coordinate));
+    public static Extent Of(IEnumerable<double> coordinates) =>
+        coordinates.Aggregate(Empty, (extent, coordinate) => extent.With(coordinate));
 
     public Extent With(double coordinate) => double.IsFinite(coordinate) ? With(new Extent(coordinate, coordinate)) : this;
 

@@ -23,7 +23,8 @@ internal sealed class FigurePainter
         var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
         wording = figure.ForbiddenFor is { } plant ? wording with { Forbidden = $"{wording.Forbidden} for {plant}" } : wording;
         var painter = new FigurePainter(new(figure.Title, x, y), wording);
-        var regions = figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
+        var regions =
+            figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
         regions.ForEach(region => painter.Shade(region.Side, region.edge));
         Curve axes = new([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0]);
         painter.Draw(figure.IsComplexPlane ? [axes, .. figure.Guides] : figure.Guides, Pen.Line(Palette.Guide, 1));
@@ -66,7 +67,8 @@ internal sealed class FigurePainter
 
     private Coordinates[] Outline(RegionSide side, Coordinates[] edge)
     {
-        var (left, bottom, right, top) = (-Polylines.Outside, -Polylines.Outside, chart.X.Length + Polylines.Outside, chart.Y.Length + Polylines.Outside);
+        var (left, right) = (-Polylines.Outside, chart.X.Length + Polylines.Outside);
+        var (bottom, top) = (-Polylines.Outside, chart.Y.Length + Polylines.Outside);
         if (side != RegionSide.Outside)
         {
             var far = side == RegionSide.Above ? top : bottom;
@@ -74,7 +76,7 @@ internal sealed class FigurePainter
         }
 
         // A box that winds against the edge leaves the edge's inside as a hole.
-        var anticlockwise = edge.Select((point, i) => point.X * edge[(i + 1) % edge.Length].Y - point.Y * edge[(i + 1) % edge.Length].X).Sum() > 0;
+        var anticlockwise = edge.Zip([.. edge[1..], edge[0]], (a, b) => a.X * b.Y - a.Y * b.X).Sum() > 0;
         Coordinates[] box = [new(left, bottom), new(right, bottom), new(right, top), new(left, top), new(left, bottom)];
         return [.. edge, edge[0], .. anticlockwise ? Enumerable.Reverse(box) : box];
     }
@@ -155,11 +157,9 @@ internal sealed class FigurePainter
         }
     }
 
-    /// <summary>The places in pixels. One at zero or infinite frequency is shown at the edge that it lies beyond.</summary>
+    /// <summary>The places that lie in the picture, in pixels.</summary>
     private IEnumerable<Coordinates> Visible(IEnumerable<(double X, double Y)> places) => places
-        .Select(place => new Coordinates(
-            double.IsInfinity(Scale.Coordinate(chart.X.Axis, place.X)) ? Math.Clamp(chart.X.Pixel(place.X), 0, chart.X.Length) : chart.X.Pixel(place.X),
-            chart.Y.Pixel(place.Y)))
+        .Select(place => new Coordinates(chart.X.Pixel(place.X), chart.Y.Pixel(place.Y)))
         .Where(point => point.X >= -1 && point.X <= chart.X.Length + 1 && point.Y >= -1 && point.Y <= chart.Y.Length + 1);
 
     /// <summary>Any number of curves as one picture of one colour.</summary>
@@ -170,10 +170,13 @@ internal sealed class FigurePainter
         {
             var dots = curve.Style == CurveStyle.Points;
             paint.StrokeWidth = dots ? 3 : 1;
-            var lines = dots ? [[.. Visible(curve.X.Zip(curve.Y))]] : Polylines.Of(curve.X, curve.Y, chart.X, chart.Y, curve.Style == CurveStyle.Stairs);
+            var lines = dots
+                ? [[.. Visible(curve.X.Zip(curve.Y))]]
+                : Polylines.Of(curve.X, curve.Y, chart.X, chart.Y, curve.Style == CurveStyle.Stairs);
             foreach (var line in lines)
             {
-                canvas.DrawPoints(dots ? SKPointMode.Points : SKPointMode.Polygon, [.. line.Select(at => new SKPoint((float)at.X, (float)at.Y))], paint);
+                var points = Array.ConvertAll(line, at => new SKPoint((float)at.X, (float)at.Y));
+                canvas.DrawPoints(dots ? SKPointMode.Points : SKPointMode.Polygon, points, paint);
             }
         }
     });

@@ -2,7 +2,9 @@ using ControlDesign.Figures;
 
 namespace ControlDesign.Reports.Drawing;
 
-/// <summary>Chooses what part of a figure to show: the bounds and the marked places, with as much of the curves as leaves them readable.</summary>
+/// <summary>
+/// Chooses what part of a figure to show: the bounds and the marked places, with as much of the curves as leaves them readable.
+/// </summary>
 internal static class Framing
 {
     private const double Margin = 0.08;
@@ -56,7 +58,8 @@ internal static class Framing
         {
             // A long horizon would squeeze the transient against the left edge.
             var last = results.Select(curve => LastMove(curve.X, curve.Y))
-                .Concat(figure.Forbidden.Where(region => region.X.Length > 0).Select(region => region.X[^1] < extent.High ? region.X[^1] : LastMove(region.X, region.Y)))
+                .Concat(figure.Forbidden.Where(region => region.X.Length > 0)
+                    .Select(region => region.X[^1] < extent.High ? region.X[^1] : LastMove(region.X, region.Y)))
                 .Concat(figure.Markers.Select(marker => marker.X));
             extent = Extent.Of(last) is { High: > 0 and var latest } ? extent.Within(new(extent.Low, 1.6 * latest)) : extent;
         }
@@ -70,7 +73,8 @@ internal static class Framing
     private static double LastMove(double[] times, double[] values)
     {
         var still = 0.01 * Extent.Of(values).Width;
-        return times.Length == 0 ? 0 : times[Math.Min(Array.FindLastIndex(values, value => Math.Abs(value - values[^1]) > still) + 1, times.Length - 1)];
+        var moving = Array.FindLastIndex(values, value => Math.Abs(value - values[^1]) > still);
+        return times.Length == 0 ? 0 : times[Math.Min(moving + 1, times.Length - 1)];
     }
 
     /// <summary>The heights that lines take inside a window, those at which they cross its edges included.</summary>
@@ -109,7 +113,8 @@ internal static class Framing
 
         Extent Side(Func<Curve, double[]> ofCurve, Func<Marker, double> ofMarker)
         {
-            var extent = Extent.Of(figure.Curves.Where(curve => !curve.IsStart).SelectMany(ofCurve).Concat(figure.Markers.Select(ofMarker))).With(0);
+            var results = figure.Curves.Where(curve => !curve.IsStart).SelectMany(ofCurve);
+            var extent = Extent.Of(results.Concat(figure.Markers.Select(ofMarker))).With(0);
             return extent.Widened(Margin * extent.Width);
         }
     }

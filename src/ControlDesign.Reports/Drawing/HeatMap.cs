@@ -21,12 +21,14 @@ internal static class HeatMap
     /// <param name="rows">The name and the rising values upward.</param>
     /// <param name="quantity">The axis of the colour bar.</param>
     /// <param name="cells">By row and column: NaN where the specs are not met, and null where the case is not finished.</param>
-    public static Chart Paint(string title, (string Name, double[] Values) columns, (string Name, double[] Values) rows, Axis quantity, double?[][] cells)
+    public static Chart Paint(
+        string title, (string Name, double[] Values) columns, (string Name, double[] Values) rows, Axis quantity, double?[][] cells)
     {
         var (width, height) = (Chart.Area.Width - 50, Chart.Area.Height);
         var values = cells.SelectMany(row => row).OfType<double>().Select(value => Scale.Coordinate(quantity, value));
         var bar = new Scale(quantity, Extent.Of(values).Drawable(), height);
-        var chart = new Chart(title, new(new(columns.Name, ""), new(0, 1), width), new(new(rows.Name, ""), new(0, 1), height)) { Right = 74 };
+        var chart =
+            new Chart(title, new(new(columns.Name, ""), new(0, 1), width), new(new(rows.Name, ""), new(0, 1), height)) { Right = 74 };
         var (cellWidth, cellHeight) = ((width - BarWidth - Gap) / columns.Values.Length, height / rows.Values.Length);
         chart.Plot.HideGrid();
         chart.Plot.Axes.Bottom.TickGenerator = CellTicks(columns.Values, cellWidth, spacing: 48);
@@ -35,7 +37,8 @@ internal static class HeatMap
         chart.Plot.Axes.Right.Label.Text = "";
         chart.AddPicture((canvas, paint) =>
         {
-            foreach (var (i, j, value) in cells.SelectMany((row, i) => row.Select((value, j) => (i, j, value))).Where(cell => cell.value is not null))
+            var places = cells.SelectMany((row, i) => row.Select((value, j) => (i, j, value)));
+            foreach (var (i, j, value) in places.Where(cell => cell.value is not null))
             {
                 paint.Color = (double.IsNaN(value!.Value) ? Palette.Forbidden : ColorAt(bar.Pixel(value.Value) / height)).ToSKColor();
                 canvas.DrawRect(SKRect.Create((float)(j * cellWidth), (float)(i * cellHeight), (float)cellWidth, (float)cellHeight), paint);

@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace ControlDesign.Reports.Drawing;
 
-/// <summary>The bundled font, which makes figures the same on every machine, one with no fonts included. It has Arial's letter widths.</summary>
+/// <summary>
+/// The bundled font, which makes figures the same on every machine, one with no fonts included. It has Arial's letter widths.
+/// </summary>
 internal static class Lettering
 {
     private static readonly SKTypeface Typeface = SKTypeface.FromStream(typeof(Lettering).Assembly.GetManifestResourceStream("Arimo.ttf"));
@@ -15,6 +17,7 @@ internal static class Lettering
     public static string Drawable(string text)
     {
         using var font = Typeface.ToFont();
-        return string.Concat(PlainText.Of(text).EnumerateRunes().Select(letter => font.ContainsGlyph(letter.Value) ? letter.ToString() : "?")).Trim();
+        var letters = PlainText.Of(text).EnumerateRunes();
+        return string.Concat(letters.Select(letter => font.ContainsGlyph(letter.Value) ? letter.ToString() : "?")).Trim();
     }
 }

@@ -2,10 +2,13 @@ using ScottPlot;
 
 namespace ControlDesign.Reports.Drawing;
 
-/// <summary>Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Vermilion is kept for what is forbidden.</summary>
+/// <summary>
+/// Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Vermilion is kept for what is forbidden.
+/// </summary>
 internal static class Palette
 {
-    public static IReadOnlyList<Color> Series { get; } = Color.FromHex(["#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#8C8C1E"]);
+    public static IReadOnlyList<Color> Series { get; } = Color.FromHex(
+        ["#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#8C8C1E"]);
 
     public static Color Bound { get; } = Color.FromHex("#D55E00");
 

@@ -45,7 +45,10 @@ internal static class Polylines
             {
                 var (dx, dy) = (next.X - last.X, next.Y - last.Y);
                 Span<double> crossings =
-                    [(-Outside - last.X) / dx, (x.Length + Outside - last.X) / dx, (-Outside - last.Y) / dy, (y.Length + Outside - last.Y) / dy];
+                [
+                    (-Outside - last.X) / dx, (x.Length + Outside - last.X) / dx,
+                    (-Outside - last.Y) / dy, (y.Length + Outside - last.Y) / dy,
+                ];
                 crossings.Sort();
                 foreach (var share in crossings)
                 {
@@ -59,7 +62,8 @@ internal static class Polylines
             run.Add(Boxed(last = next));
         }
 
-        Coordinates Boxed(Coordinates at) => new(Math.Clamp(at.X, -Outside, x.Length + Outside), Math.Clamp(at.Y, -Outside, y.Length + Outside));
+        Coordinates Boxed(Coordinates at) =>
+            new(Math.Clamp(at.X, -Outside, x.Length + Outside), Math.Clamp(at.Y, -Outside, y.Length + Outside));
     }
 
     /// <summary>Douglas and Peucker's (1973) simplification, which keeps every peak however narrow.</summary>

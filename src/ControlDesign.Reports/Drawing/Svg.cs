@@ -68,14 +68,16 @@ internal static partial class Svg
 
         path.Value = Decimals().Replace(
             path.Value, number => double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("0.#", CultureInfo.InvariantCulture));
-        if (element.Attribute("fill")?.Value == "none" && element.PreviousNode is XElement previous && Style(previous).SequenceEqual(Style(element)))
+        if (element.Attribute("fill")?.Value == "none" && element.PreviousNode is XElement previous
+            && Style(previous).SequenceEqual(Style(element)))
         {
             previous.Attribute("d")!.Value += path.Value;
             element.Remove();
         }
     }
 
-    private static IEnumerable<string> Style(XElement element) => element.Attributes().Select(each => each.Name == "d" ? "d" : each.ToString());
+    private static IEnumerable<string> Style(XElement element) =>
+        element.Attributes().Select(each => each.Name == "d" ? "d" : each.ToString());
 
     [GeneratedRegex(@"\d+\.\d\d+(e[-+]?\d+)?")]
     private static partial Regex Decimals();

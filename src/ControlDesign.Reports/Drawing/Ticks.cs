@@ -45,7 +45,9 @@ internal static class Ticks
         var unit = UnitOf(scale).Size;
         return Enumerable.Range(0, (int)(scale.Length / spacing) + 3)
             .Select(k => (first + k) * step)
-            .Select(value => Tick.Major(scale.Pixel(value), scale.Axis.Unit == "Hz" ? Numbers.Hertz(value, 10) : Numbers.Text(value / unit, 10)));
+            .Select(value => Tick.Major(scale.Pixel(value), Text(value)));
+
+        string Text(double value) => scale.Axis.Unit == "Hz" ? Numbers.Hertz(value, digits: 10) : Numbers.Text(value / unit, digits: 10);
     }
 
     private static IEnumerable<Tick> Decades(Scale scale, double spacing)
@@ -68,5 +70,6 @@ internal static class Ticks
     }
 
     private static string PowerOfTen(int exponent) =>
-        "10" + string.Concat(exponent.ToString(CultureInfo.InvariantCulture).Select(digit => digit == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
+        "10" + string.Concat(
+            exponent.ToString(CultureInfo.InvariantCulture).Select(digit => digit == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
 }

@@ -21,5 +21,7 @@ internal sealed record Wording(List<string> Names, string Single)
         (count == Names.Count ? "all " : FormattableString.Invariant($"{count:N0} of ")) + Numbers.Count(Names.Count, "plant");
 
     public string NameOf(string series) =>
-        Names.Count <= 1 || series == "" ? Single : Names.Count > Palette.Series.Count && Worst.Contains(series) ? "worst: " + series : series;
+        Names.Count <= 1 ? Single
+            : Names.Count > Palette.Series.Count && Worst.Contains(series) ? "worst: " + series
+            : series;
 }

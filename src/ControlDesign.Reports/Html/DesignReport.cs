@@ -1,3 +1,4 @@
+using ControlDesign.Reports.Drawing;
 using SemiInfinite;
 using Sqp;
 using static System.FormattableString;
@@ -40,7 +41,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
         Status.Feasible => (Tone.Good, "feasible", result.Specs.Count > 0 ? "Every spec is met" : "The loop is stable"),
         Status.Unbounded => (Tone.Doubtful, "unbounded", "The specs do not limit the objective"),
         Status.Stopped => (Tone.Bad, "stopped", "Stopped before the specs were met"),
-        _ => (Tone.Bad, "infeasible", result.Analysis.All(analysis => analysis.Stable) ? "The specs are not met" : "The loop is not stable"),
+        _ => (Tone.Bad, "infeasible",
+            result.Analysis.All(analysis => analysis.Stable) ? "The specs are not met" : "The loop is not stable"),
     };
 
     private static Markup Overview(IReadOnlyList<DesignResult> results)
@@ -50,7 +52,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
             $"<a href=\"#{Anchor(i)}\">{TitleOf(result)}</a>", Badge(Outcome(result).Tone, Outcome(result).Word),
             $"{Numbers.Text(result.Objective, 6)}", $"{Tally(result, spec => spec.Satisfied)}",
         });
-        return $"<nav>\n<h1>{Numbers.Count(results.Count, "design")}</h1>\n{Table("Designs", ["Design", "Verdict", "Objective", "Specs met"], rows)}</nav>\n";
+        var table = Table("Designs", ["Design", "Verdict", "Objective", "Specs met"], rows);
+        return $"<nav>\n<h1>{Numbers.Count(results.Count, "design")}</h1>\n{table}</nav>\n";
     }
 
     private static string? Tally(DesignResult result, Func<SpecResult, bool> counts) =>
@@ -59,6 +62,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private Markup Article(string anchor)
     {
         var (tone, _, headline) = Outcome(result);
+        var prices = result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>();
         Markup[] parts =
         [
             Verdict(tone, headline, result.Message),
@@ -66,16 +70,19 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("Why the specs conflict", Explain(result.Conflict)),
             Section("Warnings", List(result.Warnings)),
             Section("Specs", SpecTable.Of(result)),
-            Section("What the specs cost", List(result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>())),
+            Section("What the specs cost", List(prices)),
             Section("Controller", Controller()),
-            Section("The specs in figures", Gallery(result.Specs.SelectMany(spec => figures.OfSpec(spec).Select(chart => page.Figure(chart, SpecTable.VerdictOf(spec)))))),
+            Section(
+                "The specs in figures", Gallery(result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec))))),
             Section("Margins and step figures", MarginTable.Of(result.Analysis), design.Loop.IsSiso ? null : Note(OneLoopAtATime)),
-            Section("The loop", Gallery(figures.OfLoop().Select(chart => page.Figure(chart)))),
-            Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(figures.OfConvergence().Select(chart => page.Figure(chart)))] : []),
+            Section("The loop", Gallery(Draw(figures.OfLoop()))),
+            Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(Draw(figures.OfConvergence()))] : []),
             Section("The design", Listing(design.Source ?? Describe())),
         ];
         return $"<article id=\"{anchor}\">\n<h1>{TitleOf(result)}</h1>\n{parts}</article>\n";
     }
+
+    private IEnumerable<Markup> Draw(IEnumerable<Chart> charts, Markup? badge = null) => charts.Select(chart => page.Figure(chart, badge));
 
     private Markup Summary() => Facts(
         (goal ?? "", design.Objective is null ? null : Numbers.Text(result.Objective, 6)),
@@ -92,15 +99,18 @@ internal sealed class DesignReport(Page page, DesignResult result)
             return null;
         }
 
-        var ways = conflict.Relaxations.Select(way =>
-            $"{way.Explanation} ({Shortened(string.Join(", ", way.Parameters.Select(each => $"{each.Key} = {Numbers.Text(each.Value, 6)}")), 400)})");
+        var ways = conflict.Relaxations.Select(way => $"{way.Explanation} ({Shortened(Settings(way), 400)})");
         var intro = conflict.Relaxations.Count > 0 ? Markup.Of($"<p>Each of these was solved and verified:</p>\n") : null;
         return $"<p>{conflict.Explanation}</p>\n{intro}{List(ways)}";
+
+        static string Settings(Relaxation way) =>
+            string.Join(", ", way.Parameters.Select(each => $"{each.Key} = {Numbers.Text(each.Value, 6)}"));
     }
 
     private Markup Controller()
     {
-        var formulas = Formula("C", design.Loop.Controller) + (design.Loop.Prefilter.Is(1) ? "" : "\n" + Formula("F", design.Loop.Prefilter));
+        var formulas = Formula("C", design.Loop.Controller)
+            + (design.Loop.Prefilter.Is(1) ? "" : "\n" + Formula("F", design.Loop.Prefilter));
         var rows = design.Parameters.Zip(design.Starts, (parameter, start) => new Markup[]
         {
             $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(start, 6)}",
@@ -147,7 +157,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
             : plant.Matrices is { } matrices ? "a state-space model with " + Numbers.Count(matrices.A.GetLength(0), "state")
             : "a measured frequency response"));
         var more = design.Loop.Plants.Count - MostPlantsListed;
-        string?[] lines = [.. plants, more > 0 ? $"and {Numbers.Count(more, "other plant")}" : null, Formula("C", design.Loop.Controller), goal];
+        string?[] lines = [.. plants, more > 0 ? $"and {Numbers.Count(more, "other plant")}" : null, goal];
         return string.Join('\n', lines.OfType<string>());
     }
 }

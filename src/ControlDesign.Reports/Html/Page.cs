@@ -39,14 +39,17 @@ internal sealed class Page
 
     /// <summary>A headed section, or nothing where there is nothing to put in it.</summary>
     public static Markup Section(string heading, params IEnumerable<Markup?> parts) =>
-        Of($"{parts.OfType<Markup>()}") is var body && body.ToString() != "" ? Of($"<section>\n<h2>{heading}</h2>\n{body}</section>\n") : Empty;
+        Of($"{parts.OfType<Markup>()}") is var body && body.ToString() != ""
+            ? Of($"<section>\n<h2>{heading}</h2>\n{body}</section>\n")
+            : Empty;
 
     /// <summary>A table whose first column heads its rows. A column with no heading is left out.</summary>
     public static Markup Table(string label, IReadOnlyList<string?> headings, IEnumerable<IReadOnlyList<Markup>> rows)
     {
         var head = headings.OfType<string>().Select(heading => Of($"<th scope=\"col\">{heading}</th>"));
         var body = rows.Select(cells => Of($"<tr><th scope=\"row\">{cells[0]}</th>{Cells(cells)}</tr>\n"));
-        return Of($"<div class=\"table\"><table aria-label=\"{label}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n");
+        var table = Of($"<table aria-label=\"{label}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>");
+        return Of($"<div class=\"table\">{table}</div>\n");
 
         IEnumerable<Markup> Cells(IReadOnlyList<Markup> cells) =>
             cells.Where((_, i) => i > 0 && headings[i] is not null).Select(cell => Of($"<td>{cell}</td>"));
@@ -56,6 +59,10 @@ internal sealed class Page
         sentences.Select(sentence => Of($"<li>{sentence}</li>\n")).ToList() is [_, ..] items ? Of($"<ul>\n{items}</ul>\n") : Empty;
 
     public static Markup Note(string text) => Of($"<p class=\"note\">{text}</p>\n");
+
+    /// <summary>A table cell with a smaller line below it.</summary>
+    public static Markup Annotated(Markup main, string? detail) =>
+        string.IsNullOrEmpty(detail) ? main : Of($"{main}<small class=\"below\">{detail}</small>");
 
     public static Markup Badge(Tone tone, string text) => Of($"<span class=\"badge {Class(tone)}\">{text}</span>");
 
@@ -73,8 +80,11 @@ internal sealed class Page
 
     public static Markup Listing(string text)
     {
-        var lines = Shortened(text, MostSourceCharacters).Replace("\t", "    ", StringComparison.Ordinal).TrimEnd().ReplaceLineEndings("\n").Split('\n');
-        var cut = text.Length > MostSourceCharacters ? Note($"Only the first {Numbers.Count(MostSourceCharacters, "character")} are shown.") : null;
+        var lines = Shortened(text, MostSourceCharacters).Replace("\t", "    ", StringComparison.Ordinal).TrimEnd()
+            .ReplaceLineEndings("\n").Split('\n');
+        var cut = text.Length > MostSourceCharacters
+            ? Note($"Only the first {Numbers.Count(MostSourceCharacters, "character")} are shown.")
+            : null;
         return Of($"<pre>{lines.Select(line => Of($"{line}\n"))}</pre>\n{cut}");
     }
 
@@ -88,16 +98,17 @@ internal sealed class Page
         using (chart)
         {
             var drawing = Trusted(chart.ToInlineSvg(Invariant($"figure{++figures}")));
-            var keys = chart.Keys.Select(key => Of(
-                $"<li><i class=\"{key.Shape.ToString().ToLowerInvariant()}\" style=\"color:{key.Color.ToStringRGB()}\"></i>{key.Text}</li>"));
-            var legend = chart.Keys.Count > 0 ? Of($"<ul class=\"legend\">{keys}</ul>") : null;
+            var legend = chart.Keys.Count > 0 ? Of($"<ul class=\"legend\">{chart.Keys.Select(Entry)}</ul>") : null;
             return Of($"<figure><figcaption>{Shortened(chart.Title, 200)} {badge}</figcaption>\n{drawing}\n{legend}</figure>\n");
         }
     }
 
     private static Markup Fact((string Label, string? Value) fact) => Of($"<div><dt>{fact.Label}</dt><dd>{fact.Value}</dd></div>");
 
-    private static string Class(Tone tone) => tone.ToString().ToLowerInvariant();
+    private static Markup Entry(Key key) =>
+        Of($"<li><i class=\"{Class(key.Shape)}\" style=\"color:{key.Color.ToStringRGB()}\"></i>{key.Text}</li>");
+
+    private static string Class(Enum kind) => kind.ToString().ToLowerInvariant();
 }
 
 /// <summary>How a verdict is coloured. Its words always say the same.</summary>

@@ -24,10 +24,13 @@ internal static class SpecTable
             "Spec", "Verdict", "Limit", "Achieved", "Slack", "Worst at", result.Design.Loop.Plants.Count > 1 ? "Worst plant" : null,
             priced ? "Price" : null, "Evidence",
         ];
-        var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. Sampled: it rests on a dense search."
+        var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. "
+            + "Sampled: it rests on a dense search."
             + (priced ? " Price: the change of the objective per unit of the limit." : "");
         return $"{Table("Specs", headings, result.Specs.SelectMany(spec => spec.Limits.Select(limit => Row(spec, limit))))}{Note(legend)}";
     }
+
+    public static string Word(Evidence evidence) => evidence == Evidence.Proved ? "proved" : "sampled";
 
     public static Markup VerdictOf(SpecResult spec) => VerdictOf(spec.Satisfied, spec.Spec.IsSoft);
 
@@ -43,17 +46,18 @@ internal static class SpecTable
             digits++;
         }
 
+        var relation = double.IsNaN(limit.Limit) ? "" : limit.IsUpperBound ? "≤\u00A0" : "≥\u00A0";
         return
         [
             $"{Shortened(spec.Name, 200)} <small>{limit.Key}</small>",
             VerdictOf(limit.Satisfied, spec.Spec.IsSoft),
-            $"{(double.IsNaN(limit.Limit) ? "" : limit.IsUpperBound ? "≤\u00A0" : "≥\u00A0")}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
+            $"{relation}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
             $"{Numbers.WithUnit(limit.Value, limit.Unit, digits)}",
             $"{Slack(limit)}",
             Places(limit),
             $"{limit.Plant}",
             $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.Price, 3) : Numbers.None)}",
-            $"{(limit.Evidence == Evidence.Proved ? "proved" : "sampled")}",
+            $"{Word(limit.Evidence)}",
         ];
     }
 
@@ -72,6 +76,6 @@ internal static class SpecTable
         var also = others.Count == 0 ? ""
             : others.Count <= MostPlacesListed ? $"also {string.Join(", ", others)}\u00A0{limit.PlaceUnit}"
             : "and " + Numbers.Count(others.Count, "other place");
-        return $"{Numbers.WithUnit(limit.WorstAt, limit.PlaceUnit, 3)}<small class=\"below\">{also}</small>";
+        return Annotated($"{Numbers.WithUnit(limit.WorstAt, limit.PlaceUnit, 3)}", also);
     }
 }

@@ -4,7 +4,9 @@ using static ControlDesign.Reports.Html.Page;
 
 namespace ControlDesign.Reports.Html;
 
-/// <summary>A study's report: how many cases are met, how the objective and the parameters move with the constants, and the cases.</summary>
+/// <summary>
+/// A study's report: how many cases are met, how the objective and the parameters move with the constants, and the cases.
+/// </summary>
 internal static class StudyReport
 {
     private const int MostSlices = 6;
@@ -23,9 +25,11 @@ internal static class StudyReport
         Markup[] parts =
         [
             Outcome(study),
-            Facts([("Objective", Goal(study.Objective, study.IsMaximizing)), .. study.Sweeps.Select(sweep => (sweep.Name, (string?)Describe(sweep)))]),
+            Facts([("Objective", Goal(study.Objective, study.IsMaximizing)),
+                .. study.Sweeps.Select(sweep => (sweep.Name, (string?)Describe(sweep)))]),
             Section("Trade-off", Gallery(tradeOffs), Omitted(study.Objective is null ? 0 : met.Count, MostSlices, "slice")),
-            Section("Tuned parameters", Gallery(parameters), Omitted(met.Count == 0 ? 0 : study.ParameterNames.Count, MostParameters, "parameter")),
+            Section("Tuned parameters", Gallery(parameters),
+                Omitted(met.Count == 0 ? 0 : study.ParameterNames.Count, MostParameters, "parameter")),
             Section("Cases", study.Cases.Count == 0 ? null : Cases(study), Omitted(study.Cases.Count, MostRows, "finished case")),
             Section("The design", study.Source is { } source ? Listing(source) : null),
         ];
@@ -40,7 +44,8 @@ internal static class StudyReport
         return Verdict(
             met == study.CaseCount ? Tone.Good : met > 0 ? Tone.Doubtful : Tone.Bad,
             Invariant($"The specs are met in {met:N0} of {Numbers.Count(study.CaseCount, "case")}"),
-            string.Join(", ", counts.Concat(unfinished)) + (met < study.Cases.Count ? ". The figures plot only the cases that meet the specs." : "."));
+            string.Join(", ", counts.Concat(unfinished))
+                + (met < study.Cases.Count ? ". The figures plot only the cases that meet the specs." : "."));
     }
 
     private static Markup Cases(StudyResult study)
@@ -50,7 +55,7 @@ internal static class StudyReport
         var rows = study.Cases.Take(MostRows).Select(finished => (Markup[])
         [
             .. study.Sweeps.Select(sweep => Number(finished.Constants[sweep.Name])),
-            $"{Badge(finished.IsMet ? Tone.Good : Tone.Bad, StatusOf(finished))}<small class=\"below\">{Reason(finished)}</small>",
+            Annotated(Badge(finished.IsMet ? Tone.Good : Tone.Bad, StatusOf(finished)), Reason(finished)),
             Number(finished.Objective),
             .. names.Select(name => Number(finished.Parameters.GetValueOrDefault(name, double.NaN))),
         ]);

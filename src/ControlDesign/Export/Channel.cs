@@ -34,7 +34,9 @@ internal sealed record Channel(int Delay, Section[] Filters, Section Direct, dou
         return new(delay, [.. filters.Select(roots => Section.Of(1, roots.Zeros, roots.Poles))], new(numerator, denominator), gains);
     }
 
-    /// <summary>The slowest zeros go with the integrators, as a PI's or a PID's do, with any poles that it takes to keep both parts proper.</summary>
+    /// <summary>
+    /// The slowest zeros go with the integrators, as a PI's or a PID's do, with any poles that it takes to keep both parts proper.
+    /// </summary>
     private static (List<Complex> Zeros, Complex[] Poles) TakeLastStage(List<Complex[]> zeros, List<Complex[]> poles, int integrators)
     {
         var taken = new List<Complex>();

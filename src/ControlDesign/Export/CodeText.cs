@@ -16,9 +16,11 @@ internal static class CodeText
             ? $"double {name}_step({name}_state *state, double reference, double measurement)"
             : Invariant($"void {name}_step(\n    {name}_state *state, const double reference[{law.References}], ")
                 + Invariant($"const double measurement[{law.Measurements}], double output[{law.Outputs}])");
-        var fields = Fields(law, step).Select(field => $"{field.Type} {field.Name}{(field.Length is { } n ? Invariant($"[{n}]") : "")}; // {field.Remark}");
+        var fields = Fields(law, step)
+            .Select(field => $"{field.Type} {field.Name}{(field.Length is { } n ? Invariant($"[{n}]") : "")}; // {field.Remark}");
         var limits = Limits(law, step, options, "-DBL_MAX", "DBL_MAX").Select(limit => $"state->{limit.Name}{limit.Assignment}");
-        var unused = ((string[])["reference", "measurement"]).Where(input => !step.Lines.Any(line => line.Contains(input, StringComparison.Ordinal)));
+        var unused = ((string[])["reference", "measurement"])
+            .Where(input => !step.Lines.Any(line => line.Contains(input, StringComparison.Ordinal)));
         return $$"""
             #ifndef {{upper}}_H
             #define {{upper}}_H
@@ -62,11 +64,14 @@ internal static class CodeText
         var step = new StepFunction(law, field => "state." + Pascal(field), "double");
         var signature = step.IsScalar
             ? "double Step(ref State state, double reference, double measurement)"
-            : "void Step(\n        ref State state, System.ReadOnlySpan<double> reference, System.ReadOnlySpan<double> measurement, System.Span<double> output)";
-        var fields = Fields(law, step).Select(field => $"public {field.Type}{(field.Length is null ? "" : "[]")} {Pascal(field.Name)}; // {field.Remark}");
+            : "void Step(\n        ref State state, System.ReadOnlySpan<double> reference, "
+                + "System.ReadOnlySpan<double> measurement, System.Span<double> output)";
+        var fields = Fields(law, step)
+            .Select(field => $"public {field.Type}{(field.Length is null ? "" : "[]")} {Pascal(field.Name)}; // {field.Remark}");
         var arrays = Fields(law, step).Where(field => field.Length is not null)
             .Select(field => Invariant($"state.{Pascal(field.Name)} = new {field.Type}[{field.Length}];"));
-        var limits = Limits(law, step, options, "double.MinValue", "double.MaxValue").Select(limit => $"state.{Pascal(limit.Name)}{limit.Assignment}");
+        var limits = Limits(law, step, options, "double.MinValue", "double.MaxValue")
+            .Select(limit => $"state.{Pascal(limit.Name)}{limit.Assignment}");
         return $$"""
             public static class {{name}}
             {
@@ -112,7 +117,10 @@ internal static class CodeText
     private static IEnumerable<(string Name, string Assignment)> Limits(
         FactoredLaw law, StepFunction step, ExportOptions options, string lowest, string highest) =>
         from output in Enumerable.Range(0, law.Outputs)
-        from limit in new[] { (Name: "output_min", Value: options.OutputMin, None: lowest), (Name: "output_max", Value: options.OutputMax, None: highest) }
+        from limit in new (string Name, double Value, string None)[]
+        {
+            ("output_min", options.OutputMin, lowest), ("output_max", options.OutputMax, highest),
+        }
         let value = double.IsFinite(limit.Value) ? StepFunction.Literal(limit.Value) : limit.None
         select (limit.Name, step.IsScalar ? $" = {value};" : Invariant($"[{output}] = {value};"));
 
@@ -122,7 +130,8 @@ internal static class CodeText
             : throw new InputException($"'{PlainText.Of(name)}' cannot name code", "use a letter, then letters, digits and underscores");
 
     private static string Pascal(string snakeCase) =>
-        string.Concat(snakeCase.Split('_', StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+        string.Concat(
+            snakeCase.Split('_', StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
 
     private static string Indented(IEnumerable<string> lines, int depth) =>
         string.Join('\n', lines.Select(line => line == "" ? "" : new string(' ', 4 * depth) + line));

@@ -25,7 +25,8 @@ public static class Exporter
         }
 
         var controller = new FactoredLaw(
-            Factor(result.Controller, "controller", loop.Controller), Factor(result.Prefilter, "prefilter", loop.Prefilter), sampling?.Seconds);
+            Factor(result.Controller, "controller", loop.Controller), Factor(result.Prefilter, "prefilter", loop.Prefilter),
+            sampling?.Seconds);
         var body = format switch
         {
             ExportFormat.C => CodeText.C(controller, options),
@@ -63,7 +64,8 @@ public static class Exporter
         {
             _ when !Enum.IsDefined(format) => new(Invariant($"there is no export format {format}")),
             { SampleTime: { } asked } when loopSampleTime is { } own && asked != own =>
-                new(Invariant($"the controller was designed for a sample time of {own} s, not {asked} s"), "change sample_time and tune again"),
+                new(Invariant($"the controller was designed for a sample time of {own} s, not {asked} s"),
+                    "change sample_time and tune again"),
             _ when !sampled && format is not (ExportFormat.Python or ExportFormat.Matlab) =>
                 new("a continuous controller needs a sample time to run as code or sections", "give a sample time"),
             { Prewarp: not null } when options.SampleTime is null || loopSampleTime is not null =>

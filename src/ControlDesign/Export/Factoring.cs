@@ -61,7 +61,8 @@ internal static class Factoring
 
         return double.IsFinite(system.Gain) && system.Zeros.Concat(system.Poles).All(Complex.IsFinite)
             ? system with { Zeros = [.. zeros.SelectMany(group => group)], Poles = [.. poles] }
-            : throw new InputException("the gain, zeros or poles to export overflow", "lower the order, or choose units that bring them nearer 1");
+            : throw new InputException(
+                "the gain, zeros or poles to export overflow", "lower the order, or choose units that bring them nearer 1");
     }
 
     private static ZeroPoleGain Roots(Fraction? fraction, string role)
@@ -75,7 +76,8 @@ internal static class Factoring
         foreach (var (factor, power) in fraction.Factors)
         {
             var rising = factor.Polynomial?.Select(coefficient => coefficient.Number).ToArray()
-                ?? throw new InputException($"the {role} has a delay inside a sum, which cannot be exported", "write it in z, with a sample_time");
+                ?? throw new InputException(
+                    $"the {role} has a delay inside a sum, which cannot be exported", "write it in z, with a sample_time");
             gain *= Math.Pow(rising[^1], power);
             (power > 0 ? zeros : poles).AddRange(PolynomialRoots.Of(rising).SelectMany(root => Enumerable.Repeat(root, Math.Abs(power))));
         }

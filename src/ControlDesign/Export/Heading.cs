@@ -21,7 +21,9 @@ internal static class Heading
             .. result.Design.Loop.Parameters.Select(parameter => Invariant($"{parameter.Name} = {result[parameter]}")),
             "",
             .. notes,
-            .. problems.Count == 0 ? ["With this controller the loop is stable and meets every required spec."] : problems.Select(problem => "WARNING: " + problem),
+            .. problems.Count == 0
+                ? ["With this controller the loop is stable and meets every required spec."]
+                : problems.Select(problem => "WARNING: " + problem),
         ];
         var mark = format switch { ExportFormat.C or ExportFormat.CSharp => "//", ExportFormat.Matlab => "%", _ => "#" };
         return string.Concat(paragraphs.SelectMany(Wrapped).Select(line => $"{mark} {line}".TrimEnd() + "\n")) + "\n";
@@ -30,7 +32,8 @@ internal static class Heading
     private static IEnumerable<string> Wrapped(string paragraph)
     {
         // In C, a backslash or its trigraph at the end of a comment would swallow the next line.
-        var words = PlainText.Of(paragraph).Replace('\\', '/').Replace("??", "? ? ", StringComparison.Ordinal).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var words = PlainText.Of(paragraph).Replace('\\', '/').Replace("??", "? ? ", StringComparison.Ordinal)
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var line = new StringBuilder();
         foreach (var word in words)
         {

@@ -65,11 +65,15 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
             .Concat(skipped.Select(skip => (skip.Spec.IsSoft, Text: $"'{skip.Spec.Name}' could not be checked{where}: {skip.Cause}.")))
             .ToLookup(finding => finding.IsSoft, finding => (finding.IsSoft ? "The soft spec " : "The spec ") + finding.Text);
         var (before, after) = (Invariant($"{designed.Objective:G6}"), Invariant($"{check.Objective:G6}"));
-        string[] objective = double.IsNaN(check.Objective) || before == after ? [] : [$"Sampling moves the objective from {before} to {after}."];
+        string[] objective = double.IsNaN(check.Objective) || before == after
+            ? []
+            : [$"Sampling moves the objective from {before} to {after}."];
         return new(check, [.. findings[false]], [.. objective, .. findings[true]]);
 
         string Before(SpecResult spec) =>
-            where != "" && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied) ? "; it failed before sampling too" : "";
+            where != "" && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied)
+                ? "; it failed before sampling too"
+                : "";
     }
 
     private static string Miss(SpecResult spec, DesignResult check)

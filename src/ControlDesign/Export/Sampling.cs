@@ -23,11 +23,13 @@ internal sealed class Sampling
         var matched = prewarp?.RadiansPerSecond ?? 0;
         if (matched * seconds >= Math.PI)
         {
-            throw new InputException(Invariant($"the prewarp frequency must be below the Nyquist frequency of {Math.PI / seconds:G6} rad/s"));
+            throw new InputException(
+                Invariant($"the prewarp frequency must be below the Nyquist frequency of {Math.PI / seconds:G6} rad/s"));
         }
 
         (Seconds, warp) = (seconds, matched > 0 ? matched / Math.Tan(matched * seconds / 2) : 2 / seconds);
-        Description = Invariant($"Discretised by Tustin's method at {seconds} s") + (matched > 0 ? Invariant($", exact at {matched:G6} rad/s.") : ".");
+        Description = Invariant($"Discretised by Tustin's method at {seconds} s")
+            + (matched > 0 ? Invariant($", exact at {matched:G6} rad/s.") : ".");
     }
 
     public double Seconds { get; }
@@ -81,7 +83,7 @@ internal sealed class Sampling
         var samples = Math.Round(delay / Seconds);
         if (samples is < 0 or > Tf.MostStates)
         {
-            throw new InputException(Invariant($"the {role}'s delay is {samples} samples, and must be from 0 to the limit of {Tf.MostStates} states"));
+            throw new InputException(Invariant($"the {role}'s delay is {samples} samples, and must be from 0 to {Tf.MostStates}"));
         }
 
         if (Math.Abs(delay / Seconds - samples) > WholeSamples)

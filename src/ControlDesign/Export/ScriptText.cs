@@ -11,14 +11,17 @@ internal static class ScriptText
     {
         if (Entries(law).Any(entry => entry.Delay != 0))
         {
-            throw new InputException("python-control has no continuous delays", "give a sample time, which turns the delay into whole samples");
+            throw new InputException(
+                "python-control has no continuous delays", "give a sample time, which turns the delay into whole samples");
         }
 
         NoteLoss(law, "python-control's polynomials", notes);
         var parts = law.Parts.Select(part => $"{part.Symbol} = " + (part.Entries is [[var only]]
             ? Entry(only)
-            : $"control.combine_tf([\n{string.Concat(part.Entries.Select(row => $"    [{string.Join(",\n     ", row.Select(Entry))}],\n"))}])"));
+            : $"control.combine_tf([\n{string.Concat(part.Entries.Select(Row))}])"));
         return $"import control\n\n{SampleTimeLine(law, "")}{string.Join('\n', parts)}\n";
+
+        string Row(ZeroPoleGain[] row) => $"    [{string.Join(",\n     ", row.Select(Entry))}],\n";
 
         string Entry(ZeroPoleGain entry) => $"control.zpk({Arguments(law, entry)}{(law.SampleTime is null ? "" : ", dt=Ts")})";
     }
@@ -37,7 +40,8 @@ internal static class ScriptText
         return $"% In Octave, run \"pkg load control\" first.\n{SampleTimeLine(law, ";")}{string.Join(";\n", parts)};\n";
 
         string Entry(ZeroPoleGain entry) =>
-            $"zpk({Arguments(law, entry)}{(law.SampleTime is null ? "" : ", Ts")}{(entry.Delay == 0 ? "" : ", 'IODelay', " + Literal(entry.Delay))})";
+            $"zpk({Arguments(law, entry)}{(law.SampleTime is null ? "" : ", Ts")}"
+            + (entry.Delay == 0 ? ")" : $", 'IODelay', {Literal(entry.Delay)})");
     }
 
     private static IEnumerable<ZeroPoleGain> Entries(FactoredLaw law) => law.Parts.SelectMany(part => part.Entries).SelectMany(row => row);
@@ -46,11 +50,12 @@ internal static class ScriptText
     {
         if (law.SampleTime is not null)
         {
-            RoundingLoss.Note(Entries(law).Max(entry => Math.Max(RoundingLoss.Of(entry.Zeros), RoundingLoss.Of(entry.Poles))), holder, notes);
+            RoundingLoss.Note(Entries(law).Max(entry => RoundingLoss.Of(entry.Zeros, entry.Poles)), holder, notes);
         }
     }
 
-    private static string SampleTimeLine(FactoredLaw law, string end) => law.SampleTime is { } seconds ? $"Ts = {Literal(seconds)}{end}\n" : "";
+    private static string SampleTimeLine(FactoredLaw law, string end) =>
+        law.SampleTime is { } seconds ? $"Ts = {Literal(seconds)}{end}\n" : "";
 
     private static string Arguments(FactoredLaw law, ZeroPoleGain entry)
     {

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace ControlDesign.Export;
 
-/// <summary>A gain or a filter of the first or second order: two polynomials of one length, in falling powers of δ, the lower one monic.</summary>
+/// <summary>
+/// A gain or a filter of the first or second order: two polynomials of one length, in falling powers of δ, the lower one monic.
+/// </summary>
 internal sealed record Section(double[] Numerator, double[] Denominator)
 {
     public int Order => Denominator.Length - 1;

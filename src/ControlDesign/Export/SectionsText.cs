@@ -22,8 +22,9 @@ internal static class SectionsText
                 text.Append(entries is [[_]] ? $"\n# {symbol}\n" : Invariant($"\n# {symbol}[{i + 1},{j + 1}]\n"));
                 foreach (var (k, (zeros, poles)) in sections.DefaultIfEmpty(([], [])).Index())
                 {
-                    RoundingLoss.Note(Math.Max(RoundingLoss.Of(zeros), RoundingLoss.Of(poles)), "second-order sections", notes);
-                    var section = Section.Of(k == 0 ? entry.Gain : 1, [.. zeros.Select(zero => zero + 1)], [.. poles.Select(pole => pole + 1)]);
+                    RoundingLoss.Note(RoundingLoss.Of(zeros, poles), "second-order sections", notes);
+                    var section = Section.Of(
+                        k == 0 ? entry.Gain : 1, [.. zeros.Select(zero => zero + 1)], [.. poles.Select(pole => pole + 1)]);
                     var padding = new double[2 - section.Order];
                     double[] row = [.. section.Numerator, .. padding, .. section.Denominator, .. padding];
                     text.AppendJoin(", ", row.Select(StepFunction.Literal)).Append('\n');
@@ -40,7 +41,7 @@ internal static class SectionsText
         foreach (var (zeros, poles) in sections)
         {
             var partner = merged.FindIndex(other => other.Poles.Length + poles.Length == 2
-                && Math.Max(RoundingLoss.Of([.. other.Zeros, .. zeros]), RoundingLoss.Of([.. other.Poles, .. poles])) <= HarmlessLoss);
+                && RoundingLoss.Of([.. other.Zeros, .. zeros], [.. other.Poles, .. poles]) <= HarmlessLoss);
             if (partner < 0)
             {
                 merged.Add((zeros, poles));

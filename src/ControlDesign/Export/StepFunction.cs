@@ -24,7 +24,8 @@ internal sealed class StepFunction
         (this.field, this.declare) = (field, declare);
         RefuseCopiesOfUnstablePoles(law.Controller);
         IsScalar = (law.Outputs, law.Measurements, law.References) == (1, 1, 1);
-        var errors = Enumerable.Range(0, law.Measurements).Select(j => law.Controller.Any(row => row[j].Gain != 0) ? Error(law, j) : "").ToList();
+        var errors = Enumerable.Range(0, law.Measurements)
+            .Select(j => law.Controller.Any(row => row[j].Gain != 0) ? Error(law, j) : "").ToList();
         foreach (var (i, row) in law.Controller.Index())
         {
             Output(i, row, errors);
@@ -44,8 +45,11 @@ internal sealed class StepFunction
     public IReadOnlyList<int> Delays => delays;
 
     /// <summary>A literal that reads back as the same number.</summary>
-    public static string Literal(double value) =>
-        (value + 0.0).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant() is var text && text.AsSpan().ContainsAny('.', 'e') ? text : text + ".0";
+    public static string Literal(double value)
+    {
+        var text = (value == 0 ? 0 : value).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant();
+        return text.AsSpan().ContainsAny('.', 'e') ? text : text + ".0";
+    }
 
     /// <summary>
     /// Each entry has its own states. Two copies of a pole in one row or column are one more than the loop can see or steer, and if the
@@ -60,7 +64,8 @@ internal sealed class StepFunction
             (a.Row == b.Row) != (a.Column == b.Column) && (a.Pole - b.Pole).Magnitude <= SamePole * a.Pole.Magnitude)))
         {
             throw new InputException(
-                "entries in one row or column of the controller share an unstable or undamped pole, and code would run a copy that the loop cannot hold",
+                "entries in one row or column of the controller share an unstable or undamped pole, "
+                    + "and code would run a copy of it that the loop cannot hold",
                 "export it to MATLAB or Python, and take a minimal realisation there");
         }
     }
@@ -135,7 +140,9 @@ internal sealed class StepFunction
         return output;
     }
 
-    /// <summary>The transposed direct form in δ: each state is changed by an increment, which stays accurate however fast the sampling.</summary>
+    /// <summary>
+    /// The transposed direct form in δ: each state is changed by an increment, which stays accurate however fast the sampling.
+    /// </summary>
     private string Filtered(string input, Section section)
     {
         string[] states = [.. Enumerable.Range(0, section.Order).Select(_ => Invariant($"{field("filter")}[{FilterStates++}]"))];

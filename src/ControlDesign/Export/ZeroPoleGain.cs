@@ -72,5 +72,6 @@ internal sealed record FactoredLaw(ZeroPoleGain[][] Controller, ZeroPoleGain[][]
     public int References => PrefilterIsScalar ? Measurements : Prefilter[0].Length;
 
     /// <summary>C, and F unless it is 1.</summary>
-    public IEnumerable<(string Symbol, ZeroPoleGain[][] Entries)> Parts => HasPrefilter ? [("C", Controller), ("F", Prefilter)] : [("C", Controller)];
+    public IEnumerable<(string Symbol, ZeroPoleGain[][] Entries)> Parts =>
+        HasPrefilter ? [("C", Controller), ("F", Prefilter)] : [("C", Controller)];
 }

@@ -30,7 +30,9 @@ internal enum CurveStyle
     Points,
 }
 
-/// <summary>A curve; NaN breaks it. Whoever joins the figures of several plants sets <see cref="Plant"/> and <see cref="IsStart"/>.</summary>
+/// <summary>
+/// A curve; NaN breaks it. Whoever joins the figures of several plants sets <see cref="Plant"/> and <see cref="IsStart"/>.
+/// </summary>
 internal sealed record Curve(double[] X, double[] Y, CurveStyle Style = CurveStyle.Line)
 {
     public string Plant { get; init; } = "";

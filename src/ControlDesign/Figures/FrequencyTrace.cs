@@ -27,12 +27,14 @@ internal sealed class FrequencyTrace
         _ = model.Stability.IsStable;
         var (low, high) = bands.Length == 0 ? (model.Bottom, model.Top) : (bands.Min(band => band.Low), bands.Max(band => band.High));
         var (from, to) = (Math.Min(model.Mesh.Core.Low, model.Shown.Low), Math.Max(model.Mesh.Core.High, model.Shown.High));
-        (from, to) = (double.IsFinite(low) ? low - Surround : Math.Min(from, high - 4), double.IsFinite(high) ? high + Surround : Math.Max(to, low + 4));
+        from = double.IsFinite(low) ? low - Surround : Math.Min(from, high - 4);
+        to = double.IsFinite(high) ? high + Surround : Math.Max(to, low + 4);
         (from, to) = (Math.Max(from, model.Bottom), Math.Min(to, model.Mesh.Ceiling));
         var onMesh = model.Mesh.Places.ToArray().Where(place => place >= from && place <= to).ToArray();
         var stride = 1 + onMesh.Length / MostMeshPoints;
         Places = [.. Enumerable.Range(0, EvenPoints + 1).Select(k => from + (to - from) * k / EvenPoints)
-            .Concat(onMesh.Where((_, i) => i % stride == 0)).Concat(model.Highlights.Where(place => place >= from && place <= to)).Order().Distinct()];
+            .Concat(onMesh.Where((_, i) => i % stride == 0))
+            .Concat(model.Highlights.Where(place => place >= from && place <= to)).Order().Distinct()];
         Frequencies = Array.ConvertAll(Places, Math.Exp);
     }
 
@@ -52,10 +54,11 @@ internal sealed class FrequencyTrace
         _ = model.Stability.IsStable;
         var (low, high) = model.Mesh.Core;
         var (from, to) = (Math.Max(model.Bottom, low - FarthestCrossover), Math.Min(model.Mesh.Ceiling, high + FarthestCrossover));
-        var scan = new FrequencyTrace(model, [.. Enumerable.Range(0, ScanPoints + 1).Select(k => Math.Exp(double.Lerp(from, to, (double)k / ScanPoints)))]);
+        var places = Enumerable.Range(0, ScanPoints + 1).Select(k => double.Lerp(from, to, (double)k / ScanPoints));
+        var scan = new FrequencyTrace(model, [.. places.Select(Math.Exp)]);
         var gain = scan.Decibels(model.Lower(loop.Loop.L))[0];
         var crossings = scan.Places.Where((_, k) => k > 0 && gain[k - 1] * gain[k] < 0 && Math.Abs(gain[k] - gain[k - 1]) > 0.1).ToArray();
-        return (crossings.Select(place => place - 2 * Surround).Append(low).Min(), crossings.Select(place => place + 2 * Surround).Append(high).Max());
+        return crossings is [] ? (low, high) : (Math.Min(low, crossings[0] - 2 * Surround), Math.Max(high, crossings[^1] + 2 * Surround));
     }
 
     public Curve Curve(double[] values) => new(Frequencies, values);
@@ -66,7 +69,8 @@ internal sealed class FrequencyTrace
     public Region Region(double[] line, (double Low, double High) band, bool isAbove)
     {
         var inside = Enumerable.Range(0, Places.Length).Where(i => Places[i] > band.Low - 1e-12 && Places[i] < band.High + 1e-12).ToArray();
-        return new([.. inside.Select(i => Frequencies[i])], [.. inside.Select(i => line[i])], isAbove ? RegionSide.Above : RegionSide.Below);
+        return new(
+            [.. inside.Select(i => Frequencies[i])], [.. inside.Select(i => line[i])], isAbove ? RegionSide.Above : RegionSide.Below);
     }
 
     public Complex[] Values(Signal signal)

@@ -5,7 +5,9 @@ using ControlDesign.Time;
 
 namespace ControlDesign.Figures;
 
-/// <summary>The figures that every review asks for, whatever the specs: Bode, the four closed-loop responses, Nyquist, poles and steps.</summary>
+/// <summary>
+/// The figures that every review asks for, whatever the specs: Bode, the four closed-loop responses, Nyquist, poles and steps.
+/// </summary>
 internal static class LoopFigures
 {
     // Of a larger matrix, the step responses shown are at most this many from the diagonal.
@@ -22,8 +24,8 @@ internal static class LoopFigures
             .. worst.PhaseMargins.OrderBy(margin => Math.Abs(margin.Degrees)).Take(1).Select(margin => margin.RadiansPerSecond),
             .. worst.GainMargins.OrderBy(margin => Math.Abs(Math.Log(margin.Ratio))).Take(1).Select(margin => margin.RadiansPerSecond),
         ];
-        var figures = ResultFigures.Join(
-            result, result.Design.Loop.Plants, [worst.Plant], (loop, isStart) => Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
+        var figures = ResultFigures.Join(result, result.Design.Loop.Plants, [worst.Plant], (loop, isStart) =>
+            Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
 
@@ -68,19 +70,19 @@ internal static class LoopFigures
         Figure Marked(Figure figure, double critical) => figure with
         {
             Guides = [trace.Curve(trace.Level(critical))],
-            Markers = [.. crossovers.Where(place => double.IsFinite(Math.Log(place))).SelectMany(place => ResultFigures.MarkerOn(figure, place, true))],
+            Markers = [.. crossovers.SelectMany(place => ResultFigures.MarkerOn(figure, place, isUpperBound: true))],
         };
     }
 
     /// <summary>A second map of the slow poles, where fast ones crowd them into the origin.</summary>
     private static IEnumerable<Figure> CloseUp(Figure map)
     {
-        var sizes = map.Curves.Where(curve => !curve.IsStart).SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot)).DefaultIfEmpty().ToArray();
+        var sizes = map.Curves.Where(curve => !curve.IsStart).SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot))
+            .DefaultIfEmpty().ToArray();
         var crowd = sizes.Max() / CrowdingRatio;
         var reach = 1.2 * sizes.Where(size => size < crowd).DefaultIfEmpty().Max();
-        return reach > 0
-            ? [map with { Title = "The slow poles", X = map.X with { Range = (-2 * reach, reach) }, Y = map.Y with { Range = (-reach, reach) } }]
-            : [];
+        var (x, y) = (map.X with { Range = (-2 * reach, reach) }, map.Y with { Range = (-reach, reach) });
+        return reach > 0 ? [map with { Title = "The slow poles", X = x, Y = y }] : [];
     }
 
     private static IEnumerable<(string Title, Tf Of)> Steps(FeedbackLoop loop)

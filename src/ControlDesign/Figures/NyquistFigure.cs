@@ -19,15 +19,18 @@ internal static class NyquistFigure
             model.ResolveAngle(model.Sweep.Track(openLoop.ToGate()), model.Top, model.Stability.Delay, faintest: 0.01);
             var coarse = new FrequencyTrace(model).Places;
             var steps = coarse.Length > 2000 ? 1 : Subdivisions;
-            var places = coarse.Zip(coarse.Skip(1)).SelectMany(gap => Enumerable.Range(0, steps).Select(k => gap.First + (gap.Second - gap.First) * k / steps));
+            var places = coarse.Zip(coarse.Skip(1))
+                .SelectMany(gap => Enumerable.Range(0, steps).Select(k => gap.First + (gap.Second - gap.First) * k / steps));
             var probe = model.Circuit.ProbeOf(openLoop.ToGate());
-            var values = places.Append(coarse[^1]).Select(probe.Sample).Select(value => value.Magnitude < 1e3 ? value : Complex.NaN).ToArray();
+            var values = places.Append(coarse[^1]).Select(probe.Sample)
+                .Select(value => value.Magnitude < 1e3 ? value : Complex.NaN).ToArray();
             curves.Add(new([.. values.Select(value => value.Real)], [.. values.Select(value => value.Imaginary)]));
             markers.AddRange(model.Highlights.Select(probe.Sample).Select(value => new Marker(value.Real, value.Imaginary)));
         }
 
         var left = Math.Min(-2, 1.15 * forbidden.SelectMany(region => region.X).DefaultIfEmpty().Min());
-        Axis real = new("Real part of L", "", Range: (Math.Max(left, -6), 1.2)), imaginary = new("Imaginary part of L", "", Range: (-1.4, 1.1));
+        Axis real = new("Real part of L", "", Range: (Math.Max(left, -6), 1.2));
+        Axis imaginary = new("Imaginary part of L", "", Range: (-1.4, 1.1));
         var angles = Enumerable.Range(0, 121).Select(k => k * Math.Tau / 120).ToArray();
         return new(title, real, imaginary, curves, [.. forbidden, new([-1], [0], RegionSide.On)])
         {

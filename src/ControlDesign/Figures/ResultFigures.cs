@@ -19,7 +19,8 @@ internal static class ResultFigures
         Join(result, result.Design.PlantsOf(spec.Spec), WorstPlants(spec), (loop, isStart) =>
         {
             var marks = spec.Limits
-                .SelectMany(limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
+                .SelectMany(
+                    limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
                 .ToArray();
             Highlight(loop, marks.Where(mark => mark.limit.PlaceUnit == "rad/s").Select(mark => mark.Place));
             return spec.Spec.Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
@@ -36,8 +37,11 @@ internal static class ResultFigures
     public static void Highlight(LoopModel loop, IEnumerable<double> frequencies) =>
         FrequencyModel.Of(loop).Highlights.AddRange(frequencies.Select(frequency => Math.Log(frequency)).Where(double.IsFinite));
 
-    /// <summary>Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the first worst one's.</summary>
-    public static Figure[] Join(DesignResult result, IReadOnlyList<Plant> all, string[] worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
+    /// <summary>
+    /// Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the first worst one's.
+    /// </summary>
+    public static Figure[] Join(
+        DesignResult result, IReadOnlyList<Plant> all, string[] worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
     {
         var plants = Sample(all, MostPlantsDrawn, worst);
         var leading = Math.Max(0, plants.FindIndex(plant => plant.Name == worst[0]));
@@ -45,7 +49,9 @@ internal static class ResultFigures
             .Select(plant => FrequencyTrace.WorthShowing(result.Design.ModelAt(plant, result.Values))).ToArray();
         var shown = (corners.Min(range => range.Low), corners.Max(range => range.High));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
-        var before = result.IsTuned && plants.Count <= MostPlantsWithStart ? plants.Select(plant => Draw(plant, isStart: true)).ToArray() : [];
+        var before = result.IsTuned && plants.Count <= MostPlantsWithStart
+            ? plants.Select(plant => Draw(plant, isStart: true)).ToArray()
+            : [];
         return
         [
             .. after[leading].Select((figure, i) => figure with
@@ -103,7 +109,9 @@ internal static class ResultFigures
     private static string[] WorstPlants(SpecResult spec) =>
         [spec.Tightest.Plant, .. spec.Limits.SelectMany(limit => limit.Marks.Select(mark => mark.Plant).Append(limit.Plant))];
 
-    /// <summary>The named plants and about so many others. The golden ratio keeps the choice out of step with any grid of variations.</summary>
+    /// <summary>
+    /// The named plants and about so many others. The golden ratio keeps the choice out of step with any grid of variations.
+    /// </summary>
     private static List<Plant> Sample(IReadOnlyList<Plant> plants, int count, string[] named) =>
         [.. plants.Where((plant, i) => i * 0.6180339887 % 1 * plants.Count < count || named.Contains(plant.Name))];
 }

@@ -18,9 +18,11 @@ public sealed class ChannelTests
 
             var delta = Complex.Exp(new(0, Math.Pow(10, -3 * random.NextDouble()))) - 1;
             Complex[] last = [Value(channel.Direct, delta), .. channel.IntegralGains.Select((gain, k) => gain / Complex.Pow(delta, k + 1))];
-            var filters = channel.Filters.Aggregate(Complex.Pow(1 + delta, -channel.Delay), (product, section) => product * Value(section, delta));
+            var filters = channel.Filters.Aggregate(
+                Complex.Pow(1 + delta, -channel.Delay), (product, section) => product * Value(section, delta));
             Assert.Equal(0, (filters * last.Aggregate(Complex.Add) / system.At(delta) - 1).Magnitude, 1e-9);
-            Assert.Equal(poles.Length, channel.Delay + channel.Filters.Sum(section => section.Order) + channel.Direct.Order + channel.IntegralGains.Length);
+            Assert.Equal(poles.Length,
+                channel.Delay + channel.Filters.Sum(section => section.Order) + channel.Direct.Order + channel.IntegralGains.Length);
         }
 
         Complex[] Roots(int count)
@@ -33,6 +35,7 @@ public sealed class ChannelTests
 
         static Complex Value(Section section, Complex delta) => Horner(section.Numerator, delta) / Horner(section.Denominator, delta);
 
-        static Complex Horner(double[] falling, Complex at) => falling.Aggregate(Complex.Zero, (sum, coefficient) => sum * at + coefficient);
+        static Complex Horner(double[] falling, Complex at) =>
+            falling.Aggregate(Complex.Zero, (sum, coefficient) => sum * at + coefficient);
     }
 }

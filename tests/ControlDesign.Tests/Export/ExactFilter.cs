@@ -31,12 +31,14 @@ internal sealed record ExactFilter(BigInteger[] Numerator, BigInteger[] Denomina
                 Add(Multiply(parts[0].Numerator, parts[1].Denominator), Multiply(parts[1].Numerator, parts[0].Denominator)),
                 Multiply(parts[0].Denominator, parts[1].Denominator)),
             TfKind.Product => Series(parts[0], parts[1]),
-            _ => Enumerable.Repeat(formula.Exponent > 0 ? parts[0] : new(parts[0].Denominator, parts[0].Numerator), (int)Math.Abs(formula.Exponent))
+            _ => Enumerable.Repeat(
+                formula.Exponent > 0 ? parts[0] : new(parts[0].Denominator, parts[0].Numerator), (int)Math.Abs(formula.Exponent))
                 .Aggregate(Series),
         };
     }
 
-    private static ExactFilter Series(ExactFilter a, ExactFilter b) => new(Multiply(a.Numerator, b.Numerator), Multiply(a.Denominator, b.Denominator));
+    private static ExactFilter Series(ExactFilter a, ExactFilter b) =>
+        new(Multiply(a.Numerator, b.Numerator), Multiply(a.Denominator, b.Denominator));
 
     private static BigInteger Exact(double value) => new BigInteger(Math.ScaleB(value, 200)) << (Places - 200);
 
@@ -44,7 +46,8 @@ internal sealed record ExactFilter(BigInteger[] Numerator, BigInteger[] Denomina
         [.. Enumerable.Range(0, Math.Max(a.Length, b.Length)).Select(k => a.ElementAtOrDefault(k) + b.ElementAtOrDefault(k))];
 
     private static BigInteger[] Multiply(BigInteger[] a, BigInteger[] b) =>
-        a.Select((weight, shift) => (BigInteger[])[.. new BigInteger[shift], .. b.Select(each => (weight * each) >> Places)]).Aggregate(Add);
+        a.Select((weight, shift) => (BigInteger[])[.. new BigInteger[shift], .. b.Select(each => (weight * each) >> Places)])
+            .Aggregate(Add);
 
     private double[] Respond(double[] input)
     {

@@ -9,7 +9,8 @@ public sealed class ExportedTextTests
 {
     private static readonly Tf s = Tf.S;
 
-    public static TheoryData<string> ScalarLaws => [.. Law.All.Where(law => law.Controller.IsScalar && law.Name != "fast").Select(law => law.Name)];
+    public static TheoryData<string> ScalarLaws =>
+        [.. Law.All.Where(law => law.Controller.IsScalar && law.Name != "fast").Select(law => law.Name)];
 
     [Theory]
     [MemberData(nameof(ScalarLaws))]
@@ -61,7 +62,8 @@ public sealed class ExportedTextTests
     public void OctaveRunsTheMatlabText()
     {
         using var scratch = new Scratch();
-        var script = Scripts(ExportFormat.Matlab).Select(each => Invariant($"{each.Text}v = freqresp(C(1, end), 3); printf('%.17g %.17g\\n', real(v), imag(v));"));
+        var script = Scripts(ExportFormat.Matlab)
+            .Select(each => Invariant($"{each.Text}v = freqresp(C(1, end), 3); printf('%.17g %.17g\\n', real(v), imag(v));"));
         scratch.Write("all_exports.m", "pkg load control\n" + string.Join('\n', script));
         AssertValues(ExportFormat.Matlab, scratch.Run("octave", "--no-gui", "--quiet", "--norc", "all_exports.m"));
     }
@@ -109,7 +111,8 @@ public sealed class ExportedTextTests
 
     private static void AssertValues(ExportFormat format, string output)
     {
-        var parts = output.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(part => double.Parse(part, CultureInfo.InvariantCulture));
+        var parts = output.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            .Select(part => double.Parse(part, CultureInfo.InvariantCulture));
         Assert.Equal(
             Scripts(format).Select(each => each.Value),
             parts.Chunk(2).Select(pair => new Complex(pair[0], pair[1])),

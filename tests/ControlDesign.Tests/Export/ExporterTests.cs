@@ -116,7 +116,8 @@ public sealed class ExporterTests
         Refused("delay inside a sum", () => (pi with { Controller = (2 - Tf.Delay(1)) / (s + 1) }).Export(ExportFormat.C));
         Refused("share an unstable", () => (pi with { Controller = Tf.Matrix([[1 / (s - 1), 2 / (s - 1)]]) }).Export(ExportFormat.C));
 
-        static void Refused(string cause, Func<ControllerExport> export) => Assert.Contains(cause, Assert.Throws<InputException>(export).Message);
+        static void Refused(string cause, Func<ControllerExport> export) =>
+            Assert.Contains(cause, Assert.Throws<InputException>(export).Message);
     }
 
     private static ControllerExport At(double sampleTime, params Spec[] specs) =>

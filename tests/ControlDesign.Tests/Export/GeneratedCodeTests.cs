@@ -24,7 +24,8 @@ public sealed class GeneratedCodeTests : IDisposable
                 {{law.Name}}_init(&state);
                 for (int n = 0; n < {{Law.Samples}}; n++)
                 {
-                    double r[{{law.References}}] = { {{Signals(law.References, 3)}} }, y[{{law.Controller.Columns}}] = { {{Signals(law.Controller.Columns, 7)}} };
+                    double r[{{law.References}}] = { {{Signals(law.References, 3)}} };
+                    double y[{{law.Controller.Columns}}] = { {{Signals(law.Controller.Columns, 7)}} };
                     double u[{{law.Controller.Rows}}];
                     {{(law.Controller.IsScalar ? $"u[0] = {law.Name}_step(&state, r[0], y[0]);" : $"{law.Name}_step(&state, r, y, u);")}}
                     for (int i = 0; i < {{law.Controller.Rows}}; i++) printf("%.17g ", u[i]);
@@ -38,7 +39,7 @@ public sealed class GeneratedCodeTests : IDisposable
     [Needs("dotnet")]
     public void CSharpReproducesEachControllersResponse()
     {
-        var runs = Law.All.Select(law => (Law: law, Class: "global::" + CultureInfo.InvariantCulture.TextInfo.ToTitleCase(law.Name).Replace("_", "")))
+        var runs = Law.All.Select(law => (Law: law, Class: CultureInfo.InvariantCulture.TextInfo.ToTitleCase(law.Name).Replace("_", "")))
             .Select(each => Invariant($$"""
             {
                 var state = {{each.Class}}.Init();
@@ -46,7 +47,8 @@ public sealed class GeneratedCodeTests : IDisposable
                 {
                     double[] r = { {{Signals(each.Law.References, 3)}} }, y = { {{Signals(each.Law.Controller.Columns, 7)}} };
                     var u = new double[{{each.Law.Controller.Rows}}];
-                    {{(each.Law.Controller.IsScalar ? $"u[0] = {each.Class}.Step(ref state, r[0], y[0]);" : $"{each.Class}.Step(ref state, r, y, u);")}}
+                    {{(each.Law.Controller.IsScalar ? $"u[0] = {each.Class}.Step(ref state, r[0], y[0]);"
+                        : $"{each.Class}.Step(ref state, r, y, u);")}}
                     foreach (var value in u) System.Console.Write(System.FormattableString.Invariant($"{value} "));
                 }
                 System.Console.WriteLine();
@@ -64,7 +66,8 @@ public sealed class GeneratedCodeTests : IDisposable
         string[] names = ["pi", "integrator", "pid_with_complex_zeros", "two_integrators", "digital_pid", "multiplied_out"];
         foreach (var law in names.Select(Law.Named))
         {
-            scratch.Write(law.Name + ".h", law.Export(ExportFormat.C, new() { SampleTime = law.SampleTime, OutputMin = -4, OutputMax = 5 }).Text);
+            scratch.Write(
+                law.Name + ".h", law.Export(ExportFormat.C, new() { SampleTime = law.SampleTime, OutputMin = -4, OutputMax = 5 }).Text);
         }
 
         // The error pushes at a limit for a short or a long time, and then turns round.
@@ -127,7 +130,8 @@ public sealed class GeneratedCodeTests : IDisposable
         {
             foreach (var (i, exact) in law.Respond(Law.Signals(law.References, 3), Law.Signals(law.Controller.Columns, 7)).Index())
             {
-                var error = exact.Select((value, n) => Math.Abs(line[n * law.Controller.Rows + i] - value)).Aggregate(Math.Max) / exact.Max(Math.Abs);
+                var error = exact.Select((value, n) => Math.Abs(line[n * law.Controller.Rows + i] - value))
+                    .Aggregate(Math.Max) / exact.Max(Math.Abs);
                 Assert.True(error <= 1e-9, Invariant($"{law.Name} is off by {error:0e0} of its largest output"));
             }
         }

@@ -30,7 +30,8 @@ internal sealed record Law(string Name, Tf Controller, double SampleTime, Tf? Pr
         new("long_fir", Enumerable.Range(0, 41).Select(k => (1 + Math.Sin(k)) / 40 * z.Pow(-k)).Aggregate((sum, tap) => sum + tap), 0.01),
         new("smith_predictor", (2 + 0.1 * z / (z - 1)) / (1 + (2 + 0.1 * z / (z - 1)) * 0.05 / (z - 0.95) * (1 - z.Pow(-60))), 0.05),
         new("cascade", Tf.Matrix([[2 * (1 + 0.1 / s), 2]]), 0.1, Prefilter: Tf.Matrix([1 / (s + 1)], [0])),
-        new("two_by_two", Tf.Matrix([1 + 0.2 / s + s / (s + 3), -0.5 - 0.1 / s], [0, -2 / (s * s) - 1 / s]), 0.1, Prefilter: 1 / (2 * s + 1)),
+        new("two_by_two", Tf.Matrix([1 + 0.2 / s + s / (s + 3), -0.5 - 0.1 / s], [0, -2 / (s * s) - 1 / s]), 0.1,
+            Prefilter: 1 / (2 * s + 1)),
     ];
 
     public int References => Prefilter is { IsScalar: false } ? Prefilter.Columns : Controller.Columns;
@@ -39,13 +40,15 @@ internal sealed record Law(string Name, Tf Controller, double SampleTime, Tf? Pr
 
     /// <summary>Test signals that generated programs can compute exactly: sawtooths with an offset, which integrators pile up.</summary>
     public static double[][] Signals(int channels, int seed) =>
-        [.. Enumerable.Range(0, channels).Select(j => Enumerable.Range(0, Samples).Select(n => (n * (seed + j) % 17 - seed) / 8.0).ToArray())];
+        [.. Enumerable.Range(0, channels)
+            .Select(j => Enumerable.Range(0, Samples).Select(n => (n * (seed + j) % 17 - seed) / 8.0).ToArray())];
 
     public ControllerExport Export(ExportFormat format, ExportOptions? options = null)
     {
         var plant = Tf.Matrix([.. Enumerable.Repeat(Enumerable.Repeat(0.1 / (s + 1), Controller.Rows).ToArray(), Controller.Columns)]);
         var loop = new FeedbackLoop(plant, Controller, Prefilter, Controller.Has(Systems.TfContent.Z) ? SampleTime : null);
-        return new Design(loop).WithTitle(AwkwardTitle).Check().Export(format, (options ?? new() { SampleTime = SampleTime }) with { Name = Name });
+        return new Design(loop).WithTitle(AwkwardTitle).Check()
+            .Export(format, (options ?? new() { SampleTime = SampleTime }) with { Name = Name });
     }
 
     /// <summary>The exact output, by channel and then by sample.</summary>
