@@ -53,7 +53,7 @@ internal static class Elementary
         Operation.Atan => new(1 / (1 + a * a), -2 * a / ((1 + a * a) * (1 + a * a))),
         Operation.Sinh => new(Math.Cosh(a), y),
         Operation.Cosh => new(Math.Sinh(a), y),
-        Operation.Tanh => new(1 - y * y, -2 * y * (1 - y * y)),
+        Operation.Tanh => new(Math.Pow(Math.Cosh(a), -2), -2 * y * Math.Pow(Math.Cosh(a), -2)),
         Operation.Abs => new(a < 0 ? -1 : 1, 0),
         Operation.Erf => new(Constants.TwoInvSqrtPi * Math.Exp(-a * a), -2 * a * Constants.TwoInvSqrtPi * Math.Exp(-a * a)),
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),

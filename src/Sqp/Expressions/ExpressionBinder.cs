@@ -52,7 +52,8 @@ internal sealed class ExpressionBinder(IReadOnlyDictionary<string, Expression> n
             ? throw new InputException(double.IsNaN(value.Number) ? "this has no real value" : "this is infinite").AtOffset(offset)
             : value;
 
-    public Relation Bind(RelationSyntax relation) => new(Bind(relation.Lesser) - Bind(relation.Greater), relation.IsEquality);
+    public Relation Bind(RelationSyntax relation) =>
+        new(Finite(Bind(relation.Lesser) - Bind(relation.Greater), relation.Greater.Offset), relation.IsEquality);
 
     public Expression Bind(Syntax syntax) => Finite(
         syntax switch

@@ -51,15 +51,7 @@ internal static class ExpressionText
                 Write(text.Append('-'), node.Left!, Binding.Power, depth + 1);
                 break;
             case Operation.Add or Operation.Subtract or Operation.Multiply or Operation.Divide:
-                Write(text, node.Left!, binding, depth + 1);
-                text.Append(node.Operation switch
-                {
-                    Operation.Add => " + ",
-                    Operation.Subtract => " - ",
-                    Operation.Multiply => "*",
-                    _ => "/",
-                });
-                Write(text, node.Right!, binding + 1, depth + 1);
+                WriteChain(text, node, binding, depth);
                 break;
             default:
                 Write(text.Append(node.Operation.ToString().ToLowerInvariant()).Append('('), node.Left!, Binding.Sum, depth + 1);
@@ -68,6 +60,29 @@ internal static class ExpressionText
         }
 
         text.Append(binding < least ? ")" : "");
+    }
+
+    /// <summary>A run of sums or of products leans left, so it is walked in a loop, however long it is.</summary>
+    private static void WriteChain(StringBuilder text, Expression node, Binding binding, int depth)
+    {
+        var links = new Stack<Expression>();
+        for (; BindingOf(node) == binding; node = node.Left!)
+        {
+            links.Push(node);
+        }
+
+        Write(text, node, binding, depth + 1);
+        while (text[^1] != '…' && links.TryPop(out var link))
+        {
+            var symbol = link.Operation switch
+            {
+                Operation.Add => " + ",
+                Operation.Subtract => " - ",
+                Operation.Multiply => "*",
+                _ => "/",
+            };
+            Write(text.Append(symbol), link.Right!, binding + 1, depth + 1);
+        }
     }
 
     private static Binding BindingOf(Expression node) => node.Operation switch

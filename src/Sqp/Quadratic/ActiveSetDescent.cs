@@ -111,7 +111,7 @@ internal sealed class ActiveSetDescent(ConstraintTable constraints, WorkingSet w
         }
 
         // With no objective, a slope that the ratio test would see in no row is no slope.
-        gradientNoise = (withObjective ? GradientTolerance : 2 * RatioTest.PivotTolerance) * size;
+        gradientNoise = (withObjective ? GradientTolerance : 2 * constraints.PivotTolerance) * size;
     }
 
     /// <summary>Newton's step where the face is convex; once that is spent, a ray down the rest of the reduced gradient.</summary>

@@ -9,6 +9,9 @@ internal sealed class ConstraintTable
 
     public int Count { get; private set; }
 
+    /// <summary>A constraint with |aᵀp| ≤ this · |p| is parallel to the direction p, and cannot block it.</summary>
+    public double PivotTolerance { get; set; }
+
     public ref Entry this[int index] => ref entries[index];
 
     /// <summary>Copies a program's constraints; false if one holds a NaN or an infinite coefficient.</summary>

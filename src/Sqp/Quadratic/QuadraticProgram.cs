@@ -14,6 +14,11 @@ internal sealed class QuadraticProgram
 
     public int RowCount { get; private set; }
 
+    /// <summary>
+    /// The relative error of the rows, if above rounding: rows that differ by no more count as parallel. It survives a reset.
+    /// </summary>
+    public double RowError { get; set; }
+
     /// <summary>H, row-major, both triangles.</summary>
     public Span<double> Hessian => hessian.AsSpan(0, VariableCount * VariableCount);
 

@@ -9,8 +9,8 @@ internal sealed class QuadraticSolver
     /// <summary>A guessed constraint is taken only if its unit normal is further than this from the span of those before it.</summary>
     private const double GuessIndependence = 1e-7;
 
-    /// <summary>Rounding may leave a constraint broken by this · |x|, on top of <see cref="FeasibilityTolerance"/>.</summary>
-    private const double RelativeFeasibility = 1e-11;
+    /// <summary>The relative error that rounding alone is taken to leave in a row.</summary>
+    private const double LeastRowError = 1e-12;
 
     /// <summary>A least violation below this · the tolerance may be the rounding of a long path.</summary>
     private const double NearMiss = 1e5;
@@ -26,7 +26,7 @@ internal sealed class QuadraticSolver
 
     public QuadraticSolver() => descent = new(constraints, working);
 
-    /// <summary>A row holds when the distance from x to it is at most this, plus rounding of 1e-11 |x|. Bounds hold exactly.</summary>
+    /// <summary>A row holds when the distance from x to it is at most this, plus 10 |x| times the rows' relative error.</summary>
     public double FeasibilityTolerance { get; set; } = 1e-12;
 
     public ReadOnlySpan<double> X => descent.X;
@@ -50,7 +50,7 @@ internal sealed class QuadraticSolver
 
     public int Iterations => descent.Iterations;
 
-    private double Tolerance => FeasibilityTolerance + RelativeFeasibility * Dense.MaxNorm(X);
+    private double Tolerance => FeasibilityTolerance + 10 * constraints.PivotTolerance * Dense.MaxNorm(X);
 
     /// <summary>Solves a program, warm-started from a guess of the active set (variables, then rows) that may be wrong or short.</summary>
     public QuadraticStatus Solve(QuadraticProgram program, ReadOnlySpan<Side> guess = default)
@@ -60,6 +60,7 @@ internal sealed class QuadraticSolver
         descent.Reset(program);
         working.Reset(n);
         descent.X.Clear();
+        constraints.PivotTolerance = Math.Max(LeastRowError, program.RowError);
         var isSound = constraints.Load(program)
             && double.IsFinite(Dense.MaxNorm(program.Hessian) + Dense.MaxNorm(program.Gradient) + Dense.MaxNorm(program.Start));
         var status = !isSound ? QuadraticStatus.Failed : HasCrossedLimits() ? QuadraticStatus.Infeasible : Search(program, guess);

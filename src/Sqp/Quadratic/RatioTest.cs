@@ -5,18 +5,13 @@ namespace Sqp.Quadratic;
 /// </summary>
 internal sealed class RatioTest(ConstraintTable constraints)
 {
-    /// <summary>
-    /// A constraint with |aᵀp| ≤ this · |p| is parallel to the direction p: it depends on the working set, and cannot block.
-    /// </summary>
-    public const double PivotTolerance = 1e-12;
-
     private double[] breakSteps = [];
     private int[] breakOwners = [];
 
     /// <summary>Sets each constraint's rate of change along a direction.</summary>
     public void Aim(ReadOnlySpan<double> direction)
     {
-        var negligible = PivotTolerance * Dense.Norm(direction);
+        var negligible = constraints.PivotTolerance * Dense.Norm(direction);
         for (var k = 0; k < constraints.Count; k++)
         {
             ref var entry = ref constraints[k];

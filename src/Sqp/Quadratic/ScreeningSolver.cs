@@ -71,6 +71,7 @@ internal sealed class ScreeningSolver(double feasibilityTolerance)
         Dense.Reserve(ref isChosen, m);
         Dense.Reserve(ref sides, n + m);
         subset.Reset(n);
+        subset.RowError = program.RowError;
         program.Hessian.CopyTo(subset.Hessian);
         program.Gradient.CopyTo(subset.Gradient);
         program.Lower.CopyTo(subset.Lower);

@@ -36,7 +36,7 @@ internal sealed class Descent
     private Method method = null!;
     private ProgressWatch watch = null!;
     private double firstObjective;
-    private int restarts, doubts;
+    private int restarts, doubts, confirmedAt;
 
     public Descent(SmoothProblem source, SqpOptions options, Budget budget)
     {
@@ -100,9 +100,10 @@ internal sealed class Descent
     /// <summary>Why the run should end at the current point, if it should.</summary>
     private StopReason? Verdict()
     {
-        if ((Test.IsOptimal || IsFarDown()) && doubts == 0 && Problem.Scaling.DwarfsAny(Problem.Current.X))
+        if ((Test.IsOptimal || IsFarDown()) && confirmedAt < History.Count && Problem.Scaling.DwarfsAny(Problem.Current.X))
         {
             // A unit left over from far away would loosen the test, so a verdict has to stand in fresh ones.
+            confirmedAt = History.Count;
             Problem.Rescale();
             Measure();
             BeginRound();
@@ -113,7 +114,8 @@ internal sealed class Descent
             return Test.IsNearlyFeasible ? StopReason.Diverged : StopReason.Stalled;
         }
 
-        return Test.IsOptimal && (doubts++ == MostDoubts || Limit() is not null || !PromisesMore()) ? StopReason.Converged : null;
+        var isSettled = Test.IsOptimal && (!PromisesMore() || (Test.IsBalanced && (doubts++ == MostDoubts || Limit() is not null)));
+        return isSettled ? StopReason.Converged : null;
     }
 
     /// <summary>Takes one step of the method, and begins a new round if it stalled or its units went stale.</summary>
@@ -136,9 +138,10 @@ internal sealed class Descent
 
                 return null;
             default:
-                if (Test.IsOptimal || restarts++ == MostRestarts)
+                var isSettled = Test.IsOptimal && Test.IsBalanced;
+                if (isSettled || restarts++ == MostRestarts)
                 {
-                    return Test.IsOptimal ? StopReason.Converged : budget.Exhausted ?? StopReason.Stalled;
+                    return isSettled ? StopReason.Converged : budget.Exhausted ?? StopReason.Stalled;
                 }
 
                 Problem.Rescale();
@@ -151,7 +154,7 @@ internal sealed class Descent
 
     /// <summary>
     /// Whether the quadratic model still sees a real fall a real distance away. A small gradient does not rule that out at a saddle,
-    /// or on the floor of a narrow valley.
+    /// on the floor of a narrow valley or beside a pole.
     /// </summary>
     private bool PromisesMore()
     {

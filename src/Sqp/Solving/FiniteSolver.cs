@@ -41,7 +41,8 @@ internal static class FiniteSolver
             StopReason.Diverged => Result(descent, descent.Latest, Status.Unbounded, reason, budget),
 
             // An equality whose rounding exceeds the tolerance cannot be met, but its solution is still the point to return.
-            StopReason.Stalled when descent.Test.IsNearlyOptimal => Result(descent, descent.Latest, Status.Stopped, reason, budget),
+            StopReason.Stalled when descent.Test is { IsNearlyOptimal: true, IsFeasible: false } =>
+                Result(descent, descent.Latest, Status.Stopped, reason, budget),
             _ => Result(descent, descent.Best, descent.Best.IsFeasible ? Status.Feasible : Status.Stopped, reason, budget),
         };
     }

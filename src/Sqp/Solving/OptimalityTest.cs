@@ -27,7 +27,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
     /// <summary>A constraint or bound may carry a multiplier when it is within this · the size of its terms from its limit.</summary>
     private readonly double activity = Math.Max(1e-7, options.OptimalityTolerance);
 
-    private readonly QuadraticProgram program = new();
+    private readonly QuadraticProgram program = new() { RowError = problem.GradientNoise };
     private readonly QuadraticSolver solver = new();
     private readonly double[] terms = new double[problem.N], residual = new double[problem.N];
     private readonly int[] activeRows = new int[problem.M];
@@ -52,6 +52,9 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
     public bool IsNearlyOptimal => IsNearlyFeasible && Error <= options.OptimalityTolerance;
 
     public bool IsOptimal => IsFeasible && IsNearlyOptimal;
+
+    /// <summary>Whether the multipliers cancel the gradient to the root of the tolerance, with no allowance for curvature.</summary>
+    public bool IsBalanced => Dense.MaxNorm(residual) <= Math.Sqrt(options.OptimalityTolerance) * Dense.MaxNorm(problem.Gradient);
 
     public void Measure()
     {
@@ -126,6 +129,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         // Constraint terms that cancel each other must not excuse a residual, so they count only up to the objective's.
         var noise = gradientNoise / options.OptimalityTolerance * Math.Abs(problem.Current.F);
         var (largest, stationarity) = (Dense.MaxNorm(terms), 0.0);
+        var least = largest * Math.Clamp(Method.Negligible / options.OptimalityTolerance, LeastShare, 1);
         for (var j = 0; j < problem.N; j++)
         {
             var constraintTerms = 0.0;
@@ -134,7 +138,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
                 constraintTerms += Math.Abs(solver.RowMultipliers[k] * program.Row(k)[j]);
             }
 
-            var size = terms[j] + Math.Clamp(constraintTerms, LeastShare * largest, largest) + noise / Math.Max(1, problem.Sizes[j]);
+            var size = terms[j] + Math.Clamp(constraintTerms, least, largest) + noise / Math.Max(1, problem.Sizes[j]);
             stationarity = residual[j] == 0 ? stationarity : Math.Max(stationarity, Math.Abs(residual[j]) / size);
         }
 

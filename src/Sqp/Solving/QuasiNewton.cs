@@ -48,9 +48,11 @@ internal sealed class QuasiNewton(ScaledProblem problem) : CurvatureModel
             share = Math.Max(share, Math.Abs(step[j]) / problem.Sizes[j]);
         }
 
+        // Downward curvature is no sign of a minimum near by: it is what the approach to a pole looks like.
+        var isTelling = share <= LongStep && Dense.Dot(step, objectiveChange) >= 0;
         for (var j = 0; j < n; j++)
         {
-            sensitivity[j] = share > LongStep ? 0 : Math.Max(Fading * sensitivity[j], Math.Abs(objectiveChange[j]) / share);
+            sensitivity[j] = !isTelling ? 0 : Math.Max(Fading * sensitivity[j], Math.Abs(objectiveChange[j]) / share);
         }
 
         Update(step, lagrangianChange);

@@ -48,7 +48,7 @@ internal sealed class ScaledProblem
     public double GradientNoise => evaluator.UsesDifferences ? Rounding / Evaluator.DifferenceStep : Rounding;
 
     /// <summary>A sum of scaled violations at most this is rounding.</summary>
-    public double ViolationNoise => 5 * Rounding * (1 + M);
+    public double ViolationNoise => 5 * Rounding * (1 + M) + GradientNoise * Current.Violation;
 
     /// <summary>The largest entry of the last step.</summary>
     public double LastStep { get; private set; }

@@ -8,9 +8,9 @@ internal sealed class Subproblem(ScaledProblem problem)
     /// <summary>The penalty of a row that must hold.</summary>
     public const double Hard = double.PositiveInfinity;
 
-    private readonly ScreeningSolver solver = new(feasibilityTolerance: 1e-15);
+    private readonly ScreeningSolver solver = new(feasibilityTolerance: 10 * Method.ShortestStep);
 
-    public QuadraticProgram Program { get; } = new();
+    public QuadraticProgram Program { get; } = new() { RowError = problem.GradientNoise };
 
     public ReadOnlySpan<double> Step => solver.X;
 

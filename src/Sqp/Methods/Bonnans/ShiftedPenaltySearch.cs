@@ -56,17 +56,17 @@ internal sealed class ShiftedPenaltySearch : Method
         var n = problem.N;
         var size = Math.Max(Dense.MaxNorm(problem.Hessian), LeastCurvature);
         problem.Hessian.CopyTo(hessian);
-        for (var weight = size / 10; !Cholesky.TryFactor(hessian, n, 0, factor); weight *= 10)
+        for (var weight = 0.1; !Cholesky.TryFactor(hessian, n, 0, factor); weight *= 10)
         {
             problem.Hessian.CopyTo(hessian);
-            if (weight > MostNormalCurvature * size)
+            if (weight > MostNormalCurvature)
             {
                 AddNormalCurvature(size);
                 Dense.AddToDiagonal(hessian, n, Cholesky.FactorShifted(hessian, n, LeastShift * size, factor));
                 return;
             }
 
-            AddNormalCurvature(weight);
+            AddNormalCurvature(weight * size);
         }
     }
 
