@@ -7,7 +7,6 @@ namespace ControlDesign.Files;
 internal static class Declarations
 {
     public const int Format = 1;
-    public const int MostUnknowns = 500;
 
     public static readonly string[] UnknownKeys = ["start", "min", "max"];
     public static readonly string[] ObjectiveKeys = ["minimize", "maximize"];
@@ -19,12 +18,6 @@ internal static class Declarations
             throw format.Error(Invariant($"this version reads format {Format} only"), Invariant($"write format = {Format}, or update the program"));
         }
     }
-
-    /// <summary>The entries of <c>[parameters]</c> or <c>[variables]</c>.</summary>
-    public static IReadOnlyList<TomlEntry> Unknowns(TomlTable root, string key) =>
-        root.EntriesOf(key) is var entries && entries.Count <= MostUnknowns
-            ? entries
-            : throw entries[MostUnknowns].Error(Invariant($"the file passes the limit of {MostUnknowns} {key}"));
 
     /// <summary>A start alone, or a table of start and bounds. What it leaves out comes from <paramref name="preset"/>, if there is one.</summary>
     public static T Unknown<T>(TomlEntry entry, Scope scope, Func<string, double, double, double, T> create, Variable? preset = null)

@@ -59,7 +59,7 @@ public sealed class ProblemFile
     private List<Variable> ReadVariables(TomlTable root)
     {
         var variables = new List<Variable>();
-        foreach (var entry in Declarations.Unknowns(root, "variables"))
+        foreach (var entry in root.EntriesOf("variables"))
         {
             if (Array.IndexOf(Declarations.ObjectiveKeys, entry.Key) >= 0)
             {

@@ -7,6 +7,8 @@ namespace ControlDesign.Files;
 /// <param name="whyUnavailable">For a name that is not declared here but means something elsewhere in the file, why it cannot be used.</param>
 internal sealed class Scope(Func<string, InputException?> whyUnavailable)
 {
+    private const int LongestFormula = 1_000_000;
+
     private Dictionary<string, Expression> names = [];
 
     // By offset in the file, so that the plants of one table parse its formula once.
@@ -86,7 +88,7 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
                 return double.IsFinite(value.Number) ? bind(new NumberSyntax(0, value.Number), 1) : throw value.Error("this must be finite");
             }
 
-            var (text, scale) = units.Split(value.Text ?? throw value.Expected("a number, or an expression in quotes"), names);
+            var (text, scale) = units.Split(TextOf(value, "a number, or an expression in quotes"), names);
             if (!parsed.TryGetValue(value.Offset, out var syntax))
             {
                 parsed[value.Offset] = syntax = Parser.ParseExpression(text, extraFunctions);
@@ -105,13 +107,17 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
     {
         try
         {
-            return bind(Parser.ParseRelation(value.Text ?? throw value.Expected("a relation in quotes"), extraFunctions));
+            return bind(Parser.ParseRelation(TextOf(value, "a relation in quotes"), extraFunctions));
         }
         catch (InputException error)
         {
             throw value.Place(Clarified(error, value.Text, Units.None, extraFunctions));
         }
     }
+
+    private static string TextOf(TomlValue value, string form) => (value.Text ?? throw value.Expected(form)).Length <= LongestFormula
+        ? value.Text
+        : throw value.Error(FormattableString.Invariant($"this passes the limit of {LongestFormula:N0} characters in a formula"));
 
     // An undefined name is often a known one in the wrong place, a wrong unit, or another tool's spelling.
     private InputException Clarified(InputException error, string? text, Units units, string[]? extraFunctions)

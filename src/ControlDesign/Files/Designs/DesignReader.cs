@@ -110,7 +110,7 @@ internal sealed class DesignReader
         }
 
         var parameters = new List<Parameter>();
-        foreach (var entry in Declarations.Unknowns(root, "parameters"))
+        foreach (var entry in root.EntriesOf("parameters"))
         {
             constants.RefuseCaptured(entry);
             Constants.RequireFreeName(entry, scope);

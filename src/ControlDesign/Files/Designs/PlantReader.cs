@@ -45,9 +45,9 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
 
     private static void RequireCount(double count, TomlTable table)
     {
-        if (count > FeedbackLoop.MostPlants)
+        if (count > CountLimit.Plants.Most)
         {
-            throw table.Place(new InputException(Invariant($"the design passes the limit of {FeedbackLoop.MostPlants:N0} plants")).About("vary"));
+            throw table.Place(new InputException(CountLimit.Plants.Cause).About("vary"));
         }
     }
 
@@ -89,11 +89,6 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
         var rows = value.OneOrMore();
         rows = rows[0].Items is null && flatIsRow ? [value] : rows;
         var width = rows[0].OneOrMore().Count;
-        if (Math.Max(rows.Count, width) > Tf.MostStates)
-        {
-            throw value.Error(Invariant($"{Math.Max(rows.Count, width)} rows or columns pass the limit of {Tf.MostStates:N0} states"));
-        }
-
         var matrix = new double[rows.Count, width];
         for (var i = 0; i < rows.Count; i++)
         {
@@ -119,7 +114,7 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
             constants.RequireUse(entry, table, "the plant");
         }
 
-        if (form.Key == "a" && Math.Pow(Math.Min(form.Value.Items?.Count ?? 1, Tf.MostStates), 2) * grid.Count > MostEntries)
+        if (form.Key == "a" && Math.Pow(form.Value.Items?.Count ?? 1, 2) * grid.Count > MostEntries)
         {
             throw form.Error(Invariant($"these plants' matrices pass the limit of {MostEntries:N0} entries in all"), "vary fewer values");
         }

@@ -9,7 +9,6 @@ namespace ControlDesign.Files;
 internal sealed class TomlReader
 {
     public const int MostMegabytes = 20;
-    private const int MostMembers = 1_000_000;
 
     private static readonly TomlSerializerOptions Options = new() { MaxDepth = Parser.MostNesting + 1 };
 
@@ -33,7 +32,7 @@ internal sealed class TomlReader
             reader = new(source);
             reader.Next();
             reader.Next();
-            reader.Fill(root);
+            reader.Fill(root, null, CountLimit.Keys);
             reader.Next();
         }
         catch (TomlException error)
@@ -55,44 +54,43 @@ internal sealed class TomlReader
         return parser.Current.Kind;
     }
 
-    private void Fill(TomlTable table)
+    private void Fill(TomlTable table, string? name, CountLimit limit)
     {
         while (Next() == TomlParseEventKind.PropertyName)
         {
             var (key, keyOffset) = (parser.GetPropertyName(), lastOffset);
-            if (++keys > MostMembers)
+            var (kind, earlier) = (Next(), table.Find(key));
+            if (earlier is not null)
             {
-                throw source.Error(keyOffset, Invariant($"the file passes the limit of {MostMembers:N0} keys"));
+                Reopen(earlier, kind, keyOffset, CountLimit.Of(name, key));
             }
-
-            var kind = Next();
-            if (table.Find(key) is { } earlier)
+            else if (table.Entries.Count < limit.Most && ++keys <= CountLimit.Keys.Most)
             {
-                Reopen(earlier, kind, keyOffset);
+                table.Add(new(key, keyOffset, Value(kind, key, CountLimit.Of(name, key))));
             }
             else
             {
-                table.Add(new(key, keyOffset, Value(kind)));
+                throw source.Error(keyOffset, (keys < CountLimit.Keys.Most ? limit : CountLimit.Keys).Cause);
             }
         }
     }
 
     // A heading or a dotted key may come back to a table or a list of tables; such events have no span. Anything else is a repeat.
-    private void Reopen(TomlEntry earlier, TomlParseEventKind kind, int keyOffset)
+    private void Reopen(TomlEntry earlier, TomlParseEventKind kind, int keyOffset, CountLimit limit)
     {
         var isHeading = parser.Current.Span is null;
         var tables = earlier.Value.Items is [.., { Table.IsInline: false }] ? earlier.Value.Items : null;
         if (isHeading && kind == TomlParseEventKind.StartTable && earlier.Value.Table is { IsInline: false } table)
         {
-            Fill(table);
+            Fill(table, earlier.Key, limit);
         }
         else if (isHeading && kind == TomlParseEventKind.StartArray && tables is not null)
         {
-            Fill(tables);
+            Fill(tables, earlier.Key, limit);
         }
         else if (isHeading && tables is not null && source.Text.AsSpan(keyOffset + earlier.Key.Length).TrimStart("\"' \t") is ['.', ..])
         {
-            Fill(tables[^1].Table!);
+            Fill(tables[^1].Table!, earlier.Key, limit);
         }
         else
         {
@@ -103,15 +101,13 @@ internal sealed class TomlReader
         }
     }
 
-    private List<TomlValue> Fill(List<TomlValue> items)
+    private List<TomlValue> Fill(List<TomlValue> items, string name, CountLimit limit)
     {
         for (var kind = Next(); kind != TomlParseEventKind.EndArray; kind = Next())
         {
             // A repeated [[heading]] has no event of its own, and the last one with a place is the token after it.
             lastOffset = parser.Current.Span is null ? HeadingBefore(lastOffset) : lastOffset;
-            items.Add(items.Count < MostMembers
-                ? Value(kind)
-                : throw source.Error(lastOffset, Invariant($"the list passes the limit of {MostMembers:N0} members")));
+            items.Add(items.Count < limit.Most ? Value(kind, name, limit) : throw source.Error(lastOffset, limit.Cause));
         }
 
         return items;
@@ -132,7 +128,7 @@ internal sealed class TomlReader
         return offset;
     }
 
-    private TomlValue Value(TomlParseEventKind kind)
+    private TomlValue Value(TomlParseEventKind kind, string name, CountLimit limit)
     {
         var (offset, length) = (lastOffset, parser.Current.Span?.Length ?? 0);
         switch (kind)
@@ -146,10 +142,10 @@ internal sealed class TomlReader
             case TomlParseEventKind.Boolean:
                 return new(source, offset, length, parser.Current.GetBoolean());
             case TomlParseEventKind.StartArray:
-                return new(source, offset, length, Fill([]));
+                return new(source, offset, length, Fill([], name, limit));
             case TomlParseEventKind.StartTable:
                 var table = new TomlTable(source, offset, isInline: length > 0);
-                Fill(table);
+                Fill(table, name, limit);
                 return new(source, offset, length, table);
             default:
                 throw source.Error(offset, "a date or time has no meaning here", "put it in quotes");
