@@ -108,6 +108,73 @@ public class MethodTests
     }
 
     [Fact]
+    public void AVariableFarBelowItsNaturalSizeIsNotCalledOptimal()
+    {
+        var result = Catalogue.Make([0, 0], "-x1 - x2/1e11", ("x1*t <= 1", 0, 1), ("x2*t/1e11 <= 1", 0, 1)).Solve();
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(-2, result.Objective, 1e-8);
+    }
+
+    [Fact]
+    public void AnInfiniteSlopeAtTheStartIsNotCalledInfeasible()
+    {
+        var result = Catalogue.Make([0], "x1", ("sqrt(x1) >= 2*t", 0, 1)).Solve();
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(4, result.Objective, 1e-8);
+    }
+
+    [Fact]
+    public void AnInterruptedRunKeepsItsProgress()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var problem = Catalogue.Make([0, 0], "x1 + 3*x2", ("exp(x1*cos(t) + x2*sin(t)) <= 5", 0, 7));
+        var result = problem.Solve(new() { Cancellation = cancellation.Token, Progress = CancelOnceOutside });
+
+        Assert.Equal((Status.Feasible, StopReason.Cancelled), (result.Status, result.StopReason));
+        Assert.InRange(result.Objective, -Math.Log(5) * Math.Sqrt(10), -4);
+
+        void CancelOnceOutside(Iteration entry)
+        {
+            if (entry.Violation > 1e-6)
+            {
+                cancellation.Cancel();
+            }
+        }
+    }
+
+    [Fact]
+    public void RandomConvexProblemsMeetTheirConstraintsAndTheDualBound()
+    {
+        var random = new Random(7);
+        for (var trial = 0; trial < 60; trial++)
+        {
+            // Minimise ½ |x - target|² under linear constraints, in units that differ from one variable to the next.
+            double[] Draw(double size) => [.. Enumerable.Range(0, 2 + trial % 5).Select(_ => size * (2 * random.NextDouble() - 1))];
+            var (target, rates, phases, units) = (Draw(3), Draw(30), Draw(3), Array.ConvertAll(Draw(3), power => Math.Pow(10, power)));
+            Variable[] x = [.. units.Select((unit, i) => new Variable(new string('x', i + 1), unit * random.NextDouble()))];
+            var (objective, load) = ((Expression)0, (Expression)0);
+            for (var i = 0; i < x.Length; i++)
+            {
+                objective += (x[i] / units[i] - target[i]).Pow(2) / 2;
+                load += x[i] / units[i] * Expression.Sin(rates[i] * Catalogue.T + phases[i]);
+            }
+
+            var result = new SemiInfiniteProblem(x).Minimize(objective).Require(load <= 1, Catalogue.T, 0, 1).Solve();
+            var active = result.Constraints[0].Active;
+            var pull = Enumerable.Range(0, x.Length).Select(i => active.Sum(at => at.Multiplier * Wave(i, at.Place))).ToArray();
+            var dualBound = pull.Select((force, i) => force * target[i] - force * force / 2).Sum() - active.Sum(at => at.Multiplier);
+
+            Assert.Equal(Status.Optimal, result.Status);
+            Assert.Equal(dualBound, result.Objective, 1e-7);
+            Assert.True(Enumerable.Range(0, 5001).Max(k => x.Select((v, i) => result[v] / units[i] * Wave(i, k / 5e3)).Sum()) <= 1 + 1e-9);
+
+            double Wave(int i, double t) => Math.Sin(rates[i] * t + phases[i]);
+        }
+    }
+
+    [Fact]
     public void AnUnboundedProblemIsNamed() =>
         Assert.Equal(Status.Unbounded, Catalogue.Make([0, 0], "x1", ("x1*t + x2 <= 1", 0, 1)).Solve().Status);
 

@@ -72,6 +72,26 @@ public class ModelTests
     }
 
     [Fact]
+    public void BothMaximizersBesideAKinkAreTracked()
+    {
+        var model = Make([0], "x1", ("0.004*abs(t - 0.5) - (t - 0.5)^2 + 0.0001*t <= 0", 0, 1)).Compile();
+        var survey = new Survey(1);
+        new Surveyor(model, 1e-12).Fill(survey);
+
+        Assert.Equal([0.49805, 0.50205], survey.Peaks.Select(peak => Math.Round(peak.Place, 8)).Order());
+    }
+
+    [Fact]
+    public void APieceIsTightenedUntilItsOwnExactTestPasses()
+    {
+        var model = new ProblemModel([new("x", 0)], model => new BoundFormula(model, -model.Variables[0]), [model => new Strict(model)]);
+        var solution = ModelSolver.Solve(model, new());
+
+        Assert.Equal(Status.Optimal, solution.Status);
+        Assert.InRange(solution.X[0], 1 - 1e-6, 1 - 1e-8);
+    }
+
+    [Fact]
     public void NoiseOnAPlateauMakesOnePeak()
     {
         var (random, peaks) = (new Random(1), new List<Peak>());
@@ -110,6 +130,17 @@ public class ModelTests
         public override void DifferentiateObjective(Jet jet) => inner.DifferentiateObjective(jet);
 
         public override bool ConfirmDomain() => inner.X[0] < (Limit = Math.Min(Limit, TrueLimit));
+    }
+
+    /// <summary>x ≤ 1, with a test that is a little stricter than its piece.</summary>
+    private sealed class Strict(ProblemModel model) : FiniteConstraint
+    {
+        public override ReadOnlySpan<Piece> Evaluate() => new Piece[] { new(0, model.X[0] - 1) };
+
+        public override void Differentiate(int piece, bool secondOrder, Jet jet) => (jet.Value, jet.Gradient[0]) = (model.X[0] - 1, 1);
+
+        public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+            new(model.X[0] <= 1 - 1e-8, Evidence.Proved, []);
     }
 
     private sealed class Counted(Wrapped model, FunctionalConstraint inner) : FunctionalConstraint

@@ -40,7 +40,7 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
         var largest = 0.0;
         foreach (var row in Local.Rows)
         {
-            row.Shift = row.HasHessian ? row.SecondOrderRise(Move) : 0;
+            row.Shift = row.SecondOrderRise(Move);
             largest = Math.Max(largest, Math.Abs(row.Shift));
         }
 
@@ -55,7 +55,7 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
     {
         var (level, known) = (Math.Max(0, planner.Step.Level), Local.Rows.Length);
         ShiftToTrial(level);
-        var diagnosis = Diagnosis.Hopeless;
+        var diagnosis = Diagnosis.NoRemedy;
         foreach (var row in Local.Rows[known..])
         {
             if (row.Kind == RowKind.FixedPlace && row.Value > iterate.Point.Violation + run.Tolerance)
@@ -67,7 +67,7 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
             diagnosis = row.Predict(Move) > (iterate.Trial.Violation + level) / 2 ? Diagnosis.RowsMissing : diagnosis;
         }
 
-        if (diagnosis == Diagnosis.Hopeless && Solve() >= leastFall)
+        if (diagnosis == Diagnosis.NoRemedy && Solve() >= leastFall)
         {
             program.Move.CopyTo(Move, 0);
             return Diagnosis.Corrected;
@@ -158,8 +158,8 @@ internal enum Diagnosis
     /// <summary>They bend, and a corrected move is ready.</summary>
     Corrected,
 
-    /// <summary>They bend more than a correction can make up for.</summary>
-    Hopeless,
+    /// <summary>They did not, or they bend more than a correction can make up for.</summary>
+    NoRemedy,
 
     /// <summary>A peak rose that a row would have foreseen; that row is now there.</summary>
     RowsMissing,

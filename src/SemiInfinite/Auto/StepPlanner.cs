@@ -20,7 +20,7 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
     private const double PenaltyShare = 0.1;
 
     /// <summary>r ≥ this · the sum of the multipliers, which makes the penalty exact.</summary>
-    private const double PenaltyMargin = 1.5;
+    private const double PenaltyMargin = 1.25;
 
     /// <summary>The first try prices t at this · r, so that it seldom leaves a constraint unmet that could be met.</summary>
     private const double TrialMarkup = 100;
@@ -124,7 +124,7 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
         }
 
         RaisePenalty();
-        wasBoxed = Step.Length >= 0.99 * radius || Step.MultiplierSum == 0;
+        wasBoxed = TrustRegion.IsOnEdge(Step.Length, radius) || Step.MultiplierSum == 0;
         return true;
     }
 
@@ -206,7 +206,7 @@ internal sealed class StepPlanner(SolverRun run, Iterate iterate)
         }
 
         // Where t is off its limits the multipliers sum to r whatever r is, and say nothing about it.
-        if (IsCompatible || Step.MultiplierSum > 1.001 * Penalty)
+        if (IsCompatible || Step.Level >= terms.HighestLevel - MetShare * run.Tolerance)
         {
             Penalty = Math.Max(Penalty, PenaltyMargin * Step.MultiplierSum);
         }

@@ -1,6 +1,5 @@
 using SemiInfinite.PolakTits;
 using SemiInfinite.Solving;
-using SemiInfinite.Tracking;
 using Sqp;
 
 namespace SemiInfinite.Auto;
@@ -8,30 +7,8 @@ namespace SemiInfinite.Auto;
 /// <summary>The default method: the Polak-Tits local step, kept safe by a trust region on the exact penalty f + r ψ₊.</summary>
 internal sealed class TrustRegionMethod : IMethod
 {
-    /// <summary>A step is taken when the merit falls by at least this · the prediction.</summary>
-    private const double AcceptableRatio = 0.01;
-
-    /// <summary>Below this ratio the box shrinks.</summary>
-    private const double PoorRatio = 0.25;
-
-    /// <summary>Above this ratio the box grows.</summary>
-    private const double GoodRatio = 0.7;
-
-    private const double FirstRadius = 1, MaxRadius = 1e3, MinRadius = 1e-13;
-
-    /// <summary>At a trial point, peaks are refined down to this · the step's length · the active rows' slope below 0.</summary>
-    private const double RefinedDepth = 0.3;
-
-    /// <summary>The merit's rounding error is this · its size, on top of the penalty on the noise in φ.</summary>
-    private const double RelativeNoise = 1e-14;
-
-    /// <summary>The run has stalled after this many steps in a row that promise no more than noise.</summary>
-    private const int MaxIdleSteps = 4;
-
-    /// <summary>
-    /// A step shorter than CliffStep that raises the merit by CliffRatio · its promise has met a jump; MaxCliffs are a stall.
-    /// </summary>
-    private const double CliffRatio = 300, CliffStep = 1e-3, MaxCliffs = 4;
+    /// <summary>The radius at the start, the least on resuming, and that after a stall.</summary>
+    private const double FirstRadius = 1, ResumingRadius = 0.1, CautiousRadius = 0.01;
 
     /// <summary>The objective is set aside after this many steps in a row that cannot meet the linearised constraints.</summary>
     private const int MaxIncompatibleSteps = 4;
@@ -42,14 +19,11 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>How many steps toward feasibility may follow a cancellation or the time limit.</summary>
     private const int MaxGraceSteps = 6;
 
-    /// <summary>How often a run may start again, after a stall or from an infeasible dead end.</summary>
-    private const int MaxRestarts = 3;
+    /// <summary>How often a run may start again, and how often a stall outside the constraints may send it back to them.</summary>
+    private const int MaxRestarts = 3, MaxRestorations = 6;
 
-    /// <summary>How often a stall outside the constraints may lead to a search for feasibility.</summary>
-    private const int MaxRestorations = 6;
-
-    /// <summary>How many steps may raise the merit before it is below where it was at the first of them.</summary>
-    private const int MaxLeniencies = 2;
+    /// <summary>After a dead end, the violation stays below this · what it was there, or the second · tolerance if that is more.</summary>
+    private const double CapShare = 0.1, LeastCap = 100;
 
     /// <summary>How many first-order steps follow a stall.</summary>
     private const int FirstOrderSteps = 3;
@@ -57,43 +31,35 @@ internal sealed class TrustRegionMethod : IMethod
     private readonly SolverRun run;
     private readonly Iterate iterate;
     private readonly StepPlanner planner;
-    private readonly StepCorrector corrector;
+    private readonly StepTrial trial;
     private readonly Stationarity stationarity;
-    private double radius = FirstRadius, violationCap = double.PositiveInfinity;
-    private int idleSteps, cliffs, incompatibleSteps, restarts, restorations, leniencies, graceSteps;
-    private (double Objective, double Violation) reference;
+    private TrustRegion region = new(FirstRadius);
+    private int incompatibleSteps, restarts, restorations, graceSteps;
     private bool mustRestore;
 
     public TrustRegionMethod(SolverRun run)
     {
         (this.run, iterate) = (run, new(run, keepsOldPlaces: true));
         (planner, stationarity) = (new(run, iterate), new(run, iterate));
-        corrector = new(run, iterate, planner);
+        trial = new(run, iterate, planner);
     }
 
     private StepProgram Step => planner.Step;
 
-    private Survey Point => iterate.Point;
-
-    private Survey Trial => iterate.Trial;
-
-    private bool IsOutOfIterations => run.IterationsLeft <= ReservedIterations && run.IterationLimit >= 2 * ReservedIterations;
-
-    private double MeritNoise => RelativeNoise * Math.Abs(planner.Merit(Point)) + planner.Penalty * Surveyor.NoiseOf(run.Tolerance);
+    private bool IsInterrupted => run.Limit is StopReason.Cancelled or StopReason.TimeLimit;
 
     public Ending Run(double[] start)
     {
-        if (!Begin(start, Math.Max(radius, FirstRadius / 10)))
+        if (!Begin(start, Math.Max(region.Radius, ResumingRadius)))
         {
             return new(start, StopReason.UndefinedStart, Status.Stopped, []);
         }
 
+        // Each turn evaluates a point or spends a restart, and both are limited.
         while (true)
         {
             var isPlanned = PlanStep();
-            var isStalled = !isPlanned || radius < MinRadius || idleSteps >= MaxIdleSteps || cliffs >= MaxCliffs
-                || Step.Length < MinRadius;
-            var claim = isPlanned ? Judge(isStalled) : Status.Stopped;
+            var claim = isPlanned ? Judge() : Status.Stopped;
             if (claim == Status.Infeasible && TryBackOut())
             {
                 continue;
@@ -104,25 +70,27 @@ internal sealed class TrustRegionMethod : IMethod
                 return iterate.End(claim);
             }
 
-            if (run.Limit is { } limit && (isStalled || !HasGrace(limit)))
+            var isStalled = !isPlanned || region.IsStalled(Step.Length);
+            if (run.Limit is { } limit && (isStalled || !HasGrace()))
             {
                 return iterate.End(limit);
             }
 
-            if (!isStalled)
-            {
-                TryStep();
-            }
-            else if (!TryRecover())
+            if (isStalled && !TryRecover())
             {
                 return iterate.End(StopReason.Stalled);
+            }
+
+            if (!isStalled && trial.Try(region))
+            {
+                incompatibleSteps = planner.IsCompatible ? 0 : incompatibleSteps + 1;
             }
         }
     }
 
-    private bool Begin(double[] start, double firstRadius)
+    private bool Begin(ReadOnlySpan<double> start, double radius)
     {
-        (radius, idleSteps, incompatibleSteps, cliffs) = (firstRadius, 0, 0, 0);
+        (region, incompatibleSteps) = (new(radius), 0);
         if (!iterate.Return(start))
         {
             return false;
@@ -135,7 +103,7 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>Plans for the objective where the constraints leave room for it, and otherwise for feasibility alone.</summary>
     private bool PlanStep()
     {
-        planner.IsHurried = IsOutOfIterations || run.Limit is StopReason.Cancelled or StopReason.TimeLimit;
+        planner.IsHurried = IsInterrupted || (run.IterationsLeft <= ReservedIterations && run.IterationLimit >= 2 * ReservedIterations);
         mustRestore = !iterate.IsFeasible && (mustRestore || planner.IsHurried);
         var shouldRestore = !iterate.IsFeasible && (mustRestore || planner.IsRestoring || incompatibleSteps >= MaxIncompatibleSteps);
         if (shouldRestore != planner.IsRestoring)
@@ -143,127 +111,57 @@ internal sealed class TrustRegionMethod : IMethod
             planner.SetRestoring(shouldRestore);
         }
 
-        var isPlanned = planner.Plan(radius);
+        var isPlanned = planner.Plan(region.Radius);
         if (isPlanned && planner.IsRestoring && planner.IsCompatible && !mustRestore)
         {
             planner.SetRestoring(false);
             incompatibleSteps = 0;
-            isPlanned = planner.Plan(radius);
+            isPlanned = planner.Plan(region.Radius);
         }
 
         return isPlanned;
     }
 
-    /// <summary>
-    /// Iterates are mostly a little infeasible, so an interrupted run gets a few more steps in which to save its progress.
-    /// </summary>
-    private bool HasGrace(StopReason limit) =>
-        limit is StopReason.Cancelled or StopReason.TimeLimit && !iterate.IsFeasible
-        && run.History.Count > 1 && graceSteps++ < MaxGraceSteps;
-
-    private Status Judge(bool isStalled) =>
-        !planner.IsRestoring ? stationarity.JudgeObjective(new(Step.Gain, Step.Bend), isStalled)
-        : stationarity.IsLeastViolation(new(planner.PredictedFall, Step.Bend), isStalled) ? Status.Infeasible
-        : Status.Stopped;
-
-    private void TryStep()
+    /// <summary>What the planned step's multipliers show the iterate to be.</summary>
+    private Status Judge()
     {
-        var (length, predicted) = (Step.Length, planner.PredictedFall);
-        corrector.Bend();
-        run.Surveyor.Depth = RefinedDepth * length * planner.ActiveSlope;
-        var ratio = Evaluate(predicted);
-        cliffs += ratio < -CliffRatio && length < CliffStep && predicted > 100 * MeritNoise ? 1 : 0;
-        if (ratio < AcceptableRatio && IsSpoiltByConstraints(predicted) && run.Limit is null)
+        var isStalled = region.IsStalled(Step.Length);
+        if (planner.IsRestoring)
         {
-            switch (corrector.Diagnose(leastFall: PoorRatio * predicted))
-            {
-                case Diagnosis.Corrected:
-                    ratio = IsForgiven(predicted) ? PoorRatio : Evaluate(predicted);
-                    break;
-                case Diagnosis.RowsMissing:
-                    radius = Math.Min(radius, 2 * length) * 0.8;
-                    return;
-                case Diagnosis.MeshTooCoarse:
-                    Begin([.. Point.X], 0.8 * radius);
-                    return;
-            }
+            return stationarity.IsLeastViolation(new(planner.PredictedFall, Step.Bend), isStalled) ? Status.Infeasible : Status.Stopped;
         }
 
-        idleSteps = predicted <= MeritNoise ? idleSteps + 1 : 0;
-        var isTaken = ratio >= AcceptableRatio && Accept();
-        radius = !isTaken ? 0.35 * length
-            : ratio < PoorRatio ? 0.5 * length
-            : ratio > GoodRatio ? Math.Clamp(2 * length, radius, MaxRadius)
-            : radius;
+        var claim = stationarity.JudgeObjective(new(Step.Gain, Step.Bend), isStalled);
+        return claim == Status.Optimal && Step.Gain > trial.ObjectiveNoise && region.IsGatheringSpeed(Step.Length, Step.Gain)
+            ? Status.Stopped
+            : claim;
     }
 
-    /// <summary>Surveys the end of the step, and returns the merit's fall over its prediction; NaN outside the domain.</summary>
-    private double Evaluate(double predicted)
-    {
-        var isValid = iterate.Try(corrector.Move);
-        return !isValid ? double.NaN
-            : Trial.Violation > Math.Max(violationCap, Point.Violation) ? -1
-            : (planner.Merit(Point) - planner.Merit(Trial) + MeritNoise) / (Math.Max(predicted, 0) + MeritNoise);
-    }
+    /// <summary>Iterates are mostly a little infeasible, so an interrupted run gets a few more steps to save its progress.</summary>
+    private bool HasGrace() => IsInterrupted && !iterate.IsFeasible && run.History.Count > 1 && graceSteps++ < MaxGraceSteps;
 
-    /// <summary>Whether the trial point would have been good, had the constraints ended where they were predicted to.</summary>
-    private bool IsSpoiltByConstraints(double predicted) =>
-        planner.Merit(Point) - planner.Merit(Trial) + planner.Penalty * (Trial.Violation - Math.Max(0, Step.Level))
-            >= PoorRatio * predicted;
-
-    /// <summary>
-    /// Where the correction is short, the next step will make it anyway. A few such trial points are taken as they are, though they
-    /// raise the merit (the watchdog of Chamberlain, Powell, Lemaréchal and Pedersen, 1982).
-    /// </summary>
-    private bool IsForgiven(double predicted)
-    {
-        if (leniencies >= MaxLeniencies || planner.IsRestoring || !corrector.IsShort || Trial.Violation > violationCap
-            || !run.Revisit(Trial.X))
-        {
-            return false;
-        }
-
-        reference = leniencies++ == 0 ? (Point.Objective - PoorRatio * predicted, Point.Violation) : reference;
-        return true;
-    }
-
-    private bool Accept()
-    {
-        if (!iterate.Advance(Step.Length))
-        {
-            return false;
-        }
-
-        incompatibleSteps = planner.IsCompatible ? 0 : incompatibleSteps + 1;
-        leniencies = planner.Merit(Point) < planner.Merit(reference.Objective, reference.Violation) ? 0 : leniencies;
-        planner.RelaxPenalty();
-        ShoulderRows.AddAtRisk(run.Model, iterate, Step.Length);
-        return true;
-    }
-
-    /// <summary>
-    /// From an infeasible dead end, goes back to the best feasible iterate, and stays nearer to feasibility from then on.
-    /// </summary>
+    /// <summary>From an infeasible dead end, goes back to the best feasible iterate, and from then on stays nearer to feasible.</summary>
     private bool TryBackOut()
     {
         var best = run.BestFirst().First();
         if (best.Violation > run.Tolerance || restarts >= MaxRestarts
-            || !run.Resurvey(run.Trail[best.Number], Trial) || Trial.Violation > run.Tolerance)
+            || !run.Resurvey(run.Trail[best.Number], iterate.Trial) || iterate.Trial.Violation > run.Tolerance)
         {
             return false;
         }
 
-        (restarts, violationCap) = (restarts + 1, Math.Max(Point.Violation / 10, 100 * run.Tolerance));
-        return Begin(run.Trail[best.Number], FirstRadius / 10);
+        restarts++;
+        trial.ViolationCap = Math.Max(CapShare * iterate.Point.Violation, LeastCap * run.Tolerance);
+        return Begin(run.Trail[best.Number], ResumingRadius);
     }
 
-    /// <summary>After a stall: suspects a peak that the mesh sees only at times, takes first-order steps, and starts afresh.</summary>
+    /// <summary>After a stall: regains feasibility, or else looks for peaks that the mesh misses and takes first-order steps.</summary>
     private bool TryRecover()
     {
+        mustRestore = true;
         if (!iterate.IsFeasible && !planner.IsRestoring && restorations++ < MaxRestorations)
         {
-            mustRestore = true;
-            return Begin([.. Point.X], FirstRadius / 10);
+            return Begin(iterate.Point.X, ResumingRadius);
         }
 
         if (!iterate.IsFeasible && TryBackOut())
@@ -276,15 +174,19 @@ internal sealed class TrustRegionMethod : IMethod
             return false;
         }
 
-        iterate.Local.ActivePoints().ForEach(active => run.Surveyor.Suspect(active.Constraint));
-        planner.SetRestoring(false);
-        var firstOrder = new FirstOrderPhase(run, iterate, stationarity);
-        for (var steps = iterate.Return(Point.X) ? 0 : FirstOrderSteps; steps < FirstOrderSteps && firstOrder.Step(); steps++)
+        foreach (var (constraint, _) in iterate.Local.ActivePoints())
         {
-            firstOrder.Band *= 2;
+            run.Surveyor.Suspect(constraint);
         }
 
-        mustRestore = true;
-        return Begin([.. Point.X], FirstRadius / 100);
+        planner.SetRestoring(false);
+        var firstOrder = new FirstOrderPhase(run, iterate, stationarity);
+        var canStep = iterate.Return(iterate.Point.X);
+        for (var steps = 0; canStep && steps < FirstOrderSteps; steps++)
+        {
+            canStep = firstOrder.Step();
+        }
+
+        return Begin(iterate.Point.X, CautiousRadius);
     }
 }

@@ -1,7 +1,9 @@
 using SemiInfinite.Model;
 using SemiInfinite.Solving;
+using SemiInfinite.Tracking;
 using Sqp;
 using Sqp.Problems;
+using RowKind = Sqp.Problems.RowKind;
 
 namespace SemiInfinite.Grids;
 
@@ -91,8 +93,8 @@ internal sealed class GridProblem : SmoothProblem
         }
     }
 
-    public List<(int Constraint, ActivePoint Point)> ActivePoints(IEnumerable<double> multipliers) =>
-        [.. sites.Zip(multipliers, (site, multiplier) => (site.Constraint, Point: new ActivePoint(site.Place, multiplier)))
+    public List<ActiveRow> ActivePoints(IEnumerable<double> multipliers) =>
+        [.. sites.Zip(multipliers, (site, multiplier) => new ActiveRow(site.Constraint, new(site.Place, multiplier)))
             .Where(active => active.Point.Multiplier != 0)];
 
     private static IEnumerable<double> Places(double[] mesh, int? count) =>

@@ -1,3 +1,4 @@
+using SemiInfinite.Tracking;
 using Sqp;
 
 namespace SemiInfinite.Solving;
@@ -17,4 +18,4 @@ internal interface IMethod
 /// <param name="Reason">Why it stopped.</param>
 /// <param name="Claim">Optimal, infeasible or unbounded if a test for that passed, and otherwise stopped.</param>
 /// <param name="Active">The multipliers.</param>
-internal sealed record Ending(double[] X, StopReason Reason, Status Claim, IReadOnlyList<(int Constraint, ActivePoint Point)> Active);
+internal sealed record Ending(double[] X, StopReason Reason, Status Claim, IReadOnlyList<ActiveRow> Active);

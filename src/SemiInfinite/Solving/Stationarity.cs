@@ -92,7 +92,7 @@ internal sealed class Stationarity(SolverRun run, Iterate iterate)
             if (row.Multiplier != 0)
             {
                 Dense.AddScaled(residual, row.Multiplier, row.Gradient);
-                gap += Math.Abs(row.Multiplier * (row.Value - Math.Sign(row.Multiplier) * level));
+                gap += row.HasGradient ? Math.Abs(row.Multiplier * (row.Value - Math.Sign(row.Multiplier) * level)) : double.NaN;
                 total += Math.Abs(row.Multiplier);
                 terms += Math.Abs(row.Multiplier) * Slope(row.Gradient, iterate.Scales);
             }

@@ -15,6 +15,9 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
     /// <summary>How many earlier iterates are verified in search of a feasible one.</summary>
     private const int MaxFallbacks = 8;
 
+    /// <summary>At an infeasible point, a violation is news when it is more than this · the worst one known.</summary>
+    private const double NewViolation = 1.001;
+
     private readonly IReadOnlyList<Constraint> constraints = run.Model.Constraints;
     private readonly Survey survey = new(run.Size);
 
@@ -97,7 +100,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
         }
 
         return hasRefined || !run.Resurvey(x, survey)
-            || survey.Violation > (known <= run.Tolerance ? known : 1.001 * known) + Surveyor.NoiseOf(run.Tolerance);
+            || survey.Violation > (known <= run.Tolerance ? known : NewViolation * known) + Surveyor.NoiseOf(run.Tolerance);
     }
 
     private double[]? LatestValidPoint(double[]? preferred) =>

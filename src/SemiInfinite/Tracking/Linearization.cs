@@ -8,7 +8,7 @@ namespace SemiInfinite.Tracking;
 /// The derivatives at one iterate: the objective's, and a row for each tracked peak and each fixed place that may bind.
 /// Whatever adds or differentiates rows needs the model to be at <see cref="X"/>.
 /// </summary>
-internal sealed class Linearization
+internal sealed partial class Linearization
 {
     private readonly SemiInfiniteModel model;
     private readonly Surveyor surveyor;
@@ -102,7 +102,7 @@ internal sealed class Linearization
             scratch.Value += surveyor.MarginOf(row.Site.Constraint);
         }
 
-        Store(row, scratch, order);
+        row.Take(scratch, order);
     }
 
     /// <summary>Adds a row at a fixed place, or for a finite constraint at the nearest piece. Null if there is one already.</summary>
@@ -138,38 +138,6 @@ internal sealed class Linearization
         return row;
     }
 
-    /// <summary>The constraint's peak or piece nearest to a place; among pieces at one place, that with this index.</summary>
-    public Row? Nearest(int constraint, double place, int index)
-    {
-        var (nearest, least) = ((Row?)null, double.PositiveInfinity);
-        foreach (var row in Rows[..peakCount])
-        {
-            var distance = Math.Abs(row.Site.Place - place);
-            if (row.Site.Constraint == constraint
-                && (nearest is null || distance < least || (!(distance > least) && row.Site.Index == index)))
-            {
-                (nearest, least) = (row, distance);
-            }
-        }
-
-        return nearest;
-    }
-
-    /// <summary>The learnt Hessian of the constraint's row nearest to a site, if it has any.</summary>
-    public double[]? LearntNear(in Peak site)
-    {
-        var (nearest, least) = ((double[]?)null, double.PositiveInfinity);
-        foreach (var row in Rows)
-        {
-            if (row.Learnt is not null && row.Site.Constraint == site.Constraint && Math.Abs(row.Site.Place - site.Place) < least)
-            {
-                (nearest, least) = (row.Learnt, Math.Abs(row.Site.Place - site.Place));
-            }
-        }
-
-        return nearest;
-    }
-
     /// <summary>The tracked peak that lies uphill of a place.</summary>
     public Row? SummitOver(int constraint, double place)
     {
@@ -184,30 +152,15 @@ internal sealed class Linearization
         return null;
     }
 
-    /// <summary>If a second maximizer may hide at a place in a peak's bracket, adds the mesh points that tell the two apart.</summary>
-    public bool SeparateTwin(Row summit, double place, double value)
+    /// <summary>The places that carry multipliers.</summary>
+    public List<ActiveRow> ActivePoints()
     {
-        if (!summit.Site.MayHideTwin(place, value, surveyor.Noise))
-        {
-            return false;
-        }
-
-        var constraint = (FunctionalConstraint)model.Constraints[summit.Site.Constraint];
-        constraint.Insert(place);
-        constraint.Insert((place + summit.Site.Place) / 2);
-        constraint.Insert(summit.Site.Place);
-        return true;
-    }
-
-    /// <summary>The places that carry multipliers, each branch's with its peak's.</summary>
-    public List<(int Constraint, ActivePoint Point)> ActivePoints()
-    {
-        var points = new List<(int Constraint, ActivePoint Point)>();
+        var points = new List<ActiveRow>();
         foreach (var row in Rows)
         {
             if (row.Multiplier != 0)
             {
-                points.Add((row.Site.Constraint, new(row.Site.Place, row.Multiplier)));
+                points.Add(new(row.Site.Constraint, new(row.Site.Place, row.Multiplier)));
             }
         }
 
@@ -227,64 +180,6 @@ internal sealed class Linearization
         pool[count].Reset(site, kind);
         return pool[count++];
     }
-
-    /// <summary>A row with an undefined gradient, as where two poles meet exactly, keeps its value and says nothing of the slope.</summary>
-    private static void Store(Row row, Jet jet, int order)
-    {
-        row.Take(jet, order);
-        if (!double.IsFinite(row.Value + Dense.MaxNorm(row.Gradient)))
-        {
-            Array.Clear(row.Gradient);
-            row.Value = double.IsFinite(row.Value) ? row.Value : double.NegativeInfinity;
-        }
-    }
-
-    private void Inherit(Row old)
-    {
-        var mayStay = keepsOldPlaces && old.Kind is not (RowKind.Piece or RowKind.Equality);
-        var heir = !mayStay || old.Site.Slides ? Nearest(old.Site.Constraint, old.PredictPlace(move), old.Site.Index) : null;
-        if (mayStay)
-        {
-            var stay = RowForOldPlace(old.Site.Constraint, old.Site.Place, old.Site.Slides);
-            heir ??= stay;
-        }
-
-        if (heir is not null)
-        {
-            heir.Weight += old.Multiplier;
-            old.Successor = old.Kind != RowKind.Branch && IsSameFunction(old, heir) ? heir : null;
-        }
-    }
-
-    /// <summary>
-    /// A place that carried a multiplier stays a row, so that no peak can jump back to it unseen, unless a peak stands for it.
-    /// </summary>
-    private Row RowForOldPlace(int number, double place, bool wasPeak)
-    {
-        if (Find(number, place) is { } known)
-        {
-            return known;
-        }
-
-        var summit = SummitOver(number, place);
-        if (summit is { Site.Slides: true })
-        {
-            var value = ((FunctionalConstraint)model.Constraints[number]).Sample(place).Value;
-            var isNear = wasPeak && place > summit.Site.Left && place < summit.Site.Right;
-            if (summit.Site.Describes(place, value) || (!SeparateTwin(summit, place, value) && isNear))
-            {
-                return summit;
-            }
-        }
-
-        var row = Add(new() { Constraint = number, Place = place }, RowKind.FixedPlace);
-        row.Summit = summit;
-        return row;
-    }
-
-    private static bool IsSameFunction(Row old, Row heir) =>
-        heir.Kind is RowKind.Piece or RowKind.Equality || heir.Site.Place == old.Site.Place
-        || (old.Kind == RowKind.Peak && heir.Site.BasinHolds(old.Site.Place));
 
     private Row? Find(int constraint, double place)
     {
@@ -307,7 +202,7 @@ internal sealed class Linearization
         {
             var branch = Add(row.Site, RowKind.Branch);
             branch.Summit = row;
-            Store(branch, branchJets[i], 1);
+            branch.Take(branchJets[i], 1);
         }
     }
 

@@ -6,6 +6,9 @@ namespace SemiInfinite.Tracking;
 /// <summary>One linearised constraint of a subproblem: a peak η of (2.13), a piece, or φ at a fixed place. Units are the model's.</summary>
 internal sealed class Row(int size)
 {
+    /// <summary>Stands in for an infinite slope.</summary>
+    private const double SteepestSlope = 1e6;
+
     private double[] hessian = [];
     private bool isLinear;
 
@@ -32,6 +35,9 @@ internal sealed class Row(int size)
 
     /// <summary>The order of the derivatives asked for so far.</summary>
     public int Order { get; private set; }
+
+    /// <summary>False where the gradient is a stand-in, on which no claim may rest.</summary>
+    public bool HasGradient { get; private set; }
 
     public bool HasHessian { get; private set; }
 
@@ -78,6 +84,15 @@ internal sealed class Row(int size)
                 Gradient[i] += Drift[i] * jet.Slope;
             }
         }
+
+        // An infinite slope, as of a root at 0, still shows the way; an undefined one, as where two poles meet, says nothing.
+        HasGradient = double.IsFinite(Value + Dense.MaxNorm(Gradient));
+        for (var i = 0; !HasGradient && i < Gradient.Length; i++)
+        {
+            Gradient[i] = double.IsNaN(Gradient[i]) || !double.IsFinite(Value) ? 0 : Math.Clamp(Gradient[i], -SteepestSlope, SteepestSlope);
+        }
+
+        Value = double.IsFinite(Value) ? Value : double.NegativeInfinity;
     }
 
     /// <summary>The linearisation's value after a move.</summary>
@@ -104,3 +119,6 @@ internal enum RowKind
     Piece,
     Equality,
 }
+
+/// <summary>A multiplier, with the position in the model of its constraint.</summary>
+internal sealed record ActiveRow(int Constraint, ActivePoint Point);

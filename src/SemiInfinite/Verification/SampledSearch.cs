@@ -25,7 +25,9 @@ internal static class SampledSearch
 
         foreach (ref var peak in constraint.IsDiscrete ? [] : CollectionsMarshal.AsSpan(peaks))
         {
+            var unrefined = peak;
             PeakRefiner.Refine(constraint, ref peak, noise);
+            peak = PeakRefiner.FindTwin(constraint, unrefined, peak, noise) is { } twin && twin.Value > peak.Value ? twin : peak;
         }
 
         return Conclude(peaks.Where(peak => !(peak.Value <= tolerance)).Select(peak => new Piece(peak.Place, peak.Value)),
