@@ -111,6 +111,12 @@ internal sealed class Circuit
             });
         }
 
+        // A tail has no logarithm, so s^λ is kept as the power that it is.
+        if (kind == GateKind.Exp && gates[a] is { Kind: GateKind.MultiplyCoefficient } product && gates[product.A].Kind == GateKind.Log)
+        {
+            return Share(new(GateKind.CoefficientPower, a, gates[product.A].A, product.Index));
+        }
+
         return kind == GateKind.Inverse && gates[a].Kind == GateKind.Inverse ? gates[a].A : Share(gate);
     }
 

@@ -35,6 +35,9 @@ internal enum GateKind : byte
     /// <summary>The principal power of a, with the gate's scale as the exponent.</summary>
     Power,
 
+    /// <summary>b to the power of the coefficient numbered by the gate's index; a is the logarithm of that, for derivatives.</summary>
+    CoefficientPower,
+
     /// <summary>The square root of a real a ≥ 0, which unlike a power can be enclosed at 0.</summary>
     Root,
 

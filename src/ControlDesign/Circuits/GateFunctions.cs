@@ -8,7 +8,7 @@ internal static class GateFunctions
     public static Complex Value(in Gate gate, Complex a, LogTable? table) => gate.Kind switch
     {
         GateKind.Inverse => a.Inverse(),
-        GateKind.Exp => Complex.Exp(a),
+        GateKind.Exp or GateKind.CoefficientPower => Complex.Exp(a),
         GateKind.Log => new(Math.Log(a.Size()), a.Phase),
         GateKind.Power => Complex.Pow(a, gate.Scale.Real),
         GateKind.Root => Math.Sqrt(Math.Max(a.Real, 0)),
@@ -20,7 +20,7 @@ internal static class GateFunctions
     public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value, LogTable? table) => gate.Kind switch
     {
         GateKind.Inverse => (-value * value, 2 * value * value * value),
-        GateKind.Exp => (value, value),
+        GateKind.Exp or GateKind.CoefficientPower => (value, value),
         GateKind.Log => (a.Inverse(), -a.Inverse() * a.Inverse()),
         GateKind.Power => OfPower(gate.Scale, a, value),
         GateKind.Root => a.Real > 0 ? OfPower(0.5, a, value) : default,

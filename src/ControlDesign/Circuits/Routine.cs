@@ -100,6 +100,7 @@ internal sealed class Routine
                 GateKind.Conjugate => T.Conjugate(a),
                 GateKind.Norm => T.Norm(a),
                 GateKind.Inverse => T.Inverse(a),
+                GateKind.CoefficientPower => T.Apply(new(GateKind.Power, Scale: coefficients[gate.Index]), slots[gate.B]),
                 GateKind.Table => T.Lookup(circuit.Tables[gate.Index], a, low, high),
                 _ => T.Apply(gate, a),
             };
@@ -112,7 +113,7 @@ internal sealed class Routine
         foreach (var gate in Gates.AsSpan(FixedCount))
         {
             read[gate.A] |= gate.Kind != GateKind.Coefficient;
-            read[gate.B] |= gate.Kind is GateKind.Add or GateKind.Multiply;
+            read[gate.B] |= gate.Kind is GateKind.Add or GateKind.Multiply or GateKind.CoefficientPower;
         }
 
         foreach (var output in Outputs)

@@ -71,8 +71,8 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
 
     /// <summary>The frequency of a place. The far ends of the mesh stand for the limits, zero and infinity.</summary>
     public double FrequencyAt(double place) =>
-        double.IsNegativeInfinity(Band.Low) && place < Model.Mesh.Core.Low - 7 ? 0
-        : double.IsPositiveInfinity(Band.High) && place > Model.Mesh.Core.High + 7 ? double.PositiveInfinity
+        double.IsNegativeInfinity(Band.Low) && place < Math.Min(Model.Mesh.Core.Low - 7, Band.High - 1) ? 0
+        : double.IsPositiveInfinity(Band.High) && place > Math.Max(Model.Mesh.Core.High + 7, Band.Low + 1) ? double.PositiveInfinity
         : Math.Exp(place);
 
     public override void Insert(double place)
@@ -103,7 +103,7 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     public override Verdict Verify(double tolerance, CancellationToken cancellation)
     {
         var cover = Model.Cover(ClaimOf(tolerance), (ProofStart, Band.High), Model.ProofBudget, cancellation);
-        if (cover.Violations.Count > 0)
+        if (cover.Violations.Count > 0 || cover.FailsInTheLimit)
         {
             return new(false, Evidence.Proved, [.. cover.Violations.OrderByDescending(place => Sample(place).Value)]);
         }

@@ -122,7 +122,7 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
         TfKind.Product when scalar.Operands[0].IsScalar => WholePower(scalar.Operands[0], exponent) * WholePower(scalar.Operands[1], exponent),
         TfKind.Power when double.IsInteger(scalar.Exponent) && Math.Abs(scalar.Exponent * exponent) <= Tf.MostStates =>
             WholePower(scalar.Operands[0], (int)scalar.Exponent * exponent),
-        TfKind.Function when Fraction.DelayOf(scalar) is null => Function(scalar.Function, Scalar(scalar.Operands[0]), exponent),
+        TfKind.Function when Fraction.DelayOf(scalar) is null && !scalar.Has(TfContent.Parameters) => Function(scalar.Function, Scalar(scalar.Operands[0]), exponent),
         TfKind.Z when exponent < 0 && sampleTime is { } period => Delay(-exponent * period),
         _ when exponent < 0 && IsUndamped(scalar) => Scalar(scalar).Held().Power(exponent),
         _ => InDelta(scalar, exponent)?.Scalar ?? Scalar(scalar).Power(exponent),

@@ -33,6 +33,9 @@ internal sealed class BandCover
     /// <summary>Whether the walk stopped before the end of the band.</summary>
     public bool WasCutShort { get; private set; }
 
+    /// <summary>Whether the claim is sure to fail toward zero or infinity, even if further out than any place that can be named.</summary>
+    public bool FailsInTheLimit { get; private set; }
+
     /// <summary>Places at which the claim fails.</summary>
     public List<double> Violations { get; } = [];
 
@@ -83,6 +86,7 @@ internal sealed class BandCover
         }
 
         // No limit could be taken: the claim may fail further out than any mesh reaches.
+        FailsInTheLimit |= claim.FailsOnTail();
         foreach (var distance in TailAttempts)
         {
             var place = start + direction * distance;

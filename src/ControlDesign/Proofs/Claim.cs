@@ -35,6 +35,9 @@ internal abstract class Claim(Probe probe)
     /// <summary>Judges the probe's asymptotes, and changes nothing.</summary>
     public abstract bool HoldsOnTail(bool towardZero);
 
+    /// <summary>Whether the probe's asymptotes show that the claim is sure to fail somewhere on the tail.</summary>
+    public virtual bool FailsOnTail() => false;
+
     /// <summary>The walk has moved past a piece, settled or not, whose enclosure the probe still holds.</summary>
     public virtual void Passed(double low, double high)
     {

@@ -45,6 +45,21 @@ internal sealed class EigenvalueClaim(Probe probe, HermitianEigen eigen, double 
         return Compare(largest + error, middle, error, limit);
     }
 
+    // The largest eigenvalue is at least each diagonal entry, and in the limit each entry is a point of its disk.
+    public override bool FailsOnTail()
+    {
+        for (int row = 0, at = 0; row < eigen.Size; at += eigen.Size - row++)
+        {
+            var (order, disk) = Probe.Tail(at);
+            if (order <= 0 && disk.Center.Real - disk.Radius > (order < 0 ? 0 : limit))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     public override bool HoldsOnTail(bool towardZero)
     {
         if (eigen.Size == 1 && Probe.Tail() is { Order: not 0, Disk: var disk } && disk.Center.Real + disk.Radius < 0)

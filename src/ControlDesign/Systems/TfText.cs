@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sqp;
 using Sqp.Expressions;
 
 namespace ControlDesign.Systems;
@@ -59,9 +60,19 @@ internal static class TfText
             return Within(left, Binding.Product) + "/" + Within(right.Pow(-1), Binding.Power);
         }
 
+        // Dividing by a coefficient is stored as multiplying by its inverse.
+        if (right.Coefficient is { } factor && (factor.IsConstant ? Rounded(1 / factor.Number) : factor.Number == -1 ? factor.Left : null) is { } divisor
+            && (!factor.IsConstant || (1 / divisor.Number == factor.Number && divisor.ToString().Length + 4 < factor.ToString().Length)))
+        {
+            return Within(left, Binding.Product) + "/" + Within(divisor, Binding.Power);
+        }
+
         var second = Within(right, Binding.Product);
         return (left.Is(-1) ? "-" : Within(left, Binding.Product) + "*") + (second.StartsWith('-') ? $"({second})" : second);
     }
+
+    private static Expression? Rounded(double value) =>
+        double.IsFinite(value) ? (Expression)double.Parse(value.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : null;
 
     private static string Signed(string term) => term.StartsWith('-') ? " - " + term[1..] : " + " + term;
 

@@ -38,7 +38,7 @@ internal static class Checker
         {
             StabilityEvidence = evidence,
             Objective = compiled.ObjectiveFrom(logMetrics),
-            Warnings = [.. compiled.Loops.SelectMany(loop => loop.Warnings).Distinct()],
+            Warnings = [.. compiled.Warnings(specs)],
         };
     }
 }

@@ -102,6 +102,11 @@ internal sealed class CompiledDesign
         return Design.IsMaximizing ? perPlant.Min() : perPlant.Max();
     }
 
+    /// <summary>What the models could not cover, and which broken specs fail in a limit, where tuning can seldom help.</summary>
+    public IEnumerable<string> Warnings(IReadOnlyList<SpecResult> specs) => Loops.SelectMany(loop => loop.Warnings).Concat(Limits
+        .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
+        .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.")).Distinct();
+
     private static Constraint LogOf(MetricVariable metric, LoopModel loop)
     {
         if (metric.Kind != MetricKind.Peak)

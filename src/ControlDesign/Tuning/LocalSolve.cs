@@ -71,7 +71,7 @@ internal static class LocalSolve
             History = goal.Aim == Aim.Objective && compiled.Design.IsMaximizing
                 ? [.. solution.History.Select(step => step with { Objective = -step.Objective })]
                 : solution.History,
-            Warnings = [.. compiled.Loops.SelectMany(loop => loop.Warnings).Distinct(), .. ParameterWarnings.Of(compiled, model, start, findings)],
+            Warnings = [.. compiled.Warnings(specs), .. ParameterWarnings.Of(compiled, model, start, findings)],
         };
     }
 

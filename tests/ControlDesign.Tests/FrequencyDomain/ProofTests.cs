@@ -83,6 +83,7 @@ public class ProofTests
 
         Assert.False(new Design(loop).Require(Spec.MaxGain(1e-15 * loop.S / S, 1)).Check().IsMet);
         Assert.False(new Design(loop).Require(Spec.MaxGain(1e-15 * loop.S * S, 1)).Check().IsMet);
+        Assert.False(new Design(loop).Require(Spec.MaxGain(1e-80 * loop.S / S, 1)).Check().IsMet);
     }
 
     [Fact]
@@ -125,6 +126,22 @@ public class ProofTests
 
         Assert.Equal((true, Evidence.Sampled), (spec.Satisfied, spec.Evidence));
         AssertClose(1e6 + 1, spec.Tightest.Value, 1e-6);
+    }
+
+    [Fact]
+    public void ATunedFractionalOrderIsProved()
+    {
+        var (ki, order) = (new Parameter("ki", 0.01, min: 0), new Parameter("order", 0.9, 0.8, 1.2));
+        var (free, fixedOrder) = (Tune(Tf.Exp(order * Tf.Log(S))), Tune(S.Pow(0.8)));
+
+        Assert.Equal((0.8, Evidence.Proved), (free[order], free.Specs[0].Evidence));
+        AssertClose(fixedOrder.Objective, free.Objective, 1e-7);
+
+        DesignResult Tune(Tf power)
+        {
+            var loop = new FeedbackLoop(1 / (S + 1).Pow(3), 0.5 + ki / power);
+            return new Design(loop).Require(Spec.MaxGain(loop.S, 1.4)).Maximize(ki).Tune();
+        }
     }
 
     [Fact]

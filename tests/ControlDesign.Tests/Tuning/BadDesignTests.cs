@@ -47,5 +47,6 @@ public class BadDesignTests
 
     [Fact]
     public void AFormulaIsPrintedAsADesignFileWouldWriteIt() =>
-        Assert.Equal("(k + 2/s)*exp(-0.5*s)/(s^2 - s + 1) - T", ((K + 2 / S) * Tf.Delay(0.5) / (S.Pow(2) - S + 1) - Loop.T).ToString());
+        Assert.Equal(
+            "(k + 2/s)*exp(-0.5*s)/(s^2 - s/1.5 + s/k) - T", ((K + 2 / S) * Tf.Delay(0.5) / (S.Pow(2) - S / 1.5 + S / K) - Loop.T).ToString());
 }
