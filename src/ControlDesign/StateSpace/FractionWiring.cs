@@ -61,7 +61,8 @@ internal sealed class FractionWiring(Network network)
             var filtered = Apply(shared.Pow(-1), inputs[j]);
             for (var i = 0; i < outputs.Length; i++)
             {
-                outputs[i].Add(1, Apply(matrix[i, j] * shared, filtered));
+                var (throughShared, direct) = Split(matrix[i, j], shared);
+                outputs[i].Add(1, Apply(throughShared, filtered)).Add(1, Apply(direct, inputs[j]));
             }
         }
 
@@ -128,6 +129,32 @@ internal sealed class FractionWiring(Network network)
         }
 
         return product;
+    }
+
+    /// <summary>
+    /// An entry as a / shared + b. A shared integrator is split off by its residue, as in a parallel PID, since the entry's faster
+    /// sections would otherwise have to differentiate it again.
+    /// </summary>
+    private static (Fraction ThroughShared, Fraction Direct) Split(Fraction entry, Fraction shared)
+    {
+        var rest = entry * shared;
+        if (rest.DenominatorDegree == entry.DenominatorDegree)
+        {
+            return (Fraction.Constant(0), entry);
+        }
+
+        if (shared.Factors is not [{ Power: 1 } only] || only.Base != QuasiPolynomial.Identity
+            || rest.Numerator().Polynomial is not { } above || rest.Denominator().Polynomial is not { } below || below[0].Is(0))
+        {
+            return (rest, Fraction.Constant(0));
+        }
+
+        var residue = above[0] / below[0];
+        Expression[] remainder = [.. Enumerable.Range(1, Math.Max(above.Length, below.Length) - 1)
+            .Select(k => (k < above.Length ? above[k] : 0) - (k < below.Length ? residue * below[k] : 0))];
+        var direct = rest.Factors.Where(factor => factor.Power < 0)
+            .Aggregate(Fraction.Of(QuasiPolynomial.Of(remainder)), (product, factor) => product * Fraction.Of(factor.Base).Pow(factor.Power));
+        return (Fraction.Constant(residue), direct);
     }
 
     private static Fraction SharedDenominator(Fraction[] column)

@@ -35,8 +35,8 @@ internal sealed class LoopWiring
     /// <summary>The network's one input.</summary>
     public Signal Step { get; } = new(SignalKind.Input);
 
-    /// <summary>The rate of the lag that makes room for derivatives. Any will do, and z itself is best in a discrete loop.</summary>
-    private double SmoothingRate => Network.IsDiscrete ? 1 : loop.Horizon is { } horizon ? 10 / horizon : 1;
+    /// <summary>The rate of the lag that makes room for derivatives. Undoing one much slower than the loop would magnify errors.</summary>
+    private double SmoothingRate => Network.IsDiscrete ? 1 : plant.Value.FastRate;
 
     /// <summary>One entry of a response to <see cref="Step"/>, and the system that gives it alone.</summary>
     /// <exception cref="ImproperException">It is improper.</exception>
@@ -49,9 +49,9 @@ internal sealed class LoopWiring
 
         // An ideal PID differentiates the step. A lag before the loop and its inverse after it change nothing, and make that possible.
         var entry = ResponseProducts.Merged(of, loop.Loop).ScalarAt(row, column);
-        var lead = Fraction.Of(QuasiPolynomial.Of(1, 1 / SmoothingRate));
         for (var order = 0; ; order++)
         {
+            var lead = Fraction.Of(QuasiPolynomial.Of(1, order == 0 ? 0 : 1 / SmoothingRate));
             try
             {
                 smoothed.AddRange(order < smoothed.Count ? [] : [fractions.Apply(lead.Pow(-1), smoothed[^1])]);

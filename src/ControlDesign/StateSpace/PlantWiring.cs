@@ -54,6 +54,17 @@ internal sealed class PlantWiring
     /// <summary>Whether the plant's formula has poles that its minimal realisation lacks.</summary>
     public bool HasCancellation { get; }
 
+    /// <summary>About the rate of its fastest pole, from the diagonal of A², which does not depend on the states' units.</summary>
+    public double FastRate
+    {
+        get
+        {
+            var states = Enumerable.Range(0, system?.States ?? 0);
+            var square = states.Select(i => states.Sum(j => Math.Abs(system![i, j] * system[j, i]))).DefaultIfEmpty().Max();
+            return square > 0 ? Math.Sqrt(square) : 1 / taps.Select(tap => tap.Delay).FirstOrDefault(delay => delay > 0, 1);
+        }
+    }
+
     /// <summary>Adds a copy of the plant to a network, and returns its outputs.</summary>
     public Signal[] Apply(Network network, IReadOnlyList<Signal> inputs)
     {

@@ -45,17 +45,24 @@ internal sealed class ChannelLoop(BlockForm form)
         signals[system.Inner * Count] = 1;
     }
 
-    /// <summary>Solves a step, given in <paramref name="signals"/> the share of each channel that earlier steps decide.</summary>
+    /// <summary>Solves a step from the states and channels at its start, given in the signals what earlier steps add to each channel.</summary>
     public void Solve(StepEquations step, ReadOnlySpan<Dual> start, Span<Dual> signals)
     {
         var channels = signals.Slice(form.System.States * Count, size);
         channels.CopyTo(right);
         channels.Clear();
+
+        // The unknown is the change from constant channels, so that rounding errors die out with the response.
+        for (var j = 0; j < form.System.Channels; j++)
+        {
+            right[j * Count] -= channels[j * Count] = start[form.System.States + j];
+        }
+
         step.Solve(start, signals);
         AddShiftedSources(signals);
         for (var row = 0; row < size; row++)
         {
-            channels[row] = Dual.Dot(inverse.AsSpan(row * size, size), right);
+            channels[row] += Dual.Dot(inverse.AsSpan(row * size, size), right);
         }
 
         step.Solve(start, signals);

@@ -16,14 +16,14 @@ internal sealed class ContinuousStepper : Stepper
     /// <summary>With length · fastest rate ≤ Resolved, the series' remainder is below rounding, however small the signal still is.</summary>
     private const double Resolved = 0.25;
 
-    private const int MostFactorisations = 48;
+    private const int MostFactorisations = 128;
     private const int MostRejections = 2000;
 
     private readonly BlockForm form;
     private readonly StepSchedule schedule;
     private readonly DelayLine[] lines;
     private readonly bool[] isExact;
-    private readonly Dual[] state, sources;
+    private readonly Dual[] ends, sources;
     private readonly double[] peaks;
     private readonly double shortestDelay;
     private readonly List<(StepEquations Equations, ChannelLoop? Loop)> factorisations = [];
@@ -32,19 +32,23 @@ internal sealed class ContinuousStepper : Stepper
     public ContinuousStepper(SparseSystem system)
         : base(system, Count)
     {
-        (form, schedule, lines) = (new(system), new(system.Delays), Array.ConvertAll(system.Delays, delay => new DelayLine(delay)));
-        (isExact, state, sources) = (new bool[system.Channels], new Dual[system.States], new Dual[system.Channels * Count]);
+        (form, schedule) = (new(system), new(system.Delays));
+        lines = Array.ConvertAll(system.Delays, delay => new DelayLine(delay, schedule));
+        (isExact, ends, sources) = (new bool[system.Channels], new Dual[system.Inner], new Dual[system.Channels * Count]);
         (peaks, shortestDelay) = (new double[system.Channels + system.Outputs], system.Delays.DefaultIfEmpty(double.PositiveInfinity).Min());
     }
 
     public override int MostPieces => 50_000;
+
+    /// <summary>Whether a channel depends on the step itself.</summary>
+    private bool IsImplicit => schedule.Length > shortestDelay;
 
     public override void Begin(double horizon)
     {
         base.Begin(horizon);
         form.Load();
         schedule.Begin(2 / form.FastestRate, horizon);
-        Array.Clear(state);
+        Array.Clear(ends);
         Array.Clear(peaks);
         Array.ForEach(lines, static line => line.Clear());
         factored = 0;
@@ -80,20 +84,19 @@ internal sealed class ContinuousStepper : Stepper
 
     private void Solve()
     {
-        var isImplicit = schedule.Length > shortestDelay + schedule.Slack;
-        var (equations, loop) = Factorisation(isImplicit);
+        var (equations, loop) = Factorisation();
         for (var j = 0; j < lines.Length; j++)
         {
-            isExact[j] = lines[j].Read(schedule.Start, schedule.End, schedule.Slack, Channel(j));
+            isExact[j] = lines[j].Read(Channel(j));
         }
 
-        if (isImplicit)
+        if (IsImplicit)
         {
-            loop!.Solve(equations, state, Signals);
+            loop!.Solve(equations, ends, Signals);
         }
         else
         {
-            equations.Solve(state, Signals);
+            equations.Solve(ends, Signals);
         }
 
         for (var i = 0; i < peaks.Length; i++)
@@ -102,9 +105,10 @@ internal sealed class ContinuousStepper : Stepper
         }
     }
 
-    private (StepEquations, ChannelLoop?) Factorisation(bool isImplicit)
+    /// <summary>Steps of a length that will not come back share the first slot.</summary>
+    private (StepEquations, ChannelLoop?) Factorisation()
     {
-        for (var i = Math.Min(factored, MostFactorisations) - 1; i >= 0; i--)
+        for (var i = factored; i > 0; i--)
         {
             if (factorisations[i].Equations.Length == schedule.Length)
             {
@@ -112,15 +116,15 @@ internal sealed class ContinuousStepper : Stepper
             }
         }
 
-        var slot = factored++ % MostFactorisations;
-        if (slot == factorisations.Count)
+        var slot = schedule.IsRegular && factored < MostFactorisations ? ++factored : 0;
+        while (factorisations.Count <= slot)
         {
             factorisations.Add((new(form), null));
         }
 
         var (equations, loop) = factorisations[slot];
         equations.Factor(schedule.Length);
-        if (isImplicit || schedule.Length > shortestDelay)
+        if (IsImplicit)
         {
             (loop ??= new(form)).Factor(equations, Signals);
         }
@@ -139,7 +143,7 @@ internal sealed class ContinuousStepper : Stepper
             var error = isResolved ? 0 * size : piece[^1].Size + piece[^2].Size / 16;
             if (i < lines.Length && !isExact[i])
             {
-                error = Math.Max(error, lines[i].Misfit(schedule.Start, schedule.End, schedule.Slack, Channel(i), piece) / MisfitShare);
+                error = Math.Max(error, lines[i].Misfit(Channel(i), piece) / MisfitShare);
             }
 
             if (!(error <= worst * Tolerance * size))
@@ -155,17 +159,13 @@ internal sealed class ContinuousStepper : Stepper
     {
         for (var i = 0; i < System.Inner; i++)
         {
-            var (end, piece) = (default(Dual), Signals.AsMemory(i * Count, Count));
-            foreach (var coefficient in piece.Span)
+            Dual end = 0;
+            foreach (var coefficient in Signals.AsSpan(i * Count, Count))
             {
                 end += coefficient;
             }
 
-            Sizes[i] = Math.Max(Sizes[i], Math.Max(end.Size, Signals[i * Count].Size));
-            if (i < state.Length)
-            {
-                state[i] = end;
-            }
+            (ends[i], Sizes[i]) = (end, Math.Max(Sizes[i], Math.Max(end.Size, Signals[i * Count].Size)));
         }
 
         for (var i = 0; i < peaks.Length; i++)
@@ -175,7 +175,7 @@ internal sealed class ContinuousStepper : Stepper
 
         for (var j = 0; j < lines.Length; j++)
         {
-            lines[j].Append(Piece(j), schedule.End);
+            lines[j].Append(Piece(j));
         }
 
         Time = schedule.End;

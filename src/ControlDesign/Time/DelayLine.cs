@@ -3,11 +3,18 @@ using static ControlDesign.Time.Legendre;
 
 namespace ControlDesign.Time;
 
-/// <summary>A channel's source so far, and the polynomial that it makes one delay later. Before time 0 the source is zero.</summary>
-internal sealed class DelayLine(double delay)
+/// <summary>
+/// A channel's source so far, and the polynomial that it makes one delay later. Before time 0 the source is zero. Times count from the
+/// step's start, so that the parts of a step add up to the whole however late it comes.
+/// </summary>
+internal sealed class DelayLine(double delay, StepSchedule step)
 {
     private readonly Trace history = new(null);
     private int cursor;
+
+    private double From => -delay;
+
+    private double To => step.Length - delay;
 
     public void Clear()
     {
@@ -15,33 +22,32 @@ internal sealed class DelayLine(double delay)
         cursor = 0;
     }
 
-    public void Append(ReadOnlySpan<Dual> source, double end)
+    public void Append(ReadOnlySpan<Dual> source)
     {
         if (delay > 0)
         {
-            history.Append(source, end);
+            history.Append(source, step.End);
         }
     }
 
     /// <summary>
-    /// The least-squares fit of the delayed history on a step, with zero for the part that is not history yet. True if the fit is exact,
-    /// because the step sees one piece only.
+    /// The least-squares fit of the delayed history on the step, with zero for the part that is not history yet. True if the fit is
+    /// exact, because the step sees one piece only.
     /// </summary>
-    public bool Read(double start, double end, double slack, Span<Dual> channel)
+    public bool Read(Span<Dual> channel)
     {
-        var (from, to) = (start - delay, end - delay);
         channel.Clear();
-        if (delay == 0 || to <= slack)
+        if (delay == 0 || step.Start + To <= step.Slack)
         {
             return true;
         }
 
-        while (cursor < history.Count && history.Start(cursor + 1) <= from + slack)
+        while (cursor < history.Count && StartOf(cursor + 1) <= From + step.Slack)
         {
             cursor++;
         }
 
-        if (cursor < history.Count && Math.Abs(history.Start(cursor) - from) <= slack && Math.Abs(history.Start(cursor + 1) - to) <= slack)
+        if (cursor < history.Count && Math.Abs(StartOf(cursor) - From) <= step.Slack && Math.Abs(StartOf(cursor + 1) - To) <= step.Slack)
         {
             history[cursor].CopyTo(channel);
             return true;
@@ -49,41 +55,45 @@ internal sealed class DelayLine(double delay)
 
         Span<double> transfer = stackalloc double[Count * Count];
         var piece = cursor;
-        for (; piece < history.Count && history.Start(piece) < to - slack; piece++)
+        for (; IsSeen(piece); piece++)
         {
-            var (low, high) = Overlap(history.Start(piece), history.Start(piece + 1), from, to, slack);
-            Transfer(history.Local(piece, low), history.Local(piece, high), Local(low, from, to), Local(high, from, to), transfer);
+            var (start, end) = (StartOf(piece), StartOf(piece + 1));
+            var (low, high) = Overlap(start, end);
+            Transfer(Local(low, start, end), Local(high, start, end), Local(low, From, To), Local(high, From, To), transfer);
             AddTransferred(transfer, history[piece], channel);
         }
 
-        return piece == cursor + 1 && from >= -slack && to <= history.End + slack;
+        return piece == cursor + 1 && step.Start + From >= -step.Slack && To <= 0;
     }
 
     /// <summary>How far a channel's polynomial is from its delayed source, at the ends and middle of each piece that the step sees.</summary>
-    public double Misfit(double start, double end, double slack, ReadOnlySpan<Dual> channel, ReadOnlySpan<Dual> source)
+    public double Misfit(ReadOnlySpan<Dual> channel, ReadOnlySpan<Dual> source)
     {
-        var (from, to) = (start - delay, end - delay);
-        var worst = from < -slack ? Misfit([0], from, 0, from, to, slack, channel) : 0;
-        for (var piece = cursor; piece < history.Count && history.Start(piece) < to - slack; piece++)
+        var worst = step.Start + From < -step.Slack ? Misfit([0], From, -step.Start, channel) : 0;
+        for (var piece = cursor; IsSeen(piece); piece++)
         {
-            worst = Math.Max(worst, Misfit(history[piece], history.Start(piece), history.Start(piece + 1), from, to, slack, channel));
+            worst = Math.Max(worst, Misfit(history[piece], StartOf(piece), StartOf(piece + 1), channel));
         }
 
-        return to > start + slack ? Math.Max(worst, Misfit(source, start, end, from, to, slack, channel)) : worst;
+        return To > 0 ? Math.Max(worst, Misfit(source, 0, step.Length, channel)) : worst;
     }
 
     private static double Local(double time, double start, double end) => 2 * (time - start) / (end - start) - 1;
 
-    private static (double Low, double High) Overlap(double start, double end, double from, double to, double slack) =>
-        (start <= from + slack ? from : start, end >= to - slack ? to : end);
+    private double StartOf(int piece) => history.Start(piece) - step.Start;
 
-    private static double Misfit(ReadOnlySpan<Dual> piece, double start, double end, double from, double to, double slack, ReadOnlySpan<Dual> channel)
+    private bool IsSeen(int piece) => piece < history.Count && StartOf(piece) < To - step.Slack;
+
+    private (double Low, double High) Overlap(double start, double end) =>
+        (start <= From + step.Slack ? From : start, end >= To - step.Slack ? To : end);
+
+    private double Misfit(ReadOnlySpan<Dual> piece, double start, double end, ReadOnlySpan<Dual> channel)
     {
-        var (low, high) = Overlap(start, end, from, to, slack);
+        var (low, high) = Overlap(start, end);
         var worst = 0.0;
         foreach (var time in (ReadOnlySpan<double>)[low, (low + high) / 2, high])
         {
-            worst = Math.Max(worst, (At(piece, Local(time, start, end)) - At(channel, Local(time, from, to))).Size);
+            worst = Math.Max(worst, (At(piece, Local(time, start, end)) - At(channel, Local(time, From, To))).Size);
         }
 
         return worst;

@@ -13,6 +13,9 @@ internal sealed class StepSchedule(double[] allDelays)
     /// <summary>Doubling a step multiplies its last coefficient by about 2¹¹.</summary>
     private const double ErrorThatAllowsDoubling = 1.0 / 2048;
 
+    /// <summary>Halving a step would not cure an error of this many tolerances.</summary>
+    private const double FarTooLong = 1e4;
+
     /// <summary>A step longer than a delay is costly to set up. It is tried after this many delays, if four times as many remain.</summary>
     private const double DelaysBeforeLongSteps = 64;
 
@@ -20,7 +23,7 @@ internal sealed class StepSchedule(double[] allDelays)
     private readonly List<(double Time, int Generation)> corners = [];
     private double anchor, travelled, length, cut, stop;
     private int calm, patience;
-    private bool isProbing;
+    private bool isProbing, hasFailed;
 
     public double Start { get; private set; }
 
@@ -31,6 +34,9 @@ internal sealed class StepSchedule(double[] allDelays)
 
     public double Slack => SameTime * End;
 
+    /// <summary>Whether the step's length is one that comes back.</summary>
+    public bool IsRegular => double.IsPow2(Length / length);
+
     /// <summary>Whether the step is too short to be resolved any better.</summary>
     public bool IsShortest => Length <= 64 * Slack;
 
@@ -40,7 +46,8 @@ internal sealed class StepSchedule(double[] allDelays)
     {
         var unit = delays.Length > 0 ? delays[0] : double.IsFinite(horizon) ? horizon : double.IsFinite(first) ? first : 1;
         length = Math.ScaleB(unit, Math.Min(0, Math.ILogB(first / unit)));
-        (Start, anchor, travelled, cut, stop, calm, patience, isProbing) = (0, 0, 0, double.PositiveInfinity, horizon, 0, 1, false);
+        (Start, anchor, travelled, cut, stop) = (0, 0, 0, double.PositiveInfinity, horizon);
+        (calm, patience, isProbing, hasFailed) = (0, 1, false, false);
         corners.Clear();
         Echo(0);
         Plan();
@@ -56,7 +63,7 @@ internal sealed class StepSchedule(double[] allDelays)
         }
 
         corners.RemoveRange(0, passed);
-        (Start, travelled, cut) = (End, travelled + Length, double.PositiveInfinity);
+        (Start, travelled, cut) = (End, travelled + Length, End < cut ? cut : double.PositiveInfinity);
         if (generation < int.MaxValue || !isWhole)
         {
             (anchor, travelled) = (Start, 0);
@@ -68,7 +75,7 @@ internal sealed class StepSchedule(double[] allDelays)
         }
 
         stop = Start >= stop - Slack ? double.PositiveInfinity : stop;
-        (patience, isProbing, calm) = (isProbing ? 1 : patience, false, calm + 1);
+        (patience, isProbing, hasFailed, calm) = (isProbing ? 1 : patience, false, false, calm + 1);
 
         // Noise can keep the error above what foretells success, so a long calm is also a reason to try.
         if (isWhole && calm >= (error <= ErrorThatAllowsDoubling ? patience : 16 * patience) && MayDouble())
@@ -91,13 +98,12 @@ internal sealed class StepSchedule(double[] allDelays)
         {
             (length, patience) = (length / 2, 2 * patience);
         }
-        else if (double.IsFinite(sharpest.Time))
-        {
-            cut = sharpest.Time;
-        }
         else
         {
-            length = Math.ScaleB(length, Math.ILogB(Length * (error < 1e4 ? 0.75 : 0.25) / length));
+            // A second failure puts the blame on the length, whatever corners there are.
+            var isTooLong = double.IsInfinity(sharpest.Time) || hasFailed;
+            length = isTooLong ? Math.ScaleB(length, Math.ILogB(Length * (error < FarTooLong ? 0.75 : 0.25) / length)) : length;
+            (cut, hasFailed) = (Math.Min(cut, sharpest.Time), true);
         }
 
         (isProbing, calm) = (false, 0);
@@ -111,10 +117,16 @@ internal sealed class StepSchedule(double[] allDelays)
     private void Plan()
     {
         (Length, End) = (length, anchor + (travelled + length));
-        if (Math.Min(cut, stop) is var limit && limit <= End + Slack)
+        var limit = Math.Min(cut, stop);
+        if (limit < End - Slack)
         {
-            (Length, End) = (limit >= End - Slack ? length : limit - Start, limit);
+            // Only a step within the shortest delay, which is cheap to set up, may have a length of its own.
+            var room = limit - Start + Slack;
+            Length = delays is [var unit, ..] && room >= unit ? Math.ScaleB(unit, Math.ILogB(room / unit)) : limit - Start;
+            End = Start + Length;
         }
+
+        End = End >= limit - Slack ? limit : End;
     }
 
     private void Echo(int generation)

@@ -24,6 +24,9 @@ internal static class LoopKinds
         ["column"] = () => new(
             Tf.Matrix([Tf.Delay(1) / (2 * S + 1), -0.4 * Tf.Delay(Math.PI) / (3 * S + 1)], [0.3 * Tf.Delay(0.37) / (S + 1), Tf.Delay(0.8) / (S + 1)]),
             Tf.Matrix([Pi, Kd * Ki / S], [Kd * Pi, Pid])),
+        ["stiff column"] = () => new(
+            Tf.Matrix([Tf.Delay(1) / (S + 1), 0.3 * Tf.Delay(0.03) / (S + 1)], [-0.3 / (2 * S + 1), 1 / (S + 1)]),
+            Tf.Matrix([Pi + Kd * S / (1e-3 * Lag * S + 1), 0], [0.1 * Pid, Pi])),
         ["shared unstable pole"] = () => new(Tf.Matrix([1 / (S - 0.1), 0.5 / (S - 0.1)], [0.2 / (S + 1), 1 / (S + 1)]), Tf.Matrix([Pi, 0], [0, Pi])),
         ["cascade"] = () => new(Tf.Matrix([Tf.Delay(0.2) / ((S + 1) * (3 * S + 1))], [Tf.Delay(0.2) / (S + 1)]), Tf.Matrix([Pi * Pi, Pi])),
         ["general"] = () => new(Random(5, 3, 2, 0).Partitioned(1, 1), 0.2 * Kp / (S + 1)),
