@@ -44,7 +44,8 @@ internal static class Tool
         if (command == root && parsed.UnmatchedTokens is [var word, ..])
         {
             var names = root.Subcommands.Select(known => known.Name);
-            return $"there is no command '{word}'; {Sqp.Expressions.Spelling.Suggest(word, names) ?? "the commands are " + string.Join(", ", names)}";
+            var advice = Sqp.Expressions.Spelling.Suggest(word, names) ?? "the commands are " + string.Join(", ", names);
+            return $"there is no command '{word}'; {advice}";
         }
 
         if (parsed.UnmatchedTokens is [['-', _, ..] stray, ..])

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using static ControlDesign.Cli.Tests.Outcome;
 
 namespace ControlDesign.Cli.Tests;
@@ -80,7 +81,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void NamesReachTheTerminalAsText()
     {
-        var text = File.ReadAllText(Design("lag3-pi")).Replace("title = \"", "title = \"[red]\\u001B[2J\\u009B\\u202E") + "name = '[/][blink'\n";
+        var text = File.ReadAllText(Design("lag3-pi")).Replace("title = \"", "title = \"[red]\\u001B[2J\\u009B\\u202E")
+            + "name = '[/][blink'\n";
         var run = Of("tune", folder.Write("d.toml", text), folder.Write("e.toml", "\"\\u001B[2J\" = 1"));
         Assert.Contains("[red]\uFFFD[2J\uFFFD\uFFFDPI with", run.Output);
         Assert.Contains("│ [/][blink │", run.Output);
@@ -148,7 +150,7 @@ public sealed class CommandTests : IDisposable
     public void TheManualHasEveryOption(string command)
     {
         var manual = File.ReadAllLines(Repository.PathOf("docs/commands.md"));
-        var options = System.Text.RegularExpressions.Regex.Matches(Of(command, "--help").Output, "^  (?:-o, )?(--[a-z-]+)", System.Text.RegularExpressions.RegexOptions.Multiline);
+        var options = Regex.Matches(Of(command, "--help").Output, "^  (?:-o, )?(--[a-z-]+)", RegexOptions.Multiline);
         Assert.NotEmpty(options);
         Assert.All(options.Select(match => match.Groups[1].Value).Except(["--json"]), option =>
             Assert.Contains(manual, line => line.Contains($"`{option}") && line.Contains($"`{command}`")));

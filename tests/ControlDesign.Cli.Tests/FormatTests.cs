@@ -4,12 +4,15 @@ using static ControlDesign.Cli.Tests.Outcome;
 
 namespace ControlDesign.Cli.Tests;
 
-/// <summary>Files of format 1, as the first release read and wrote them. They are never regenerated: a later version must still agree.</summary>
+/// <summary>
+/// Files of format 1, as the first release read and wrote them. They are never regenerated: a later version must still agree.
+/// </summary>
 public class FormatTests
 {
     // These tell how a run went, or are prose. They keep their types, but may change their values.
     private static readonly string[] Incidental =
-        ["file", "message", "explanation", "controller", "seconds", "iterations", "evaluations", "evidence", "stability_evidence", "warnings"];
+        ["file", "message", "explanation", "controller", "seconds", "iterations", "evaluations",
+            "evidence", "stability_evidence", "warnings"];
 
     [Theory]
     [InlineData("tune", "design")]
@@ -33,7 +36,8 @@ public class FormatTests
         Assert.Equal(0, merged.Code);
         Assert.Contains("2 cases tuned", merged.Output);
         Assert.Equal("ms,tau,kp,ki,status,objective,message", File.ReadLines(folder["results.csv"]).First());
-        Assert.Subset(File.ReadLines(folder["results.jsonl"]).ToHashSet(), File.ReadLines(Directory.GetFiles(Sample("study/journal"))[0]).ToHashSet());
+        var recorded = File.ReadLines(Sample("study/journal/first-shard.jsonl"));
+        Assert.Subset(File.ReadLines(folder["results.jsonl"]).ToHashSet(), recorded.ToHashSet());
     }
 
     private static void AssertKept(JsonNode? recorded, JsonNode? now, string place)

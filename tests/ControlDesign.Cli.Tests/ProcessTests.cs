@@ -25,7 +25,8 @@ public sealed class ProcessTests : IDisposable
         using var pipeMaker = Process.Start("mkfifo", [folder["pipe"]]);
         await pipeMaker.WaitForExitAsync();
         var tool = Start("tune", folder["pipe"], "--json", "--save", folder["best.toml"]);
-        await using (var pipe = await Task.Run(() => new FileStream(folder["pipe"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite)).WaitAsync(Patience))
+        await using (var pipe = await Task.Run(() => new FileStream(folder["pipe"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
+            .WaitAsync(Patience))
         {
             using var kill = Process.Start("sh", ["-c", $"kill -INT {tool.Id}"]);
             Assert.StartsWith("Stopping", await Line(tool.StandardError));
@@ -57,7 +58,8 @@ public sealed class ProcessTests : IDisposable
         var path = folder.Write("s.toml", text + "[study]\nms = { from = 1.2, to = 2, count = 400 }");
         var tool = Start("study", path, "--out", folder["killed"], "--threads", "1");
         using var patience = new CancellationTokenSource(Patience);
-        while (!Directory.Exists(folder["killed/journal"]) || !Directory.GetFiles(folder["killed/journal"]).Any(file => new FileInfo(file).Length > 2000))
+        while (!Directory.Exists(folder["killed/journal"])
+            || !Directory.GetFiles(folder["killed/journal"]).Any(file => new FileInfo(file).Length > 2000))
         {
             Assert.False(tool.HasExited);
             await Task.Delay(2, patience.Token);
@@ -80,7 +82,8 @@ public sealed class ProcessTests : IDisposable
     {
         // A shell's background job ignores SIGINT, and its children would too.
         string[] launcher = OperatingSystem.IsLinux() ? ["env", "--default-signal=INT"] : [];
-        string[] line = [.. launcher, Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", typeof(Tool).Assembly.Location, .. arguments];
+        string[] line =
+            [.. launcher, Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", typeof(Tool).Assembly.Location, .. arguments];
         return process = Process.Start(new ProcessStartInfo(line[0], line[1..])
         {
             RedirectStandardInput = true,

@@ -10,7 +10,7 @@ namespace ControlDesign.Cli.Commands;
 internal abstract class FileCommand : Command
 {
     private readonly Argument files;
-    private readonly Option<bool> json = new("--json") { Description = "Print one JSON object per file, one per line.", Arity = ArgumentArity.Zero };
+    private readonly Option<bool> json = Flag.Switch("--json", "Print one JSON object per file, one per line.");
 
     protected FileCommand(string name, string description, Terminal terminal, bool takesSeveral)
         : base(name, description)
@@ -34,7 +34,8 @@ internal abstract class FileCommand : Command
 
     public static InputException UnknownOption(Command command, string word) => new(
         $"{command.Name} has no option {SourceText.Quote(word)}",
-        Spelling.Suggest(word.Split('=')[0], command.Options.Select(option => option.Name)) ?? $"see 'controldesign {command.Name} --help'");
+        Spelling.Suggest(word.Split('=')[0], command.Options.Select(option => option.Name))
+            ?? $"see 'controldesign {command.Name} --help'");
 
     /// <summary>Checks the options before any file is read.</summary>
     protected abstract void Prepare();
@@ -47,7 +48,8 @@ internal abstract class FileCommand : Command
 
     protected void RefuseOverwritingInput(Flag output)
     {
-        if (output.Text(Given) is { } path && Array.Exists(Paths, input => input != "" && Path.GetFullPath(input) == Path.GetFullPath(path)))
+        if (output.Text(Given) is { } path
+            && Array.Exists(Paths, input => input != "" && Path.GetFullPath(input) == Path.GetFullPath(path)))
         {
             throw new InputException($"{output.Name} would overwrite the design {path}", "name another file");
         }

@@ -17,6 +17,10 @@ internal sealed class Flag : Option<string>
         command.Add(this);
     }
 
+    /// <summary>An option with no value.</summary>
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
+
     public string? Text(ParseResult given) => given.GetValue(this) switch
     {
         "" or ['-', '-', ..] => throw new InputException($"{Name} needs a value", $"write {Name} {HelpName}"),
@@ -25,7 +29,8 @@ internal sealed class Flag : Option<string>
 
     public int? WholeNumber(ParseResult given, int least, int most = int.MaxValue) =>
         Text(given) is not { } text ? null
-            : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most ? number
+            : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
+                ? number
             : throw Error(text, Invariant($"a whole number from {least} to {most}"));
 
     public double? Number(ParseResult given, Units units)

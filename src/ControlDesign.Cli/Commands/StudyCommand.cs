@@ -14,7 +14,7 @@ internal sealed class StudyCommand : FileCommand
     private readonly Flag folder;
     private readonly Flag shard;
     private readonly TuningFlags tuning;
-    private readonly Option<bool> cold = new("--cold") { Description = "Start each case as the file does, not from its neighbour.", Arity = ArgumentArity.Zero };
+    private readonly Option<bool> cold = Flag.Switch("--cold", "Start each case as the file does, not from its neighbour.");
     private StudyOptions options = new();
 
     public StudyCommand(Terminal terminal)
@@ -39,7 +39,8 @@ internal sealed class StudyCommand : FileCommand
         var root = TomlReader.Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = new DesignFile(root);
-        var study = file.Study ?? throw root.Error("the file has no [study]", "add one that maps a constant to its values, as in ms = [1.2, 1.4]");
+        var study = file.Study
+            ?? throw root.Error("the file has no [study]", "add one that maps a constant to its values, as in ms = [1.2, 1.4]");
         file.Validate();
         var (earlier, wanted) = ((int?)null, 0);
         var result = ProgressLine.During(Terminal, progress => study.Run(options with

@@ -31,7 +31,9 @@ internal static class DesignView
         [
             spec.Name,
             limit.Key,
-            !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : "BROKEN") : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active" : "met",
+            !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : "BROKEN")
+                : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active"
+                : "met",
             (limit.IsUpperBound ? "<= " : ">= ") + Quantity(limit.Limit, limit.Unit),
             Quantity(limit.Value, limit.Unit),
             double.IsNaN(limit.WorstAt) ? "" : Quantity(limit.WorstAt, limit.PlaceUnit),
@@ -44,7 +46,9 @@ internal static class DesignView
     private static void ShowLoops(Screen screen, DesignResult result)
     {
         var all = result.Analysis;
-        var shown = all.Count <= MostPlants ? all : [.. all.OrderBy(loop => loop.Stable).ThenByDescending(loop => loop.PeakSensitivity).Take(MostPlants)];
+        var shown = all.Count <= MostPlants
+            ? all
+            : [.. all.OrderBy(loop => loop.Stable).ThenByDescending(loop => loop.PeakSensitivity).Take(MostPlants)];
         screen.Table(
             ["plant", "loop", "gain margin", "phase margin", "peak of S", "overshoot", "rise time", "settling time"],
             shown.Select(loop => ((string[])
@@ -65,8 +69,10 @@ internal static class DesignView
 
         if (all is [var only] && !result.IsTuned)
         {
-            ShowList(screen, "phase margins", only.PhaseMargins, margin => $"{Quantity(margin.Degrees, "deg")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
-            ShowList(screen, "gain margins", only.GainMargins, margin => $"{Quantity(margin.Ratio, "ratio")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
+            ShowList(screen, "phase margins", only.PhaseMargins, margin =>
+                $"{Quantity(margin.Degrees, "deg")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
+            ShowList(screen, "gain margins", only.GainMargins, margin =>
+                $"{Quantity(margin.Ratio, "ratio")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
             ShowList(screen, "closed-loop poles", [.. only.Poles?.Where(pole => pole.Imaginary >= 0) ?? []], pole =>
                 Words.Number(pole.Real, 4) + (pole.Imaginary > 0 ? $" ± {Words.Number(pole.Imaginary, 4)}j" : ""));
         }

@@ -32,7 +32,8 @@ internal sealed class Screen
     public void Verdict(string path, string? title, Status status, string message)
     {
         var colour = ExitCode.Of(status) == ExitCode.Met ? Color.Green : Color.Red;
-        console.Write(new Text(Terminal.Printable(title is null ? path : $"{title} ({path})") + "\n", new Style(decoration: Decoration.Bold)));
+        console.Write(
+            new Text(Terminal.Printable(title is null ? path : $"{title} ({path})") + "\n", new Style(decoration: Decoration.Bold)));
         console.Write(new Paragraph(JsonLine.Word(status), new Style(colour, decoration: Decoration.Bold))
             .Append(Terminal.Printable(": " + message) + "\n"));
     }

@@ -34,7 +34,8 @@ internal static class SolutionJson
     }
 
     /// <summary>What <c>solve</c> and <c>tune</c> both say of their run.</summary>
-    public static void WriteRun(Utf8JsonWriter json, SemiInfiniteMethod method, StopReason reason, int iterations, int evaluations, double seconds)
+    public static void WriteRun(
+        Utf8JsonWriter json, SemiInfiniteMethod method, StopReason reason, int iterations, int evaluations, double seconds)
     {
         json.WriteString("method", SolverFlags.NameOf(method));
         json.WriteString("stop_reason", Words.Of(reason));

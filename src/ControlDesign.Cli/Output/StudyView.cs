@@ -12,7 +12,9 @@ internal static class StudyView
     public static void Show(Screen screen, StudyResult result)
     {
         var (cases, parameters) = (result.Cases, result.ParameterNames.Take(MostParameters).ToList());
-        var shown = cases.Count <= MostCases ? cases : [.. Enumerable.Range(0, MostCases).Select(i => cases[i * (cases.Count - 1) / (MostCases - 1)])];
+        var shown = cases.Count <= MostCases
+            ? cases
+            : [.. Enumerable.Range(0, MostCases).Select(i => cases[i * (cases.Count - 1) / (MostCases - 1)])];
         screen.Table(
             [.. result.Sweeps.Select(sweep => sweep.Name), "status", "objective", .. parameters],
             shown.Select(one => ((string[])
@@ -29,7 +31,8 @@ internal static class StudyView
 
         foreach (var failed in cases.Where(one => !one.IsMet).Take(MostFailures))
         {
-            screen.Warning($"{string.Join(", ", failed.Constants.Select(pair => $"{pair.Key} = {Words.Number(pair.Value)}"))}: {failed.Message}");
+            var constants = failed.Constants.Select(pair => $"{pair.Key} = {Words.Number(pair.Value)}");
+            screen.Warning($"{string.Join(", ", constants)}: {failed.Message}");
         }
     }
 }

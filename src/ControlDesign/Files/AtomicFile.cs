@@ -23,7 +23,8 @@ internal static class AtomicFile
                 throw new InputException("this is a folder", "give the name of a file").At(path, null, null);
             }
 
-            if (file.FullName.StartsWith("/dev/", StringComparison.Ordinal) && !file.FullName.StartsWith("/dev/shm/", StringComparison.Ordinal))
+            if (file.FullName.StartsWith("/dev/", StringComparison.Ordinal)
+                && !file.FullName.StartsWith("/dev/shm/", StringComparison.Ordinal))
             {
                 // Renaming over a device such as /dev/null would replace it with a plain file.
                 using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);

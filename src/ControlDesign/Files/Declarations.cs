@@ -15,20 +15,26 @@ internal static class Declarations
     {
         if (root["format"] is { } format && !(format.IsNumber && format.Number == Format))
         {
-            throw format.Error(Invariant($"this version reads format {Format} only"), Invariant($"write format = {Format}, or update the program"));
+            throw format.Error(
+                Invariant($"this version reads format {Format} only"), Invariant($"write format = {Format}, or update the program"));
         }
     }
 
-    /// <summary>A start alone, or a table of start and bounds. What it leaves out comes from <paramref name="preset"/>, if there is one.</summary>
+    /// <summary>
+    /// A start alone, or a table of start and bounds. What it leaves out comes from <paramref name="preset"/>, if there is one.
+    /// </summary>
     public static T Unknown<T>(TomlEntry entry, Scope scope, Func<string, double, double, double, T> create, Variable? preset = null)
         where T : Variable
     {
-        var table = entry.Value.Items is null ? entry.Value.Table : throw entry.Value.Expected("a start, or { start = 1, min = 0, max = 10 }");
+        var table = entry.Value.Items is null
+            ? entry.Value.Table
+            : throw entry.Value.Expected("a start, or { start = 1, min = 0, max = 10 }");
         table?.Allow(UnknownKeys, SourceText.Quote(entry.Key));
         double? min = table?["min"] is { } low ? scope.NumberOrInfinity(low) : null;
         double? max = table?["max"] is { } high ? scope.NumberOrInfinity(high) : null;
         var start = table is null ? scope.Number(entry.Value)
-            : preset is not null && table["start"] is null ? Math.Max(min ?? double.MinValue, Math.Min(preset.Start, max ?? double.MaxValue))
+            : preset is not null && table["start"] is null
+                ? Math.Max(min ?? double.MinValue, Math.Min(preset.Start, max ?? double.MaxValue))
             : scope.Number(table.Require("start", SourceText.Quote(entry.Key), "start = 1"));
         return (table?["min"] ?? entry.Value).Placing(() =>
             create(entry.Key, start, min ?? LowerBound(preset?.Min, start), max ?? -LowerBound(-preset?.Max, -start)));

@@ -5,7 +5,8 @@ namespace ControlDesign.Files;
 /// <summary>Turns the file system's exceptions into the one that the libraries throw.</summary>
 internal static class FileFault
 {
-    public static bool Is(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException;
+    public static bool Is(Exception error) =>
+        error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException;
 
     /// <param name="error">What the file system threw.</param>
     /// <param name="path">The file.</param>

@@ -4,7 +4,9 @@ using Sqp.Expressions;
 namespace ControlDesign.Files;
 
 /// <summary>The names that a file has declared so far, and the numbers and real formulas written with them.</summary>
-/// <param name="whyUnavailable">For a name that is not declared here but means something elsewhere in the file, why it cannot be used.</param>
+/// <param name="whyUnavailable">
+/// For a name that is not declared here but means something elsewhere in the file, why it cannot be used.
+/// </param>
 internal sealed class Scope(Func<string, InputException?> whyUnavailable)
 {
     private const int LongestFormula = 1_000_000;
@@ -85,7 +87,9 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
         {
             if (value.IsNumber)
             {
-                return double.IsFinite(value.Number) ? bind(new NumberSyntax(0, value.Number), 1) : throw value.Error("this must be finite");
+                return double.IsFinite(value.Number)
+                    ? bind(new NumberSyntax(0, value.Number), 1)
+                    : throw value.Error("this must be finite");
             }
 
             var (text, scale) = units.Split(TextOf(value, "a number, or an expression in quotes"), names);
@@ -122,7 +126,8 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
     // An undefined name is often a known one in the wrong place, a wrong unit, or another tool's spelling.
     private InputException Clarified(InputException error, string? text, Units units, string[]? extraFunctions)
     {
-        if (text is null || error is not { Line: null, Column: { } column } || !error.Cause.EndsWith("is not defined", StringComparison.Ordinal))
+        if (text is null || error is not { Line: null, Column: { } column }
+            || !error.Cause.EndsWith("is not defined", StringComparison.Ordinal))
         {
             return error;
         }
@@ -137,6 +142,7 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
             _ when extraFunctions?.Contains(name.Text) == true => $"write {name.Text}(...)",
             _ => (isLast ? units.Advice : null) ?? error.Suggestion ?? Spelling.Suggest(name.Text, extraFunctions ?? []),
         };
-        return (whyUnavailable(name.Text) ?? new($"the name {SourceText.Quote(name.Text)} is not defined", suggestion)).AtOffset(name.Offset);
+        return (whyUnavailable(name.Text) ?? new($"the name {SourceText.Quote(name.Text)} is not defined", suggestion))
+            .AtOffset(name.Offset);
     }
 }

@@ -12,7 +12,8 @@ internal sealed class Units
     private readonly string[] spellings;
     private readonly double[] scales;
 
-    private Units(string quantity, string[] spellings, double[] scales) => (this.quantity, this.spellings, this.scales) = (quantity, spellings, scales);
+    private Units(string quantity, string[] spellings, double[] scales) =>
+        (this.quantity, this.spellings, this.scales) = (quantity, spellings, scales);
 
     public static Units None { get; } = new("this number", [], []);
 

@@ -6,10 +6,13 @@ using Sqp;
 
 namespace ControlDesign.Studies;
 
-/// <summary>A study's cases as JSON lines and as CSV. Numbers read back exactly, so a resumed chain starts where a whole one would.</summary>
+/// <summary>
+/// A study's cases as JSON lines and as CSV. Numbers read back exactly, so a resumed chain starts where a whole one would.
+/// </summary>
 internal static class CaseText
 {
-    public static bool IsDamage(Exception error) => error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException;
+    public static bool IsDamage(Exception error) =>
+        error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException;
 
     public static byte[] ToJson(StudyCase finished) => JsonLine.Of(json =>
     {
@@ -49,16 +52,20 @@ internal static class CaseText
     {
         // The user's names come first, so one of ours gives way to them.
         List<string> headings = [];
-        foreach (var name in result.Sweeps.Select(sweep => sweep.Name).Concat(result.ParameterNames).Concat(["status", "objective", "message"]))
+        foreach (var name in result.Sweeps.Select(sweep => sweep.Name).Concat(result.ParameterNames)
+            .Concat(["status", "objective", "message"]))
         {
-            headings.Add(Enumerable.Range(0, headings.Count + 1).Select(count => name + new string('_', count)).First(free => !headings.Contains(free)));
+            var spellings = Enumerable.Range(0, headings.Count + 1).Select(count => name + new string('_', count));
+            headings.Add(spellings.First(free => !headings.Contains(free)));
         }
 
         var csv = new StringBuilder().AppendJoin(',', headings.Select(Cell)).Append('\n');
         foreach (var finished in result.Cases)
         {
-            var numbers = finished.Constants.Values.Concat(result.ParameterNames.Select(name => finished.Parameters.GetValueOrDefault(name, double.NaN)));
-            csv.AppendJoin(',', [.. numbers.Select(Cell), JsonLine.Word(finished.Status), Cell(finished.Objective), Cell(finished.Message)]).Append('\n');
+            var numbers = finished.Constants.Values.Concat(
+                result.ParameterNames.Select(name => finished.Parameters.GetValueOrDefault(name, double.NaN)));
+            csv.AppendJoin(',', [.. numbers.Select(Cell), JsonLine.Word(finished.Status), Cell(finished.Objective), Cell(finished.Message)])
+                .Append('\n');
         }
 
         return csv.ToString();

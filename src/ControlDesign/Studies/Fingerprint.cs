@@ -35,11 +35,14 @@ internal sealed class Fingerprint : IDisposable
     {
         for (var i = 0; i < data.LogValues.Length; i++)
         {
-            Add([(float)data.RadiansPerSecond[i], (float)Math.Round(data.LogValues[i].Real, 9), (float)Math.Round(data.LogValues[i].Imaginary, 9)]);
+            Add([(float)data.RadiansPerSecond[i], (float)Math.Round(data.LogValues[i].Real, 9),
+                (float)Math.Round(data.LogValues[i].Imaginary, 9)]);
         }
     }
 
-    /// <summary>Adds designs built in C#, which have no text, field by field. A new kind of spec is then covered with no code of its own.</summary>
+    /// <summary>
+    /// Adds designs built in C#, which have no text, field by field. A new kind of spec is then covered with no code of its own.
+    /// </summary>
     public void AddFields(IEnumerable<Design?> designs)
     {
         var (pending, seen) = (new Queue<object?>(designs), new Dictionary<object, int>(ReferenceEqualityComparer.Instance));
@@ -55,7 +58,9 @@ internal sealed class Fingerprint : IDisposable
             }
             else
             {
-                var parts = item is IEnumerable members ? members.Cast<object?>().ToList() : [.. FieldsOf(item.GetType()).Select(field => field.GetValue(item))];
+                var parts = item is IEnumerable members
+                    ? members.Cast<object?>().ToList()
+                    : [.. FieldsOf(item.GetType()).Select(field => field.GetValue(item))];
                 Add(Invariant($"{(item is IEnumerable ? "" : item.GetType().Name)}[{parts.Count}]"));
                 parts.ForEach(pending.Enqueue);
             }

@@ -37,7 +37,9 @@ internal sealed class Grid
         }
     }
 
-    /// <summary>The combination at a step of a walk that turns round at each edge, so that every step changes one value by one place.</summary>
+    /// <summary>
+    /// The combination at a step of a walk that turns round at each edge, so that every step changes one value by one place.
+    /// </summary>
     public int Serpentine(int step)
     {
         var (index, stride) = (0, Count);

@@ -29,7 +29,9 @@ public sealed class Study
 
     private IEnumerable<int> Indices => Enumerable.Range(0, grid.Count);
 
-    /// <summary>Tunes every case that is not finished yet. A case that fails is a result, and a cancelled run returns those it finished.</summary>
+    /// <summary>
+    /// Tunes every case that is not finished yet. A case that fails is a result, and a cancelled run returns those it finished.
+    /// </summary>
     /// <exception cref="InputException">An option is out of range, or the folder is another study's or cannot be written.</exception>
     public StudyResult Run(StudyOptions? options = null)
     {

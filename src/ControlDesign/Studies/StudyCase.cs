@@ -15,7 +15,9 @@ public sealed record StudyCase
     /// <summary>The value of each swept constant, by name.</summary>
     public IReadOnlyDictionary<string, double> Constants { get; internal init; } = new Dictionary<string, double>();
 
-    /// <summary>What the tuned design is; null where these constants make no valid design, for the reason in <see cref="Message"/>.</summary>
+    /// <summary>
+    /// What the tuned design is; null where these constants make no valid design, for the reason in <see cref="Message"/>.
+    /// </summary>
     public Status? Status { get; internal init; }
 
     /// <summary>Whether the tuned design meets everything.</summary>

@@ -33,7 +33,8 @@ internal sealed class StudyFolder : IDisposable
         var taken = Array.Find([Table, Lines, Report, Journals], name => Path.Exists(PathOf(name)));
         if (!File.Exists(PathOf(Manifest)))
         {
-            AtomicFile.Write(PathOf(Manifest), taken is null ? Describe(fingerprint) : throw Refusal($"this folder holds {taken}, but no {Manifest}"));
+            AtomicFile.Write(
+                PathOf(Manifest), taken is null ? Describe(fingerprint) : throw Refusal($"this folder holds {taken}, but no {Manifest}"));
         }
 
         if (Guarded(PathOf(Manifest), "read", ReadFingerprint) != fingerprint)
@@ -49,7 +50,8 @@ internal sealed class StudyFolder : IDisposable
         var journals = Directory.Exists(PathOf(Journals)) ? Directory.GetFiles(PathOf(Journals), "*.jsonl") : [];
         foreach (var file in journals.Order(StringComparer.Ordinal).Append(PathOf(Lines)).Where(File.Exists))
         {
-            using var reader = new StreamReader(new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+            using var reader = new StreamReader(
+                new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
             while (reader.ReadLine() is { } line)
             {
                 if (CaseText.FromJson(line, grid) is { } finished)
@@ -103,7 +105,8 @@ internal sealed class StudyFolder : IDisposable
 
     private string PathOf(string name) => Path.Combine(path, name);
 
-    private InputException Refusal(string cause) => new InputException(cause, "choose another folder, or empty this one").At(path, null, null);
+    private InputException Refusal(string cause) =>
+        new InputException(cause, "choose another folder, or empty this one").At(path, null, null);
 
     private byte[] Describe(string fingerprint) => JsonLine.Of(json =>
     {

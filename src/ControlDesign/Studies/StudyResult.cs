@@ -13,7 +13,9 @@ public sealed class StudyResult
     /// <summary>The swept constants.</summary>
     public IReadOnlyList<Sweep> Sweeps { get; }
 
-    /// <summary>The finished cases, by rising <see cref="StudyCase.Index"/>. Some are missing after a cancelled run or a single shard.</summary>
+    /// <summary>
+    /// The finished cases, by rising <see cref="StudyCase.Index"/>. Some are missing after a cancelled run or a single shard.
+    /// </summary>
     public IReadOnlyList<StudyCase> Cases { get; }
 
     /// <summary>How many cases the whole study has.</summary>

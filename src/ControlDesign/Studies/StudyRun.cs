@@ -7,7 +7,8 @@ namespace ControlDesign.Studies;
 /// One run of a study. A walk through neighbouring cases is cut into chains by the count of cases alone. A chain's first case starts
 /// as the design does and each later one from the last that was met, so no answer depends on which thread, shard or run takes the chain.
 /// </summary>
-internal sealed class StudyRun(Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, StudyOptions options, StudyFolder? folder)
+internal sealed class StudyRun(
+    Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, StudyOptions options, StudyFolder? folder)
 {
     // Longer chains save more iterations, and more chains keep more cores busy.
     private const int LongestChain = 16;
@@ -27,7 +28,8 @@ internal sealed class StudyRun(Grid grid, Func<IReadOnlyDictionary<string, doubl
     public List<StudyCase> Finish()
     {
         var (number, count) = options.Shard ?? (1, 1);
-        var chains = Enumerable.Range(0, grid.Count).Select(grid.Serpentine).Chunk(chainLength).Where((_, i) => i % count == number - 1).ToList();
+        var chains = Enumerable.Range(0, grid.Count).Select(grid.Serpentine).Chunk(chainLength)
+            .Where((_, i) => i % count == number - 1).ToList();
         var indices = chains.SelectMany(chain => chain).Order().ToList();
         (finished, wanted) = (indices.Count(index => cases[index] is not null), indices.Count);
         options.Progress?.Invoke(finished, wanted);
@@ -48,7 +50,8 @@ internal sealed class StudyRun(Grid grid, Func<IReadOnlyDictionary<string, doubl
 
     private static bool IsBetter(DesignResult cold, DesignResult warm) =>
         cold.Status == Status.Optimal || warm.Status != Status.Feasible
-        || (cold.Status == Status.Feasible && (cold.Design.IsMaximizing ? cold.Objective > warm.Objective : cold.Objective < warm.Objective));
+        || (cold.Status == Status.Feasible
+            && (cold.Design.IsMaximizing ? cold.Objective > warm.Objective : cold.Objective < warm.Objective));
 
     private void Follow(int[] chain)
     {
@@ -58,7 +61,8 @@ internal sealed class StudyRun(Grid grid, Func<IReadOnlyDictionary<string, doubl
             if (cases[index] is null)
             {
                 // A case that was interrupted is dropped, since a whole run might have ended elsewhere.
-                if (tuning.Cancellation.IsCancellationRequested || (Tune(index, start) is var tuned && tuning.Cancellation.IsCancellationRequested))
+                var tuned = tuning.Cancellation.IsCancellationRequested ? null : Tune(index, start);
+                if (tuned is null || tuning.Cancellation.IsCancellationRequested)
                 {
                     return;
                 }
@@ -85,7 +89,13 @@ internal sealed class StudyRun(Grid grid, Func<IReadOnlyDictionary<string, doubl
                 result = cold;
             }
 
-            return outcome with { Status = result!.Status, Message = result.Message, Objective = result.Objective, Parameters = result.Parameters };
+            return outcome with
+            {
+                Status = result!.Status,
+                Message = result.Message,
+                Objective = result.Objective,
+                Parameters = result.Parameters,
+            };
         }
         catch (Exception error) when (EndsOnlyItsCase(error))
         {

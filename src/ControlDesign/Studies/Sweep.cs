@@ -32,8 +32,12 @@ public sealed class Sweep
 
     /// <summary>Evenly spaced values, both ends included.</summary>
     /// <exception cref="InputException">The count is not positive, or the ends are equal or not finite.</exception>
-    public static Sweep Linear(string name, double from, double to, int count) =>
-        new(name, Spaced(from, to, count, share => (1 - share) * from + share * to is var value && Math.Abs(value) < 1e-15 * Math.Abs(from) ? 0 : value));
+    public static Sweep Linear(string name, double from, double to, int count) => new(name, Spaced(from, to, count, share =>
+    {
+        // Where the ends cancel, what is left is rounding.
+        var value = (1 - share) * from + share * to;
+        return Math.Abs(value) < 1e-15 * Math.Abs(from) ? 0 : value;
+    }));
 
     /// <summary>Values with a constant ratio, both ends included.</summary>
     /// <exception cref="InputException">The count or an end is not positive, or the ends are equal or not finite.</exception>
@@ -46,7 +50,8 @@ public sealed class Sweep
     {
         if (cases is < 1 or > MostCases)
         {
-            throw new InputException(cases < 1 ? "a sweep needs at least one value" : Invariant($"the study passes the limit of {MostCases:N0} cases"));
+            throw new InputException(
+                cases < 1 ? "a sweep needs at least one value" : Invariant($"the study passes the limit of {MostCases:N0} cases"));
         }
     }
 
@@ -57,5 +62,6 @@ public sealed class Sweep
     }
 
     // So that a table shows 1.3 and not 1.2999999999999998.
-    private static double WithoutNoise(double value) => double.Parse(Invariant($"{value:G13}"), System.Globalization.CultureInfo.InvariantCulture);
+    private static double WithoutNoise(double value) =>
+        double.Parse(Invariant($"{value:G13}"), System.Globalization.CultureInfo.InvariantCulture);
 }

@@ -43,7 +43,8 @@ public class DesignFileTests
     {
         using var folder = new TemporaryFolder();
         var encoding = Encoding.GetEncoding(name);
-        File.WriteAllBytes(folder["d.toml"], [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.ReplaceLineEndings("\r\n"))]);
+        File.WriteAllBytes(
+            folder["d.toml"], [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.ReplaceLineEndings("\r\n"))]);
         Assert.Equal(Meaning(DesignFile.Parse(Clean)), Meaning(DesignFile.Load(folder["d.toml"])));
     }
 
@@ -99,14 +100,16 @@ public class DesignFileTests
             [[plant]]
             tf = "7*wn"
             """).Design.Loop.Plants;
-        Assert.Equal(["soft (k=4, m=1)", "soft (k=4, m=4)", "soft (k=36, m=1)", "soft (k=36, m=4)", "plant 2"], plants.Select(plant => plant.Name));
+        Assert.Equal(
+            ["soft (k=4, m=1)", "soft (k=4, m=4)", "soft (k=36, m=1)", "soft (k=36, m=4)", "plant 2"], plants.Select(plant => plant.Name));
         Assert.Equal([2, 1, 6, 3, 7], plants.Select(plant => plant.Transfer!.Coefficient!.Number));
     }
 
     [Fact]
     public void AHeadingMayReturnToAnEarlierTable()
     {
-        var design = DesignFile.Parse("[[plant]]\ntf = 'k/s'\n[controller]\ntf = 1\n[plant.vary]\nk = [1, 2]\n[[plant]]\ntf = '3/s'").Design;
+        var design = DesignFile.Parse("[[plant]]\ntf = 'k/s'\n[controller]\ntf = 1\n[plant.vary]\nk = [1, 2]\n[[plant]]\ntf = '3/s'")
+            .Design;
         Assert.Equal(["plant 1 (k=1)", "plant 1 (k=2)", "plant 2"], design.Loop.Plants.Select(plant => plant.Name));
     }
 
@@ -176,6 +179,7 @@ public class DesignFileTests
     {
         var (result, kp) = (file.Check(), file.Design.Parameters[0]);
         var limit = result.Specs[0].Tightest;
-        return FormattableString.Invariant($"{file.Design.Title} {kp.Start} {kp.Min} {limit.Limit:G10} {limit.Value:G10} {result.Controller} {result.Message}");
+        return FormattableString.Invariant(
+            $"{file.Design.Title} {kp.Start} {kp.Min} {limit.Limit:G10} {limit.Value:G10} {result.Controller} {result.Message}");
     }
 }

@@ -21,10 +21,12 @@ public class LimitTests
         ["terms"] = (() => Plant(Repeat("1/s + ", 10_000) + "1"), "limit of 1200"),
         ["length"] = (() => Plant(Repeat("1+", 500_000) + "s"), "1000000 characters"),
         ["states"] = (() => $"[plant]\na = [{Repeat("[0],", 1001)}]\nb = 1\nc = 1" + Controller, "1000 states"),
-        ["parameters"] = (() => Plant("1/s") + "[parameters]\n" + string.Concat(Enumerable.Range(0, 501).Select(i => $"p{i} = 1\n")), "500 parameters"),
+        ["parameters"] =
+            (() => Plant("1/s") + "[parameters]\n" + string.Concat(Enumerable.Range(0, 501).Select(i => $"p{i} = 1\n")), "500 parameters"),
         ["listed plants"] = (() => Repeat("[[plant]]\ntf = '1/s'\n", 10_001) + Controller, "10000 plants"),
         ["varied plants"] = (() => "[plant]\ntf = 'k/s'\nvary.k = { from = 1, to = 2, count = 1e18 }" + Controller, "10000 plants"),
-        ["cases"] = (() => Plant("j*k/s") + "[study]\nj = { from = 1, to = 2, count = 1000 }\nk = { from = 1, to = 2, count = 101 }", "100000 cases"),
+        ["cases"] = (() =>
+            Plant("j*k/s") + "[study]\nj = { from = 1, to = 2, count = 1000 }\nk = { from = 1, to = 2, count = 101 }", "100000 cases"),
     };
 
     public static TheoryData<string> Names => [.. Cases.Keys];
@@ -34,11 +36,13 @@ public class LimitTests
     public void OfADesign(string name) => AssertRefused(Cases[name].Text(), text => DesignFile.Parse(text).Check(), Cases[name].Limit);
 
     [Fact]
-    public void OfATable() => AssertRefused("f (Hz),re,im\n" + Repeat("1,1,1\n", 1_000_001), text => ResponseTable.Parse(text), "1000000 rows");
+    public void OfATable() =>
+        AssertRefused("f (Hz),re,im\n" + Repeat("1,1,1\n", 1_000_001), text => ResponseTable.Parse(text), "1000000 rows");
 
     [Fact]
     public void OfAProblem() =>
-        AssertRefused("[variables]\n" + string.Concat(Enumerable.Range(0, 501).Select(i => $"x{i} = 1\n")), ProblemFile.Parse, "500 variables");
+        AssertRefused(
+            "[variables]\n" + string.Concat(Enumerable.Range(0, 501).Select(i => $"x{i} = 1\n")), ProblemFile.Parse, "500 variables");
 
     private static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 

@@ -2,7 +2,9 @@ using Sqp;
 
 namespace ControlDesign.Tests.Files;
 
-/// <summary>Each case marks the place of its mistake with §, and gives a part of the message. A backtick stands for a double quote.</summary>
+/// <summary>
+/// Each case marks the place of its mistake with §, and gives a part of the message. A backtick stands for a double quote.
+/// </summary>
 public class MistakeTests
 {
     private const string Plant = "[plant]\ntf = '1/(s + 1)^3'\n";
@@ -149,7 +151,8 @@ public class MistakeTests
     {
         using var folder = new TemporaryFolder();
         var table = folder.Write("t.csv", "f (Hz),gain (dB),phase (deg)\n1,0,0\n2,x,0\n");
-        var error = Assert.Throws<InputException>(() => DesignFile.Load(folder.Write("d.toml", "[plant]\ndata = 't.csv'\n" + Controller + Parameters)));
+        var error = Assert.Throws<InputException>(
+            () => DesignFile.Load(folder.Write("d.toml", "[plant]\ndata = 't.csv'\n" + Controller + Parameters)));
         Assert.Equal((table, 3, 3), (error.File, error.Line, error.Column));
     }
 
@@ -168,8 +171,10 @@ public class MistakeTests
     [Fact]
     public void ADamagedFileIsReadOrRefusedWithAPlace()
     {
-        string[] junk = ["\"", "'", "[", "]", "[[", "{", "}", "=", ",", "\n", "\\", "#", ".", "-", "0", "e308", "inf", "s", "z", "S", "^", "(", "/0", "−", "\ud83d", " dB"];
-        var texts = Directory.GetFiles(Repository.PathOf("tests/Cases/designs"), "*.toml").Order().Select(File.ReadAllText).Where(text => text.Length < 5000).ToArray();
+        string[] junk = ["\"", "'", "[", "]", "[[", "{", "}", "=", ",", "\n", "\\", "#", ".", "-",
+            "0", "e308", "inf", "s", "z", "S", "^", "(", "/0", "−", "\ud83d", " dB"];
+        var texts = Directory.GetFiles(Repository.PathOf("tests/Cases/designs"), "*.toml").Order()
+            .Select(File.ReadAllText).Where(text => text.Length < 5000).ToArray();
         for (var seed = 0; seed < TableFuzzTests.Seeds; seed++)
         {
             var text = TableFuzzTests.Damage(texts[seed % texts.Length], junk, new(seed));
@@ -183,6 +188,7 @@ public class MistakeTests
         var before = marked[..marked.IndexOf('§')];
         var error = Assert.Throws<InputException>(() => read(marked.Replace("§", "").Replace('`', '"')));
         var place = (before.Count(character => character == '\n') + 1, before.Length - before.LastIndexOf('\n'));
-        Assert.True(error.Message.Contains(message.Replace('`', '"')) && place == (error.Line, error.Column), $"expected {place}: {error.Message}");
+        Assert.True(
+            error.Message.Contains(message.Replace('`', '"')) && place == (error.Line, error.Column), $"expected {place}: {error.Message}");
     }
 }

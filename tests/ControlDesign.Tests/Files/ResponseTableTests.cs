@@ -14,6 +14,8 @@ public class ResponseTableTests
         { "falling", "f/Hz,gain/dB,phase/°\n1000,-40,-180\n100,0,-135\n10,20,-90" },
         { "wrapped", "Freq [Hz],Mag [dB],Phase [deg]\n10,20,270\n100,0,225\n1000,-40,180" },
         { "any order", "phase_deg,freq_hz,mag_db\n-90,10,20\n-135,100,0\n-180,1000,-40" },
+        { "a word before the unit", "Peak Hz,dB,deg\n10,20,-90\n100,0,-135\n1000,-40,-180" },
+        { "a prefix apart", "f (k Hz),dB,deg\n0.01,20,-90\n0.1,0,-135\n1,-40,-180" },
         { "camel case", "FreqkHz,MagdB,PhaseDeg\n0.01,20,-90\n0.1,0,-135\n1,-40,-180" },
         { "linear and radians", "f (Hz)\tGain (V/V)\tPhase (rad)\n10\t10\t-1.570796327\n100\t1\t-2.35619449\n1000\t0.01\t-3.141592653" },
         { "commented heading", "# bench 4\n# freq(Hz) mag(dB) phase(deg)\n  10   20  -90\n 100    0 -135\n1000  -40 -180\n" },
@@ -22,20 +24,26 @@ public class ResponseTableTests
         { "row of units", "Frequency,Gain,Phase\nHz,dB,deg\n10,20,-90\n100,0,-135\n1000,-40,-180" },
         { "units in cells", "Frequency,Gain,Phase\n10 Hz,20dB,-90°\n100 Hz,0dB,-135°\n1 kHz,-40dB,-180°" },
         { "decimal commas", "sep=;\nFrequenz (Hz);Betrag (dB);Phase (°)\n10,0;20,0;-90,0\n100,0;0,0;-135,0\n1.000,0;-40,0;-180,0" },
-        { "quoted, grouped", "\"f, Hz\",\"G, dB\",\"Phase, deg\"\n\"10.0\",\"20\",\"−90\"\n\"100.0\",\"0\",\"−135\"\n\"1,000.0\",\"−40\",\"−180\"" },
-        { "numeric preamble", "Range,1,2,3\nLimits,4,5,6\n\nf (Hz),gain (dB),phase (deg)\n10,20,-90\n100,0,-135\n1000,-40,-180\nEnd of data" },
+        { "quoted, grouped",
+            "\"f, Hz\",\"G, dB\",\"Phase, deg\"\n\"10.0\",\"20\",\"−90\"\n\"100.0\",\"0\",\"−135\"\n\"1,000.0\",\"−40\",\"−180\"" },
+        { "numeric preamble",
+            "Range,1,2,3\nLimits,4,5,6\n\nf (Hz),gain (dB),phase (deg)\n10,20,-90\n100,0,-135\n1000,-40,-180\nEnd of data" },
         { "index and drive", "#,f (Hz),Amplitude (Vpp),Gain (dB),Phase (°)\n1,10,0.2,20,-90\n2,100,0.2,0,-135\n3,1000,0.1,-40,-180" },
-        { "spreadsheet margins", ",,,,\n,Run 4,,,\n,f (Hz),gain (dB),phase (deg),note\n,10,20,-90,\n,,,,\n,100,0,-135,ok\n,1000,-40,-180,\n" },
+        { "spreadsheet margins",
+            ",,,,\n,Run 4,,,\n,f (Hz),gain (dB),phase (deg),note\n,10,20,-90,\n,,,,\n,100,0,-135,ok\n,1000,-40,-180,\n" },
         { "time stamps", "time,f (Hz),gain (dB),phase (deg)\n12:00:01,10,20,-90\n12:00:02,100,0,-135\n12:00:03,1000,-40,-180" },
         { "zero and repeats", "f (Hz),gain (dB),phase (deg)\n0,inf,nan\n10,20,-90\n100,0,-135\n100,0,-135\n1000,-40,-180" },
         { "old line ends", "f (Hz),gain (dB),phase (deg)\r10,20,-90\r100,0,-135\r1000,-40,-180\r" },
-        { "LTspice cartesian", "Freq.\tV(out)\n1.0e+01\t0.0e+00,-1.0e+01\n1.0e+02\t-7.07106781e-01,-7.07106781e-01\n1.0e+03\t-1.0e-02,-1.0e-15" },
+        { "LTspice cartesian",
+            "Freq.\tV(out)\n1.0e+01\t0.0e+00,-1.0e+01\n1.0e+02\t-7.07106781e-01,-7.07106781e-01\n1.0e+03\t-1.0e-02,-1.0e-15" },
     };
 
     public static TheoryData<string, int, int, string> Mistakes => new()
     {
         { "Frequency,Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "f (mhz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
+        { "f (1e3 Hz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
+        { "Frequency (rad),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "log10 f (Hz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "f (Hz),Magnitude,Phase (deg)\n1,2,3\n2,3,4", 1, 8, "magnitude_unit" },
         { "f (Hz),Gain (dB),Phase\n1,2,3\n2,3,4", 1, 18, "phase_unit" },
@@ -92,10 +100,16 @@ public class ResponseTableTests
     [Fact]
     public void OptionsSettleUnitsColumnsTracesAndSweeps()
     {
-        var units = new TableOptions { FrequencyUnit = Frequency.FromHertz(10), MagnitudeUnit = MagnitudeUnit.Decibels, PhaseUnit = PhaseUnit.Degrees };
+        var units = new TableOptions
+        {
+            FrequencyUnit = Frequency.FromHertz(10),
+            MagnitudeUnit = MagnitudeUnit.Decibels,
+            PhaseUnit = PhaseUnit.Degrees,
+        };
         AssertRows(ResponseTable.Parse("1 20 -90\n10 0 -135\n100 -40 -180", units));
         AssertRows(ResponseTable.Parse(
-            "a,b,c,d\n7,-90,20,1\n7,-135,0,10\n7,-180,-40,100", units with { FrequencyColumn = "d", MagnitudeColumn = "3", PhaseColumn = "b" }));
+            "a,b,c,d\n7,-90,20,1\n7,-135,0,10\n7,-180,-40,100",
+            units with { FrequencyColumn = "d", MagnitudeColumn = "3", PhaseColumn = "b" }));
 
         const string Two = "f (Hz),CH10 (dB),CH10 (deg),CH1 (dB),CH1 (deg)\n10,1,1,20,-90\n100,1,1,0,-135\n1000,1,1,-40,-180";
         AssertRows(ResponseTable.Parse(Two, new() { Trace = "ch1" }));
@@ -110,7 +124,8 @@ public class ResponseTableTests
 
     [Fact]
     public void AnOffsetCorrectsAPhaseThatReadsHalfATurnHigh() =>
-        AssertRows(ResponseTable.Parse("f (Hz),gain (dB),phase (deg)\n10,20,90\n100,0,45\n1000,-40,0", new() { PhaseOffsetDegrees = -180 }));
+        AssertRows(
+            ResponseTable.Parse("f (Hz),gain (dB),phase (deg)\n10,20,90\n100,0,45\n1000,-40,0", new() { PhaseOffsetDegrees = -180 }));
 
     [Theory]
     [InlineData("-10 -100 -400 -900", "-10 -100 -400 -900")]
@@ -118,7 +133,8 @@ public class ResponseTableTests
     [InlineData("-100 -170 120 30", "-100 -170 -240 -330")]
     public void APhaseThatTheInstrumentUnwrappedKeepsItsLargeSteps(string written, string expected)
     {
-        var table = ResponseTable.Parse("f (Hz),dB,deg\n" + string.Join('\n', written.Split(' ').Select((phase, i) => $"{i + 1},0,{phase}")));
+        var table = ResponseTable.Parse(
+            "f (Hz),dB,deg\n" + string.Join('\n', written.Split(' ').Select((phase, i) => $"{i + 1},0,{phase}")));
         Assert.Equal(expected, string.Join(' ', table.LogValues.Select(value => Math.Round(value.Imaginary * 180 / Math.PI))));
     }
 

@@ -11,13 +11,16 @@ public class SaveTests
     public void OnlyTheStartsChange()
     {
         static string Text(string kp, string ki) =>
-            $"# Größe\r\n[controller]  # PI\r\ntf = 'kp + ki/s'\r\n\r\n[parameters]\r\nkp   = {{ min = 0,  start = {kp} }} # keep\r\nki={ki}\r\n{Rest}";
+            $"# Größe\r\n[controller]  # PI\r\ntf = 'kp + ki/s'\r\n\r\n[parameters]\r\n"
+            + $"kp   = {{ min = 0,  start = {kp} }} # keep\r\nki={ki}\r\n{Rest}";
 
         using var folder = new TemporaryFolder();
         var file = DesignFile.Load(folder.Write("d.toml", Text("0.1", "\"1/100\"")));
         var result = file.Tune();
         file.Save(result, folder["d.toml"]);
-        Assert.Equal(Text(FormattableString.Invariant($"{result.Parameters["kp"]}"), FormattableString.Invariant($"{result.Parameters["ki"]}")), File.ReadAllText(folder["d.toml"]));
+        string Tuned(string name) => FormattableString.Invariant($"{result.Parameters[name]}");
+
+        Assert.Equal(Text(Tuned("kp"), Tuned("ki")), File.ReadAllText(folder["d.toml"]));
     }
 
     [Theory]

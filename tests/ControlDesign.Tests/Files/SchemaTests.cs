@@ -33,7 +33,8 @@ public class SchemaTests
     public void TheManualNamesEveryKey()
     {
         var manual = File.ReadAllText(Repository.PathOf("docs/files.md"));
-        string[] keys = [.. DesignKeys.TopLevelValues, .. DesignKeys.Plant, .. DesignKeys.Controller, .. SpecReader.Types.SelectMany(type => type.Keys)];
+        string[] keys = [.. DesignKeys.TopLevelValues, .. DesignKeys.Plant, .. DesignKeys.Controller,
+            .. SpecReader.Types.SelectMany(type => type.Keys)];
         Assert.All(keys, key => Assert.Contains($"`{key}`", manual));
     }
 

@@ -21,7 +21,8 @@ public class StudyTests
         var grid = new Grid([Sweep.Linear("a", 1, 3, 3), Sweep.Linear("b", 1, 4, 4), new("c", 1), Sweep.Linear("d", 1, 3, 3)]);
         var walk = Enumerable.Range(0, grid.Count).Select(grid.Serpentine).ToList();
         Assert.Equal(Enumerable.Range(0, 36), walk.Order());
-        Assert.All(walk.Zip(walk.Skip(1)), step => Assert.Equal(1, grid[step.First].Values.Zip(grid[step.Second].Values, (x, y) => Math.Abs(x - y)).Sum()));
+        Assert.All(walk.Zip(walk.Skip(1)), step =>
+            Assert.Equal(1, grid[step.First].Values.Zip(grid[step.Second].Values, (x, y) => Math.Abs(x - y)).Sum()));
     }
 
     [Fact]
@@ -41,7 +42,8 @@ public class StudyTests
         Pi().Run(new() { Folder = folder["plain"], Tuning = new() { Threads = 1 } });
         Pi().Run(new() { Folder = folder["threads"], Tuning = new() { Threads = 4 } });
 
-        var inShards = Enumerable.Range(1, 3).Reverse().Sum(number => Pi().Run(new() { Folder = folder["shards"], Shard = (number, 3) }).Cases.Count);
+        var inShards = Enumerable.Range(1, 3).Reverse()
+            .Sum(number => Pi().Run(new() { Folder = folder["shards"], Shard = (number, 3) }).Cases.Count);
         Assert.Equal((51, 0), (inShards, CasesTuned(new() { Folder = folder["shards"] })));
 
         using var stop = new CancellationTokenSource();
@@ -59,7 +61,8 @@ public class StudyTests
         File.Delete(folder["resumed/results.jsonl"]);
         Assert.Equal(32, CasesTuned(new() { Folder = folder["resumed"] }));
 
-        foreach (var (run, table) in new[] { "threads", "shards", "resumed" }.SelectMany(run => new[] { (run, "results.csv"), (run, "results.jsonl") }))
+        foreach (var (run, table) in new[] { "threads", "shards", "resumed" }.SelectMany(
+            run => new[] { (run, "results.csv"), (run, "results.jsonl") }))
         {
             Assert.Equal(File.ReadAllText(folder[$"plain/{table}"]), File.ReadAllText(folder[$"{run}/{table}"]));
         }
@@ -69,7 +72,10 @@ public class StudyTests
     public void AFailedCaseStopsNothingAndNamesStayText()
     {
         using var folder = new TemporaryFolder();
-        var study = new Study(at => at["status"] == 2 ? throw new InvalidOperationException("=cmd, \"x\"") : PiAt(at["status"], 1.4), new Sweep("status", -1, 2, 1), new("@b", 5));
+        var study = new Study(
+            at => at["status"] == 2 ? throw new InvalidOperationException("=cmd, \"x\"") : PiAt(at["status"], 1.4),
+            new Sweep("status", -1, 2, 1),
+            new Sweep("@b", 5));
         Assert.Equal([null, null, Status.Optimal], study.Run(new() { Folder = folder[""] }).Cases.Select(one => one.Status));
         var lines = File.ReadAllLines(folder["results.csv"]);
         Assert.Equal("status,'@b,kp,ki,status_,objective,message", lines[0]);

@@ -27,7 +27,8 @@ internal sealed class Constants(TomlTable root)
         {
             throw entry.Error(
                 $"{role} does not use {SourceText.Quote(entry.Key)}",
-                Sqp.Expressions.Spelling.Suggest(entry.Key, root.EntriesOf("constants").Select(known => known.Key).Where(name => name != entry.Key)));
+                Sqp.Expressions.Spelling.Suggest(
+                    entry.Key, root.EntriesOf("constants").Select(known => known.Key).Where(name => name != entry.Key)));
         }
     }
 
@@ -69,7 +70,8 @@ internal sealed class Constants(TomlTable root)
         "w" => new("w can be used only in a gain bound or a frequency relation", "write s for jw"),
         "t" => new("t can be used only in a step spec's max and min"),
         _ when Array.IndexOf(TfBinder.ResponseNames, name) >= 0 =>
-            new($"{name} is a response of the loop, which cannot be used here", $"an objective takes a measure of it, such as peak({name})"),
+            new($"{name} is a response of the loop, which cannot be used here",
+                $"an objective takes a measure of it, such as peak({name})"),
         _ when root["constants"]?.Table?[name] is not null => new($"the constant {name} is used before it is defined", "move it up"),
         _ when root["parameters"]?.Table?[name] is not null => new($"{name} is a parameter, and only constants can be used here"),
         _ when Declarations.Tables(root, "plant").Exists(plant => plant["vary"]?.Table?[name] is not null) =>

@@ -33,7 +33,8 @@ internal sealed class DataTables(string folder)
             }
             catch (InputException error) when (error is { File: not null, Line: null })
             {
-                throw data.Error($"{path}: {error.Cause}", error.Suggestion ?? (File.Exists(path) ? null : "the path counts from the design file"));
+                throw data.Error(
+                    $"{path}: {error.Cause}", error.Suggestion ?? (File.Exists(path) ? null : "the path counts from the design file"));
             }
         }
     }
@@ -45,7 +46,8 @@ internal sealed class DataTables(string folder)
         return new()
         {
             FrequencyUnit = plant["frequency_unit"] is { } unit
-                ? unit.Placing(() => Units.Frequency.ScaleOf(unit.AsText().Trim())) ?? throw unit.Error("this is no unit of frequency", "write \"Hz\", \"kHz\" or \"rad/s\"")
+                ? unit.Placing(() => Units.Frequency.ScaleOf(unit.AsText().Trim()))
+                    ?? throw unit.Error("this is no unit of frequency", "write \"Hz\", \"kHz\" or \"rad/s\"")
                 : (Frequency?)null,
             MagnitudeUnit = (MagnitudeUnit?)plant["magnitude_unit"]?.AsChoice(["dB", "linear"], "magnitude unit"),
             PhaseUnit = (PhaseUnit?)plant["phase_unit"]?.AsChoice(["deg", "rad"], "phase unit"),

@@ -52,7 +52,9 @@ public sealed class DesignFile
     /// <inheritdoc cref="Tune"/>
     public DesignResult Check() => reader.Placing(Design.Check);
 
-    /// <summary>Writes this file again with a result's parameters as its starts. Comments and layout are kept, and data paths follow the move.</summary>
+    /// <summary>
+    /// Writes this file again with a result's parameters as its starts. Comments and layout are kept, and data paths follow the move.
+    /// </summary>
     /// <exception cref="InputException">The result is of another design, or the path cannot be written.</exception>
     public void Save(DesignResult result, string path)
     {
@@ -77,7 +79,8 @@ public sealed class DesignFile
     private List<Sweep> ReadSweeps(TomlValue study, Dictionary<string, double> nominal)
     {
         var constants = new Constants(root);
-        var undeclared = root.EntriesOf("study").Where(entry => root["constants"]?.Table?[entry.Key] is null).Select(entry => entry.Key).ToList();
+        var undeclared = root.EntriesOf("study").Where(entry => root["constants"]?.Table?[entry.Key] is null)
+            .Select(entry => entry.Key).ToList();
 
         // The sweeps' own numbers may use the constants, unless these may in turn depend on a value that only a sweep gives.
         var scope = undeclared.Count == 0 ? constants.Evaluate(constants.Empty(), nominal) : constants.Empty();

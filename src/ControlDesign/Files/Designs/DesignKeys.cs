@@ -4,7 +4,8 @@ namespace ControlDesign.Files;
 internal static class DesignKeys
 {
     public static readonly string[] TopLevelValues = ["format", "title", "horizon", "sample_time"];
-    public static readonly string[] TopLevel = [.. TopLevelValues, "constants", "plant", "controller", "parameters", "objective", "spec", "study"];
+    public static readonly string[] TopLevel =
+        [.. TopLevelValues, "constants", "plant", "controller", "parameters", "objective", "spec", "study"];
 
     public static readonly string[] StateSpace = ["a", "b", "c", "d", "discrete", "delay"];
 

@@ -3,7 +3,9 @@ using Sqp.Expressions;
 
 namespace ControlDesign.Files;
 
-/// <summary>Builds the design that a file describes at given values of its swept constants, and remembers where each part was written.</summary>
+/// <summary>
+/// Builds the design that a file describes at given values of its swept constants, and remembers where each part was written.
+/// </summary>
 internal sealed class DesignReader
 {
     private static readonly string[] Measures = ["peak", "h2", "ise", "iae", "itae"];
@@ -59,7 +61,8 @@ internal sealed class DesignReader
 
     private (FeedbackLoop Loop, List<Parameter> Parameters) ReadLoop(List<Plant> plants)
     {
-        var table = root.Require("controller", "a design", "a [controller] table with type = \"pid\"").AsTable("a table, headed [controller]");
+        var table = root.Require("controller", "a design", "a [controller] table with type = \"pid\"")
+            .AsTable("a table, headed [controller]");
         table.Allow(DesignKeys.Controller, "the controller", DesignKeys.TopLevelValues);
         var form = table.AtMostOneOf("tf", "type") ?? throw table.Error("the controller needs 'tf' or 'type'", "add tf = \"kp + ki/s\"");
         double? sampleTime = root["sample_time"] is { } seconds ? scope.Number(seconds, Units.Time) : null;
@@ -104,9 +107,11 @@ internal sealed class DesignReader
 
     private List<Parameter> ReadParameters(IReadOnlyList<Parameter> ofPreset)
     {
-        if (ofPreset.Select(parameter => root["constants"]?.Table?.Find(parameter.Name)).FirstOrDefault(entry => entry is not null) is { } clash)
+        if (ofPreset.Select(parameter => root["constants"]?.Table?.Find(parameter.Name))
+            .FirstOrDefault(entry => entry is not null) is { } clash)
         {
-            throw clash.Error($"{clash.Key} is a parameter of this type of controller", "to fix it, give it equal min and max under [parameters]");
+            throw clash.Error(
+                $"{clash.Key} is a parameter of this type of controller", "to fix it, give it equal min and max under [parameters]");
         }
 
         var parameters = new List<Parameter>();

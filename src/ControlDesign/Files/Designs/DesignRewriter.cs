@@ -30,10 +30,14 @@ internal sealed class DesignRewriter
     }
 
     private static string Number(double value) =>
-        double.IsFinite(value) ? Invariant($"{value:R}").Replace('E', 'e') : throw new InputException("a parameter has no finite value to save");
+        double.IsFinite(value)
+            ? Invariant($"{value:R}").Replace('E', 'e')
+            : throw new InputException("a parameter has no finite value to save");
 
-    private static string Quoted(string path) =>
-        $"\"{string.Concat(path.Select(character => character is '"' or '\\' || char.IsControl(character) ? Invariant($"\\u{(int)character:X4}") : character.ToString()))}\"";
+    private static string Quoted(string path) => $"\"{string.Concat(path.Select(Escaped))}\"";
+
+    private static string Escaped(char character) =>
+        character is '"' or '\\' || char.IsControl(character) ? Invariant($"\\u{(int)character:X4}") : character.ToString();
 
     private void SetStarts(TomlValue? parameters, IReadOnlyDictionary<string, double> starts)
     {

@@ -22,7 +22,9 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
         var grids = tables.ConvertAll(table =>
         {
             table.Allow(DesignKeys.Plant, "a plant", DesignKeys.TopLevelValues);
-            var grid = table["vary"] is { } vary ? new Grid(SweepReader.Read(vary, nominal, more => RequireCount(count + more, table))) : null;
+            var grid = table["vary"] is { } vary
+                ? new Grid(SweepReader.Read(vary, nominal, more => RequireCount(count + more, table)))
+                : null;
             RequireCount(count += grid?.Count ?? 1, table);
             return grid;
         });
@@ -57,7 +59,9 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
             ?? throw table.Error("a plant needs 'tf', or 'a', 'b' and 'c', or 'data'", "add tf = \"1/(s + 1)\"");
         foreach (var entry in table.Entries)
         {
-            var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a" : Array.IndexOf(DesignKeys.Table, entry.Key) >= 0 ? "data" : form.Key;
+            var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
+                : Array.IndexOf(DesignKeys.Table, entry.Key) >= 0 ? "data"
+                : form.Key;
             if (owner != form.Key)
             {
                 throw entry.Error(

@@ -8,25 +8,28 @@ internal sealed class SpecReader(TomlTable table, Scope scope, FeedbackLoop loop
     /// <summary>Each type with its own keys. A new type of spec needs a line here and one in the JSON Schema.</summary>
     public static readonly SpecType[] Types =
     [
-        new("gain", ["of", "max", "min", "band"], read => Spec.GainWithin(read.Of(), read.GainBound("min"), read.GainBound("max"), read.Band())),
+        new("gain", ["of", "max", "min", "band"], read =>
+            Spec.GainWithin(read.Of(), read.GainBound("min"), read.GainBound("max"), read.Band())),
         new("phase", ["of", "max", "min", "band"], read =>
             Spec.Phase(read.Of(), read.Formula("min", Units.Angle), read.Formula("max", Units.Angle), read.Band())),
         new("margins", ["gain", "phase"], read => Spec.MarginsOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle))),
         new("disk-margin", ["gain", "phase", "band"], read =>
             Spec.DiskMarginOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle), read.Band())),
-        new("frequency", ["require", "band"], read => Spec.OverFrequency(read.binder.Relation(read.Requirement("abs(S) <= 2")), read.Band())),
-        new("step", ["of", "max", "min", "window", "overshoot", "undershoot", "settling_time", "settling_band", "rise_time"], read => Spec.Step(
-            read.Of(),
-            read.StepBound("max"),
-            read.StepBound("min"),
-            read.Window(),
-            read.Formula("overshoot", Units.Percent),
-            read.Formula("undershoot", Units.Percent),
-            read.Formula("settling_time", Units.Time),
-            read.Formula("settling_band", Units.Percent),
-            read.Formula("rise_time", Units.Time))),
-        new("poles", ["decay", "damping", "max_frequency"], read =>
-            Spec.Poles(read.Formula("decay", Units.Frequency), read.Formula("damping", Units.None), read.Formula("max_frequency", Units.Frequency))),
+        new("frequency", ["require", "band"], read =>
+            Spec.OverFrequency(read.binder.Relation(read.Requirement("abs(S) <= 2")), read.Band())),
+        new("step", ["of", "max", "min", "window", "overshoot", "undershoot", "settling_time", "settling_band", "rise_time"], read =>
+            Spec.Step(
+                read.Of(),
+                read.StepBound("max"),
+                read.StepBound("min"),
+                read.Window(),
+                read.Formula("overshoot", Units.Percent),
+                read.Formula("undershoot", Units.Percent),
+                read.Formula("settling_time", Units.Time),
+                read.Formula("settling_band", Units.Percent),
+                read.Formula("rise_time", Units.Time))),
+        new("poles", ["decay", "damping", "max_frequency"], read => Spec.Poles(
+            read.Formula("decay", Units.Frequency), read.Formula("damping", Units.None), read.Formula("max_frequency", Units.Frequency))),
         new("constraint", ["require"], read => Spec.Constraint(read.Relation())),
     ];
 

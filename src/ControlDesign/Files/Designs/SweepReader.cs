@@ -19,7 +19,9 @@ internal static class SweepReader
             sweeps.Add(entry.Value.Placing(() =>
             {
                 requireCount(combinations *= Math.Max(count, 1));
-                return range is null ? new(entry.Key, entry.Value.Items!.Select(item => scope.Number(item))) : Range(entry.Key, range, count, scope);
+                return range is null
+                    ? new(entry.Key, entry.Value.Items!.Select(item => scope.Number(item)))
+                    : Range(entry.Key, range, count, scope);
             }));
         }
 

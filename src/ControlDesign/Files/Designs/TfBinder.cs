@@ -25,7 +25,8 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
 
         if (rows.Count == 0 || rows[0].Items is null)
         {
-            throw value.Error("a matrix is a list of rows", """write [["a", "b"]] for one row, [["a"], ["b"]] for one column, or "a/b" for a fraction""");
+            throw value.Error(
+                "a matrix is a list of rows", """write [["a", "b"]] for one row, [["a"], ["b"]] for one column, or "a/b" for a fraction""");
         }
 
         var width = rows[0].Items!.Count;
@@ -49,7 +50,8 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
 
     public FrequencyRelation Relation(TomlValue value) => scope.ReadRelation(value, Parts, relation =>
         relation.IsEquality
-            ? throw new InputException("an equality cannot be held over a band of frequencies", "write two specs, with <= and >=, a little apart")
+            ? throw new InputException(
+                "an equality cannot be held over a band of frequencies", "write two specs, with <= and >=, a little apart")
             : Bind(relation.Lesser) <= Bind(relation.Greater));
 
     public Tf Bind(Syntax syntax)
@@ -107,7 +109,8 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
         NegationSyntax negation => -Bind(negation.Operand),
         PowerSyntax power => Power(Bind(power.Base), Bind(power.Exponent)),
         EntrySyntax entry => Bind(entry.Target).Entry(entry.Row, entry.Column),
-        CallSyntax call when ExpressionBinder.FunctionNames.Contains(call.Name) || call.Name is "re" or "im" => Call(call.Name, Bind(call.Argument)),
+        CallSyntax call when ExpressionBinder.FunctionNames.Contains(call.Name) || call.Name is "re" or "im" =>
+            Call(call.Name, Bind(call.Argument)),
         _ => throw new InputException("a measure of a response cannot stand inside another"),
     };
 
@@ -118,7 +121,8 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
         "pi" => Math.PI,
         "w" when loop is not null => Tf.W,
         _ when scope.Names.TryGetValue(name.Name, out var value) => value,
-        _ when loop is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response => loop.Response((ResponseKind)response),
+        _ when loop is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response =>
+            loop.Response((ResponseKind)response),
         _ => throw ExpressionBinder.UnknownName(name, scope.Names.Keys.Concat(loop is null ? [] : ResponseNames)),
     };
 }

@@ -2,13 +2,17 @@ using System.Globalization;
 
 namespace ControlDesign.Files;
 
-/// <summary>Numbers as instruments and spreadsheets write them: either decimal mark, grouped thousands, a pasted minus, a unit behind.</summary>
+/// <summary>
+/// Numbers as instruments and spreadsheets write them: either decimal mark, grouped thousands, a pasted minus, a unit behind.
+/// </summary>
 internal static class CellNumber
 {
     private const int Longest = 100;
     private const string Spacers = " '’\u00A0\u202F\u2009";
 
-    /// <summary>Whether the cell is a number under either decimal mark. A plain space groups nothing here, since it may separate cells.</summary>
+    /// <summary>
+    /// Whether the cell is a number under either decimal mark. A plain space groups nothing here, since it may separate cells.
+    /// </summary>
     public static bool Is(ReadOnlySpan<char> cell) =>
         (TryRead(cell, '.', out _, out var unit) || TryRead(cell, ',', out _, out unit)) && !cell[..^unit.Length].Trim().Contains(' ');
 

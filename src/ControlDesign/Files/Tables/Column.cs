@@ -17,7 +17,10 @@ internal enum ColumnRole
 /// <param name="Role">What it holds.</param>
 internal sealed record Column(int Index, string Heading, int Offset, ColumnRole Role)
 {
-    private static readonly string[] Levels = ["v", "vpp", "vrms", "vp", "vpk", "mv", "mvpp", "mvrms", "volt", "volts", "dbm", "dbv", "dbuv"];
+    private static readonly string[] Levels =
+        ["v", "vpp", "vrms", "vp", "vpk", "mv", "mvpp", "mvrms", "volt", "volts", "dbm", "dbv", "dbuv"];
+
+    private static readonly string[] RadiansPerSecond = ["rad / s", "rad per s", "rad_per_s", "radpers", "rad_s", "radians/s", "rads"];
 
     /// <summary>The unit written behind the number in its first cell.</summary>
     public string CellUnit { get; private init; } = "";
@@ -37,15 +40,18 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
         bool HasStem(params string[] stems) =>
             Array.Exists(words, word => Array.Exists(stems, stem => word.StartsWith(stem, StringComparison.Ordinal)));
 
-        var hasFrequencyUnit = FrequencyScale(heading) is not null;
+        var isFrequency = FrequencyScale(heading) is not null || HasStem("freq", "fréq", "frec");
+        var isAngle = Has("ph", "phi", "φ", "arg", "ang", "angle") || AngleScale(words) is not null;
+
+        // A level in volts is no ratio, but a simulator's V(out) is the name of a trace.
+        var isLevel = Has(Levels) && MagnitudeScale(heading, words) is null && !heading.Contains("V(", StringComparison.OrdinalIgnoreCase);
         return Has("re") || HasStem("real") ? ColumnRole.Real
             : Has("im") || HasStem("imag") ? ColumnRole.Imaginary
             : HasStem("delay", "coh", "temp") ? ColumnRole.None
-            : HasStem("phas", "fase") || (!hasFrequencyUnit && (Has("ph", "phi", "φ", "arg", "ang", "angle") || AngleScale(words) is not null))
-                ? ColumnRole.Phase
-            : Has(Levels) && MagnitudeScale(heading, words) is null && !heading.Contains("V(", StringComparison.OrdinalIgnoreCase) ? ColumnRole.None
+            : HasStem("phas", "fase") || (isAngle && !isFrequency) ? ColumnRole.Phase
+            : isLevel ? ColumnRole.None
             : HasStem("mag", "gain", "amp", "betrag", "modul") || Has("abs", "db") || heading.Contains('|') ? ColumnRole.Magnitude
-            : hasFrequencyUnit || HasStem("freq", "fréq", "frec") || Has("f", "w", "omega", "ω") ? ColumnRole.Frequency
+            : isFrequency || Has("f", "w", "omega", "ω") ? ColumnRole.Frequency
             : ColumnRole.None;
     }
 
@@ -66,33 +72,34 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
         for (var i = 0; i < text.Length; i++)
         {
             spaced.Append(i > 0 && char.IsUpper(text[i]) && char.IsLower(text[i - 1]) && text[i - 1] is not ('m' or 'b') ? " " : "");
-            spaced.Append(text[i] is '°' or 'º' or '˚' ? " deg " : char.IsLetter(text[i]) ? char.ToLowerInvariant(text[i]).ToString() : " ");
+            _ = text[i] is '°' or 'º' or '˚' ? spaced.Append(" deg ") : spaced.Append(char.IsLetter(text[i]) ? text[i] : ' ');
         }
 
-        return spaced.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        return spaced.ToString().ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
     }
 
     private static double? FrequencyScale(string heading)
     {
-        var text = heading.Replace(" ", "", StringComparison.Ordinal).Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase);
-        foreach (var spelling in (string[])["radpers", "rad_per_s", "rad_s", "radians/s", "rads"])
+        var text = heading.Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase);
+        foreach (var spelling in RadiansPerSecond)
         {
             text = text.Replace(spelling, "rad/s", StringComparison.OrdinalIgnoreCase);
         }
 
-        // A logarithm or a multiplier, as in "log(Hz)" or "(x1000 Hz)", makes the unit something else.
-        foreach (var unit in text.Contains("log", StringComparison.OrdinalIgnoreCase) || text.Contains("10", StringComparison.Ordinal) ? [] : (string[])["Hz", "rad/s"])
+        var unit = text.Contains("Hz", StringComparison.OrdinalIgnoreCase) ? "Hz" : "rad/s";
+        var at = text.LastIndexOf(unit, StringComparison.OrdinalIgnoreCase);
+        if (at < 0 || text.Contains("log", StringComparison.OrdinalIgnoreCase))
         {
-            var at = text.LastIndexOf(unit, StringComparison.OrdinalIgnoreCase);
-            if (at >= 0)
-            {
-                var start = at > 0 && "kKmMgGuµμ".Contains(text[at - 1]) ? at - 1 : at;
-                var spelling = text[start..(at + unit.Length)];
-                return spelling is "mHz" or "MHz" || spelling[0] is not ('m' or 'M') ? Units.Frequency.ScaleOf(spelling) : null;
-            }
+            return null;
         }
 
-        return null;
+        // A prefix touches its unit, as in "FreqkHz", or stands alone, as in "(k Hz)"; the k of "Peak Hz" is neither.
+        var before = text.AsSpan(0, at).TrimEnd();
+        var isAlone = before.Length < 2 || !char.IsLetter(before[^2]);
+        var prefix = before is [.., var last] && "kKmMgGuµμT".Contains(last) && (isAlone || before.Length == at) ? last.ToString() : "";
+        var spelled = prefix + text.Substring(at, unit.Length);
+        var isMultiplied = before.TrimEnd("*×·") is [.., >= '0' and <= '9' or '³'];
+        return isMultiplied || (prefix is "m" or "M" && spelled is not ("mHz" or "MHz")) ? null : Units.Frequency.ScaleOf(spelled);
     }
 
     private static double? MagnitudeScale(string heading, string[] words) =>

@@ -14,12 +14,16 @@ public static class ResponseTable
     private const double SameTraceTolerance = 2e-3;
 
     /// <summary>Reads a table from a file.</summary>
-    /// <exception cref="InputException">The table is damaged or ambiguous. The message has the line, and the option that settles it.</exception>
-    public static MeasuredResponse Load(string path, TableOptions? options = null) => Read(TextFile.Read(path, MostMegabytes), options ?? new());
+    /// <exception cref="InputException">
+    /// The table is damaged or ambiguous. The message has the line, and the option that settles it.
+    /// </exception>
+    public static MeasuredResponse Load(string path, TableOptions? options = null) =>
+        Read(TextFile.Read(path, MostMegabytes), options ?? new());
 
     /// <summary>Reads a table from its text.</summary>
     /// <inheritdoc cref="Load"/>
-    public static MeasuredResponse Parse(string text, TableOptions? options = null) => Read(TextFile.Adopt(text, MostMegabytes), options ?? new());
+    public static MeasuredResponse Parse(string text, TableOptions? options = null) =>
+        Read(TextFile.Adopt(text, MostMegabytes), options ?? new());
 
     private static MeasuredResponse Read(SourceText source, TableOptions options)
     {
@@ -38,7 +42,9 @@ public static class ResponseTable
         }
 
         var rows = RisingRows(source, samples, options.Sweep);
-        return rows.Count >= 2 ? Response(samples, rows, options) : throw source.Error(layout.Start, "a table needs at least two frequencies above zero");
+        return rows.Count >= 2
+            ? Response(samples, rows, options)
+            : throw source.Error(layout.Start, "a table needs at least two frequencies above zero");
     }
 
     private static void Validate(TableOptions options)
@@ -47,8 +53,10 @@ public static class ResponseTable
         {
             { DecimalMark: not (null or '.' or ',') } => new InputException("the decimal mark is \".\" or \",\"").About("decimal_mark"),
             { FrequencyUnit.RadiansPerSecond: 0 or double.PositiveInfinity } => new("the frequency unit must be positive and finite"),
-            { PhaseOffsetDegrees: not (>= -3600 and <= 3600) } => new InputException("the phase offset must be within ten turns").About("phase_offset"),
-            _ when (options.MagnitudeColumn ?? options.PhaseColumn) is not null && (options.RealColumn ?? options.ImaginaryColumn) is not null =>
+            { PhaseOffsetDegrees: not (>= -3600 and <= 3600) } =>
+                new InputException("the phase offset must be within ten turns").About("phase_offset"),
+            _ when (options.MagnitudeColumn ?? options.PhaseColumn) is not null
+                && (options.RealColumn ?? options.ImaginaryColumn) is not null =>
                 new("columns are chosen both for magnitude or phase and for a real or imaginary part", "choose one pair"),
             _ => null,
         };

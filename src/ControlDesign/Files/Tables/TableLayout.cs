@@ -22,12 +22,14 @@ internal sealed class TableLayout
         for (var i = 0; i < Width; i++)
         {
             offsets[i] = row.OffsetOf(i);
-            units[i] = CellNumber.TryRead(row[i], '.', out _, out var unit) || CellNumber.TryRead(row[i], ',', out _, out unit) ? unit.ToString() : "";
+            units[i] = CellNumber.TryRead(row[i], '.', out _, out var unit) || CellNumber.TryRead(row[i], ',', out _, out unit)
+                ? unit.ToString()
+                : "";
         }
 
         // Rows with too few numbers belong to the data, so that they are reported and not lost.
         var first = lines.Count - 1;
-        while (first > 0 && (CellNumber.Is(row.Cut(lines[first - 1], separator)[0]) || (row.Width == Width && row.Numbers() >= 2 && !IsComment(source.Text, lines[first - 1]))))
+        while (first > 0 && IsDamagedRow(lines[first - 1]))
         {
             first--;
         }
@@ -54,7 +56,9 @@ internal sealed class TableLayout
     /// <summary>The columns that the first full row fills.</summary>
     public Column[] Columns { get; }
 
-    /// <summary>Takes the first row of three or more numbers under a heading that names a frequency, or failing that the first of all.</summary>
+    /// <summary>
+    /// Takes the first row of three or more numbers under a heading that names a frequency, or failing that the first of all.
+    /// </summary>
     public static TableLayout Find(SourceText source, Row row)
     {
         var (text, lines, afterNumbers) = (source.Text, new List<int>(), false);
@@ -72,7 +76,8 @@ internal sealed class TableLayout
             if (separator != default && !afterNumbers && !(isLabelled && NamesFrequency(row[0].ToString())))
             {
                 var layout = new TableLayout(source, row, lines, separator);
-                if (Array.Exists(layout.Columns, column => column.Role == ColumnRole.Frequency && column.Heading.Length > 0) && (!isLabelled || separator != Row.Spaces))
+                var isHeaded = Array.Exists(layout.Columns, column => column.Role == ColumnRole.Frequency && column.Heading.Length > 0);
+                if (isHeaded && (!isLabelled || separator != Row.Spaces))
                 {
                     return layout;
                 }
@@ -92,7 +97,7 @@ internal sealed class TableLayout
     /// <summary>Whether a line holds nothing but separators or a rule.</summary>
     public static bool IsBlank(string text, int line)
     {
-        while (line < text.Length && text[line] != '\n' && (char.IsWhiteSpace(text[line]) || text[line] is ',' or ';' or '|' or '"' or '-' or '=' or ':'))
+        while (line < text.Length && text[line] != '\n' && (char.IsWhiteSpace(text[line]) || ",;|\"-=:".Contains(text[line])))
         {
             line++;
         }
@@ -100,9 +105,13 @@ internal sealed class TableLayout
         return line == text.Length || text[line] == '\n';
     }
 
-    public static bool IsComment(string text, int line) => text.AsSpan(line).TrimStart(" \t\"") is [var first, ..] && CommentMarks.Contains(first);
+    public static bool IsComment(string text, int line) =>
+        text.AsSpan(line).TrimStart(" \t\"") is [var first, ..] && CommentMarks.Contains(first);
 
     private static bool NamesFrequency(string text) => text.Length <= MostHeadingLength && Column.RoleOf(text) == ColumnRole.Frequency;
+
+    private bool IsDamagedRow(int line) =>
+        CellNumber.Is(row.Cut(line, Separator)[0]) || (row.Width == Width && row.Numbers() >= 2 && !IsComment(source.Text, line));
 
     // The nearest line above the numbers that fits them, joined with the one above it where it holds only units.
     private List<Heading>? Headings(List<int> lines, int first, int pair, string[] cellUnits)

@@ -21,7 +21,8 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             .Concat(Named(options.ImaginaryColumn, ColumnRole.Imaginary, "imaginary_column")).ToList();
         var number = WholeNumber(options.Trace);
         var values = options.Trace is { } text && number is null ? Array.FindAll(columns, column => Matches(column, text)) : columns;
-        List<Column> Of(ColumnRole role) => named.Find(column => column.Role == role) is { } chosen ? [chosen] : [.. Array.FindAll(values, column => column.Role == role)];
+        List<Column> Of(ColumnRole role) =>
+            named.Find(column => column.Role == role) is { } chosen ? [chosen] : [.. Array.FindAll(values, column => column.Role == role)];
 
         var polar = named.Exists(column => column.Role >= ColumnRole.Real) ? [] : Pairs(Of(ColumnRole.Magnitude), Of(ColumnRole.Phase));
         var cartesian = named.Exists(column => column.Role < ColumnRole.Real) ? [] : Pairs(Of(ColumnRole.Real), Of(ColumnRole.Imaginary));
@@ -38,10 +39,12 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
         var traces = polar.Count >= cartesian.Count ? polar : cartesian;
         return number >= 1 && number <= traces.Count
             ? [traces[number.Value - 1]]
-            : throw new InputException(Invariant($"the table has no trace {number}"), Invariant($"count from 1 to {traces.Count}")).About("trace");
+            : throw new InputException(Invariant($"the table has no trace {number}"), Invariant($"count from 1 to {traces.Count}"))
+                .About("trace");
     }
 
-    private static int? WholeNumber(string? text) => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? number : null;
+    private static int? WholeNumber(string? text) =>
+        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     // "CH1" is not found in "CH10".
     private static bool Matches(Column column, string text) =>
@@ -73,12 +76,15 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
         }
 
         // A magnitude with no unit beside one with a unit is the drive level.
-        if (firsts.Count > seconds.Count && firsts.FindAll(column => column.Scale is not null || column.CellUnit != "") is [_, ..] withUnits)
+        if (firsts.Count > seconds.Count
+            && firsts.FindAll(column => column.Scale is not null || column.CellUnit != "") is [_, ..] withUnits)
         {
             firsts = withUnits;
         }
 
-        return firsts.Count == seconds.Count ? [.. firsts.Zip(seconds, PairOf)] : [.. firsts.SelectMany(_ => seconds, PairOf).Take(Row.MostCells)];
+        return firsts.Count == seconds.Count
+            ? [.. firsts.Zip(seconds, PairOf)]
+            : [.. firsts.SelectMany(_ => seconds, PairOf).Take(Row.MostCells)];
     }
 
     private Trace PairOf(Column first, Column second)

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace ControlDesign.Files;
 
-/// <summary>A trace's rows in the order of the file: rad/s, the natural logarithm of the value with its phase as written, and the line's offset.</summary>
+/// <summary>
+/// A trace's rows in the order of the file: rad/s, the natural logarithm of the value with its phase as written, and the line's offset.
+/// </summary>
 internal sealed record Samples(List<double> Frequencies, List<Complex> Logarithms, List<int> Offsets);
 
 /// <summary>Reads the numbers of a table whose layout is known, in one pass per trace.</summary>
@@ -86,22 +88,22 @@ internal sealed class TraceReader
 
         if (row.Width > layout.Width || (layout.Separator == Row.Spaces ? row.Width : row.Count) < layout.Columns.Length)
         {
-            throw source.Error(line, Invariant($"this row has {row.Width} cells, but the first has {layout.Columns.Length}"), "correct or remove it");
+            throw source.Error(
+                line, Invariant($"this row has {row.Width} cells, but the first has {layout.Columns.Length}"), "correct or remove it");
         }
     }
 
     private bool StartsSweep(int line, Trace trace) =>
         source.Text.AsSpan(line).StartsWith("Step Information")
-        || (row[trace.Frequency.Index] is [_, ..] heading && trace.Frequency.Heading.AsSpan().SequenceEqual(heading)
-            && trace.First.Heading.AsSpan().SequenceEqual(row[trace.First.Index]) && trace.Second.Heading.AsSpan().SequenceEqual(row[trace.Second.Index]));
+        || Array.TrueForAll([trace.Frequency, trace.First, trace.Second], column => row[column.Index].SequenceEqual(column.Heading));
 
     private char DecimalMark()
     {
         int? doubtful = null;
         foreach (var line in lines)
         {
-            row.Cut(line, layout.Separator);
-            for (var i = 0; i < row.Width && row.Numbers() >= 3; i++)
+            var cells = row.Cut(line, layout.Separator).Numbers() >= 3 ? row.Width : 0;
+            for (var i = 0; i < cells; i++)
             {
                 if (CellNumber.MarkOf(row[i]) is { } proved)
                 {
@@ -143,7 +145,8 @@ internal sealed class TraceReader
             if (!CellNumber.TryRead(Text, reader.mark, out var number, out var unit))
             {
                 throw Text.IsEmpty
-                    ? reader.source.Error(reader.row.OffsetOf(column.Index), $"this row has no value under {column.Label}", "fill it in or remove the row")
+                    ? reader.source.Error(
+                        reader.row.OffsetOf(column.Index), $"this row has no value under {column.Label}", "fill it in or remove the row")
                     : Error("is not a number", CellNumber.Is(Text) ? "use one decimal mark throughout" : "correct or remove the row");
             }
 

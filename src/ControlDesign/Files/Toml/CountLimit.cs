@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace ControlDesign.Files;
 
-/// <summary>The most members that a list or a table may have. It applies while a file is read, so that a huge one is refused at once.</summary>
+/// <summary>
+/// The most members that a list or a table may have. It applies while a file is read, so that a huge one is refused at once.
+/// </summary>
 /// <param name="Most">The count.</param>
 /// <param name="Noun">What is counted.</param>
 internal sealed record CountLimit(int Most, string Noun)

@@ -21,7 +21,8 @@ internal static partial class TomlSlips
             return source.Error(offset, Invariant($"the file is nested deeper than the limit of {Parser.MostNesting}"));
         }
 
-        var cause = Complaint().Match(complaint).Groups["cause"].Value.Replace('`', '\'').Replace("'␤'", "the end of the line").TrimEnd('.', ' ');
+        var cause = Complaint().Match(complaint).Groups["cause"].Value.Replace('`', '\'')
+            .Replace("'␤'", "the end of the line").TrimEnd('.', ' ');
         cause = cause.Length > 120 ? cause[..120] + "…" : cause;
         var lineStart = source.Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
         var line = source.Text.AsSpan(lineStart, Math.Min(source.Text.Length - lineStart, 400));

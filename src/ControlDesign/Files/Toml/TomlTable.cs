@@ -33,12 +33,15 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
     }
 
     /// <summary>The value of a key that <paramref name="owner"/> cannot do without.</summary>
-    public TomlValue Require(string key, string owner, string example) => this[key] ?? throw Error($"{owner} needs '{key}'", $"add {example}");
+    public TomlValue Require(string key, string owner, string example) =>
+        this[key] ?? throw Error($"{owner} needs '{key}'", $"add {example}");
 
     /// <summary>The entries of a table under this one; none if it is absent.</summary>
     public IReadOnlyList<TomlEntry> EntriesOf(string key) => this[key]?.AsTable($"a table, headed [{key}]").Entries ?? [];
 
-    /// <summary>Refuses any key but these. <paramref name="topLevel"/> are keys that a table heading may have captured by mistake.</summary>
+    /// <summary>
+    /// Refuses any key but these. <paramref name="topLevel"/> are keys that a table heading may have captured by mistake.
+    /// </summary>
     public void Allow(string[] keys, string owner, string[]? topLevel = null)
     {
         foreach (var entry in entries)

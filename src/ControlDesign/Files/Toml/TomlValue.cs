@@ -42,11 +42,13 @@ internal readonly struct TomlValue(SourceText source, int offset, int length, ob
         return Array.FindIndex(words, known => known.Equals(word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
             ? index
             : throw Error(
-                $"{SourceText.Quote(word)} is not a {noun}", Spelling.Suggest(word, words) ?? $"write one of \"{string.Join("\", \"", words)}\"");
+                $"{SourceText.Quote(word)} is not a {noun}",
+                Spelling.Suggest(word, words) ?? $"write one of \"{string.Join("\", \"", words)}\"");
     }
 
     /// <summary>A list of exactly two values.</summary>
-    public (TomlValue First, TomlValue Second) AsPair(string form) => Items is [var first, var second] ? (first, second) : throw Expected(form);
+    public (TomlValue First, TomlValue Second) AsPair(string form) =>
+        Items is [var first, var second] ? (first, second) : throw Expected(form);
 
     /// <summary>The members of a list, or a lone value as a list of one.</summary>
     public List<TomlValue> OneOrMore() => Items is [] ? throw Error("this list is empty") : Items ?? [this];
@@ -98,7 +100,8 @@ internal readonly struct TomlValue(SourceText source, int offset, int length, ob
             }
         }
 
-        return Items?.Exists(item => !item.IsNumber && item.Mentions(name)) ?? Table?.Entries.Any(entry => entry.Value.Mentions(name)) ?? false;
+        return Items?.Exists(item => !item.IsNumber && item.Mentions(name))
+            ?? Table?.Entries.Any(entry => entry.Value.Mentions(name)) ?? false;
     }
 
     // Walks the string as written beside the string as read, since quotes and escapes put them out of step.
