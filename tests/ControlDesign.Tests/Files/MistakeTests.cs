@@ -22,6 +22,7 @@ public class MistakeTests
     [InlineData("horizon = §1e999", "too large")]
     [InlineData("title = §2024-01-02", "put it in quotes")]
     [InlineData("title = `C:\\§data`", "single quotes")]
+    [InlineData("title = `a§\\", "ends inside a string")]
     [InlineData("§% a comment", "a comment starts with #")]
     [InlineData("title = 'a'\n§title = 'b'", "already set on line 1")]
     [InlineData("[spec]\ntype = 'gain'\n[spec]\n§type = 'gain'", "[[spec]]")]

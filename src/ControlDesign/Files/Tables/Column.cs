@@ -97,7 +97,7 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
         var before = text.AsSpan(0, at).TrimEnd();
         var isAlone = before.Length < 2 || !char.IsLetter(before[^2]);
         var prefix = before is [.., var last] && "kKmMgGuµμT".Contains(last) && (isAlone || before.Length == at) ? last.ToString() : "";
-        var spelled = prefix + text.Substring(at, unit.Length);
+        var spelled = prefix + text[at..(at + unit.Length)];
         var isMultiplied = before.TrimEnd("*×·") is [.., >= '0' and <= '9' or '³'];
         return isMultiplied || (prefix is "m" or "M" && spelled is not ("mHz" or "MHz")) ? null : Units.Frequency.ScaleOf(spelled);
     }

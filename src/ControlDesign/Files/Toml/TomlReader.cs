@@ -39,6 +39,11 @@ internal sealed class TomlReader
         {
             throw TomlSlips.Explain(source, error.Offset ?? reader?.lastOffset ?? 0, error.Message);
         }
+        catch (ArgumentOutOfRangeException)
+        {
+            // Tomlyn fails so while it words its complaint about a backslash at the end of the file.
+            throw source.Error(source.Text.Length - 1, "the file ends inside a string");
+        }
 
         return root.Entries.Count > 0 ? root : throw root.Error("the file is empty");
     }
