@@ -153,8 +153,8 @@ internal sealed class Descent
     }
 
     /// <summary>
-    /// Whether the quadratic model still sees a real fall a real distance away. A small gradient does not rule that out at a saddle,
-    /// on the floor of a narrow valley or beside a pole.
+    /// Whether the quadratic model still sees a fall above rounding some way off, or a large one however near.
+    /// A small gradient does not rule one out at a saddle, on the floor of a narrow valley or beside a pole.
     /// </summary>
     private bool PromisesMore()
     {
@@ -171,8 +171,10 @@ internal sealed class Descent
         }
 
         var fall = Problem.PredictedFall(subproblem.Step, penalty) - penalty * Problem.Current.Violation;
-        return distance > 100 * options.OptimalityTolerance
-            && fall > options.OptimalityTolerance * Math.Abs(Problem.Current.F) + 10 * Problem.MeritNoise(penalty);
+        var fallToBest = Problem.Current.F - Best.Values[0] / Problem.Scaling.Functions[0];
+        var (tolerance, size) = (options.OptimalityTolerance, Math.Abs(Problem.Current.F));
+        return (distance > 100 * tolerance && fall > tolerance * size + 10 * Problem.MeritNoise(penalty))
+            || (!Test.IsBalanced && Math.Max(fall, fallToBest) > tolerance * (size + Problem.FirstObjectiveUnit));
     }
 
     private void BeginRound() => (method, watch) = (NewMethod(), new(Problem));

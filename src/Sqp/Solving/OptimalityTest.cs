@@ -54,7 +54,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
     public bool IsOptimal => IsFeasible && IsNearlyOptimal;
 
     /// <summary>Whether the multipliers cancel the gradient to the root of the tolerance, with no allowance for curvature.</summary>
-    public bool IsBalanced => Dense.MaxNorm(residual) <= Math.Sqrt(options.OptimalityTolerance) * Dense.MaxNorm(problem.Gradient);
+    public bool IsBalanced { get; private set; }
 
     public void Measure()
     {
@@ -83,6 +83,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         FitMultipliers();
         var (stationarity, complementarity) = RelativeResiduals();
         Residuals = new(violation, stationarity, complementarity);
+        IsBalanced = Dense.MaxNorm(residual) <= Math.Sqrt(options.OptimalityTolerance) * Dense.MaxNorm(problem.Gradient);
     }
 
     /// <summary>
@@ -146,7 +147,7 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
             + LeastShare * LeastShare * Dense.Dot(terms, problem.Sizes);
 
         // Towards a pole the gradient outgrows any gap, so its terms count only up to a multiple of the objective's own size.
-        var objectiveSize = Math.Abs(problem.Current.F) + problem.Scaling.FirstObjectiveUnit / problem.Scaling.Functions[0];
+        var objectiveSize = Math.Abs(problem.Current.F) + problem.FirstObjectiveUnit;
         return (stationarity, gap == 0 ? 0 : gap / Math.Min(objectiveTerms, objectiveSize / LeastShare));
     }
 }

@@ -47,6 +47,9 @@ internal sealed class ScaledProblem
     /// <summary>The error of a scaled gradient.</summary>
     public double GradientNoise => evaluator.UsesDifferences ? Rounding / Evaluator.DifferenceStep : Rounding;
 
+    /// <summary>The objective's first unit, in its present one.</summary>
+    public double FirstObjectiveUnit => Scaling.FirstObjectiveUnit / Scaling.Functions[0];
+
     /// <summary>A sum of scaled violations at most this is rounding.</summary>
     public double ViolationNoise => 5 * Rounding * (1 + M) + GradientNoise * Current.Violation;
 

@@ -104,14 +104,15 @@ public class VerdictTests
     }
 
     [Theory]
-    [InlineData("-1/(a - 2)^2")]
+    [InlineData("1/(a - 2)")]
     [InlineData("log(2 - a)")]
     [InlineData("sqrt(2 - a) + b^2")]
     [InlineData("-tan(a + b)")]
     public void ThePoleOrEdgeOfADomainIsNotCalledOptimal(string objective)
     {
         var problem = new Case(Free(0.7, 0.3), objective, []);
-        Assert.All(Enum.GetValues<SqpMethod>(), method => Assert.NotEqual(Status.Optimal, problem.Build().Solve(method).Status));
+        Assert.All(Enum.GetValues<SqpMethod>(), method =>
+            Assert.NotEqual(Status.Optimal, problem.Build().Solve(new() { Method = method, MaxIterations = 300 }).Status));
         Assert.NotEqual(Status.Optimal, problem.BuildBlackBox(withGradients: true).Solve().Status);
     }
 
