@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace ControlDesign.Numerics;
 
@@ -18,6 +19,8 @@ internal readonly struct Dual(Vector256<double> lanes)
 
     public double Size => Math.Abs(Value);
 
+    public bool IsZero => lanes == Vector256<double>.Zero;
+
     public static implicit operator Dual(double value) => new(Vector256.CreateScalar(value));
 
     public static Dual operator +(Dual a, Dual b) => new(a.lanes + b.lanes);
@@ -29,7 +32,7 @@ internal readonly struct Dual(Vector256<double> lanes)
     public static Dual operator *(double a, Dual b) => new(a * b.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Dual operator *(Dual a, Dual b) => new(Vector256.MultiplyAddEstimate(a.lanes, Spread(b), Derivatives(Spread(a) * b.lanes)));
+    public static Dual operator *(Dual a, Dual b) => new(MultiplyAdd(a.lanes, Spread(b), Derivatives(Spread(a) * b.lanes)));
 
     public static Dual operator /(Dual a, Dual b) => a * b.Reciprocal();
 
@@ -49,8 +52,8 @@ internal readonly struct Dual(Vector256<double> lanes)
         b = b[..a.Length];
         for (var i = 0; i < a.Length; i++)
         {
-            inA = Vector256.MultiplyAddEstimate(a[i].lanes, Spread(b[i]), inA);
-            inB = Vector256.MultiplyAddEstimate(Spread(a[i]), b[i].lanes, inB);
+            inA = MultiplyAdd(a[i].lanes, Spread(b[i]), inA);
+            inB = MultiplyAdd(Spread(a[i]), b[i].lanes, inB);
         }
 
         return new(inA + Derivatives(inB));
@@ -64,14 +67,12 @@ internal readonly struct Dual(Vector256<double> lanes)
         source = source[..target.Length];
         for (var i = 0; i < target.Length; i++)
         {
-            var sum = Vector256.MultiplyAddEstimate(value, source[i].lanes, target[i].lanes);
-            target[i] = new(Vector256.MultiplyAddEstimate(derivatives, Spread(source[i]), sum));
+            var sum = MultiplyAdd(value, source[i].lanes, target[i].lanes);
+            target[i] = new(MultiplyAdd(derivatives, Spread(source[i]), sum));
         }
     }
 
     public double Derivative(int direction) => lanes[direction + 1];
-
-    public bool IsZero => lanes == Vector256<double>.Zero;
 
     public Dual Sqrt() => Chain(Math.Sqrt(Value), 0.5 / Math.Sqrt(Value), this, 0, 0);
 
@@ -80,6 +81,11 @@ internal readonly struct Dual(Vector256<double> lanes)
         var inverse = 1 / Value;
         return new((-inverse * (inverse * lanes)).WithElement(0, inverse));
     }
+
+    // Vector256.MultiplyAddEstimate cannot be compiled ahead of time, and would run lane by lane until the JIT got to it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> MultiplyAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) =>
+        Fma.IsSupported ? Fma.MultiplyAdd(a, b, c) : a * b + c;
 
     private static Vector256<double> Spread(Dual a) => Vector256.Shuffle(a.lanes, Vector256<long>.Zero);
 
