@@ -46,7 +46,7 @@ public sealed partial class FeedbackLoop
     public double? SampleTime { get; }
 
     /// <summary>The parameters of the controller and the prefilter.</summary>
-    public IReadOnlyList<Parameter> Parameters { get; }
+    public IReadOnlyList<Parameter> Parameters { get; private set; }
 
     /// <summary>The plant, from controls to measurements.</summary>
     public Tf P => Response(ResponseKind.P);
@@ -87,12 +87,13 @@ public sealed partial class FeedbackLoop
 
     internal bool IsSiso => Controller.IsScalar;
 
-    /// <summary>The same plants with another controller of the same size.</summary>
+    /// <summary>The same plants with another controller of the same size and parameters, and another prefilter.</summary>
     internal FeedbackLoop With(Tf controller, Tf prefilter)
     {
-        Causality.RefuseNegativeDelays(controller);
+        Realisability.Check(controller);
         var copy = (FeedbackLoop)MemberwiseClone();
         (copy.Controller, copy.Prefilter) = (controller, prefilter);
+        copy.Parameters = [.. Parameters.Union(prefilter.Variables().Select(LoopRules.AsParameter))];
         return copy;
     }
 

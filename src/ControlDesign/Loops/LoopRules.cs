@@ -7,6 +7,10 @@ namespace ControlDesign;
 /// <summary>What the parts of a loop must agree on. Each error's subject is the plant, controller or prefilter at fault.</summary>
 internal static class LoopRules
 {
+    // A circuit grows with the cube of these.
+    private const int MostChannels = 100;
+    private const int MostLoops = 32;
+
     public static void Check(FeedbackLoop loop)
     {
         if (loop.Plants.Count is 0 or > FeedbackLoop.MostPlants)
@@ -17,6 +21,13 @@ internal static class LoopRules
         if (loop.SampleTime is { } sampleTime && !(sampleTime > 0 && double.IsFinite(sampleTime)))
         {
             throw new InputException(Invariant($"the sample time must be positive and finite, not {sampleTime}")).About("sample_time");
+        }
+
+        var (controls, measurements) = (loop.Plants[0].Controls, loop.Plants[0].Measurements);
+        if (Math.Max(controls, measurements) > MostChannels || Math.Min(controls, measurements) > MostLoops)
+        {
+            throw new InputException(Invariant($"the limit is {MostChannels} controls and {MostChannels} measurements, and {MostLoops} of whichever are fewer"))
+                .About(loop.Plants[0]);
         }
 
         CheckFilter(loop, loop.Controller, "controller");
@@ -63,7 +74,7 @@ internal static class LoopRules
                     : new InputException($"the {role} uses s, but the loop has a sample time", "write it in z");
             }
 
-            Causality.RefuseNegativeDelays(filter);
+            Realisability.Check(filter);
         }
         catch (InputException error)
         {

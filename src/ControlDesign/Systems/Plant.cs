@@ -53,7 +53,7 @@ public sealed class Plant
             throw new InputException("a plant is a formula of s or z and constants alone", "move parameters into the controller");
         }
 
-        Causality.RefuseNegativeDelays(transfer);
+        Realisability.Check(transfer);
         return new(transfer.Rows, transfer.Columns) { Transfer = transfer, UnstablePoles = Count(unstablePoles) };
     }
 
