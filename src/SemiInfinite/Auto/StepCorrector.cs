@@ -23,6 +23,9 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
     /// <summary>A peak is where it was expected when off by at most its bracket and this · the distance that it was to move.</summary>
     private const double DriftError = 0.3;
 
+    /// <summary>A step lifts a row by at most this · its length · the row's slope.</summary>
+    private const double Leap = 100;
+
     private readonly StepProgram program = new(run, iterate.Scales);
 
     /// <summary>The move to try: the planned one, or its latest correction.</summary>
@@ -85,6 +88,10 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
             && Local.SeparateTwin(row, peak.Place, ((FunctionalConstraint)run.Model.Constraints[peak.Constraint]).Sample(peak.Place).Value);
     }
 
+    /// <summary>Whether a trial peak is too far above a row for the step to have lifted it there.</summary>
+    private bool HasLeapt(Row row, in Peak peak) =>
+        peak.Value - row.Value > Leap * planner.Step.Length * Stationarity.Slope(row.Gradient, iterate.Scales);
+
     /// <summary>The row that stands for a peak at the trial point, if any does.</summary>
     private Row? Match(ReadOnlySpan<Row> rows, in Peak peak)
     {
@@ -118,18 +125,19 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
     /// </summary>
     private void ShiftToTrial(double level)
     {
-        var known = Local.Rows.Length;
+        var (known, shifted) = (Local.Rows.Length, new HashSet<Row>());
         foreach (ref var peak in CollectionsMarshal.AsSpan(iterate.Trial.Peaks))
         {
             var row = Match(Local.Rows[..known], peak);
-            if (peak.Value > level && (row is null || IsTwin(row, peak)) && run.Revisit(Local.X))
+            if (peak.Value > level && (row is null || IsTwin(row, peak) || HasLeapt(row, peak)) && run.Revisit(Local.X))
             {
-                row = Local.AddCut(peak.Constraint, peak.Place);
+                row = Local.AddCut(peak.Constraint, peak.Place) ?? row;
             }
 
             if (row is not null && double.IsFinite(row.Value))
             {
-                row.Shift = (peak.IsNegated ? -peak.Value : peak.Value) - row.Predict(Move);
+                var shift = (peak.IsNegated ? -peak.Value : peak.Value) - row.Predict(Move);
+                row.Shift = shifted.Add(row) ? shift : Math.Max(row.Shift, shift);
             }
         }
     }

@@ -7,7 +7,10 @@ namespace SemiInfinite.Formulas;
 /// <summary>A functional constraint of a problem, on a mesh that begins uniform as in (5.1).</summary>
 internal abstract class IntervalConstraint : FunctionalConstraint
 {
-    private const int FirstCells = 128, MaxPoints = 40_000;
+    private const int LeastCells = 128, MaxPoints = 40_000;
+
+    /// <summary>An optimum can have a peak for each variable, and they crowd toward the ends of the interval.</summary>
+    private const int CellsPerVariable = 12;
 
     private readonly ProblemModel model;
     private List<double> mesh = [];
@@ -18,9 +21,10 @@ internal abstract class IntervalConstraint : FunctionalConstraint
     protected IntervalConstraint(ProblemModel model, double from, double to)
     {
         this.model = model;
-        for (var i = 0; i <= FirstCells; i++)
+        var cells = Math.Max(LeastCells, CellsPerVariable * model.Variables.Count);
+        for (var i = 0; i <= cells; i++)
         {
-            var place = i == FirstCells ? to : Math.Min(to, from + (to - from) * i / FirstCells);
+            var place = i == cells ? to : Math.Min(to, from + (to - from) * i / cells);
             if (i == 0 || place > mesh[^1])
             {
                 mesh.Add(place);

@@ -39,7 +39,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
         {
             var verdicts = Verify(ending.X);
             var holds = verdicts is not null && Array.TrueForAll(verdicts, verdict => verdict.Holds);
-            var hasLearnt = verdicts is null || (!holds && Learn(verdicts, ending.X));
+            var hasLearnt = verdicts is null || (!holds && Learn(verdicts, ending.X, mayResume: run.Limit is null));
             var isConfirmed = ending.Claim == Status.Infeasible ? !holds && !hasLearnt : holds && ending.Claim != Status.Stopped;
             if (verdicts is not null && (isConfirmed || !method.CanResume))
             {
@@ -74,7 +74,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
     }
 
     /// <summary>Adds what the verifier found to the meshes. False if the method has seen the worst of it already.</summary>
-    private bool Learn(Verdict[] verdicts, double[] x)
+    private bool Learn(Verdict[] verdicts, double[] x, bool mayResume)
     {
         var known = run.Resurvey(x, survey) ? survey.Violation : double.PositiveInfinity;
         var hasRefined = false;
@@ -87,7 +87,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
                     constraint.Insert(place);
                 }
 
-                if (known <= run.Tolerance)
+                if (mayResume && known <= run.Tolerance)
                 {
                     hasRefined |= verdicts[j].Violations.Count == 0 && constraint.Refine();
                     run.Surveyor.Suspect(j);
@@ -114,6 +114,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
     private ModelSolution BestEffort(Ending ending, Verdict[]? passed)
     {
         var reason = ending.Reason is StopReason.Converged or StopReason.Diverged ? run.Limit ?? StopReason.Stalled : ending.Reason;
+        run.Surveyor.ClearSuspects();
         var (fallback, least, attempts) = (default((Ending, Verdict[])?), double.PositiveInfinity, 0);
         foreach (var entry in run.BestFirst())
         {
@@ -140,7 +141,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
                 return Report(candidate, Status.Feasible, verdicts);
             }
 
-            Learn(verdicts, x);
+            Learn(verdicts, x, mayResume: false);
             if (fallback is null || survey.Violation < least)
             {
                 (fallback, least) = ((candidate, verdicts), Math.Max(survey.Violation, 2 * run.Tolerance));

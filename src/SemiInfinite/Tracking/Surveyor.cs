@@ -72,6 +72,8 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         }
     }
 
+    public void ClearSuspects() => suspects.Clear();
+
     /// <summary>How far inside a finite inequality's pieces are to be kept.</summary>
     public double MarginOf(int constraint) => margins.Count == 0 ? 0 : margins.GetValueOrDefault(constraint);
 
