@@ -1,6 +1,8 @@
 namespace ControlDesign.Numerics;
 
-/// <summary>Exact similarity transformations that prepare a row-major square matrix for an eigenvalue solver (Parlett and Reinsch, 1969).</summary>
+/// <summary>
+/// Exact similarity transformations that prepare a row-major square matrix for an eigenvalue solver (Parlett and Reinsch, 1969).
+/// </summary>
 internal static class Balancing
 {
     private const int MostSweeps = 100;
@@ -60,7 +62,9 @@ internal static class Balancing
                     column += j == i ? 0 : Math.Abs(a[j * n + i]);
                 }
 
-                var factor = double.IsNormal(row) && double.IsNormal(column) ? Math.ScaleB(1, (Math.ILogB(row) - Math.ILogB(column)) / 2) : 1;
+                var factor = double.IsNormal(row) && double.IsNormal(column)
+                    ? Math.ScaleB(1, (Math.ILogB(row) - Math.ILogB(column)) / 2)
+                    : 1;
 
                 // With the diagonal counted, a nearly triangular matrix is left alone rather than scaled without limit.
                 var diagonal = 2 * Math.Abs(a[i * n + i]);

@@ -22,7 +22,9 @@ internal static class ComplexDense
     public static Complex LogOnePlus(Complex z)
     {
         var squareLessOne = z.Real * (2 + z.Real) + z.Imaginary * z.Imaginary;
-        return Size(z) < 0.5 ? new(Math.Atanh(squareLessOne / (2 + squareLessOne)), Math.Atan2(z.Imaginary, 1 + z.Real)) : Complex.Log(1 + z);
+        return Size(z) < 0.5
+            ? new(Math.Atanh(squareLessOne / (2 + squareLessOne)), Math.Atan2(z.Imaginary, 1 + z.Real))
+            : Complex.Log(1 + z);
     }
 
     /// <summary>target += factor · source.</summary>

@@ -19,6 +19,7 @@ internal readonly record struct ComplexDual(Dual Real, Dual Imaginary)
     public Dual Modulus() => (Real * Real + Imaginary * Imaginary).Sqrt();
 
     /// <summary>f(this), from the value and the slope of an analytic f.</summary>
-    public ComplexDual Chain(Complex value, Complex slope) =>
-        new(Dual.Chain(value.Real, slope.Real, Real, -slope.Imaginary, Imaginary), Dual.Chain(value.Imaginary, slope.Imaginary, Real, slope.Real, Imaginary));
+    public ComplexDual Chain(Complex value, Complex slope) => new(
+        Dual.Chain(value.Real, slope.Real, Real, -slope.Imaginary, Imaginary),
+        Dual.Chain(value.Imaginary, slope.Imaginary, Real, slope.Real, Imaginary));
 }

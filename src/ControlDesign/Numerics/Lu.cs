@@ -5,7 +5,9 @@ namespace ControlDesign.Numerics;
 /// <summary>Gaussian elimination with partial pivoting, in place on row-major matrices.</summary>
 internal static class Lu
 {
-    /// <summary>Factors the matrix. A pivot smaller than <paramref name="leastPivot"/> is raised to it; false if one is still zero or NaN.</summary>
+    /// <summary>
+    /// Factors the matrix. A pivot smaller than <paramref name="leastPivot"/> is raised to it; false if one is still zero or NaN.
+    /// </summary>
     public static bool Factor(Span<double> a, Span<int> pivots, double leastPivot = 0)
     {
         var n = pivots.Length;

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace ControlDesign.Numerics;
 
-/// <summary>The roots of a real polynomial: closed forms to degree 2, and beyond that the eigenvalues of its balanced companion matrix.</summary>
+/// <summary>
+/// The roots of a real polynomial: closed forms to degree 2, and beyond that the eigenvalues of its balanced companion matrix.
+/// </summary>
 internal static class PolynomialRoots
 {
     private const int MostOnStack = 24;

@@ -13,7 +13,9 @@ internal static class RealSchur
     private const int SweepsBetweenExceptionalShifts = 10;
     private const int MostOnStack = 128;
 
-    /// <summary>The eigenvalues of a row-major matrix, which is overwritten. They are NaN, and the result false, if it is not finite.</summary>
+    /// <summary>
+    /// The eigenvalues of a row-major matrix, which is overwritten. They are NaN, and the result false, if it is not finite.
+    /// </summary>
     public static bool Eigenvalues(Span<double> a, Span<Complex> values)
     {
         var n = values.Length;
@@ -95,7 +97,8 @@ internal static class RealSchur
 
             // Ahues and Tisseur's second test keeps the small eigenvalues of a graded matrix accurate.
             var gap = Math.Abs(h[k - 1, k - 1] - h[k, k]);
-            if (below <= Epsilon * Epsilon * norm || below * Math.Abs(h[k - 1, k]) <= Epsilon * Math.Abs(h[k, k]) * Math.Max(gap, Epsilon * beside))
+            if (below <= Epsilon * Epsilon * norm
+                || below * Math.Abs(h[k - 1, k]) <= Epsilon * Math.Abs(h[k, k]) * Math.Max(gap, Epsilon * beside))
             {
                 h[k, k - 1] = 0;
                 return k;
@@ -110,7 +113,8 @@ internal static class RealSchur
         var (one, other) = Shifts(h, last, exceptional);
         var (top, below) = (h[first, first], h[first + 1, first]);
         var scale = Math.Abs(top - other.Real) + Math.Abs(other.Imaginary) + Math.Abs(below);
-        var x = below / scale * h[first, first + 1] + (top - one.Real) * ((top - other.Real) / scale) - one.Imaginary * (other.Imaginary / scale);
+        var x = below / scale * h[first, first + 1] + (top - one.Real) * ((top - other.Real) / scale)
+            - one.Imaginary * (other.Imaginary / scale);
         var y = below / scale * (top - one.Real + (h[first + 1, first + 1] - other.Real));
         var z = below / scale * h[first + 2, first + 1];
         for (var k = first; k < last - 1; k++)
@@ -118,7 +122,8 @@ internal static class RealSchur
             var length = Math.CopySign(Dense.Norm([x, y, z]), x);
             if (length != 0)
             {
-                h.ReflectThree(k, y / (x + length), z / (x + length), 1 + x / length, (k, kept.End), (kept.Start, Math.Min(k + 3, last) + 1));
+                h.ReflectThree(
+                    k, y / (x + length), z / (x + length), 1 + x / length, (k, kept.End), (kept.Start, Math.Min(k + 3, last) + 1));
             }
 
             if (k > first)

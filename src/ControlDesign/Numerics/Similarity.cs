@@ -64,7 +64,9 @@ internal readonly ref struct Similarity(Span<double> a, int size, Span<double> c
         }
     }
 
-    /// <summary>Applies I - weight·vvᵀ with v = (1, v1, v2) to the states from k, over the given columns of their rows and rows of their columns.</summary>
+    /// <summary>
+    /// Applies I - weight·vvᵀ with v = (1, v1, v2) to the states from k, over the given columns of their rows and rows of their columns.
+    /// </summary>
     public void ReflectThree(int k, double v1, double v2, double weight, (int Start, int End) columns, (int Start, int End) rows)
     {
         ReflectThreeRows(A[(k * Size + columns.Start)..], Size, columns.End - columns.Start, v1, v2, weight);

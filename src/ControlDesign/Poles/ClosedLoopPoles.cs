@@ -22,7 +22,8 @@ internal static class ClosedLoopPoles
             var least = Math.Log(AtOrigin) / loop.Loop.SampleTime;
             var poles = PoleModel.Of(loop).Eigenvalues();
             return Array.Exists(poles, Complex.IsNaN) ? null
-                : [.. poles.Select(pole => pole.Real <= least ? double.NegativeInfinity : pole).OrderBy(pole => (-pole.Real, pole.Imaginary))];
+                : [.. poles.Select(pole => pole.Real <= least ? double.NegativeInfinity : pole)
+                    .OrderBy(pole => (-pole.Real, pole.Imaginary))];
         }
         catch (InputException)
         {
@@ -34,7 +35,9 @@ internal static class ClosedLoopPoles
     public static Figure Draw(LoopModel loop)
     {
         var poles = Of(loop)?.Where(Complex.IsFinite).ToArray();
-        Curve[] curves = poles is null ? [] : [new([.. poles.Select(pole => pole.Real)], [.. poles.Select(pole => pole.Imaginary)], CurveStyle.Points)];
+        Curve[] curves = poles is null
+            ? []
+            : [new([.. poles.Select(pole => pole.Real)], [.. poles.Select(pole => pole.Imaginary)], CurveStyle.Points)];
         return new("Closed-loop poles", new("Real part", "1/s"), new("Imaginary part", "rad/s"), curves, []) { IsComplexPlane = true };
     }
 }

@@ -11,7 +11,9 @@ internal static class Hurwitz
 {
     public const int MostRoots = 8;
 
-    /// <summary>Above the tuner's tolerance, also once scaled: a miss of ε in a coefficient would move k roots by the k-th root of ε.</summary>
+    /// <summary>
+    /// Above the tuner's tolerance, also once scaled: a miss of ε in a coefficient would move k roots by the k-th root of ε.
+    /// </summary>
     private const double LeastMargin = 8e-7;
 
     private static readonly double[]?[] Margins = new double[MostRoots + 1][];
@@ -32,7 +34,9 @@ internal static class Hurwitz
         }
 
         // Scaled so that a lone conjugate pair gives its real part.
-        return condition < k ? (condition == 0 ? 1 : 0.5) * coefficients[k - condition].Real : 0.5 * Minor(coefficients, condition - k + 2, 0, 0);
+        return condition < k
+            ? (condition == 0 ? 1 : 0.5) * coefficients[k - condition].Real
+            : 0.5 * Minor(coefficients, condition - k + 2, 0, 0);
     }
 
     /// <summary>

@@ -36,7 +36,7 @@ internal sealed class PoleConditions(PoleEdge edge)
     /// <summary>On the edge, twins are kept 2 · TwinGap apart, clear of the cusp where they meet.</summary>
     private const double TwinGap = 4e-4;
 
-    /// <summary>A condition that has faded by this much is below some other one, and is left out.</summary>
+    /// <summary>A condition is left out once it is this share of a radius outside the range that it is meant for.</summary>
     private const double Faded = 0.5;
 
     /// <summary>Above this damping limit, the edge is so near the real axis that real poles matter and its map is singular.</summary>
@@ -59,7 +59,9 @@ internal sealed class PoleConditions(PoleEdge edge)
             }
         }
 
-        int[] real = hasTwins ? [] : [.. Enumerable.Range(0, poles.Length).Where(i => poles[i] is { Imaginary: 0, Real: < 0 }).OrderBy(i => poles[i].Real)];
+        int[] real = hasTwins
+            ? []
+            : [.. Enumerable.Range(0, poles.Length).Where(i => poles[i] is { Imaginary: 0, Real: < 0 }).OrderBy(i => poles[i].Real)];
         for (var i = 1; i < real.Length; i++)
         {
             chosen.Add(new(ConditionKind.RealPair, real[(i - 1)..(i + 1)], 2, 0, Math.Sqrt(poles[real[i - 1]].Real * poles[real[i]].Real)));
@@ -76,30 +78,39 @@ internal sealed class PoleConditions(PoleEdge edge)
         var depths = Array.ConvertAll(poles, pole => edge.Depth(pole, limit));
         if (condition.Kind == ConditionKind.Cluster)
         {
-            var fade = Beyond(depths[condition.Members - 1].Modulus(), ClusterRadius) + (poles.Length > condition.Members ? NearAxis(depths[^1]) : 0);
-            return (condition.Members == 1 ? -depths[0].Real : Clustered(depths[..condition.Members], condition.Index)) - fade;
+            var own = condition.Members == 1 ? -depths[0].Real : Clustered(depths[..condition.Members], condition.Index);
+            var next = poles.Length > condition.Members ? NearAxis(depths[^1]) : 0;
+            return own - Fade(Beyond(depths[condition.Members - 1].Modulus(), ClusterRadius)) - Fade(next);
         }
 
         var half = (depths[0] + depths[^1] * (Dual)(-1)) * (Dual)0.5;
-        return condition.Kind == ConditionKind.Single
-            ? edge.Miss(poles[0], limit) - NearAxis(depths[0]) - (poles.Length > 1 ? Within(half.Modulus(), TwinRadius) : 0)
-            : Twinned(0.5 * (depths[0].Real + depths[1].Real), half * half, condition.Index) - NearAxis(depths[0]) - Beyond(half.Modulus(), TwinRadius);
+        var excess = condition.Kind == ConditionKind.Single
+            ? edge.Miss(poles[0], limit) - Fade(poles.Length > 1 ? Within(half.Modulus(), TwinRadius) : 0)
+            : Twinned(0.5 * (depths[0].Real + depths[1].Real), half * half, condition.Index) - Fade(Beyond(half.Modulus(), TwinRadius));
+        return excess - Fade(NearAxis(depths[0]));
     }
+
+    /// <summary>Grows without limit as a condition gets to where it is left out.</summary>
+    private static Dual Fade(Dual share) => share.Value < Faded ? share / (1 - 1 / Faded * share) : double.PositiveInfinity;
 
     private static Dual Beyond(Dual distance, double radius) => distance.Value > radius ? 1 / radius * distance - 1 : 0;
 
     private static Dual Within(Dual distance, double radius) => distance.Value < radius ? 1 - 1 / radius * distance : 0;
 
-    private static Dual Clustered(ComplexDual[] depths, int index) =>
-        ClusterRadius * (Hurwitz.Margin(depths.Length, index) - Hurwitz.Condition(Array.ConvertAll(depths, depth => depth * (Dual)(1 / ClusterRadius)), index));
+    private static Dual Clustered(ComplexDual[] depths, int index)
+    {
+        var scaled = Array.ConvertAll(depths, depth => depth * (Dual)(1 / ClusterRadius));
+        return ClusterRadius * (Hurwitz.Margin(depths.Length, index) - Hurwitz.Condition(scaled, index));
+    }
 
-    /// <summary>The depths m ± √D both have real parts ≥ 0 just when x = Re m ≥ 0, x² ≥ Re D and |Im D| ≤ 2x √(x² - Re D).</summary>
+    /// <summary>
+    /// The depths m ± √D both have real parts ≥ 0 just when x = Re m ≥ 0, x² ≥ Re D and |Im D| ≤ 2x √(x² - Re D).</summary>
     private static Dual Twinned(Dual x, ComplexDual discriminant, int index)
     {
-        var (room, size) = (x * x - discriminant.Real, 2 * (x * x + TwinRadius * TwinRadius).Sqrt());
-
         // Where x < 0 the first condition fails already, and the root is free to be less steep.
-        var root = ((room.Value > TwinGap * TwinGap ? room : TwinGap * TwinGap) + (x.Value < 0 ? 4 * (x * x) : 0)).Sqrt();
+        var (room, outside) = (x * x - discriminant.Real, x.Value < 0 ? 4 * (x * x) : 0);
+        var root = ((room.Value > TwinGap * TwinGap ? room : TwinGap * TwinGap) + outside).Sqrt();
+        var size = 2 * (x * x + outside + TwinRadius * TwinRadius).Sqrt();
         return index switch
         {
             0 => -x,
@@ -141,7 +152,8 @@ internal sealed class PoleConditions(PoleEdge edge)
         }
 
         // Twins are listed once, by the one that a cluster would take last.
-        var isListed = twin >= 0 && NearestOwn(poles, depths, twin) == pole && (Complex.Abs(depths[twin]), twin).CompareTo((Complex.Abs(depths[pole]), pole)) > 0;
+        var isListed = twin >= 0 && NearestOwn(poles, depths, twin) == pole
+            && (Complex.Abs(depths[twin]), twin).CompareTo((Complex.Abs(depths[pole]), pole)) > 0;
         for (var index = 0; index < 4 && twin >= 0 && !isListed; index++)
         {
             chosen.Add(new(ConditionKind.Twin, [pole, twin], 2, index, -(10 + 10 * index) - Math.Atan(Math.Log(place))));
@@ -152,7 +164,8 @@ internal sealed class PoleConditions(PoleEdge edge)
     private static void ChooseClusters(Complex[] poles, Complex[] depths, List<Condition> chosen)
     {
         int[] near = [.. Enumerable.Range(0, poles.Length)
-            .Where(i => Complex.Abs(depths[i]) < (1 + Faded) * ClusterRadius && (poles[i].Imaginary == 0 || poles.Contains(Complex.Conjugate(poles[i]))))
+            .Where(i => Complex.Abs(depths[i]) < (1 + Faded) * ClusterRadius
+                && (poles[i].Imaginary == 0 || poles.Contains(Complex.Conjugate(poles[i]))))
             .OrderBy(i => Complex.Abs(depths[i]))];
         var balance = 0;
         for (var k = 1; k <= near.Length; k++)

@@ -14,6 +14,9 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
     /// <summary>A threshold with |threshold| ≤ Met asks whether the spec is met; any other asks about its slack or its miss.</summary>
     private const double Met = 1e-6;
 
+    /// <summary>A piece is dropped if it is more than Remote below both 0 and the highest one.</summary>
+    private const double Remote = 1;
+
     private readonly PoleConditions rules = new(edge);
     private readonly List<Piece> pieces = [];
     private readonly List<Condition> conditions = [];
@@ -32,8 +35,7 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
             }
             else
             {
-                rules.Choose(poles, limit.At(), conditions);
-                conditions.ForEach(condition => pieces.Add(new(condition.Place, Excess(condition, limit.At()).Value)));
+                Choose();
             }
         }
 
@@ -68,7 +70,29 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
         return new(value, limit.At(), unit, slope == 0 ? side * double.Epsilon : slope, Complex.Abs(worst), "rad/s");
     }
 
-    private Dual Excess(Condition condition, Dual at) => rules.Excess(condition, Array.ConvertAll(condition.Poles, i => (ComplexDual)poles[i]), at);
+    private void Choose()
+    {
+        rules.Choose(poles, limit.At(), conditions);
+        var highest = double.NegativeInfinity;
+        foreach (var condition in conditions)
+        {
+            pieces.Add(new(condition.Place, Excess(condition, limit.At()).Value));
+            highest = Math.Max(highest, pieces[^1].Value);
+        }
+
+        // A condition that has all but faded is steep, and would hold the step back.
+        for (var i = pieces.Count - 1; i >= 0; i--)
+        {
+            if (pieces[i].Value < Math.Min(highest, 0) - Remote)
+            {
+                pieces.RemoveAt(i);
+                conditions.RemoveAt(i);
+            }
+        }
+    }
+
+    private Dual Excess(Condition condition, Dual at) =>
+        rules.Excess(condition, Array.ConvertAll(condition.Poles, i => (ComplexDual)poles[i]), at);
 
     private double ExcessPerLimit(Condition condition) => Excess(condition, Dual.Parameter(limit.At(), 0)).Derivative(0);
 }

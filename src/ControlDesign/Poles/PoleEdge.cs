@@ -23,7 +23,8 @@ internal abstract class PoleEdge
 /// <param name="floor">What a miss is measured against, besides a limit that is or may become 0.</param>
 internal sealed class DecayEdge(Lazy<double> floor) : PoleEdge
 {
-    public override ComplexDual Depth(ComplexDual pole, Dual limit) => (pole + limit) * -((limit.Value < 0 ? -limit : limit) + floor.Value).Reciprocal();
+    public override ComplexDual Depth(ComplexDual pole, Dual limit) =>
+        (pole + limit) * -((limit.Value < 0 ? -limit : limit) + floor.Value).Reciprocal();
 
     public override (double, string, int) Measure(Complex pole) => (-pole.Real, "rad/s", 1);
 }

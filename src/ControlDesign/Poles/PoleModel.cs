@@ -85,7 +85,7 @@ internal sealed class PoleModel
     {
         var (block, index) = modes[pole];
         var (n, eigenvalue) = (system.States, block.T[index * (block.Size + 1)]);
-        var (left, right) = Eigenvectors(block, index, n);
+        var (left, right) = Eigenvectors(block, index);
         var (matrix, sum) = (MatrixOf(pass), default(ComplexDual));
         for (var i = 0; i < n; i++)
         {
@@ -101,7 +101,7 @@ internal sealed class PoleModel
         return sum.Chain(poles[pole], loop.Loop.SampleTime is { } step ? 1 / (step * (1 + eigenvalue)) : 1);
     }
 
-    private static (Complex[] Left, Complex[] Right) Eigenvectors(ModalBlock block, int index, int n)
+    private static (Complex[] Left, Complex[] Right) Eigenvectors(ModalBlock block, int index)
     {
         var (k, t) = (block.Size, block.T);
         var (left, right) = (new Complex[k], new Complex[k]);
@@ -122,7 +122,7 @@ internal sealed class PoleModel
             }
         }
 
-        return (ComplexDense.Multiply(left, block.B, k), ComplexDense.Multiply(block.C, right, k).AsSpan(0, n).ToArray());
+        return (ComplexDense.Multiply(left, block.B, k), ComplexDense.Multiply(block.C, right, k));
     }
 
     private Dual[] MatrixOf(int pass)
@@ -175,13 +175,18 @@ internal sealed class PoleModel
     }
 
     private Complex InSPlane(Complex eigenvalue) =>
-        loop.Loop.SampleTime is not { } step ? eigenvalue : (eigenvalue == -1 ? Math.Log(double.Epsilon) : ComplexDense.LogOnePlus(eigenvalue)) / step;
+        loop.Loop.SampleTime is not { } step
+            ? eigenvalue
+            : (eigenvalue == -1 ? Math.Log(double.Epsilon) : ComplexDense.LogOnePlus(eigenvalue)) / step;
 
-    /// <summary>The indices of the eigenvalues that are left once the modes that the controller's minimal realisation lacks are taken out.</summary>
+    /// <summary>
+    /// The indices of the eigenvalues that are left once the modes that the controller's minimal realisation lacks are taken out.
+    /// </summary>
     private List<int> Visible(Complex[] eigenvalues)
     {
         List<int> visible = [.. Enumerable.Range(0, eigenvalues.Length)];
-        if (controller.States == 0 || !controller.Load(0) || (Realisation.Of(controller) is var written && written.Minimal() is var minimal && minimal == written))
+        var written = controller.States > 0 && controller.Load(0) ? Realisation.Of(controller) : null;
+        if (written?.Minimal() is not { } minimal || minimal == written)
         {
             return visible;
         }
@@ -196,7 +201,10 @@ internal sealed class PoleModel
         foreach (var mode in hidden.TakeWhile(_ => visible.Count > 0))
         {
             var nearest = visible.MinBy(i => Complex.Abs(eigenvalues[i] - mode));
-            _ = Complex.Abs(eigenvalues[nearest] - mode) <= SameMode * Math.Max(Complex.Abs(mode), floor) && visible.Remove(nearest);
+            if (Complex.Abs(eigenvalues[nearest] - mode) <= SameMode * Math.Max(Complex.Abs(mode), floor))
+            {
+                visible.Remove(nearest);
+            }
         }
 
         return visible;

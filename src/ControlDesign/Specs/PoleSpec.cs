@@ -22,7 +22,8 @@ public abstract partial class Spec
         StepLimits.Require("max_frequency", maxFrequency, static frequency => frequency > 0, "above 0");
         if (decay is { IsConstant: true } && maxFrequency is { IsConstant: true } && decay.Number > maxFrequency.Number)
         {
-            throw new InputException(Invariant($"no pole decays at {decay.Number} with a frequency of at most {maxFrequency.Number}")).About("decay");
+            throw new InputException(Invariant($"no pole decays at {decay.Number} with a frequency of at most {maxFrequency.Number}"))
+                .About("decay");
         }
 
         return (decay ?? damping ?? maxFrequency) is null
@@ -39,7 +40,8 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override string Description => "pole region";
 
-    internal override IEnumerable<Variable> Variables => new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
+    internal override IEnumerable<Variable> Variables =>
+        new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
@@ -47,11 +49,20 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
         // Fixed at the first point, so that φ stays one smooth function of the parameters.
         var floor = new Lazy<double>(() =>
-            decay is { IsConstant: true, Number: > 0 } ? 0 : 0.1 * model.Poles.Select(Complex.Abs).Where(double.IsNormal).DefaultIfEmpty(1).Min());
-        return [.. Edge("decay", decay, new DecayEdge(floor)), .. Edge("damping", damping, new DampingEdge()), .. Edge("max_frequency", maxFrequency, new FrequencyEdge())];
+            decay is { IsConstant: true, Number: > 0 }
+                ? 0
+                : 0.1 * model.Poles.Select(Complex.Abs).Where(double.IsNormal).DefaultIfEmpty(1).Min());
+        return
+        [
+            .. Edge("decay", decay, new DecayEdge(floor)),
+            .. Edge("damping", damping, new DampingEdge()),
+            .. Edge("max_frequency", maxFrequency, new FrequencyEdge()),
+        ];
 
         Limit[] Edge(string key, Expression? limit, PoleEdge edge) =>
-            limit is not null && new PoleConstraint(model, edge, new(limit, loop.Point)) is var constraint ? [new(key, constraint, constraint.Read)] : [];
+            limit is not null && new PoleConstraint(model, edge, new(limit, loop.Point)) is var constraint
+                ? [new(key, constraint, constraint.Read)]
+                : [];
     }
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
@@ -65,12 +76,13 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
         Complex[] outline =
         [
             corner,
-            .. Enumerable.Range(0, OutlinePoints + 1).Select(i => -Complex.FromPolarCoordinates(radius, widest * (2.0 * i / OutlinePoints - 1))),
+            .. Enumerable.Range(0, OutlinePoints + 1)
+                .Select(i => -Complex.FromPolarCoordinates(radius, widest * (2.0 * i / OutlinePoints - 1))),
             Complex.Conjugate(corner),
         ];
         Region region = new([.. outline.Select(point => point.Real)], [.. outline.Select(point => point.Imaginary)], RegionSide.Outside);
         var rightmost = figure.Curves.SelectMany(curve => curve.X).Append(0).Max() + 0.1 * reach;
-        return [maxFrequency is not null || reach == 0 ? figure with { Forbidden = [region] }
-            : figure with { Forbidden = [region], X = figure.X with { Range = (-reach, rightmost) }, Y = figure.Y with { Range = (-reach, reach) } }];
+        var (x, y) = (figure.X with { Range = (-reach, rightmost) }, figure.Y with { Range = (-reach, reach) });
+        return [(maxFrequency is null && reach > 0 ? figure with { X = x, Y = y } : figure) with { Forbidden = [region] }];
     }
 }

@@ -30,7 +30,7 @@ public abstract partial class Spec
         Expression? settlingTime = null,
         Expression? settlingBandPercent = null,
         Expression? riseTime = null) =>
-        new StepSpec(of, new StepLimits(max, min, window, overshootPercent, undershootPercent, settlingTime, settlingBandPercent, riseTime).Validated());
+        new StepSpec(of, new(max, min, window, overshootPercent, undershootPercent, settlingTime, settlingBandPercent, riseTime));
 }
 
 internal sealed class StepSpec : Spec
@@ -42,8 +42,12 @@ internal sealed class StepSpec : Spec
 
     public StepSpec(Tf of, StepLimits limits)
     {
-        this.limits = limits;
-        this.of = of.IsScalar ? of : throw new InputException($"a step spec needs a single response, not a {of.Size} matrix", "pick an entry, as in T[1,1]").About("of");
+        (this.of, this.limits) = (of, limits.Validated());
+        if (!of.IsScalar)
+        {
+            throw new InputException($"a step spec needs a single response, not a {of.Size} matrix", "pick an entry, as in T[1,1]")
+                .About("of");
+        }
     }
 
     internal override string Type => "step";
@@ -67,9 +71,15 @@ internal sealed class StepSpec : Spec
 
         if (limits.NeedsFinal)
         {
+            if (response.EndsAtZero == true)
+            {
+                throw new InputException(
+                    $"the step response of {of} ends at 0, so it has no overshoot, undershoot, rise or settling time",
+                    "bound it with max and min");
+            }
+
             simulation.RequireFinalValues();
-            compiled.AddRange(response.EndsAtZero != true ? CompileRelative(loop, response) : throw new InputException(
-                $"the step response of {of} ends at 0, so it has no overshoot, undershoot, rise or settling time", "bound it with max and min"));
+            compiled.AddRange(CompileRelative(loop, response));
         }
 
         return compiled;
@@ -78,13 +88,15 @@ internal sealed class StepSpec : Spec
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
         var settling = limits.SettlingTime?.Evaluate(loop.Point.ValueOf) ?? 0;
-        var times = limits.Bounds.Select(side => limits.StretchOf(side.Bound)).SelectMany(stretch => new[] { 1.5 * stretch.Start, stretch.End });
+        var times =
+            limits.Bounds.Select(side => limits.StretchOf(side.Bound)).SelectMany(stretch => new[] { 1.5 * stretch.Start, stretch.End });
         var (figure, final) = StepAnalysis.Draw(loop, of, times.Append(1.5 * settling).Where(double.IsFinite).Max());
         var last = loop.Horizon ?? (figure.Curves is [{ X: [.., var drawn] }] ? drawn : 0);
         var regions = limits.Bounds.Select(side => Outline(side.Bound, side.Sign, limits.StretchOf(side.Bound), 1)).ToList();
         if (double.IsNormal(final))
         {
-            regions.AddRange(limits.RelativeBounds.Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), final)));
+            regions.AddRange(
+                limits.RelativeBounds.Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), final)));
         }
 
         return [figure with { Forbidden = [.. regions.Where(region => region.X[0] < region.X[^1])] }];
@@ -92,7 +104,8 @@ internal sealed class StepSpec : Spec
         Region Outline(StepBound bound, int sign, (double Start, double End) stretch, double unit)
         {
             var (curve, end) = (new BoundCurve(bound, loop.Point), Math.Max(stretch.Start, Math.Min(stretch.End, last)));
-            var inside = curve.IsCurved ? Enumerable.Range(1, CurvePoints).Select(i => stretch.Start + (end - stretch.Start) * i / CurvePoints)
+            var inside = curve.IsCurved
+                ? Enumerable.Range(1, CurvePoints).Select(i => stretch.Start + (end - stretch.Start) * i / CurvePoints)
                 : curve.Corners.SelectMany(corner => new[] { Math.BitDecrement(corner), corner }).Order();
             double[] x = [stretch.Start, .. inside.Where(time => time > stretch.Start && time < end), end];
             return new(x, Array.ConvertAll(x, time => unit * curve.At(time)), sign * unit > 0 ? RegionSide.Above : RegionSide.Below);
@@ -105,7 +118,8 @@ internal sealed class StepSpec : Spec
         var (start, end) = (wanted.Start, Math.Min(wanted.End, loop.Horizon ?? double.PositiveInfinity));
         if (start > end)
         {
-            throw new InputException(Invariant($"{key} starts at {start} s, after the horizon of {end} s"), "raise the horizon, or remove it");
+            throw new InputException(
+                Invariant($"{key} starts at {start} s, after the horizon of {end} s"), "raise the horizon, or remove it");
         }
 
         return loop.Loop.SampleTime is { } step && Math.Ceiling(start / step - Trace.OnSample) > Math.Floor(end / step + Trace.OnSample)
@@ -116,18 +130,21 @@ internal sealed class StepSpec : Spec
     private IEnumerable<Limit> CompileRelative(LoopModel loop, SimulatedResponse response)
     {
         var horizon = response.Simulation.Horizon;
-        if (limits.SettlingTime is { } settling)
+        if (limits.SettlingTime is { IsConstant: true } settling)
         {
-            _ = settling.IsConstant ? Stretch(loop, "settling_time", (settling.Number, horizon))
-                : loop.Loop.SampleTime is null ? default
-                : throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
+            Stretch(loop, "settling_time", (settling.Number, horizon));
+        }
+        else if (limits.SettlingTime is not null && loop.Loop.SampleTime is not null)
+        {
+            throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }
 
         foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);
             var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon);
-            yield return new(key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));
+            yield return new(
+                key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));
         }
 
         if (limits.RiseTime is { } riseTime)

@@ -87,9 +87,10 @@ internal sealed class FractionWiring(Network network)
         {
             (signal, smoothness) = (Divide(signal, poles[i].Factor), smoothness + poles[i].Factor.Degree);
             var slowest = i + 1 == poles.Count || poles[i].Factor == first ? 0 : poles[i].Rate / NearbyRates;
-            for (int next; (next = zeros.FindIndex(zero => zero.Factor.Degree <= smoothness && zero.Rate >= slowest)) >= 0; zeros.RemoveAt(next))
+            while (zeros.FindIndex(zero => zero.Factor.Degree <= smoothness && zero.Rate >= slowest) is >= 0 and var next)
             {
                 (signal, smoothness) = (Multiply(signal, zeros[next].Factor.Terms), smoothness - zeros[next].Factor.Degree);
+                zeros.RemoveAt(next);
             }
         }
 
@@ -97,7 +98,9 @@ internal sealed class FractionWiring(Network network)
         return network.Delayed(fraction.Gain.Is(1) ? signal : Network.Sum().Add(fraction.Gain, signal), Seconds(fraction.Delay));
     }
 
-    /// <summary>The factors above (1) or below (-1) the line, by the geometric mean of their roots at the start values, fastest first.</summary>
+    /// <summary>
+    /// The factors above (1) or below (-1) the line, by the geometric mean of their roots at the start values, fastest first.
+    /// </summary>
     private static List<(QuasiPolynomial Factor, double Rate)> Sorted(Fraction fraction, int side, QuasiPolynomial? first)
     {
         var factors = new List<(QuasiPolynomial Factor, double Rate)>();
@@ -105,7 +108,8 @@ internal sealed class FractionWiring(Network network)
         {
             var c = factor.Terms[0].Coefficients;
             var rate = factor == first ? double.PositiveInfinity
-                : c.Length == 1 || side * power < 0 ? 0 : Math.Pow(Math.Abs((c[0] / c[^1]).Evaluate(static variable => variable.Start)), 1.0 / (c.Length - 1));
+                : c.Length == 1 || side * power < 0 ? 0
+                : Math.Pow(Math.Abs((c[0] / c[^1]).Evaluate(static variable => variable.Start)), 1.0 / (c.Length - 1));
             var place = factors.FindIndex(other => other.Rate < rate);
             factors.InsertRange(place < 0 ? factors.Count : place, Enumerable.Repeat((factor, rate), Math.Max(side * power, 0)));
         }
@@ -114,7 +118,8 @@ internal sealed class FractionWiring(Network network)
     }
 
     private static double Seconds(Expression delay) =>
-        !delay.IsConstant ? throw new InputException($"the delay {delay} is tuned, which time responses do not support", "make it a constant")
+        !delay.IsConstant
+            ? throw new InputException($"the delay {delay} is tuned, which time responses do not support", "make it a constant")
         : delay.Number < 0 ? throw new InputException(Invariant($"the response would come {-delay.Number} s before its cause"))
         : delay.Number;
 
@@ -153,7 +158,8 @@ internal sealed class FractionWiring(Network network)
         Expression[] remainder = [.. Enumerable.Range(1, Math.Max(above.Length, below.Length) - 1)
             .Select(k => (k < above.Length ? above[k] : 0) - (k < below.Length ? residue * below[k] : 0))];
         var direct = rest.Factors.Where(factor => factor.Power < 0)
-            .Aggregate(Fraction.Of(QuasiPolynomial.Of(remainder)), (product, factor) => product * Fraction.Of(factor.Base).Pow(factor.Power));
+            .Aggregate(
+                Fraction.Of(QuasiPolynomial.Of(remainder)), (product, factor) => product * Fraction.Of(factor.Base).Pow(factor.Power));
         return (Fraction.Constant(residue), direct);
     }
 

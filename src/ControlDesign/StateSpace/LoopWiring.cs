@@ -78,10 +78,12 @@ internal sealed class LoopWiring
         Signal[] inputs = [.. Enumerable.Range(0, loop.Plant.Measurements).Select(_ => new Signal(SignalKind.Input))];
         var excess = controller.Value.Cast<Fraction>().Max(entry => Math.Max(0, entry.NumeratorDegree - entry.DenominatorDegree));
         var lags = Fraction.Of(QuasiPolynomial.Of(1, Math.PI / SmoothingRate)).Pow(-excess);
-        return new(Network, inputs, fractions.Apply(controller.Value, [.. inputs.Select(input => fractions.Apply(lags, input))]), loop.Point);
+        return new(
+            Network, inputs, fractions.Apply(controller.Value, [.. inputs.Select(input => fractions.Apply(lags, input))]), loop.Point);
     }
 
-    private static Signal[] Unit(int size, int index, Signal signal) => [.. Enumerable.Range(0, size).Select(i => i == index ? signal : Network.Zero)];
+    private static Signal[] Unit(int size, int index, Signal signal) =>
+        [.. Enumerable.Range(0, size).Select(i => i == index ? signal : Network.Zero)];
 
     private static bool IsClosedLoop(Tf formula) => formula.Nodes().Any(node => node is
     {
@@ -109,7 +111,8 @@ internal sealed class LoopWiring
             TfKind.Product => Apply(parts[0], Apply(parts[1], input)),
             TfKind.Power when formula.Exponent > 0 && double.IsInteger(formula.Exponent) =>
                 Enumerable.Range(0, (int)formula.Exponent).Aggregate(input, (signal, _) => Apply(parts[0], signal)),
-            _ => throw new InputException($"{formula} has no time response on this loop", "use sums and products of S, T, CS, PS and the like"),
+            _ => throw new InputException(
+                $"{formula} has no time response on this loop", "use sums and products of S, T, CS, PS and the like"),
         };
     }
 
@@ -133,8 +136,11 @@ internal sealed class LoopWiring
         };
     }
 
-    private Signal[] Measured(Signal[] controls) =>
-        plant.Value.Apply(Network, [.. Unit(loop.Plant.Inputs - controls.Length, 0, Network.Zero), .. controls])[^loop.Plant.Measurements..];
+    private Signal[] Measured(Signal[] controls)
+    {
+        var open = Unit(loop.Plant.Inputs - controls.Length, 0, Network.Zero);
+        return plant.Value.Apply(Network, [.. open, .. controls])[^loop.Plant.Measurements..];
+    }
 
     /// <summary>The closed loop with a signal entering as a reference (T), as a load (PS) or at an open input (Tzw).</summary>
     private Copy Close(ResponseKind place, int column, Signal input)

@@ -23,7 +23,8 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
 
     public double[,] D { get; } = d;
 
-    public Complex[] Poles { get; } = [.. blocks.SelectMany(block => Enumerable.Range(0, block.Size).Select(i => block.T[i * (block.Size + 1)]))];
+    public Complex[] Poles { get; } =
+        [.. blocks.SelectMany(block => Enumerable.Range(0, block.Size).Select(i => block.T[i * (block.Size + 1)]))];
 
     /// <summary>Reduces a system. A discrete one comes out in δ = z - 1.</summary>
     public static ModalForm Of(double[,] a, double[,] b, double[,] c, double[,] d, bool isDiscrete = false)

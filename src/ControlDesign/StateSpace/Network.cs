@@ -61,7 +61,9 @@ internal sealed class Network(bool isDiscrete)
     /// <summary>Only an improper loop keeps asking for higher derivatives than this.</summary>
     private const int MostOrder = 200;
 
-    /// <summary>A sum of constants is zero if |sum| ≤ Cancelled · its largest term, as with a Markov parameter in a rotated basis.</summary>
+    /// <summary>
+    /// A sum of constants is zero if |sum| ≤ Cancelled · its largest term, as with a Markov parameter in a rotated basis.
+    /// </summary>
     private const double Cancelled = 1e-12;
 
     private readonly Dictionary<Signal, Signal> derivatives = [];
@@ -90,7 +92,8 @@ internal sealed class Network(bool isDiscrete)
     {
         if (IsDiscrete && delay > MostDelaySamples)
         {
-            throw new InputException(Invariant($"a delay of {delay} samples passes the limit of {MostDelaySamples} for time responses and poles"));
+            throw new InputException(
+                Invariant($"a delay of {delay} samples passes the limit of {MostDelaySamples} for time responses and poles"));
         }
 
         for (var k = 0; IsDiscrete && k < delay; k++)
@@ -105,7 +108,9 @@ internal sealed class Network(bool isDiscrete)
     {
         if (source != Zero && !derivatives.ContainsKey(source))
         {
-            derivatives[source] = source.Order < MostOrder ? new(SignalKind.Derivative, source) { Order = source.Order + 1 } : throw new ImproperException();
+            derivatives[source] = source.Order < MostOrder
+                ? new(SignalKind.Derivative, source) { Order = source.Order + 1 }
+                : throw new ImproperException();
         }
 
         return derivatives.GetValueOrDefault(source, Zero);
@@ -186,7 +191,9 @@ internal sealed class Network(bool isDiscrete)
     {
         if (terms is [var only])
         {
-            return only.Gain.Is(1) ? FormOf(only.Signal) : Array.ConvertAll(FormOf(only.Signal), term => term with { Gain = only.Gain * term.Gain });
+            return only.Gain.Is(1)
+                ? FormOf(only.Signal)
+                : Array.ConvertAll(FormOf(only.Signal), term => term with { Gain = only.Gain * term.Gain });
         }
 
         var sums = new OrderedDictionary<Signal, (Expression Gain, double Largest)>(terms.Length);

@@ -27,7 +27,9 @@ internal sealed class PlantModes
 
     public IReadOnlyList<ModalTerm> Terms { get; }
 
-    /// <summary>The modes of a state-space plant or a transfer plant in s, behind a zero-order hold if the loop is discrete and it is not.</summary>
+    /// <summary>
+    /// The modes of a state-space plant or a transfer plant in s, behind a zero-order hold if the loop is discrete and it is not.
+    /// </summary>
     /// <exception cref="InputException">The plant has no such form.</exception>
     public static PlantModes Of(Plant plant, double? sampleTime)
     {
@@ -87,7 +89,8 @@ internal sealed class PlantModes
                 foreach (var (delay, numerator) in entry.Numerator().Terms)
                 {
                     var coefficients = Array.ConvertAll(numerator, coefficient => coefficient.Number);
-                    terms.Add(new(delay.Number, Realise(coefficients, entry.Factors, new double[transfer.Rows, transfer.Columns], row, column)));
+                    terms.Add(
+                        new(delay.Number, Realise(coefficients, entry.Factors, new double[transfer.Rows, transfer.Columns], row, column)));
                 }
             }
         }

@@ -22,7 +22,9 @@ internal sealed class PlantWiring
 
     /// <param name="plant">A state-space plant, or a transfer plant that is rational but for delays.</param>
     /// <param name="sampleTime">The loop's.</param>
-    /// <param name="keepHiddenModes">Whether every pole of a large state-space plant must appear exactly once, at the cost of speed.</param>
+    /// <param name="keepHiddenModes">
+    /// Whether every pole of a large state-space plant must appear exactly once, at the cost of speed.
+    /// </param>
     public PlantWiring(Plant plant, double? sampleTime, bool keepHiddenModes)
     {
         var isHeld = sampleTime is not null && !plant.IsDiscrete;
@@ -34,7 +36,9 @@ internal sealed class PlantWiring
 
         if (plant.Matrices is { } matrices)
         {
-            var delay = plant.IsDiscrete ? PlantModes.InSamples(matrices.Delay, sampleTime!.Value, mustBeWhole: true).Whole : matrices.Delay;
+            var delay = plant.IsDiscrete
+                ? PlantModes.InSamples(matrices.Delay, sampleTime!.Value, mustBeWhole: true).Whole
+                : matrices.Delay;
             taps.AddRange(Enumerable.Range(0, plant.Inputs).Select(input => (input, delay)));
             system = matrices.States > MostDenseStates && !keepHiddenModes
                 ? RealModes.Of(PlantModes.Of(plant, plant.IsDiscrete ? sampleTime : null).Terms[0].Form, plant.IsDiscrete)
@@ -84,7 +88,10 @@ internal sealed class PlantWiring
             var row = i < states.Length ? states[i] : outputs[i - states.Length];
             for (var j = 0; j < columns.Length; j++)
             {
-                _ = system[i, j] == 0 ? row : row.Add(system[i, j], columns[j]);
+                if (system[i, j] != 0)
+                {
+                    row.Add(system[i, j], columns[j]);
+                }
             }
         }
 
@@ -94,8 +101,13 @@ internal sealed class PlantWiring
     private static Realisation AsGiven(StateSpaceMatrices given)
     {
         var n = given.States;
-        return Realisation.Of(n, given.D.GetLength(1), given.D.GetLength(0), (i, j) =>
-            i < n ? j < n ? given.A[i, j] - (given.IsDiscrete && i == j ? 1 : 0) : given.B[i, j - n] : j < n ? given.C[i - n, j] : given.D[i - n, j - n]);
+        return Realisation.Of(n, given.D.GetLength(1), given.D.GetLength(0), (i, j) => (i < n, j < n) switch
+        {
+            (true, true) => given.A[i, j] - (given.IsDiscrete && i == j ? 1 : 0),
+            (true, false) => given.B[i, j - n],
+            (false, true) => given.C[i - n, j],
+            _ => given.D[i - n, j - n],
+        });
     }
 
     private static Realisation? Close(Network network, IReadOnlyList<Signal> inputs, Signal[] outputs)
@@ -128,7 +140,8 @@ internal sealed class PlantWiring
         for (var k = 0; k < entries.Length; k++)
         {
             var (row, column) = Math.DivRem(k, entries.GetLength(1));
-            var (rational, delayed) = (Fraction.Constant(entries[row, column].Gain), Fraction.Of(QuasiPolynomial.Delayed(entries[row, column].Delay, 1)));
+            var rational = Fraction.Constant(entries[row, column].Gain);
+            var delayed = Fraction.Of(QuasiPolynomial.Delayed(entries[row, column].Delay, 1));
             foreach (var (factor, power) in entries[row, column].Factors)
             {
                 (factor.Polynomial is null && power > 0 ? ref delayed : ref rational) *= Fraction.Of(factor).Pow(power);
@@ -142,7 +155,8 @@ internal sealed class PlantWiring
                     inputs.Add(new(SignalKind.Input));
                 }
 
-                outputs[row].Add(1, wiring.Apply(rational * Fraction.Of(QuasiPolynomial.Of(numerator)), inputs[taps.IndexOf((column, delay.Number))]));
+                var input = inputs[taps.IndexOf((column, delay.Number))];
+                outputs[row].Add(1, wiring.Apply(rational * Fraction.Of(QuasiPolynomial.Of(numerator)), input));
             }
         }
 
@@ -158,7 +172,8 @@ internal sealed class PlantWiring
         var (n, m) = (continuous.States, continuous.Inputs);
         Complex[] a = [.. Enumerable.Range(0, n * n).Select(k => (Complex)continuous[k / n, k % n])];
         var (step, hold) = MatrixExponential.Of(a, n, sampleTime);
-        var held = Realisation.Of(n, 2 * m, continuous.Outputs, (i, j) => i < n ? j < n ? step[i * n + j].Real : 0 : j < n + m ? continuous[i, j] : 0);
+        var held = Realisation.Of(n, 2 * m, continuous.Outputs, (i, j) =>
+            i < n && j < n ? step[i * n + j].Real : i >= n && j < n + m ? continuous[i, j] : 0);
         for (var j = 0; j < m; j++)
         {
             var (whole, offset) = PlantModes.InSamples(taps[j].Delay, sampleTime, mustBeWhole: false);

@@ -45,7 +45,8 @@ internal static class RealModes
         var largest = block.B.MaxBy(ComplexDense.Size);
         var phase = largest == 0 ? 1 : largest / Complex.Abs(largest);
         var (b, c) = (Array.ConvertAll(block.B, entry => entry / phase), Array.ConvertAll(block.C, entry => weight * entry * phase));
-        var isReal = block.T.All(entry => entry.Imaginary == 0) && b.All(entry => Math.Abs(entry.Imaginary) <= NearlyReal * Complex.Abs(largest));
+        var isReal = block.T.All(entry => entry.Imaginary == 0)
+            && b.All(entry => Math.Abs(entry.Imaginary) <= NearlyReal * Complex.Abs(largest));
         var n = isReal ? k : 2 * k;
         return Realisation.Of(n, inputs, outputs, (i, j) =>
         {

@@ -24,11 +24,9 @@ internal sealed class Realisation(int states, int inputs, int outputs)
     public ref double this[int row, int column] => ref entries[row * (States + Inputs) + column];
 
     /// <summary>The values of a loaded system with no delays.</summary>
-    public static Realisation Of(SparseSystem system) => Of(system.Closed(), system);
-
-    public static Realisation Of(Dual[] closed, SparseSystem system)
+    public static Realisation Of(SparseSystem system)
     {
-        var result = new Realisation(system.States, system.Inputs, system.Outputs);
+        var (closed, result) = (system.Closed(), new Realisation(system.States, system.Inputs, system.Outputs));
         for (var i = 0; i < closed.Length; i++)
         {
             result.entries[i] = closed[i].Value;
@@ -68,7 +66,9 @@ internal sealed class Realisation(int states, int inputs, int outputs)
         return poles;
     }
 
-    /// <summary>The system without its unreachable and unobservable states; itself if it has none, or if leaving them out is in doubt.</summary>
+    /// <summary>
+    /// The system without its unreachable and unobservable states; itself if it has none, or if leaving them out is in doubt.
+    /// </summary>
     public Realisation Minimal()
     {
         var reduced = Balanced().Reachable().Transposed().Reachable().Transposed();

@@ -37,7 +37,7 @@ internal static class ResponseProducts
             Collect(formula.Operands[1], chain, ref weight, loop);
         }
         else if (formula.Kind == TfKind.Response && chain is [.., { Kind: TfKind.Response } last]
-            && (Product(last.Response, formula.Response, loop.IsSiso) ?? (loop.IsSiso ? Product(formula.Response, last.Response, true) : null)) is { } kind)
+            && Product(last.Response, formula.Response, loop.IsSiso) is { } kind)
         {
             chain.RemoveAt(chain.Count - 1);
             Collect(loop.Response(kind), chain, ref weight, loop);
@@ -48,10 +48,13 @@ internal static class ResponseProducts
         }
     }
 
-    private static ResponseKind? Product(ResponseKind left, ResponseKind right, bool isSiso) => (left, right) switch
+    private static ResponseKind? Product(ResponseKind left, ResponseKind right, bool commute) =>
+        commute && (left, right) is (C, P) ? L : Product(left, right) ?? (commute ? Product(right, left) : null);
+
+    private static ResponseKind? Product(ResponseKind left, ResponseKind right) => (left, right) switch
     {
         (P, C) => L,
-        (C, P) => isSiso ? L : Li,
+        (C, P) => Li,
         (C, S) or (Si, C) => CS,
         (S, P) or (P, Si) => PS,
         (L, S) or (S, L) or (P, CS) or (PS, C) => T,

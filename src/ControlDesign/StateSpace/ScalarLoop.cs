@@ -32,7 +32,10 @@ internal sealed class ScalarLoop
             : null;
 
     /// <summary>Null where the formula is irrational or in z.</summary>
-    public Fraction? FractionOf(Tf scalar) => scalar.Has(TfContent.Z) ? null : Fraction.Of(scalar, leaf => leaf.Kind != TfKind.Response ? null : leaf.Response switch
+    public Fraction? FractionOf(Tf scalar) =>
+        scalar.Has(TfContent.Z) ? null : Fraction.Of(scalar, leaf => leaf.Kind == TfKind.Response ? FractionOf(leaf.Response) : null);
+
+    private Fraction? FractionOf(ResponseKind response) => response switch
     {
         ResponseKind.P => plant,
         ResponseKind.C => controller,
@@ -42,5 +45,5 @@ internal sealed class ScalarLoop
         ResponseKind.CS => controller * sensitivity,
         ResponseKind.PS => plant * sensitivity,
         _ => plant * controller * sensitivity,
-    });
+    };
 }

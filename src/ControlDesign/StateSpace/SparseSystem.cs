@@ -10,7 +10,9 @@ namespace ControlDesign.StateSpace;
 /// </summary>
 internal sealed class SparseSystem
 {
-    /// <summary>A parameter at 0 that makes a gain infinite, as a filter's time constant does, is taken as this · its start instead.</summary>
+    /// <summary>
+    /// A parameter at 0 that makes a gain infinite, as a filter's time constant does, is taken as this · its start instead.
+    /// </summary>
     private const double NearlyZero = 1e-10;
 
     private readonly OperatingPoint point;

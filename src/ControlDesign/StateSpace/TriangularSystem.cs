@@ -4,7 +4,9 @@ using Sqp;
 
 namespace ControlDesign.StateSpace;
 
-/// <summary>A system (T, B, C) in complex Schur form, on its way to block-diagonal form by the method of Bavely and Stewart (1979).</summary>
+/// <summary>
+/// A system (T, B, C) in complex Schur form, on its way to block-diagonal form by the method of Bavely and Stewart (1979).
+/// </summary>
 internal sealed class TriangularSystem(int n, Complex[] t, Complex[] b, Complex[] c)
 {
     /// <summary>A block is split off only if its decoupling matrix has |X| ≤ MostCoupling, which bounds the digits lost.</summary>

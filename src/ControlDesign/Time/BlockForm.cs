@@ -32,7 +32,8 @@ internal sealed class BlockForm
             (offset, largest) = (offset + n * n, Math.Max(largest, n));
         }
 
-        (Diagonal, Scales, Pivot, PivotScales) = (new Dual[offset], new double[system.States], new Dual[largest * largest], new double[largest]);
+        (Diagonal, Scales, Pivot, PivotScales) =
+            (new Dual[offset], new double[system.States], new Dual[largest * largest], new double[largest]);
         (Right, Solution) = (new Dual[Count * largest], new Dual[Count * largest]);
         (sizes, vector, image) = (new double[largest * largest], new double[system.Inner], new double[system.Inner]);
         earlier = new double[system.Inner];
@@ -106,7 +107,9 @@ internal sealed class BlockForm
         return varies;
     }
 
-    /// <summary>The most that any state grows per product with the matrix of magnitudes. Unlike a norm, that does not depend on units.</summary>
+    /// <summary>
+    /// The most that any state grows per product with the matrix of magnitudes. Unlike a norm, that does not depend on units.
+    /// </summary>
     private double PerronRoot()
     {
         var (logGrowth, most) = (0.0, 0.0);

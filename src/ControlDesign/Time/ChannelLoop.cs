@@ -45,7 +45,9 @@ internal sealed class ChannelLoop(BlockForm form)
         signals[system.Inner * Count] = 1;
     }
 
-    /// <summary>Solves a step from the states and channels at its start, given in the signals what earlier steps add to each channel.</summary>
+    /// <summary>
+    /// Solves a step from the states and channels at its start, given in the signals what earlier steps add to each channel.
+    /// </summary>
     public void Solve(StepEquations step, ReadOnlySpan<Dual> start, Span<Dual> signals)
     {
         var channels = signals.Slice(form.System.States * Count, size);

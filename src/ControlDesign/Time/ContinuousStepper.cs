@@ -4,16 +4,22 @@ using static ControlDesign.Time.Legendre;
 
 namespace ControlDesign.Time;
 
-/// <summary>The method of steps with polynomial pieces, each as long as keeps every output and every channel within the tolerance.</summary>
+/// <summary>
+/// The method of steps with polynomial pieces, each as long as keeps every output and every channel within the tolerance.
+/// </summary>
 internal sealed class ContinuousStepper : Stepper
 {
-    /// <summary>A piece stands if its last coefficient ≤ Tolerance · the size that the signal has reached. The error is about a tenth of that.</summary>
+    /// <summary>
+    /// A piece stands if its last coefficient ≤ Tolerance · the size that the signal has reached. The error is about a tenth of that.
+    /// </summary>
     private const double Tolerance = 2e-10;
 
     /// <summary>A channel may miss its source by MisfitShare · the tolerance, since the source's own pieces meet no better.</summary>
     private const double MisfitShare = 4;
 
-    /// <summary>With length · fastest rate ≤ Resolved, the series' remainder is below rounding, however small the signal still is.</summary>
+    /// <summary>
+    /// With length · fastest rate ≤ Resolved, the series' remainder is below rounding, however small the signal still is.
+    /// </summary>
     private const double Resolved = 0.25;
 
     private const int MostFactorisations = 128;
@@ -35,7 +41,8 @@ internal sealed class ContinuousStepper : Stepper
         (form, schedule) = (new(system), new(system.Delays));
         lines = Array.ConvertAll(system.Delays, delay => new DelayLine(delay, schedule));
         (isExact, ends, sources) = (new bool[system.Channels], new Dual[system.Inner], new Dual[system.Channels * Count]);
-        (peaks, shortestDelay) = (new double[system.Channels + system.Outputs], system.Delays.DefaultIfEmpty(double.PositiveInfinity).Min());
+        (peaks, shortestDelay) =
+            (new double[system.Channels + system.Outputs], system.Delays.DefaultIfEmpty(double.PositiveInfinity).Min());
     }
 
     public override int MostPieces => 50_000;
@@ -78,7 +85,8 @@ internal sealed class ContinuousStepper : Stepper
         return false;
     }
 
-    private Span<Dual> Piece(int watched) => watched < lines.Length ? sources.AsSpan(watched * Count, Count) : Outputs.AsSpan((watched - lines.Length) * Count, Count);
+    private Span<Dual> Piece(int watched) =>
+        watched < lines.Length ? sources.AsSpan(watched * Count, Count) : Outputs.AsSpan((watched - lines.Length) * Count, Count);
 
     private Span<Dual> Channel(int j) => Signals.AsSpan((System.States + j) * Count, Count);
 
@@ -140,7 +148,7 @@ internal sealed class ContinuousStepper : Stepper
         {
             var piece = Piece(i);
             var size = Math.Max(peaks[i], piece[0].Size + piece[1].Size);
-            var error = isResolved ? 0 * size : piece[^1].Size + piece[^2].Size / 16;
+            var error = isResolved && double.IsFinite(size) ? 0 : piece[^1].Size + piece[^2].Size / 16;
             if (i < lines.Length && !isExact[i])
             {
                 error = Math.Max(error, lines[i].Misfit(Channel(i), piece) / MisfitShare);

@@ -66,7 +66,9 @@ internal sealed class DelayLine(double delay, StepSchedule step)
         return piece == cursor + 1 && step.Start + From >= -step.Slack && To <= 0;
     }
 
-    /// <summary>How far a channel's polynomial is from its delayed source, at the ends and middle of each piece that the step sees.</summary>
+    /// <summary>
+    /// How far a channel's polynomial is from its delayed source, at the ends and middle of each piece that the step sees.
+    /// </summary>
     public double Misfit(ReadOnlySpan<Dual> channel, ReadOnlySpan<Dual> source)
     {
         var worst = step.Start + From < -step.Slack ? Misfit([0], From, -step.Start, channel) : 0;

@@ -35,7 +35,9 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         get
         {
             var first = Math.Clamp(start.At(), 0, end);
-            return SampleTime is { } step ? (Math.Ceiling(first / step - Trace.OnSample) * step, Math.Floor(end / step + Trace.OnSample) * step) : (first, end);
+            return SampleTime is { } step
+                ? (Math.Ceiling(first / step - Trace.OnSample) * step, Math.Floor(end / step + Trace.OnSample) * step)
+                : (first, end);
         }
     }
 
@@ -161,7 +163,9 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         }
     }
 
-    /// <summary>The times, rising, that the response's own do not cover: the window's ends, corners, inserted places and the tail.</summary>
+    /// <summary>
+    /// The times, rising, that the response's own do not cover: the window's ends, corners, inserted places and the tail.
+    /// </summary>
     private void ListExtras(double first, double last, double settled)
     {
         extras.Clear();
@@ -187,7 +191,9 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
 
         void Include(double time)
         {
-            var (before, after) = SampleTime is { } step ? (Math.Floor(time / step) * step, Math.Ceiling(time / step) * step) : (time, time);
+            var (before, after) = SampleTime is { } step
+                ? (Math.Floor(time / step) * step, Math.Ceiling(time / step) * step)
+                : (time, time);
             extras.Add(Math.Clamp(before, first, Math.Max(first, last)));
             extras.Add(Math.Clamp(after, first, Math.Max(first, last)));
         }

@@ -1,5 +1,6 @@
 using SemiInfinite;
 using SemiInfinite.Model;
+using SemiInfinite.Verification;
 
 namespace ControlDesign.Time;
 
@@ -18,9 +19,13 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
 
     private readonly Trace trace = envelope.Response.Trace;
     private readonly BoundCurve bound = envelope.Bound;
+
+    /// <summary>φ = inY · y + inB · b.</summary>
     private readonly double inY = envelope.ResponseWeight, inB = envelope.BoundWeight;
     private readonly List<Piece> violations = [];
     private int piece, cells;
+
+    /// <summary>Bounds on inY · y'' and on inY · y over the current piece.</summary>
     private double curvature, highest;
     private bool isCovered = true;
 
@@ -30,7 +35,8 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
         for (piece = trace.Find(first); piece <= trace.Count && trace.Start(piece) <= Math.Max(first, last); piece++)
         {
             var start = Math.Max(first, trace.Start(piece));
-            CheckPiece(start, piece == trace.Count ? last : trace.Width == 1 ? start : Math.Min(last, Math.BitDecrement(trace.Start(piece + 1))));
+            var end = piece == trace.Count ? last : trace.Width == 1 ? start : Math.Min(last, Math.BitDecrement(trace.Start(piece + 1)));
+            CheckPiece(start, end);
         }
 
         violations.Sort(static (a, b) => b.Value.CompareTo(a.Value));
@@ -39,14 +45,17 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
         // The response and the final value that it is measured against each have the error.
         var isProved = holds ? isCovered && 2 * Math.Abs(inY) * envelope.Response.ErrorBound <= MostError
             : violations[0].Value - tolerance > 2 * Math.Abs(inY) * envelope.Response.ErrorBound;
-        return new(holds, isProved ? Evidence.Proved : Evidence.Sampled, [.. violations.Take(MostViolations).Select(static found => found.Place)]);
+        return new(
+            holds, isProved ? Evidence.Proved : Evidence.Sampled, [.. violations.Take(MostViolations).Select(static found => found.Place)]);
     }
 
     private void CheckPiece(double start, double end)
     {
         var (length, isTail) = (trace.Start(Math.Min(piece + 1, trace.Count)) - trace.Start(piece), piece == trace.Count);
         curvature = isTail ? 0 : Math.Abs(inY) * Legendre.MostCurvature(trace[piece]) * 4 / (length * length);
-        highest = isTail ? inY * trace.Rest.Value + Math.Abs(inY) * trace.Doubt : inY * trace[piece][0].Value + Math.Abs(inY) * Legendre.Spread(trace[piece]);
+        highest = isTail
+            ? inY * trace.Rest.Value + Math.Abs(inY) * trace.Doubt
+            : inY * trace[piece][0].Value + Math.Abs(inY) * Legendre.Spread(trace[piece]);
         var next = bound.Corners.AsSpan().BinarySearch(start);
         for (next = next < 0 ? ~next : next; next < bound.Corners.Length && bound.Corners[next] <= end; next++)
         {
@@ -68,10 +77,13 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
             isCovered &= k + 1 < MostHalvings;
         }
 
-        _ = double.IsInfinity(end) || Check(start, end);
+        if (double.IsFinite(end))
+        {
+            Check(start, end);
+        }
     }
 
-    private double Most(SemiInfinite.Verification.Interval range) => range.IsDefined ? inB * (inB > 0 ? range.High : range.Low) : double.NaN;
+    private double Most(Interval range) => range.IsDefined ? inB * (inB > 0 ? range.High : range.Low) : double.NaN;
 
     private double Excess(double time) => (piece == trace.Count ? highest : inY * trace.At(piece, time).Value) + inB * bound.At(time);
 
@@ -91,8 +103,11 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
     private bool Halve(double start, double end, double atStart, double atEnd, int halvings)
     {
         var ((range, bend), sag) = (bound.Enclose(start, end), (end - start) * (end - start) / 8);
-        if (Math.Max(atStart, atEnd) + (curvature + Math.Abs(inB) * bend.Magnitude) * sag <= tolerance
-            || (bound.IsCurved && Math.Max(atStart - inB * bound.At(start), atEnd - inB * bound.At(end)) + curvature * sag + Most(range) <= tolerance))
+        var together = Math.Max(atStart, atEnd) + (curvature + Math.Abs(inB) * bend.Magnitude) * sag;
+
+        // Where the bound has a kink or an infinite slope, only its range is known.
+        var apart = Math.Max(atStart - inB * bound.At(start), atEnd - inB * bound.At(end)) + curvature * sag + Most(range);
+        if (together <= tolerance || apart <= tolerance)
         {
             return true;
         }
@@ -105,7 +120,8 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
         }
 
         var atMiddle = Excess(middle);
-        return Holds(middle, atMiddle) && Halve(start, middle, atStart, atMiddle, halvings - 1) && Halve(middle, end, atMiddle, atEnd, halvings - 1);
+        return Holds(middle, atMiddle) && Halve(start, middle, atStart, atMiddle, halvings - 1)
+            && Halve(middle, end, atMiddle, atEnd, halvings - 1);
     }
 
     private bool Holds(double time, double excess)

@@ -1,9 +1,16 @@
 namespace ControlDesign.Time;
 
-/// <summary>The times and heights that step figures are made of, from the pieces themselves. Levels are in units of the final value.</summary>
+/// <summary>
+/// The times and heights that step figures are made of, from the pieces themselves. Levels are in units of the final value.
+/// </summary>
 internal readonly struct Landmarks(Trace trace, double horizon)
 {
     public const double RiseStart = 0.1, RiseEnd = 0.9;
+
+    private const double SettlingBand = 0.02;
+
+    /// <summary>What is below Negligible · the peak is within the pieces' own error, and counts as 0.</summary>
+    private const double Negligible = 1e-9;
 
     private readonly double final = trace.Final.Value;
 
@@ -11,13 +18,14 @@ internal readonly struct Landmarks(Trace trace, double horizon)
     private readonly int pieces = Math.Min(trace.Count, trace.Find(horizon) + (trace.Width == 1 ? 1 : 0));
 
     /// <summary>Whether the final value is far enough from 0 for figures relative to it to mean anything.</summary>
-    public bool HasFinal => Math.Abs(final) > 1e-10 * trace.Peak && !double.IsNaN(trace.Rest.Value);
+    public bool HasFinal => Math.Abs(final) > Negligible * trace.Peak && !double.IsNaN(trace.Rest.Value);
 
     /// <summary>The highest level, or with a sign of -1 the negative of the lowest, and when it is reached.</summary>
     public (double Level, double Time) Extreme(int sign)
     {
         var (weight, best) = (sign / final, (Level: double.NegativeInfinity, Time: 0.0));
-        Span<double> values = stackalloc double[trace.Width], slopes = stackalloc double[trace.Width], places = stackalloc double[Legendre.Count + 4];
+        Span<double> values = stackalloc double[trace.Width], slopes = stackalloc double[trace.Width];
+        Span<double> places = stackalloc double[Legendre.Count + 4];
         (places[0], places[1]) = (-1, 1);
         for (var piece = 0; piece < pieces; piece++)
         {
@@ -27,7 +35,7 @@ internal readonly struct Landmarks(Trace trace, double horizon)
             }
 
             Legendre.Differentiate(trace.Values(piece, 0, values), slopes);
-            foreach (var place in places[..(trace.Width == 1 ? 1 : 2 + Legendre.Roots(slopes, 1e-12 * trace.Peak, places[2..]))])
+            foreach (var place in places[..(trace.Width == 1 ? 1 : 2 + Legendre.Roots(slopes, Trace.Noise * trace.Peak, places[2..]))])
             {
                 var level = weight * Legendre.Jet(values, place).Value;
                 best = level > best.Level ? (level, trace.Time(piece, place)) : best;
@@ -92,8 +100,7 @@ internal readonly struct Landmarks(Trace trace, double horizon)
             Percent(Extreme(1).Level - 1),
             Percent(Extreme(-1).Level),
             FirstReach(RiseEnd).Time - FirstReach(RiseStart).Time,
-            trace.Doubt < 0.02 * Math.Abs(final) ? SettlingTime(0.02) : double.NaN);
+            trace.Doubt < SettlingBand * Math.Abs(final) ? SettlingTime(SettlingBand) : double.NaN);
 
-    /// <summary>What is within the pieces' own error counts as nothing.</summary>
-    private double Percent(double excess) => excess > 1e-9 * trace.Peak / Math.Abs(final) ? 100 * excess : 0;
+    private double Percent(double excess) => excess > Negligible * trace.Peak / Math.Abs(final) ? 100 * excess : 0;
 }

@@ -2,7 +2,9 @@ using ControlDesign.Numerics;
 
 namespace ControlDesign.Time;
 
-/// <summary>Polynomials on [-1, 1] as coefficients of Legendre polynomials. None of those exceeds 1 in size, so Σ|c| bounds the sum.</summary>
+/// <summary>
+/// Polynomials on [-1, 1] as coefficients of Legendre polynomials. None of those exceeds 1 in size, so Σ|c| bounds the sum.
+/// </summary>
 internal static class Legendre
 {
     /// <summary>The count of coefficients, and of Gauss points.</summary>
@@ -136,7 +138,9 @@ internal static class Legendre
         }
     }
 
-    /// <summary>Writes the places where the polynomial changes sign, rising, and returns their count. Wiggles below the noise are passed over.</summary>
+    /// <summary>
+    /// Writes the places where the polynomial changes sign, rising, and returns their count. Wiggles below the noise are passed over.
+    /// </summary>
     public static int Roots(ReadOnlySpan<double> c, double noise, Span<double> roots) => Roots(c, -1, 1, noise, MostHalvings, roots);
 
     private static int Roots(ReadOnlySpan<double> c, double low, double high, double noise, int halvings, Span<double> roots)
@@ -182,7 +186,12 @@ internal static class Legendre
             (low, high) = value > 0 == right > left ? (low, x) : (x, high);
             var next = x - value / slope;
             next = next >= low && next <= high ? next : (low + high) / 2;
-            (x, step) = (next, Math.Abs(next - x) <= 1e-14 ? MostNewtonSteps : step);
+            if (Math.Abs(next - x) <= 64 * RealSchur.Epsilon)
+            {
+                return next;
+            }
+
+            x = next;
         }
 
         return x;

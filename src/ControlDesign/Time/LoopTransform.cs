@@ -20,11 +20,15 @@ internal sealed class LoopTransform
 
     public LoopTransform(LoopModel loop, Tf[] formulas)
     {
-        (plant, controller, prefilter) = (loop.Plant.Transfer!.ScalarAt(0, 0), loop.Loop.Controller.ScalarAt(0, 0), loop.Loop.Prefilter.ScalarAt(0, 0));
+        (plant, controller, prefilter) =
+            (loop.Plant.Transfer!.ScalarAt(0, 0), loop.Loop.Controller.ScalarAt(0, 0), loop.Loop.Prefilter.ScalarAt(0, 0));
         this.formulas = formulas;
         foreach (var node in formulas.Append(controller).Append(prefilter).SelectMany(formula => formula.Nodes()))
         {
-            _ = node.Coefficient is { IsConstant: false } gain && outputs.TryAdd(gain, outputs.Count);
+            if (node.Coefficient is { IsConstant: false } gain)
+            {
+                outputs.TryAdd(gain, outputs.Count);
+            }
         }
 
         Tape = new([.. outputs.Keys], loop.Point);

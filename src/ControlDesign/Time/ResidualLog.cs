@@ -152,7 +152,9 @@ internal sealed class ResidualLog
         return ModalForm.Of(a, identity, closed.Part(n, closed.Outputs, 0, n), new double[closed.Outputs, n]);
     }
 
-    /// <summary>With α the block's decay rate and N its upper part, |exp(Tt)| ≤ (I - |N|/α)⁻¹ for all t, and its integral ≤ that over α.</summary>
+    /// <summary>
+    /// With α the block's decay rate and N its upper part, |exp(Tt)| ≤ (I - |N|/α)⁻¹ for all t, and its integral ≤ that over α.
+    /// </summary>
     private void AddBlock(ModalBlock block, double span)
     {
         var (k, decay) = (block.Size, block.Decay(stepper.System.IsDiscrete));
@@ -180,7 +182,9 @@ internal sealed class ResidualLog
         }
     }
 
-    /// <summary>Puts a row of [A B; C D] times the pieces into <see cref="rate"/>, and returns the rounding errors of entries and sum.</summary>
+    /// <summary>
+    /// Puts a row of [A B; C D] times the pieces into <see cref="rate"/>, and returns the rounding errors of entries and sum.
+    /// </summary>
     private double ApplyRow(int i)
     {
         Array.Clear(rate);
@@ -220,7 +224,9 @@ internal sealed class ResidualLog
 
         public double LastJump, AtRest;
 
-        /// <summary>A bound on a mode's response to it. Integration by parts gives the better one for a mode that the pieces resolve.</summary>
+        /// <summary>
+        /// A bound on a mode's response to it. Integration by parts gives the better one for a mode that the pieces resolve.
+        /// </summary>
         public readonly double Effect(double alpha, double speed) => LastJump + AtRest / alpha
             + double.MinNumber(Jumps + Plain.Through(alpha), Drift + Integrated.Largest + speed * Integrated.Through(alpha));
     }

@@ -1,6 +1,8 @@
 namespace ControlDesign.Time;
 
-/// <summary>Decides when a step response has come to rest. It looks at the states, since a slow mode may not have reached the outputs yet.</summary>
+/// <summary>
+/// Decides when a step response has come to rest. It looks at the states, since a slow mode may not have reached the outputs yet.
+/// </summary>
 internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampleTime)
 {
     /// <summary>A signal is at rest if it is within Settled · the size that it has reached of where it ends.</summary>

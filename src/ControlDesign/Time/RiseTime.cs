@@ -5,7 +5,9 @@ using SemiInfinite.Model;
 
 namespace ControlDesign.Time;
 
-/// <summary>φ = rise time / limit - 1. A response that does not reach 90% by the horizon breaks it, by more the further it falls short.</summary>
+/// <summary>
+/// φ = rise time / limit - 1. A response that does not reach 90% by the horizon breaks it, by more the further it falls short.
+/// </summary>
 internal sealed class RiseTime(SimulatedResponse response, Setting limit) : FiniteConstraint
 {
     private readonly Piece[] pieces = new Piece[1];
@@ -30,7 +32,10 @@ internal sealed class RiseTime(SimulatedResponse response, Setting limit) : Fini
         limit.AddGradient(ExcessPerLimit(), jet.Gradient);
     }
 
-    /// <summary>The exact response starts to rise no sooner, and ends no later, than the computed one does between levels that are wider by its error.</summary>
+    /// <summary>
+    /// The exact response starts to rise no sooner, and ends no later, than the computed one does between levels that are wider by its
+    /// error.
+    /// </summary>
     public override Verdict Verify(double tolerance, CancellationToken cancellation)
     {
         var holds = Evaluate()[0].Value <= tolerance;
@@ -38,7 +43,8 @@ internal sealed class RiseTime(SimulatedResponse response, Setting limit) : Fini
         var excess = Math.Abs(error) <= EnvelopeProof.MostError
             ? (Marks.FirstReach(Landmarks.RiseEnd + error).Time - Marks.FirstReach(Landmarks.RiseStart - error).Time) / limit.At() - 1
             : double.NaN;
-        return new(holds, (holds ? excess <= tolerance + EnvelopeProof.MostError : excess > tolerance) ? Evidence.Proved : Evidence.Sampled, []);
+        return new(
+            holds, (holds ? excess <= tolerance + EnvelopeProof.MostError : excess > tolerance) ? Evidence.Proved : Evidence.Sampled, []);
     }
 
     public Reading Read(Piece piece)

@@ -26,8 +26,7 @@ internal sealed class Setting
 
         var variables = expression.Variables().ToList();
         HasTime = variables.Remove(StepBound.TimeVariable);
-        variables.ForEach(variable => point.ValueOf(variable));
-        used = [.. variables.Select(variable => point.Parameters.Index().First(known => ReferenceEquals(known.Item, variable)).Index)];
+        used = [.. variables.Select(variable => point.Parameters.ToList().IndexOf(variable))];
         tape = new([expression], [.. variables, StepBound.TimeVariable]);
         (evaluator, inputs, gradient) = (new(tape), new double[tape.InputCount], new double[tape.InputCount]);
         hessian = new double[HasTime ? inputs.Length * inputs.Length : 0];

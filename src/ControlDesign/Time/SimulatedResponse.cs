@@ -7,9 +7,6 @@ namespace ControlDesign.Time;
 /// <summary>One step response of a <see cref="Time.Simulation"/>, at the loop's current point.</summary>
 internal sealed class SimulatedResponse(Simulation simulation, int index, SparseSystem? alone)
 {
-    /// <summary>A step between pieces is a jump if it is above Jump · the peak.</summary>
-    private const double Jump = 1e-8;
-
     /// <summary>A piece needs no points inside if its cubic and quartic terms are below Plain · its linear and quadratic ones.</summary>
     private const double Plain = 0.02;
 
@@ -33,10 +30,10 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
     public bool? EndsAtZero => alone is null ? null : SteadyState.EndsAtZero(alone, Simulation.Loop.Point.Values);
 
     /// <summary>Rising times that show every turn of the response, and both sides of each jump.</summary>
-    public ReadOnlySpan<double> Times => Sample() is var length ? times.AsSpan(0, length) : [];
+    public ReadOnlySpan<double> Times => Sampled().Times.AsSpan(0, count);
 
     /// <summary>The response at <see cref="Times"/>.</summary>
-    public ReadOnlySpan<double> Values => Sample() is var length ? values.AsSpan(0, length) : [];
+    public ReadOnlySpan<double> Values => Sampled().Values.AsSpan(0, count);
 
     public Trace TraceOf(int pass) => Simulation.TraceOf(index, pass);
 
@@ -54,11 +51,11 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
         return true;
     }
 
-    private int Sample()
+    private (double[] Times, double[] Values) Sampled()
     {
         if (version == Simulation.Loop.Point.Version)
         {
-            return count;
+            return (times, values);
         }
 
         var (trace, before) = (Trace, 0.0);
@@ -72,7 +69,7 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
                 (even, odd) = k % 2 == 0 ? (even + c[k].Value, odd) : (even, odd + c[k].Value);
             }
 
-            if (piece > 0 && c.Length > 1 && Math.Abs(even - odd - before) > Jump * trace.Peak)
+            if (piece > 0 && c.Length > 1 && Math.Abs(even - odd - before) > Trace.Jump * trace.Peak)
             {
                 Add(Math.BitDecrement(trace.Start(piece)), before);
             }
@@ -86,11 +83,14 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
             }
         }
 
-        return count;
+        return (times, values);
     }
 
-    private static int PartsOf(ReadOnlySpan<Dual> c, double peak) =>
-        c[3].Size + c[4].Size <= Plain * (c[1].Size + c[2].Size) + 1e-11 * peak ? 1 : c[5].Size + c[6].Size <= Plain * (c[1].Size + c[2].Size) ? 3 : 8;
+    private static int PartsOf(ReadOnlySpan<Dual> c, double peak)
+    {
+        var negligible = Plain * (c[1].Size + c[2].Size) + Trace.Noise * peak;
+        return c[3].Size + c[4].Size <= negligible ? 1 : c[5].Size + c[6].Size <= negligible ? 3 : 8;
+    }
 
     private void Add(double time, double value)
     {

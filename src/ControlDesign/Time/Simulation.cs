@@ -37,7 +37,10 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     public IResponseSource Source => source ??= isIrrational
         ? new TransformInversion(Loop, [.. responses.Select(response => response.Entry)], Horizon)
         : new StepRun(
-            new(wiring!.Network, [wiring.Step], [.. responses.Select(response => response.Output!)], Loop.Point), Loop.Loop.SampleTime, Horizon, needsFinal);
+            new(wiring!.Network, [wiring.Step], [.. responses.Select(response => response.Output!)], Loop.Point),
+            Loop.Loop.SampleTime,
+            Horizon,
+            needsFinal);
 
     /// <summary>The simulation that a loop's specs and integrals share.</summary>
     public static Simulation Of(LoopModel loop) => loop.Shared(static loop => new Simulation(loop, loop.Horizon));

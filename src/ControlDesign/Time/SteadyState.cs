@@ -3,7 +3,9 @@ using ControlDesign.StateSpace;
 
 namespace ControlDesign.Time;
 
-/// <summary>The signals of a loaded system under the input exp(st), for real s (or δ); at s = 0, where a step response comes to rest.</summary>
+/// <summary>
+/// The signals of a loaded system under the input exp(st), for real s (or δ); at s = 0, where a step response comes to rest.
+/// </summary>
 internal sealed class SteadyState(SparseSystem system)
 {
     /// <summary>The equations are singular if a pivot ≤ Singular · the terms that cancelled in it.</summary>

@@ -101,7 +101,7 @@ internal static class StepAnalysis
             var (start, stop) = (trace.Start(piece), trace.Width == 1 ? trace.Start(piece) : Math.Min(end, trace.Start(piece + 1)));
             var bend = Math.Sqrt(Legendre.MostCurvature(trace[piece]) / (trace.Peak + double.Epsilon));
             var parts = start >= stop ? 0 : (int)Math.Ceiling(Math.Max(Points * (stop - start) / end, 20 * bend));
-            var isJoined = trace.Width > 1 && Math.Abs(trace.At(piece, start).Value - points[^1].Value) <= 1e-8 * trace.Peak;
+            var isJoined = trace.Width > 1 && Math.Abs(trace.At(piece, start).Value - points[^1].Value) <= Trace.Jump * trace.Peak;
             for (var part = isJoined ? 1 : 0; part <= parts; part++)
             {
                 var time = part == parts ? stop : start + (stop - start) * part / parts;

@@ -38,7 +38,8 @@ public sealed class StepBound
             if (!(points[i].Seconds >= (i == 0 ? 0 : points[i - 1].Seconds) && double.IsFinite(points[i].Seconds)))
             {
                 throw new InputException(
-                    Invariant($"point {i + 1} of the mask is at {points[i].Seconds} s"), "a mask's times are finite, and rise from 0 or later");
+                    Invariant($"point {i + 1} of the mask is at {points[i].Seconds} s"),
+                    "a mask's times are finite, and rise from 0 or later");
             }
 
             if (points[i].Value.Variables().Contains(TimeVariable))
@@ -53,5 +54,7 @@ public sealed class StepBound
     }
 
     private static Expression Finite(Expression value) =>
-        value.IsConstant && !double.IsFinite(value.Number) ? throw new InputException(Invariant($"a bound cannot be {value.Number}")) : value;
+        value.IsConstant && !double.IsFinite(value.Number)
+            ? throw new InputException(Invariant($"a bound cannot be {value.Number}"))
+            : value;
 }

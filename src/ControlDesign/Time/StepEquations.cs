@@ -119,7 +119,9 @@ internal sealed class StepEquations
             for (var i = 0; i < n; i++)
             {
                 var own = Dual.Dot(blockFactors.Slice((2 * k * n + i) * n, n), right[(k * n)..]);
-                x[k * n + i] = k == degree ? own : own - OverOdd[k + 1] * Dual.Dot(blockFactors.Slice(((2 * k + 1) * n + i) * n, n), x[((k + 1) * n)..]);
+                x[k * n + i] = k == degree
+                    ? own
+                    : own - OverOdd[k + 1] * Dual.Dot(blockFactors.Slice(((2 * k + 1) * n + i) * n, n), x[((k + 1) * n)..]);
             }
         }
 

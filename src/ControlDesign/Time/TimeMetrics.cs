@@ -7,7 +7,9 @@ using Sqp;
 
 namespace ControlDesign.Time;
 
-/// <summary>The logarithm of ise, iae, itae or h2, as a constraint's one piece. Over a matrix, the integrals of its entries add up.</summary>
+/// <summary>
+/// The logarithm of ise, iae, itae or h2, as a constraint's one piece. Over a matrix, the integrals of its entries add up.
+/// </summary>
 internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) : FiniteConstraint
 {
     /// <summary>With no horizon, an integral converges if the final value ≤ Vanishes · the peak.</summary>
@@ -23,7 +25,9 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
     public static FiniteConstraint LogOf(LoopModel loop, MetricKind kind, Tf of)
     {
         // The H2 norm is that of the impulse response, over all time.
-        var simulation = kind == MetricKind.H2 && loop.Horizon is not null ? loop.Shared(static loop => new AllTime(loop)).Simulation : Simulation.Of(loop);
+        var simulation = kind == MetricKind.H2 && loop.Horizon is not null
+            ? loop.Shared(static loop => new AllTime(loop)).Simulation
+            : Simulation.Of(loop);
         var stepped = kind != MetricKind.H2 ? of : loop.Loop.SampleTime is null ? Tf.S * of : (Tf.Z - 1) / Tf.Z * of;
         var (name, entries) = ($"{kind.ToString().ToLowerInvariant()}({of})", new SimulatedResponse[of.Rows * of.Columns]);
         try
@@ -36,7 +40,8 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
         catch (ImproperException)
         {
             throw kind == MetricKind.H2 && loop.Loop.SampleTime is null
-                ? new InputException($"{name} is infinite, since {of} does not fall off at high frequency", "multiply it by a low-pass weight")
+                ? new InputException(
+                    $"{name} is infinite, since {of} does not fall off at high frequency", "multiply it by a low-pass weight")
                 : StepAnalysis.Improper(of);
         }
 

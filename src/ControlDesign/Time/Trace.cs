@@ -12,6 +12,12 @@ internal sealed class Trace(double? sampleTime)
     /// <summary>A time is on a sample if it is within OnSample · the sample time of it.</summary>
     public const double OnSample = 1e-9;
 
+    /// <summary>A step between pieces is a jump if it is above Jump · the peak.</summary>
+    public const double Jump = 1e-8;
+
+    /// <summary>A wiggle means nothing if it is below Noise · the peak.</summary>
+    public const double Noise = 1e-12;
+
     private double[] starts = new double[32];
     private Dual[] coefficients = [];
 
@@ -120,5 +126,5 @@ internal sealed class Trace(double? sampleTime)
     /// <summary>Writes the local places at which a polynomial piece crosses a level, and returns them.</summary>
     public Span<double> Crossings(int piece, double level, Span<double> places) =>
         Math.Abs(this[piece][0].Value - level) > Legendre.Spread(this[piece]) ? []
-            : places[..Legendre.Roots(Values(piece, level, stackalloc double[Width]), 1e-12 * Peak, places)];
+            : places[..Legendre.Roots(Values(piece, level, stackalloc double[Width]), Noise * Peak, places)];
 }

@@ -18,7 +18,9 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
     /// <summary>The series has the period Period · T and the abscissa Shift / T, so later times leak in by exp(-Period · Shift).</summary>
     private const double Period = 4, Shift = 6;
 
-    /// <summary>Terms are doubled until the disagreement ≤ Wanted · the peak. With the most terms, it must be ≤ Tolerable · the peak.</summary>
+    /// <summary>
+    /// Terms are doubled until the disagreement ≤ Wanted · the peak. With the most terms, it must be ≤ Tolerable · the peak.
+    /// </summary>
     private const double Wanted = 1e-8, Tolerable = 2e-5;
 
     /// <summary>A response has settled once it stays within Level · its peak of its final value for two octaves.</summary>
@@ -38,7 +40,8 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
 
     /// <summary>Whether the loop has no state-space form, with or without delays.</summary>
     public static bool IsNeeded(LoopModel loop) =>
-        loop.Plant.Data is not null || IsIrrational(loop.Plant.Transfer ?? 1) || IsIrrational(loop.Loop.Controller) || IsIrrational(loop.Loop.Prefilter);
+        loop.Plant.Data is not null || IsIrrational(loop.Plant.Transfer ?? 1) || IsIrrational(loop.Loop.Controller)
+            || IsIrrational(loop.Loop.Prefilter);
 
     /// <exception cref="InputException">The loop is not one that this method covers.</exception>
     /// <exception cref="ImproperException">The response grows with frequency.</exception>
@@ -47,19 +50,24 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         if (loop.Plant.Data is not null)
         {
             throw new InputException(
-                "a measured plant has no time response, which depends on frequencies outside the table", "fit a model, or use frequency specs");
+                "a measured plant has no time response, which depends on frequencies outside the table",
+                "fit a model, or use frequency specs");
         }
 
         if (loop is not { Plant.Transfer.IsScalar: true, Loop: { SampleTime: null, Prefilter.IsScalar: true } } || formula.Has(TfContent.Z))
         {
-            throw new InputException("an irrational loop has time responses only round a continuous transfer function with one input and one output");
+            throw new InputException(
+                "an irrational loop has time responses only round a continuous transfer function with one input and one output");
         }
 
         var (probe, near, far) = (new LoopTransform(loop, [formula]), new ComplexDual[1], new ComplexDual[1]);
         probe.Tape.Evaluate(loop.Point.Values, 0);
         probe.Evaluate(1e20, near);
         probe.Evaluate(1e24, far);
-        _ = Complex.Abs(far[0].Value) > 2 * Complex.Abs(near[0].Value) ? throw new ImproperException() : 0;
+        if (Complex.Abs(far[0].Value) > 2 * Complex.Abs(near[0].Value))
+        {
+            throw new ImproperException();
+        }
     }
 
     public double[] ErrorBounds() => Array.ConvertAll(formulas, static _ => double.PositiveInfinity);
@@ -83,7 +91,8 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
                 return;
             }
 
-            isLevel = Array.TrueForAll(traces, static trace => trace.Swing(trace.End / 4) <= Level * trace.Peak && trace.Peak > 0) || end >= last;
+            isLevel = Array.TrueForAll(traces, static trace => trace.Swing(trace.End / 4) <= Level * trace.Peak && trace.Peak > 0)
+                || end >= last;
         }
 
         foreach (var trace in traces)
@@ -111,7 +120,9 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
             for (var i = 0; i < formulas.Length; i++)
             {
                 gains[k, i] = values[i].Real.Value;
-                sizes[i] = Math.Abs(gains[k, i]) > sizes[i] && (k <= reach || double.IsInfinity(horizon)) ? Math.Abs(gains[k, i]) : sizes[i];
+                sizes[i] = Math.Abs(gains[k, i]) > sizes[i] && (k <= reach || double.IsInfinity(horizon))
+                    ? Math.Abs(gains[k, i])
+                    : sizes[i];
             }
         }
 

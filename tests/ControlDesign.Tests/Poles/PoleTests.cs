@@ -1,6 +1,7 @@
 using System.Numerics;
 using ControlDesign.Poles;
 using ControlDesign.Tests.Time;
+using SemiInfinite.Model;
 using Sqp;
 using static ControlDesign.Tests.Time.Probe;
 
@@ -27,7 +28,8 @@ public class PoleTests
 
     [Fact]
     public void AnIdealDerivativeAddsNoPole() =>
-        AssertPoles(new(Plant.FromStateSpace(LoopKinds.Of([0, 1], [0, 0]), LoopKinds.Of([0], [1]), LoopKinds.Of([1, 0])), 2 + 3 * S), -1, -2);
+        AssertPoles(
+            new(Plant.FromStateSpace(LoopKinds.Of([0, 1], [0, 0]), LoopKinds.Of([0], [1]), LoopKinds.Of([1, 0])), 2 + 3 * S), -1, -2);
 
     [Fact]
     public void AHiddenModeOfAStateSpacePlantCounts() =>
@@ -41,7 +43,8 @@ public class PoleTests
     {
         var loop = new FeedbackLoop(Tf.Delay(1) / S, 1);
         Assert.Null(ClosedLoopPoles.Of(Model(loop)));
-        Assert.Contains("infinitely many", Assert.Throws<InputException>(() => Spec.Poles(decay: 1).Compile(Model(loop))).Message, StringComparison.Ordinal);
+        var error = Assert.Throws<InputException>(() => Spec.Poles(decay: 1).Compile(Model(loop)));
+        Assert.Contains("infinitely many", error.Message, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -49,7 +52,8 @@ public class PoleTests
     [InlineData(0.05)]
     public void EveryPieceHasItsDerivatives(double? sampleTime)
     {
-        var (kp, ki, kd, rate) = (new Parameter("kp", 3.01), new Parameter("ki", 1.004), new Parameter("kd", 3), new Parameter("rate", 0.9));
+        var (kp, ki, kd, rate) =
+            (new Parameter("kp", 3.01), new Parameter("ki", 1.004), new Parameter("kd", 3), new Parameter("rate", 0.9));
         var derivative = sampleTime is { } step ? (Z - 1) / (step * Z) : S;
         var loop = new FeedbackLoop(1 / (S * S), kp + ki / derivative + kd * derivative, sampleTime: sampleTime);
         var model = Model(loop, null, rate);
@@ -97,26 +101,37 @@ public class PoleTests
     [Fact]
     public void TheLargestConditionIsContinuousWhilePolesMeetAndPart()
     {
-        var k = new Parameter("k", 1);
-        var model = Model(new(1 / (S * (S + 2.2) * (S + 3)), k));
-        var constraint = (SemiInfinite.Model.FiniteConstraint)Spec.Poles(decay: 0.9).Compile(model).Single().Constraint;
-        for (var gain = 0.01; gain < 8; gain += 0.1)
+        // The gains are the coefficients of the closed loop's polynomial, which move between those of random clusters of poles.
+        var gains = Enumerable.Range(0, 4).Select(k => new Parameter($"k{k}", 1) * S.Pow(k));
+        var model = Model(new(1 / S.Pow(4), gains.Aggregate((sum, term) => sum + term)));
+        var limits = Spec.Poles(decay: 1, damping: 0.8, maxFrequency: 1.2).Compile(model).ToArray();
+        var random = new Random(3);
+        for (var trial = 0; trial < 300; trial++)
         {
-            // Following the half that changes more closes in on a jump, if there is one.
-            var (low, high) = (gain, gain + 0.1);
-            for (var halving = 0; halving < 22; halving++)
+            var (from, to, constraint) = (Polynomial(), Polynomial(), (FiniteConstraint)limits[trial % 3].Constraint);
+            var (low, high) = (0.0, 0.2);
+            for (var halving = 0; halving < 30; halving++)
             {
+                // Following the half that changes more closes in on a jump, if there is one.
                 var middle = (low + high) / 2;
                 (low, high) = Math.Abs(Miss(middle) - Miss(low)) > Math.Abs(Miss(high) - Miss(middle)) ? (low, middle) : (middle, high);
             }
 
-            Assert.Equal(Miss(low), Miss(high), 1e-5);
+            Assert.Equal(Miss(low), Miss(high), 1e-4);
+
+            double Miss(double share)
+            {
+                model.Point.MoveTo([.. from.Zip(to, (a, b) => double.Lerp(a, b, share)).Take(4)]);
+                return constraint.Evaluate().ToArray().Select(piece => piece.Value).Append(0).Max();
+            }
         }
 
-        double Miss(double gain)
+        double[] Polynomial() => (Pair() * Pair()).Coefficients;
+
+        MathNet.Numerics.Polynomial Pair()
         {
-            model.Point.MoveTo([gain]);
-            return constraint.Evaluate().ToArray().Max(piece => Math.Max(0, piece.Value));
+            var centre = 0.3 + 1.2 * random.NextDouble();
+            return new(centre * centre * (1 + 2 * Math.Pow(1.7 * random.NextDouble() - 0.7, 3)), 2 * centre, 1);
         }
     }
 

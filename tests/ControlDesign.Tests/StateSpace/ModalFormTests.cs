@@ -45,7 +45,8 @@ public class ModalFormTests
     [Fact]
     public void ATransferPlantKeepsItsResponse()
     {
-        var term = Assert.Single(PlantModes.Of((S - 2) * (S + 7).Pow(5) * Tf.Delay(3) / (S * (S + 1).Pow(3) * (2 * S * S + S + 9)), null).Terms);
+        var term =
+            Assert.Single(PlantModes.Of((S - 2) * (S + 7).Pow(5) * Tf.Delay(3) / (S * (S + 1).Pow(3) * (2 * S * S + S + 9)), null).Terms);
         var s = new Complex(0.1, 0.8);
         var expected = (s - 2) * Complex.Pow(s + 7, 5) / (s * Complex.Pow(s + 1, 3) * (2 * s * s + s + 9));
         Assert.Equal(3, term.Delay);

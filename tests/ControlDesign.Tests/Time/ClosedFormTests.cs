@@ -17,7 +17,8 @@ public class ClosedFormTests
         var loop = new FeedbackLoop(1 / (unit * S * (unit * S + 0.6)), 1);
         var (trace, damped) = (Response(loop, loop.T), Math.Sqrt(0.91));
         AssertFollows(trace, t => 1 - Math.Exp(-0.3 * t / unit) * Math.Sin(damped * t / unit + Math.Acos(0.3)) / damped, 100 * unit);
-        Assert.Equal(100 * Math.Exp(-0.3 * Math.PI / damped), new Landmarks(trace, double.PositiveInfinity).Figures().OvershootPercent, 1e-7);
+        Assert.Equal(
+            100 * Math.Exp(-0.3 * Math.PI / damped), new Landmarks(trace, double.PositiveInfinity).Figures().OvershootPercent, 1e-7);
     }
 
     [Fact]
@@ -94,7 +95,8 @@ public class ClosedFormTests
     [Fact]
     public void ALongMovingAverageIsARamp()
     {
-        var loop = new FeedbackLoop(1 / Z, Enumerable.Range(0, 50).Select(k => 0.02 * Z.Pow(-k)).Aggregate((sum, tap) => sum + tap), sampleTime: 1);
+        var loop = new FeedbackLoop(
+            1 / Z, Enumerable.Range(0, 50).Select(k => 0.02 * Z.Pow(-k)).Aggregate((sum, tap) => sum + tap), sampleTime: 1);
         AssertFollows(Response(loop, loop.L), t => Math.Min(1, 0.02 * Math.Floor(t)), 80, 1e-13);
     }
 

@@ -45,7 +45,8 @@ public class LoopKindTests
         var plant = Plant.FromStateSpace(LoopKinds.Of([-1, 1], [0.5, -2]), LoopKinds.Of([0.3], [1]), LoopKinds.Of([1, 0]), null, 0.2);
         var loop = new FeedbackLoop(plant, 1 + 0.5 / s + 0.4 * s);
         var analysis = new Design(loop).Check().Analysis[0];
-        Assert.All([loop.T, loop.PS, loop.Si, s * loop.PS, loop.CS / (s + 1)], of => AssertSameTransform(analysis, of, Response(loop, of), 1e-7));
+        Assert.All(
+            [loop.T, loop.PS, loop.Si, s * loop.PS, loop.CS / (s + 1)], of => AssertSameTransform(analysis, of, Response(loop, of), 1e-7));
         Assert.Contains("improper", Assert.Throws<Sqp.InputException>(() => Response(loop, loop.CS)).Message, StringComparison.Ordinal);
     }
 

@@ -46,8 +46,10 @@ public class MetricTests
     [Fact]
     public void AMeasureThatIsAlwaysInfiniteIsRefused()
     {
-        Assert.Contains("horizon", Assert.Throws<InputException>(() => Value(Lag, MetricKind.Iae, Lag.T)).Message, StringComparison.Ordinal);
-        Assert.Contains("high frequency", Assert.Throws<InputException>(() => Value(Lag, MetricKind.H2, Lag.S)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "horizon", Assert.Throws<InputException>(() => Value(Lag, MetricKind.Iae, Lag.T)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "high frequency", Assert.Throws<InputException>(() => Value(Lag, MetricKind.H2, Lag.S)).Message, StringComparison.Ordinal);
     }
 
     [Fact]

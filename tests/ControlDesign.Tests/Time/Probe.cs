@@ -15,7 +15,8 @@ internal static class Probe
         return new(loop, loop.Plants[0], new OperatingPoint(parameters, [.. parameters.Select(parameter => parameter.Start)]), horizon);
     }
 
-    public static Trace Response(FeedbackLoop loop, Tf of, double? horizon = null) => StepAnalysis.AddTo(Simulation.Of(Model(loop, horizon)), of).Trace;
+    public static Trace Response(FeedbackLoop loop, Tf of, double? horizon = null) =>
+        StepAnalysis.AddTo(Simulation.Of(Model(loop, horizon)), of).Trace;
 
     public static void AssertFollows(Trace trace, Func<double, double> exact, double until, double tolerance = 1e-9)
     {
@@ -43,7 +44,8 @@ internal static class Probe
             for (var k = 0; k < parts * Legendre.Count; k++)
             {
                 var time = start + length * (k / Legendre.Count + (1 + Legendre.Nodes[k % Legendre.Count]) / 2) / parts;
-                sum += s * length / parts / 2 * Legendre.Weights[k % Legendre.Count] * (trace.At(piece, time).Value - trace.Rest.Value) * Complex.Exp(-s * time);
+                var weight = length / parts / 2 * Legendre.Weights[k % Legendre.Count];
+                sum += s * weight * (trace.At(piece, time).Value - trace.Rest.Value) * Complex.Exp(-s * time);
             }
         }
 
@@ -71,7 +73,8 @@ internal static class Probe
             }
         }
 
-        double Value(int piece) => constraint is FunctionalConstraint curve ? curve.Sample(place).Value : ((FiniteConstraint)constraint).Evaluate()[piece].Value;
+        double Value(int piece) =>
+            constraint is FunctionalConstraint curve ? curve.Sample(place).Value : ((FiniteConstraint)constraint).Evaluate()[piece].Value;
 
         double Moved(int piece, int i, double share)
         {

@@ -45,7 +45,8 @@ public class StepSpecTests
     {
         var limit = new Parameter("g", 3);
         var model = Model(Servo, 30, limit);
-        var spec = Spec.Step(Servo.T, max: limit * Expression.Exp(-StepBound.Time / limit), overshootPercent: limit, settlingTime: limit, riseTime: 2 * limit);
+        var decay = limit * Expression.Exp(-StepBound.Time / limit);
+        var spec = Spec.Step(Servo.T, max: decay, overshootPercent: limit, settlingTime: limit, riseTime: 2 * limit);
         Assert.All(spec.Compile(model).ToArray(), compiled => AssertGradient(model, compiled.Constraint, 1.7));
     }
 
@@ -57,7 +58,9 @@ public class StepSpecTests
     public void TheFigureShadesEachForbiddenSide()
     {
         var figure = Assert.Single(Spec.Step(-2 * Servo.T, max: 1, overshootPercent: 10).Draw(Model(Servo, 20)));
-        Assert.Equal([(RegionSide.Above, 1), (RegionSide.Below, -2.2)], figure.Forbidden.Select(region => (region.Side, Math.Round(region.Y[0], 9))));
+        Assert.Equal(
+            [(RegionSide.Above, 1), (RegionSide.Below, -2.2)],
+            figure.Forbidden.Select(region => (region.Side, Math.Round(region.Y[0], 9))));
         Assert.Equal(20, Assert.Single(figure.Curves).X[^1]);
     }
 
@@ -86,6 +89,7 @@ public class StepSpecTests
         Refused("write it in z", () => Spec.Step(digital.T / (S + 1), max: 1).Compile(Model(digital)));
         Refused("no sample", () => Spec.Step(digital.T, max: 1, window: (0.11, 0.19)).Compile(Model(digital)));
 
-        static void Refused(string reason, Func<object> act) => Assert.Contains(reason, Assert.Throws<InputException>(act).Message, StringComparison.Ordinal);
+        static void Refused(string reason, Func<object> act) =>
+            Assert.Contains(reason, Assert.Throws<InputException>(act).Message, StringComparison.Ordinal);
     }
 }

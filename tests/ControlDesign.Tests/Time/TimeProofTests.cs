@@ -21,7 +21,8 @@ public class TimeProofTests
             var (plant, exact) = RandomModes(random, Math.Pow(10, 10 * random.NextDouble() - 4));
             var loop = new FeedbackLoop(trial % 2 == 0 ? plant : MultipliedOut(plant), 0);
             var response = StepAnalysis.AddTo(Simulation.Of(Model(loop)), loop.P);
-            var times = response.Times.ToArray().SelectMany(time => new[] { time, time * (1 + 1e-3 * random.NextDouble()) }).Append(9 * response.Trace.End);
+            var times = response.Times.ToArray().SelectMany(time => new[] { time, time * (1 + 1e-3 * random.NextDouble()) })
+                .Append(9 * response.Trace.End);
             var error = times.Max(time => Math.Abs(response.Trace.At(time).Value - exact(time)));
             Assert.InRange(error, 0, Math.Min(response.ErrorBound, 1e-9 * response.Trace.Peak));
 
@@ -100,7 +101,8 @@ public class TimeProofTests
         var fraction = Fraction.Of(plant)!;
         return Written(fraction.Numerator()) / Written(fraction.Denominator());
 
-        static Tf Written(QuasiPolynomial polynomial) => polynomial.Polynomial!.Select((c, k) => c * S.Pow(k)).Aggregate((sum, term) => sum + term);
+        static Tf Written(QuasiPolynomial polynomial) =>
+            polynomial.Polynomial!.Select((c, k) => c * S.Pow(k)).Aggregate((sum, term) => sum + term);
     }
 
     /// <summary>A sum of modes over five decades, some lightly damped, and its step response.</summary>
@@ -109,11 +111,13 @@ public class TimeProofTests
         var (plant, modes) = ((Tf)0, new List<(Complex Pole, Complex Weight)>());
         for (var count = random.Next(1, 6); count > 0; count--)
         {
-            var pole = Complex.FromPolarCoordinates(unit * Math.Pow(10, 5 * random.NextDouble() - 2.5), Math.Acos(-Math.Pow(0.03, random.NextDouble())));
+            var pole = Complex.FromPolarCoordinates(
+                unit * Math.Pow(10, 5 * random.NextDouble() - 2.5), Math.Acos(-Math.Pow(0.03, random.NextDouble())));
             var weight = new Complex(random.NextDouble() - 0.3, random.NextDouble() - 0.5);
             var residue = -weight * pole;
             modes.Add((pole, weight));
-            plant += (2 * residue.Real * S - 2 * (residue * Complex.Conjugate(pole)).Real) / (S * S - 2 * pole.Real * S + Math.Pow(pole.Magnitude, 2));
+            plant += (2 * residue.Real * S - 2 * (residue * Complex.Conjugate(pole)).Real)
+                / (S * S - 2 * pole.Real * S + Math.Pow(pole.Magnitude, 2));
         }
 
         return (plant, time => modes.Sum(mode => 2 * (mode.Weight * (1 - Complex.Exp(mode.Pole * time))).Real));
