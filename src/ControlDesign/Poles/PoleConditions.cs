@@ -80,18 +80,18 @@ internal sealed class PoleConditions(PoleEdge edge)
         {
             var own = condition.Members == 1 ? -depths[0].Real : Clustered(depths[..condition.Members], condition.Index);
             var next = poles.Length > condition.Members ? NearAxis(depths[^1]) : 0;
-            return own - Fade(Beyond(depths[condition.Members - 1].Modulus(), ClusterRadius)) - Fade(next);
+            return Fade(Fade(own, Beyond(depths[condition.Members - 1].Modulus(), ClusterRadius)), next);
         }
 
         var half = (depths[0] + depths[^1] * (Dual)(-1)) * (Dual)0.5;
         var excess = condition.Kind == ConditionKind.Single
-            ? edge.Miss(poles[0], limit) - Fade(poles.Length > 1 ? Within(half.Modulus(), TwinRadius) : 0)
-            : Twinned(0.5 * (depths[0].Real + depths[1].Real), half * half, condition.Index) - Fade(Beyond(half.Modulus(), TwinRadius));
-        return excess - Fade(NearAxis(depths[0]));
+            ? Fade(edge.Miss(poles[0], limit), poles.Length > 1 ? Within(half.Modulus(), TwinRadius) : 0)
+            : Fade(Twinned(0.5 * (depths[0].Real + depths[1].Real), half * half, condition.Index), Beyond(half.Modulus(), TwinRadius));
+        return Fade(excess, NearAxis(depths[0]));
     }
 
-    /// <summary>Grows without limit as a condition gets to where it is left out.</summary>
-    private static Dual Fade(Dual share) => share.Value < Faded ? share / (1 - 1 / Faded * share) : double.PositiveInfinity;
+    /// <summary>Only a miss shrinks: a fade that moved the condition's zero would be a wall for the solver to stop at.</summary>
+    private static Dual Fade(Dual excess, Dual share) => excess.Value > 0 ? excess * (1 - 1 / Faded * share) : excess;
 
     private static Dual Beyond(Dual distance, double radius) => distance.Value > radius ? 1 / radius * distance - 1 : 0;
 

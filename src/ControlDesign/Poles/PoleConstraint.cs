@@ -14,9 +14,6 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
     /// <summary>A threshold with |threshold| ≤ Met asks whether the spec is met; any other asks about its slack or its miss.</summary>
     private const double Met = 1e-6;
 
-    /// <summary>A piece is dropped if it is more than Remote below both 0 and the highest one.</summary>
-    private const double Remote = 1;
-
     private readonly PoleConditions rules = new(edge);
     private readonly List<Piece> pieces = [];
     private readonly List<Condition> conditions = [];
@@ -35,7 +32,8 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
             }
             else
             {
-                Choose();
+                rules.Choose(poles, limit.At(), conditions);
+                conditions.ForEach(condition => pieces.Add(new(condition.Place, Excess(condition, limit.At()).Value)));
             }
         }
 
@@ -68,27 +66,6 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
         var (value, unit, side) = edge.Measure(worst);
         var slope = conditions.Count == 0 ? 0 : ExcessPerLimit(conditions.MinBy(condition => Math.Abs(condition.Place - piece.Place)));
         return new(value, limit.At(), unit, slope == 0 ? side * double.Epsilon : slope, Complex.Abs(worst), "rad/s");
-    }
-
-    private void Choose()
-    {
-        rules.Choose(poles, limit.At(), conditions);
-        var highest = double.NegativeInfinity;
-        foreach (var condition in conditions)
-        {
-            pieces.Add(new(condition.Place, Excess(condition, limit.At()).Value));
-            highest = Math.Max(highest, pieces[^1].Value);
-        }
-
-        // A condition that has all but faded is steep, and would hold the step back.
-        for (var i = pieces.Count - 1; i >= 0; i--)
-        {
-            if (pieces[i].Value < Math.Min(highest, 0) - Remote)
-            {
-                pieces.RemoveAt(i);
-                conditions.RemoveAt(i);
-            }
-        }
     }
 
     private Dual Excess(Condition condition, Dual at) =>
