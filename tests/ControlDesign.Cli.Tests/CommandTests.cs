@@ -102,6 +102,14 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void AStudyThatNoCaseCouldPassLeavesNoFolder()
+    {
+        var run = Of("study", Sample("design.toml"), "--out", folder["out"], "--method", "bonnans");
+        Assert.Equal((2, false), (run.Code, Directory.Exists(folder["out"])));
+        Assert.Contains("--grid", run.Error);
+    }
+
+    [Fact]
     public void MethodNamesFollowTheEnumeration() => Assert.All(Enum.GetValues<SemiInfinite.SemiInfiniteMethod>(), method =>
         Assert.Equal(method.ToString(), Commands.SolverFlags.NameOf(method).Replace("-", ""), ignoreCase: true));
 

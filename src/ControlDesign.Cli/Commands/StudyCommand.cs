@@ -41,7 +41,9 @@ internal sealed class StudyCommand : FileCommand
         var file = new DesignFile(root);
         var study = file.Study
             ?? throw root.Error("the file has no [study]", "add one that maps a constant to its values, as in ms = [1.2, 1.4]");
-        file.Validate();
+
+        // A run that is cancelled from the start finds what would be wrong with every case, and places it, before the folder is claimed.
+        file.Tune(options.Tuning with { Starts = 1, Cancellation = new(canceled: true) });
         var (earlier, wanted) = ((int?)null, 0);
         var result = ProgressLine.During(Terminal, progress => study.Run(options with
         {

@@ -21,7 +21,8 @@ internal static class DesignView
             ((Variable)parameter, result[parameter], result.IsTuned ? design.StartOf(parameter) : (double?)null)));
         screen.Table(
             ["spec", "bound", "verdict", "limit", "achieved", "worst at", "plant", "price", "evidence"],
-            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Loop.Plants.Count > 1)));
+            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Loop.Plants.Count > 1)),
+            keys: 2);
         ShowLoops(screen, result);
         ShowReasons(screen, result);
         screen.Line(effort);

@@ -11,6 +11,7 @@ internal sealed class Screen
     // Wide enough that no sentence is wrapped in a log.
     private const int WidthOfFiles = 1000;
     private const int MostRows = 200;
+    private const int BorderWidth = 3;
 
     private readonly IAnsiConsole console;
 
@@ -43,23 +44,33 @@ internal sealed class Screen
     public void Warning(string text) => console.Write(new Text(Terminal.Printable(text) + "\n", new Style(Color.Yellow)));
 
     /// <summary>A table without its empty columns; a row that is bad is red. Nothing is drawn where there are no rows.</summary>
-    public void Table(string[] headings, IEnumerable<(string[] Cells, bool IsBad)> rows)
+    /// <param name="headings">One for each cell of a row.</param>
+    /// <param name="rows">The rows.</param>
+    /// <param name="keys">How many columns name a row. A table too wide for the window goes on in a second, which repeats them.</param>
+    public void Table(string[] headings, IEnumerable<(string[] Cells, bool IsBad)> rows, int keys = 1)
     {
         var all = rows.ToList();
-        var filled = Enumerable.Range(0, headings.Length).Where(i => all.Exists(row => row.Cells[i].Length > 0)).ToList();
-        if (filled.Count == 0)
+        var shown = all.Count <= MostRows ? all : [.. all.OrderByDescending(row => row.IsBad).Take(MostRows)];
+        var filled = Enumerable.Range(0, headings.Length).Where(i => shown.Exists(row => row.Cells[i].Length > 0)).ToList();
+        int Width(int column) => Math.Max(headings[column].Length, shown.Max(row => row.Cells[column].Length)) + BorderWidth;
+
+        var columns = filled.FindAll(column => column < keys);
+        foreach (var column in filled.Skip(columns.Count))
         {
-            return;
+            if (columns.Exists(earlier => earlier >= keys) && columns.Sum(Width) + Width(column) >= console.Profile.Width)
+            {
+                Draw(headings, shown, columns);
+                columns.RemoveAll(earlier => earlier >= keys);
+            }
+
+            columns.Add(column);
         }
 
-        var table = new Table().Border(TableBorder.Rounded);
-        filled.ForEach(i => table.AddColumn(new TableColumn(new Text(Terminal.Printable(headings[i])))));
-        foreach (var (cells, isBad) in all.Count <= MostRows ? all : all.OrderByDescending(row => row.IsBad).Take(MostRows))
+        if (columns.Count > 0)
         {
-            table.AddRow(filled.Select(i => new Text(Terminal.Printable(cells[i]), isBad ? new Style(Color.Red) : Style.Plain)));
+            Draw(headings, shown, columns);
         }
 
-        console.Write(table);
         if (all.Count > MostRows)
         {
             Line($"and {Words.Count(all.Count - MostRows, "more row")}, which --json gives");
@@ -77,4 +88,16 @@ internal sealed class Screen
             double.IsFinite(entry.Unknown.Min) ? Words.Number(entry.Unknown.Min, 7) : "",
             double.IsFinite(entry.Unknown.Max) ? Words.Number(entry.Unknown.Max, 7) : "",
         ], false)));
+
+    private void Draw(string[] headings, List<(string[] Cells, bool IsBad)> rows, List<int> columns)
+    {
+        var table = new Table().Border(TableBorder.Rounded);
+        columns.ForEach(i => table.AddColumn(new TableColumn(new Text(Terminal.Printable(headings[i])))));
+        foreach (var (cells, isBad) in rows)
+        {
+            table.AddRow(columns.Select(i => new Text(Terminal.Printable(cells[i]), isBad ? new Style(Color.Red) : Style.Plain)));
+        }
+
+        console.Write(table);
+    }
 }

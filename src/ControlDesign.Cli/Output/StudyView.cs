@@ -23,7 +23,8 @@ internal static class StudyView
                 JsonLine.Word(one.Status),
                 double.IsNaN(one.Objective) ? "" : Words.Number(one.Objective),
                 .. parameters.Select(name => one.Parameters.TryGetValue(name, out var value) ? Words.Number(value) : ""),
-            ], !one.IsMet)));
+            ], !one.IsMet)),
+            keys: result.Sweeps.Count);
         if (shown.Count < cases.Count)
         {
             screen.Line($"These are a sample of the {Words.Count(cases.Count, "case")}.");

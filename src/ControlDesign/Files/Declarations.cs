@@ -40,6 +40,15 @@ internal static class Declarations
             create(entry.Key, start, min ?? LowerBound(preset?.Min, start), max ?? -LowerBound(-preset?.Max, -start)));
     }
 
+    /// <summary>Refuses a top-level key written below a heading, where it would silently declare a name.</summary>
+    public static void RefuseCaptured(TomlEntry entry, TomlTable root, string[] topLevel)
+    {
+        if (Array.IndexOf(topLevel, entry.Key) >= 0 && root[entry.Key] is null)
+        {
+            throw entry.Error($"'{entry.Key}' has fallen inside a table", "move it above the first [table]");
+        }
+    }
+
     /// <summary>The tables headed <c>[[key]]</c>, or the one headed <c>[key]</c>.</summary>
     public static List<TomlTable> Tables(TomlTable root, string key)
     {

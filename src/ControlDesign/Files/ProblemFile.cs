@@ -31,6 +31,7 @@ public sealed class ProblemFile
         constraints.ForEach(DeclareIndex);
         foreach (var definition in root.EntriesOf("define"))
         {
+            Declarations.RefuseCaptured(definition, root, TopLevelValues);
             scope.RequireFreeName(definition);
             scope.Set(definition.Key, scope.Formula(definition.Value));
         }
@@ -61,11 +62,7 @@ public sealed class ProblemFile
         var variables = new List<Variable>();
         foreach (var entry in root.EntriesOf("variables"))
         {
-            if (Array.IndexOf(Declarations.ObjectiveKeys, entry.Key) >= 0)
-            {
-                throw entry.Error($"'{entry.Key}' has fallen inside [variables]", "move it above the first [table]");
-            }
-
+            Declarations.RefuseCaptured(entry, root, TopLevelValues);
             scope.RequireFreeName(entry);
             variables.Add(Declarations.Unknown(entry, scope, (name, start, min, max) => new Variable(name, start, min, max)));
             scope.Set(entry.Key, variables[^1]);

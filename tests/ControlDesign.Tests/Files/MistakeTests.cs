@@ -103,6 +103,7 @@ public class MistakeTests
     [InlineData("§typ = 'gain'", "did you mean 'type'?")]
     [InlineData("type = 'margins'\n§overshoot = 5", "its keys are gain, phase")]
     [InlineData("type = 'gain'\nof = '§Ts'\nmax = 2", "did you mean")]
+    [InlineData("type = 'gain'\nof = '1 - §TF'\nmax = 2", "write T*F")]
     [InlineData("type = 'gain'\nof = 'T§[1,2]'\nmax = 2", "no entry [1,2]")]
     [InlineData("type = 'gain'\nof = '§Tzw'\nmax = 2", "controls and measurements")]
     [InlineData("type = 'gain'\nof = 'S'\nmax = §-3", "name the unit")]
@@ -139,6 +140,7 @@ public class MistakeTests
     [InlineData("§minimize = 'x'", "needs 'variables'")]
     [InlineData("minimize = 'x + §y'\n" + Variables, "'y' is not defined")]
     [InlineData(Variables + "§minimize = 'x'", "above the first [table]")]
+    [InlineData(Variables + "[define]\n§maximize = 'x'", "above the first [table]")]
     [InlineData(Variables + "[define]\n§x = '2'", "declared twice")]
     [InlineData(Variables + "[[constraint]]\nrequire = 'x§'", "<=, >= or ==")]
     [InlineData(Variables + "[[constraint]]\nrequire = 'x <= t'\nfor = { t = §[1, 0] }", "lower first")]
@@ -179,7 +181,7 @@ public class MistakeTests
         for (var seed = 0; seed < TableFuzzTests.Seeds; seed++)
         {
             var text = TableFuzzTests.Damage(texts[seed % texts.Length], junk, new(seed));
-            var error = Record.Exception(() => DesignFile.Parse(text, Repository.PathOf("tests/Cases/designs")).Validate());
+            var error = Record.Exception(() => DesignFile.Parse(text, Repository.PathOf("tests/Cases/designs")));
             Assert.True(error is null or InputException { Line: >= 1, Column: >= 1 }, $"seed {seed}: {error}\n{text}");
         }
     }

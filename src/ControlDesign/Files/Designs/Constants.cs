@@ -46,7 +46,7 @@ internal sealed class Constants(TomlTable root)
         {
             if (!replaced.ContainsKey(entry.Key))
             {
-                RefuseCaptured(entry);
+                Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
                 RequireFreeName(entry, scope);
                 scope.Set(entry.Key, scope.Number(entry.Value));
             }
@@ -55,20 +55,12 @@ internal sealed class Constants(TomlTable root)
         return scope;
     }
 
-    /// <summary>A top-level key written below a heading would silently become a constant or a parameter.</summary>
-    public void RefuseCaptured(TomlEntry entry)
-    {
-        if (entry.Key is "horizon" or "sample_time" or "title" && root[entry.Key] is null)
-        {
-            throw entry.Error($"'{entry.Key}' has fallen inside a table", "move it above the first [table]");
-        }
-    }
-
     private InputException? WhyUnavailable(string name) => name switch
     {
         "s" or "z" => new($"{name} cannot be used here, where a real number is expected"),
         "w" => new("w can be used only in a gain bound or a frequency relation", "write s for jw"),
         "t" => new("t can be used only in a step spec's max and min"),
+        "S" => new("S is a response of the loop, which cannot be used here", "write s for the Laplace variable, or peak(S) in an objective"),
         _ when Array.IndexOf(TfBinder.ResponseNames, name) >= 0 =>
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),

@@ -66,13 +66,6 @@ public sealed class DesignFile
         AtomicFile.Write(path, DesignRewriter.Rewrite(root, result.Parameters, data, path));
     }
 
-    /// <summary>Throws what <see cref="Tune"/> would, without tuning.</summary>
-    internal void Validate() => reader.Placing(() =>
-    {
-        Design.Validate();
-        return Design;
-    });
-
     /// <summary>Runs something on the design, and places its mistakes as <see cref="Tune"/> does.</summary>
     internal T Placing<T>(Func<T> run) => reader.Placing(run);
 

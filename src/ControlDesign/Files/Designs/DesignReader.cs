@@ -11,13 +11,13 @@ internal sealed class DesignReader
     private static readonly string[] Measures = ["peak", "h2", "ise", "iae", "itae"];
 
     private readonly TomlTable root;
-    private readonly Constants constants;
     private readonly Scope scope;
     private readonly Dictionary<object, Func<InputException, InputException>> places = new(ReferenceEqualityComparer.Instance);
 
     public DesignReader(TomlTable root, IReadOnlyDictionary<string, double> swept, DataTables data)
     {
-        (this.root, constants) = (root, new(root));
+        this.root = root;
+        var constants = new Constants(root);
         scope = constants.Evaluate(constants.Empty(), swept);
         Design = Placing(() => Build(new PlantReader(constants, swept, data)));
     }
@@ -117,7 +117,7 @@ internal sealed class DesignReader
         var parameters = new List<Parameter>();
         foreach (var entry in root.EntriesOf("parameters"))
         {
-            constants.RefuseCaptured(entry);
+            Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
             Constants.RequireFreeName(entry, scope);
             var preset = ofPreset.FirstOrDefault(parameter => parameter.Name == entry.Key);
             parameters.Add(Declarations.Unknown(entry, scope, (name, start, min, max) => new Parameter(name, start, min, max), preset));

@@ -123,6 +123,8 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
         _ when scope.Names.TryGetValue(name.Name, out var value) => value,
         _ when loop is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response =>
             loop.Response((ResponseKind)response),
+        [var first, var second] when loop is not null && ResponseNames.Contains($"{first}") && ResponseNames.Contains($"{second}") =>
+            throw new InputException($"no response is named {name.Name}", $"write {first}*{second}"),
         _ => throw ExpressionBinder.UnknownName(name, scope.Names.Keys.Concat(loop is null ? [] : ResponseNames)),
     };
 }
