@@ -181,7 +181,7 @@ public class MistakeTests
         for (var seed = 0; seed < TableFuzzTests.Seeds; seed++)
         {
             var text = TableFuzzTests.Damage(texts[seed % texts.Length], junk, new(seed));
-            var error = Record.Exception(() => DesignFile.Parse(text, Repository.PathOf("tests/Cases/designs")));
+            var error = Record.Exception(() => DesignFile.Parse(text, Repository.PathOf("tests/Cases/designs")).Check());
             Assert.True(error is null or InputException { Line: >= 1, Column: >= 1 }, $"seed {seed}: {error}\n{text}");
         }
     }
