@@ -25,6 +25,9 @@ internal sealed class GainConstraint : BandConstraint
     private double[] real = [];
     private Complex[] coupling = [];
 
+    // Where the last derivative found the top eigenvalue well apart, which spares differentiating again to look for branches.
+    private (double Place, int Version)? lastApart;
+
     public GainConstraint(FrequencyModel model, (double Low, double High) band, SignalMatrix gram)
         : base(model, band, gram.UpperTriangle())
     {
@@ -63,6 +66,7 @@ internal sealed class GainConstraint : BandConstraint
         if (eigen.Size > 1)
         {
             LargestEigenvalue(jets, static (jets, k, i) => jets.Output(k)[i], jets.Dimension, result);
+            lastApart = eigen.Value(1) > (1 - NearlyMeeting) * eigen.Value(0) ? null : (place, Model.Circuit.Coefficients.Point.Version);
         }
 
         HalfLog(result, jets.Dimension);
@@ -73,7 +77,7 @@ internal sealed class GainConstraint : BandConstraint
     // Any unit vector v gives a lower bound vᴴGv on λ. Where two eigenvalues meet, λ is a cone over their plane, and these cut it.
     public override void DifferentiateBranches(double place, Func<Jet> nextJet)
     {
-        if (eigen.Size == 1)
+        if (eigen.Size == 1 || lastApart == (place, Model.Circuit.Coefficients.Point.Version))
         {
             return;
         }
