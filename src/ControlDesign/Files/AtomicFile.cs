@@ -32,6 +32,12 @@ internal static class AtomicFile
                 return;
             }
 
+            // A rename asks only the folder for permission.
+            if (file is { Exists: true, IsReadOnly: true })
+            {
+                throw new InputException("the file is read-only", "name another file").At(path, null, null);
+            }
+
             var target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
             var folder = Directory.CreateDirectory(Path.GetDirectoryName(target)!).FullName;
             draft = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");

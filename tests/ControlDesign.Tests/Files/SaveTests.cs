@@ -70,6 +70,9 @@ public class SaveTests
 
         Assert.Throws<InputException>(() => AtomicFile.Write(Path.Combine(path, "inside.txt"), "lost"));
         Assert.Throws<InputException>(() => AtomicFile.Write(folder[new string('x', 5000)], "lost"));
+        File.SetAttributes(path, FileAttributes.ReadOnly);
+        Assert.Throws<InputException>(() => AtomicFile.Write(path, "lost"));
+        File.SetAttributes(path, FileAttributes.Normal);
         Assert.Equal("later", File.ReadAllText(Assert.Single(Directory.GetFileSystemEntries(folder[""]))));
     }
 }

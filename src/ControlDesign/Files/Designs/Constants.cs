@@ -60,7 +60,8 @@ internal sealed class Constants(TomlTable root)
         "s" or "z" => new($"{name} cannot be used here, where a real number is expected"),
         "w" => new("w can be used only in a gain bound or a frequency relation", "write s for jw"),
         "t" => new("t can be used only in a step spec's max and min"),
-        "S" => new("S is a response of the loop, which cannot be used here", "write s for the Laplace variable, or peak(S) in an objective"),
+        "S" =>
+            new("S is a response of the loop, which cannot be used here", "write s for the Laplace variable, or peak(S) in an objective"),
         _ when Array.IndexOf(TfBinder.ResponseNames, name) >= 0 =>
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),
