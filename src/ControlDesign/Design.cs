@@ -87,9 +87,6 @@ public sealed class Design
     /// <exception cref="InputException">The design makes no sense, such as a spec that its plant cannot have.</exception>
     public DesignResult Check() => Checker.Run(this);
 
-    /// <summary>Throws what <see cref="Tune"/> would, and solves nothing.</summary>
-    internal void Validate() => _ = new CompiledDesign(this, Starts);
-
     internal double StartOf(Parameter parameter) =>
         starts is not null && starts.TryGetValue(parameter.Name, out var start) ? start : parameter.Start;
 

@@ -58,7 +58,7 @@ public sealed class SemiInfiniteProblem
     {
         var excess = Compile(relation.Excess);
         var demand = new Demand(model => new PointConstraint(excess(model), relation.IsEquality), HasIndex: false);
-        return With(demand, statement.Finite?.SubjectTo(relation));
+        return With(demand, statement.Finite?.Require(relation));
     }
 
     /// <summary>Adds an inequality that must hold for every value of an index from one end of an interval to the other.</summary>
@@ -77,7 +77,7 @@ public sealed class SemiInfiniteProblem
     /// <summary>Adds a black box of the unknowns that must be at most 0.</summary>
     public SemiInfiniteProblem Require(ScalarFunction excess) => With(
         new(model => new PointConstraint(new BlackBox(model, (x, _) => excess(x)), isEquality: false), HasIndex: false),
-        statement.Finite?.SubjectToAtMostZero(excess));
+        statement.Finite?.RequireAtMostZero(excess));
 
     /// <summary>
     /// Adds a black box of the unknowns and an index, which must be at most 0 over an interval. Its evidence is always sampled.

@@ -66,15 +66,15 @@ public sealed class NonlinearProblem
         new(Variables, new(0, objective, gradient), isMaximized: true, Constraints);
 
     /// <summary>The problem with these constraints added.</summary>
-    public NonlinearProblem SubjectTo(params IEnumerable<Relation> relations) =>
+    public NonlinearProblem Require(params IEnumerable<Relation> relations) =>
         With(relations.Select(relation => new Function(relation.Excess, IsEquality: relation.IsEquality)));
 
     /// <summary>The problem with the constraint <paramref name="function"/>(x) ≤ 0 added.</summary>
-    public NonlinearProblem SubjectToAtMostZero(ScalarFunction function, GradientFunction? gradient = null) =>
+    public NonlinearProblem RequireAtMostZero(ScalarFunction function, GradientFunction? gradient = null) =>
         With([new(0, function, gradient)]);
 
     /// <summary>The problem with the constraint <paramref name="function"/>(x) = 0 added.</summary>
-    public NonlinearProblem SubjectToZero(ScalarFunction function, GradientFunction? gradient = null) =>
+    public NonlinearProblem RequireZero(ScalarFunction function, GradientFunction? gradient = null) =>
         With([new(0, function, gradient, IsEquality: true)]);
 
     /// <summary>Seeks a local solution from the variables' starts. No function is ever evaluated outside the bounds.</summary>

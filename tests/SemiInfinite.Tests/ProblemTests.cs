@@ -67,7 +67,7 @@ public class ProblemTests
     public void AProblemWithNoIntervalGoesToTheFiniteSolver()
     {
         var (objective, circle) = (x + y, (x * x + y * y).EqualTo(2));
-        var direct = new NonlinearProblem(x, y).Maximize(objective).SubjectTo(circle).Solve();
+        var direct = new NonlinearProblem(x, y).Maximize(objective).Require(circle).Solve();
         var result = new SemiInfiniteProblem(x, y).Maximize(objective).Require(circle).Solve();
 
         Assert.Equal(direct.History, result.History);

@@ -24,7 +24,7 @@ internal sealed record Case(Variable[] Variables, string Objective, string[] Con
         var relations = Constraints.Select(text => binder.Bind(Parser.ParseRelation(text)));
         return new NonlinearProblem(scaled)
             .Minimize(nextFactor() * binder.Bind(Parser.ParseExpression(Objective)))
-            .SubjectTo(relations.Select(relation => new Relation(nextFactor() * relation.Excess, relation.IsEquality)));
+            .Require(relations.Select(relation => new Relation(nextFactor() * relation.Excess, relation.IsEquality)));
     }
 
     /// <summary>The problem as delegates, which tell <paramref name="watch"/> each point at which the objective is evaluated.</summary>
@@ -41,7 +41,7 @@ internal sealed record Case(Variable[] Variables, string Objective, string[] Con
         foreach (var relation in Constraints.Select(text => Relation.Parse(text, Variables)))
         {
             var (value, slope) = Delegates(relation.Excess);
-            problem = relation.IsEquality ? problem.SubjectToZero(value, slope) : problem.SubjectToAtMostZero(value, slope);
+            problem = relation.IsEquality ? problem.RequireZero(value, slope) : problem.RequireAtMostZero(value, slope);
         }
 
         return problem;

@@ -233,6 +233,9 @@ public sealed partial class Tf
         return exponent == 0 ? 1 : exponent == 1 ? this : new Tf(TfKind.Power, 1, 1, [this]) { Exponent = exponent };
     }
 
+    /// <summary>This scalar to a power that may depend on parameters, as in a controller of fractional order.</summary>
+    public Tf Pow(Expression exponent) => exponent.IsConstant ? Pow(exponent.Number) : Exp(exponent * Log(this));
+
     /// <summary>The formula, in the syntax of design files.</summary>
     public override string ToString() => TfText.Of(this);
 
@@ -250,6 +253,8 @@ public sealed partial class Tf
         var name = function.ToString().ToLowerInvariant();
         return function switch
         {
+            Operation.Exp when x is { Kind: TfKind.Product, Operands: [{ Coefficient.IsConstant: true } power, var log] }
+                && log is { Kind: TfKind.Function, Function: Operation.Log } => log.Operands[0].Pow(power.Coefficient!.Number),
             Operation.Sqrt => Sqrt(x),
             Operation.Abs => Abs(x),
             Operation.Asin or Operation.Acos or Operation.Erf => throw new InputException($"{name} takes parameters and constants, not frequency"),

@@ -132,9 +132,10 @@ public class ProofTests
     public void ATunedFractionalOrderIsProved()
     {
         var (ki, order) = (new Parameter("ki", 0.01, min: 0), new Parameter("order", 0.9, 0.8, 1.2));
-        var (free, fixedOrder) = (Tune(Tf.Exp(order * Tf.Log(S))), Tune(S.Pow(0.8)));
+        var (free, fixedOrder) = (Tune(S.Pow(order)), Tune(S.Pow(0.8)));
 
         Assert.Equal((0.8, Evidence.Proved), (free[order], free.Specs[0].Evidence));
+        Assert.True(free.Analysis[0].Stable);
         AssertClose(fixedOrder.Objective, free.Objective, 1e-7);
 
         DesignResult Tune(Tf power)

@@ -113,8 +113,8 @@ public class RunControlTests
         Variable a = new("a", 2e-6, min: 2e-6), b = new("b", 3e5);
         var mismatch = Assert.Single(new NonlinearProblem(a, b)
             .Maximize(x => Math.Log(x[0]), (x, gradient) => gradient[0] = 1 / x[0])
-            .SubjectToAtMostZero(x => x[0] + x[1])
-            .SubjectToZero(x => x[0] * x[1], (x, gradient) => (gradient[0], gradient[1]) = (x[1], 1.001 * x[0]))
+            .RequireAtMostZero(x => x[0] + x[1])
+            .RequireZero(x => x[0] * x[1], (x, gradient) => (gradient[0], gradient[1]) = (x[1], 1.001 * x[0]))
             .CheckDerivatives());
         Assert.Equal((1, b), (mismatch.Constraint, mismatch.Variable));
         Assert.Equal(2e-6, mismatch.Estimated, 1e-14);

@@ -62,7 +62,7 @@ public class SolutionTests
         {
             Variable x = new("x", 1), y = new("y", 1), z = new("z", 2, min: 1 + bound);
             return new NonlinearProblem(x, y, z).Maximize(3 * x + y - 2 * z * z)
-                .SubjectTo(x * x + y * y <= 4 + first, (x - y * z).EqualTo(second)).Solve(method);
+                .Require(x * x + y * y <= 4 + first, (x - y * z).EqualTo(second)).Solve(method);
         }
     }
 
@@ -83,7 +83,7 @@ public class SolutionTests
                 // A ball through the solution if active, whose multiplier times its normal is taken off the objective's gradient.
                 var (normal, isActive) = (x.Select(_ => Draw()).ToArray(), i < x.Length - 1 && random.Next(3) > 0);
                 var plane = Sum(j => normal[j] * (x[j] - solution[j]));
-                problem = problem.SubjectTo(plane + Sum(j => (x[j] - solution[j]).Pow(2)) / 4 <= (isActive ? 0 : 1));
+                problem = problem.Require(plane + Sum(j => (x[j] - solution[j]).Pow(2)) / 4 <= (isActive ? 0 : 1));
                 objective -= (isActive ? 0.5 + random.NextDouble() : 0) * plane;
             }
 
@@ -101,7 +101,7 @@ public class SolutionTests
         var x = Catalogue.Free(0, 0, 0, 0, 1);
         var errors = Enumerable.Range(0, 2001).Select(i => Math.Cos(Math.PI * i / 2000))
             .Select(t => Math.Pow(t, 4) - x[0] - x[1] * t - x[2] * (t * t) - x[3] * (t * t * t));
-        var result = new NonlinearProblem(x).Minimize(x[4]).SubjectTo(errors.SelectMany(e => new[] { e <= x[4], -e <= x[4] })).Solve();
+        var result = new NonlinearProblem(x).Minimize(x[4]).Require(errors.SelectMany(e => new[] { e <= x[4], -e <= x[4] })).Solve();
         Assert.Equal(Status.Optimal, result.Status);
         Assert.Equal(0.125, result.Objective, 1e-10);
         Assert.Equal(1, result.Multipliers.Sum(), 1e-8);

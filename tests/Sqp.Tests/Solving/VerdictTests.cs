@@ -64,7 +64,7 @@ public class VerdictTests
             var (x, y, objective) = (RandomFormulas.X, RandomFormulas.Y, RandomFormulas.Draw(random, 3));
             var relations = Enumerable.Range(0, random.Next(3))
                 .Select(_ => new Relation(RandomFormulas.Draw(random, 2) + x - y, isEquality: random.Next(3) == 0)).ToArray();
-            var result = new NonlinearProblem(x, y).Minimize(objective).SubjectTo(relations)
+            var result = new NonlinearProblem(x, y).Minimize(objective).Require(relations)
                 .Solve(new() { Method = method, MaxEvaluations = 1000 });
             var excess = relations.Select(relation => (Value: relation.Excess.Evaluate(v => result[v]), relation.IsEquality))
                 .Select(entry => entry.IsEquality ? Math.Abs(entry.Value) : entry.Value).Append(0).Max();
