@@ -22,8 +22,8 @@ internal sealed class FrequencyMesh(double ceiling)
     // Keeps the lattice off round frequencies such as 1 rad/s, where users put undamped poles.
     private const double LatticeOffset = 0.0371;
 
-    // The lattice runs this far past each corner.
-    private const double CornerMargin = 2;
+    /// <summary>The lattice runs this far past each corner.</summary>
+    public const double CornerMargin = 2;
 
     // Past the lattice, magnitudes are within about exp(-2·(CornerMargin + 10)) of their limits.
     private static readonly double[] TailSteps = [0.5, 1.5, 4, 10];

@@ -22,7 +22,7 @@ internal static class PresetStart
 
     // The integral and derivative terms' sizes at the crossover, relative to the proportional one.
     private static readonly (double Lag, double Lead)[] PidShapes =
-        [(0.3, 0.3), (1, 0.2), (5, 0.05), (0.2, 1), (0.1, 2.5), (0.03, 0.6), (0.01, 0.25), (0.01, 1.2), (0.02, 6)];
+        [(0.3, 0.3), (1, 0.2), (5, 0.05), (0.2, 1), (0.1, 2.5), (0.03, 0.6), (0.01, 0.25), (0.01, 1.2), (0.02, 6), (100, 0.01), (1e4, 0.01)];
 
     public static Tf Formula(ControllerPreset preset, IReadOnlyList<Expression> p, double? sampleTime)
     {
@@ -42,7 +42,8 @@ internal static class PresetStart
         var loop = new FeedbackLoop(plants, Formula(preset, unknowns, sampleTime), null, sampleTime);
         var tried = loop.Plants.Where((_, i) => i % (1 + (plants.Length - 1) / MostPlantsTried) == 0).ToArray();
         var (best, bestPeak, bestCrossover) = ((double[]?)null, double.PositiveInfinity, 1.0);
-        foreach (var (crossover, plantGain) in Crossovers(tried[0], sampleTime))
+        var (crossovers, firstCorner) = Crossovers(tried[0], sampleTime);
+        foreach (var (crossover, plantGain) in crossovers)
         {
             var shapes = Shapes(preset, crossover).Select(shape => WithUnitLoopGain(preset, shape, crossover, plantGain)).ToArray();
             var point = new OperatingPoint(unknowns, shapes[0]);
@@ -56,6 +57,12 @@ internal static class PresetStart
                 {
                     (best, bestPeak, bestCrossover) = (values, peak, crossover);
                 }
+            }
+
+            // While nothing is stable, the search for a stable point is best begun from a loop that crosses near the plant's first corner.
+            if (double.IsInfinity(bestPeak) && crossover > firstCorner)
+            {
+                (best, bestCrossover) = (shapes[0], crossover);
             }
 
             if (bestPeak <= Robust && crossover < bestCrossover / 10)
@@ -77,25 +84,27 @@ internal static class PresetStart
     private static int GainCount(ControllerPreset preset) => preset switch { ControllerPreset.Pi => 2, ControllerPreset.Pid => 3, _ => 1 };
 
     // From just past the plant's last corner down to far below its first.
-    private static IEnumerable<(double Frequency, double PlantGain)> Crossovers(Plant plant, double? sampleTime)
+    private static (List<(double Frequency, double PlantGain)> Crossovers, double FirstCorner) Crossovers(Plant plant, double? sampleTime)
     {
         var open = new FeedbackLoop(plant, 0, null, sampleTime);
         var model = Blame.On(plant, () => FrequencyModel.Of(new(open, plant, new([], []), null)));
         var probe = model.Circuit.ProbeOf(model.Circuit.Response(ResponseKind.P).Scalar.ToGate());
-        var (low, high) = model.Mesh.Core;
+        var ((low, high), crossovers) = (model.Mesh.Core, new List<(double, double)>());
         for (var place = Math.Min(high, model.Top - 1); place > Math.Max(low - 8, model.Bottom); place -= 0.3)
         {
             if (probe.Sample(place).Magnitude is > 1e-100 and < 1e100 and var gain)
             {
-                yield return (Math.Exp(place), gain);
+                crossovers.Add((Math.Exp(place), gain));
             }
         }
+
+        return (crossovers, Math.Exp(low + FrequencyMesh.CornerMargin));
     }
 
     // Controllers with unit proportional gain, from nearly pure lag to strong lead at the crossover.
     private static IEnumerable<double[]> Shapes(ControllerPreset preset, double w) => preset switch
     {
-        ControllerPreset.Pi => [[1, 0.3 * w], [1, w], [1, 5 * w], [1, 0.08 * w], [1, 0.01 * w]],
+        ControllerPreset.Pi => [[1, 0.3 * w], [1, w], [1, 5 * w], [1, 0.08 * w], [1, 0.01 * w], [1, 100 * w], [1, 1e4 * w]],
         ControllerPreset.Pid => PidShapes.Select(shape => (double[])[1, shape.Lag * w, shape.Lead / w, 1 / (FilterRatio * w)]),
         _ => ((double[])[1.2, 2, 3.5, 8, 0.3]).Select(lead => (double[])[1, w / 8, w / lead, w / 40, w * lead]),
     };

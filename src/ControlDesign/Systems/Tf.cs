@@ -119,6 +119,11 @@ public sealed partial class Tf
             return a * b;
         }
 
+        if (left.Is(-1) && right is { Kind: TfKind.Product, Operands: [{ Coefficient: { } gain }, var rest] })
+        {
+            return -gain * rest;
+        }
+
         if (left.Is(1) || (right.Is(0) && left.IsScalar))
         {
             return right;

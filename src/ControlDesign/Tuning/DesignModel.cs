@@ -118,13 +118,14 @@ internal sealed class DesignModel : SemiInfiniteModel
     // A gain at a bound of exactly 0 leaves its integrator on the axis. The optimum is then the limit, which a tiny gain stands for.
     private bool IsStableJustOffZero(ReadOnlySpan<double> x)
     {
-        var nudged = x[..design.Point.Values.Length].ToArray();
-        for (var i = 0; i < nudged.Length; i++)
+        var nudged = x.ToArray();
+        for (var i = 0; i < design.Point.Values.Length; i++)
         {
             nudged[i] = nudged[i] == 0 ? NearlyZero * variables[i].Start : nudged[i];
         }
 
-        return !design.Point.Values.SequenceEqual(nudged) && design.IsStableAt(nudged);
+        point.MoveTo(nudged);
+        return !x.SequenceEqual(nudged) && design.IsStableAt(nudged);
     }
 
     private int Add(string name, double start, double min = double.NegativeInfinity, double max = double.PositiveInfinity)
