@@ -17,7 +17,7 @@ internal sealed class PlantWiring
     private readonly List<(int Input, double Delay)> taps = [];
     private readonly Realisation? system;
 
-    /// <summary>Stands in for the system where the plant is improper or has a delay in its denominator.</summary>
+    /// <summary>Stands in for the system where that does not exist, as with a delay in a denominator, or would be unsound.</summary>
     private readonly Fraction[,]? fractions;
 
     /// <param name="plant">A state-space plant, or a transfer plant that is rational but for delays.</param>
@@ -50,6 +50,7 @@ internal sealed class PlantWiring
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
             system = written?.Minimal();
             HasCancellation = system != written;
+            system = sampleTime is null && system is not null && RepeatsUnstablePole(system, fractions) ? null : system;
         }
 
         system = isHeld ? Held(system!, sampleTime!.Value) : system;
@@ -108,6 +109,23 @@ internal sealed class PlantWiring
             (false, true) => given.C[i - n, j],
             _ => given.D[i - n, j - n],
         });
+    }
+
+    /// <summary>
+    /// Outputs that share an unstable pole but differ in their delays each get a copy of it when delays are on the input side, and
+    /// rounding would set the copies apart. The formula itself then has fewer states.
+    /// </summary>
+    private static bool RepeatsUnstablePole(Realisation delayedAtInputs, Fraction[,] entries)
+    {
+        if (delayedAtInputs.Inputs <= entries.GetLength(1) || !Array.Exists(delayedAtInputs.Poles(), static pole => pole.Real > 0))
+        {
+            return false;
+        }
+
+        var network = new Network(isDiscrete: false);
+        new FractionWiring(network)
+            .Apply(entries, [.. Enumerable.Range(0, entries.GetLength(1)).Select(_ => new Signal(SignalKind.Input))]);
+        return network.States.Count < delayedAtInputs.States;
     }
 
     private static Realisation? Close(Network network, IReadOnlyList<Signal> inputs, Signal[] outputs)

@@ -67,6 +67,16 @@ public class ClosedFormTests
     }
 
     [Fact]
+    public void AnUnstablePoleSeenAfterTwoDelaysIsOnePole()
+    {
+        var two = new FeedbackLoop(Tf.Matrix([Tf.Delay(0.05) / (S - 1)], [Tf.Delay(0.12) / (S - 1)]), Tf.Matrix([2, 1]));
+        var one = new FeedbackLoop(1 / (S - 1), 2 * Tf.Delay(0.05) + Tf.Delay(0.12));
+        var expected = Response(one, one.Si, 100);
+        AssertFollows(Response(two, two.Si, 100), t => expected.At(t).Value, 100);
+        Assert.Equal(-0.5, expected.At(100).Value, 1e-9);
+    }
+
+    [Fact]
     public void AWeightsIntegratorCancelsAgainstTheSensitivity()
     {
         var loop = new FeedbackLoop(1 / S, 2);
