@@ -24,6 +24,11 @@ internal static class ParameterWarnings
             {
                 yield return $"{variable.Name} has no effect on the objective or on any spec at its worst place, and keeps its start value.";
             }
+            else if (value != 0 && Math.Abs(value) <= DesignModel.NearlyZero * Math.Abs(start[i]) && (variable.Min == 0 || variable.Max == 0))
+            {
+                yield return $"{variable.Name} has all but vanished. If it is an integral gain, the loop takes almost for ever to reach its "
+                    + "final value, and overshoot and rise time say little; bound it away from 0, or add a settling time.";
+            }
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
             {
                 var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);

@@ -15,8 +15,8 @@ internal sealed class DesignModel : SemiInfiniteModel
     // Up to this many plants, each has its own variables for an objective's several metrics; beyond, each metric takes its worst plant.
     private const int MostPlantsApart = 24;
 
-    // The share of its start that stands in for a parameter's zero, where that would remove an integrator.
-    private const double NearlyZero = 1e-9;
+    /// <summary>The share of its start that stands in for a parameter's zero, where that would leave an integrator on the axis.</summary>
+    public const double NearlyZero = 1e-6;
 
     private readonly CompiledDesign design;
     private readonly List<Variable> unknowns;

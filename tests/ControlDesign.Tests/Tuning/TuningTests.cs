@@ -181,6 +181,7 @@ public class TuningTests
 
         Assert.Equal(Status.Optimal, result.Status);
         Assert.InRange(result[Ki], double.Epsilon, 1e-8);
+        Assert.StartsWith("ki has all but vanished", Assert.Single(result.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]
