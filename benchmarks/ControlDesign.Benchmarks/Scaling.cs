@@ -29,7 +29,7 @@ internal static class Scaling
         Compare("Table rows", 100_000, count => Tune($"data = '{Table(count)}'"));
         Compare("Study cases", 1000, count => Study(count, 2));
         var (one, two) = (Command.Best(3, () => Study(30_000, 1)), Command.Best(3, () => Study(30_000, 2)));
-        Console.WriteLine($"\nA study of 30,000 cases: {one.Seconds:F1} s on one thread, {two.Seconds:F1} s on two, {one.Seconds / two.Seconds:F2} times as fast.");
+        Console.WriteLine($"\nA study of 30,000 cases: {one.Seconds:F1} s on one core, {two.Seconds:F1} s on two, {one.Seconds / two.Seconds:F2} times as fast.");
         var (a, b, c) = DensePlant.Of(1000);
         var large = Tune($"a = {Text(a)}\nb = {Text(b)}\nc = {Text(c * Math.Sign(-(c * a.Solve(b))[0, 0]))}\nd = [[0]]");
         Console.WriteLine($"A dense plant of 1,000 states: {large.JsonLines.Single().GetProperty("status")} in {large.Seconds:F1} s and {large.Megabytes:F0} MB.\n");
@@ -45,13 +45,15 @@ internal static class Scaling
 
         string Table(int rows) => Write("table.csv", "omega [rad/s],re,im\n" + string.Concat(Spread(rows, 0.01, 20).Select(Row)));
 
-        Command Study(int cases, int threads) => Command.Run(
+        Command Study(int cases, int cores) => Command.Run(
+            "taskset",
+            "--cpu-list",
+            $"0-{cores - 1}",
             tool,
             "study",
             Write("study.toml", $"[constants]\nlag = 1\n[study]\nlag = {{ from = 0.1, to = 3, count = {cases} }}\n[plant]\ntf = \"exp(-lag*s)/(s + 1)^3\"\n{Controller}"),
             "--out",
-            Path.Combine(folder, Path.GetRandomFileName()),
-            $"--threads={threads}");
+            Path.Combine(folder, Path.GetRandomFileName()));
     }
 
     private static void Compare(string what, int count, Func<int, Command> run)
