@@ -7,7 +7,8 @@ namespace ControlDesign.Benchmarks;
 /// <summary>A finished process: what it printed, its wall time, and its peak memory as GNU time reports it.</summary>
 internal sealed record Command(string Output, double Seconds, double Megabytes)
 {
-    public IEnumerable<JsonElement> JsonLines => Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line));
+    public IEnumerable<JsonElement> JsonLines =>
+        Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line));
 
     public static Command Run(string program, params IEnumerable<string> arguments)
     {
@@ -28,5 +29,6 @@ internal sealed record Command(string Output, double Seconds, double Megabytes)
     }
 
     /// <summary>The quickest of several runs.</summary>
-    public static Command Best(int runs, Func<Command> run) => Enumerable.Range(0, runs).Select(_ => run()).MinBy(command => command.Seconds)!;
+    public static Command Best(int runs, Func<Command> run) =>
+        Enumerable.Range(0, runs).Select(_ => run()).MinBy(command => command.Seconds)!;
 }

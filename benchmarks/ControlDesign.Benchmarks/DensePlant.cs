@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ControlDesign.Benchmarks;
 
-/// <summary>A seeded stable plant with no zero entry: a random matrix, whose eigenvalues fill the unit disk, moved left of the axis.</summary>
+/// <summary>
+/// A seeded stable plant with no zero entry: a random matrix, whose eigenvalues fill the unit disk, moved left of the axis.
+/// </summary>
 internal static class DensePlant
 {
     public static (Matrix<double> A, Matrix<double> B, Matrix<double> C) Of(int states)

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ControlDesign.Benchmarks;
 
-/// <summary>A dense 100-state plant against Octave's control package. Each of our runs starts from the matrices, with nothing kept.</summary>
+/// <summary>
+/// A dense 100-state plant against Octave's control package. Each of our runs starts from the matrices, with nothing kept.
+/// </summary>
 internal static class OctaveRace
 {
     private const int States = 100;
@@ -33,7 +35,8 @@ internal static class OctaveRace
     }
 
     private static void Row(string task, double ours, double value, double theirs, double theirValue) =>
-        Console.WriteLine($"| {task} | {1e3 * ours:F1} | {1e3 * theirs:F1} | {theirs / ours:F1} | {Math.Abs(value / theirValue - 1):0e0} |");
+        Console.WriteLine(
+            $"| {task} | {1e3 * ours:F1} | {1e3 * theirs:F1} | {theirs / ours:F1} | {Math.Abs(value / theirValue - 1):0e0} |");
 
     private static string Text(Matrix<double> matrix) => $"[{string.Join(";", matrix.ToRowArrays().Select(row => string.Join(",", row)))}]";
 

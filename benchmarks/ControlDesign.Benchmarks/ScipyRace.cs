@@ -33,7 +33,9 @@ internal static class ScipyRace
 
         Console.WriteLine($"\nGeometric mean {Math.Exp(ratios.Average(Math.Log)):F1}, least {ratios.Min():F1}.");
         var small = Path.Combine(designs, "lag3-pi.toml");
-        var (whole, peer) = (Command.Best(15, () => Command.Run(tool, "tune", small, "--json")), Command.Best(15, () => Command.Run(Python, "-B", Path.Combine(peers, "peer.py"), small)));
-        Console.WriteLine($"Whole process: {1e3 * whole.Seconds:F0} ms in {whole.Megabytes:F0} MB against {1e3 * peer.Seconds:F0} ms, a share of {whole.Seconds / peer.Seconds:F2}.\n");
+        var (whole, peer) = (Command.Best(15, () => Command.Run(tool, "tune", small, "--json")), Command.Best(
+            15, () => Command.Run(Python, "-B", Path.Combine(peers, "peer.py"), small)));
+        Console.WriteLine($"Whole process: {1e3 * whole.Seconds:F0} ms in {whole.Megabytes:F0} MB against {1e3 * peer.Seconds:F0} ms.");
+        Console.WriteLine($"That is a share of {whole.Seconds / peer.Seconds:F2}.\n");
     }
 }

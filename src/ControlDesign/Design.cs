@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace ControlDesign;
 
-/// <summary>A loop, its specs and an objective. It is immutable: each method returns a changed copy, so one may be shared between threads.</summary>
+/// <summary>
+/// A loop, its specs and an objective. It is immutable: each method returns a changed copy, so one may be shared between threads.
+/// </summary>
 public sealed class Design
 {
     internal const int MostParameters = 500;
@@ -62,7 +64,8 @@ public sealed class Design
     public Design WithHorizon(double seconds) =>
         seconds > 0 && double.IsFinite(seconds)
             ? Changed(copy => copy.Horizon = seconds)
-            : throw new InputException(Invariant($"the horizon must be a positive, finite time, not {seconds}"), "leave it out to cover all time");
+            : throw new InputException(
+                Invariant($"the horizon must be a positive, finite time, not {seconds}"), "leave it out to cover all time");
 
     /// <summary>Replaces the starts of the named parameters, as with an earlier result's <see cref="DesignResult.Parameters"/>.</summary>
     /// <exception cref="InputException">A name is not a parameter's, or a value is not finite.</exception>
@@ -71,9 +74,12 @@ public sealed class Design
         var merged = new Dictionary<string, double>(starts ?? []);
         foreach (var (name, value) in values)
         {
-            merged[name] = !Parameters.Any(parameter => parameter.Name == name) ? throw new InputException($"{name} is not a parameter of this design")
-                : double.IsFinite(value) ? value
-                : throw new InputException(Invariant($"the start of {name} is {value}"));
+            if (!Parameters.Any(parameter => parameter.Name == name))
+            {
+                throw new InputException($"{name} is not a parameter of this design");
+            }
+
+            merged[name] = double.IsFinite(value) ? value : throw new InputException(Invariant($"the start of {name} is {value}"));
         }
 
         return Changed(copy => copy.starts = merged);
@@ -105,7 +111,8 @@ public sealed class Design
         var point = new OperatingPoint(Parameters, values);
         try
         {
-            return Changed(copy => (copy.declared, copy.Loop) = (Parameters, Loop.With(Loop.Controller.At(point.ValueOf), Loop.Prefilter.At(point.ValueOf))));
+            var loop = Loop.With(Loop.Controller.At(point.ValueOf), Loop.Prefilter.At(point.ValueOf));
+            return Changed(copy => (copy.declared, copy.Loop) = (Parameters, loop));
         }
         catch (InputException error)
         {
@@ -136,12 +143,18 @@ public sealed class Design
 
     private Parameter[] CollectParameters()
     {
-        var inObjective = Objective?.Variables().SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
-        Parameter[] all = [.. declared.Concat(Loop.Parameters).Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective).Distinct().Select(LoopRules.AsParameter)];
+        var inObjective = Objective?.Variables()
+            .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
+        var used = Loop.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
+        Parameter[] all = [.. declared.Union(used).Select(LoopRules.AsParameter)];
+        if (all.Length > MostParameters)
+        {
+            throw new InputException(Invariant($"{all.Length} parameters pass the limit of {MostParameters}"));
+        }
+
         var names = new HashSet<string>();
-        return all.Length > MostParameters ? throw new InputException(Invariant($"{all.Length} parameters pass the limit of {MostParameters}"))
-            : Array.Find(all, parameter => !names.Add(parameter.Name)) is { } twin ? throw new InputException($"two parameters are named {twin.Name}")
-            : all;
+        var twin = Array.Find(all, parameter => !names.Add(parameter.Name));
+        return twin is null ? all : throw new InputException($"two parameters are named {twin.Name}");
     }
 
     private Design Changed(Action<Design> change)

@@ -9,19 +9,23 @@ namespace Manual.Tests;
 /// <summary>Follows each page as a reader would, in an empty folder. A TOML block that begins with "# ..." is a fragment.</summary>
 public partial class SnippetTests
 {
-    private const string ImplicitUsings = "global using System; global using System.Collections.Generic; global using System.IO; global using System.Linq;";
+    private const string ImplicitUsings =
+        "global using System; global using System.Collections.Generic; global using System.IO; global using System.Linq;";
 
     private static readonly MetadataReference[] References =
-        [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path))];
+        [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+            .Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path))];
 
-    public static TheoryData<string> Pages => ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
+    public static TheoryData<string> Pages =>
+        ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path))];
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void EveryLinkLeadsToAFileAndEverySnippetRuns(string page)
     {
         var text = File.ReadAllText(Repository.PathOf(page));
-        Assert.All(LocalLink().Matches(text), link => Assert.True(Path.Exists(Repository.PathOf(Path.Combine(page, "..", link.Groups[1].Value))), link.Value));
+        Assert.All(LocalLink().Matches(text), link =>
+            Assert.True(Path.Exists(Repository.PathOf(Path.Combine(page, "..", link.Groups[1].Value))), link.Value));
 
         using var folder = new TemporaryFolder();
         var design = File.ReadAllText(Repository.PathOf("examples/frequency-response/pi.toml"));
@@ -47,7 +51,8 @@ public partial class SnippetTests
     // A design file that the page has not made stands for its latest TOML block.
     private static void Provide(IEnumerable<string> names, TemporaryFolder folder, string design)
     {
-        foreach (var name in names.Where(name => name.EndsWith(".toml", StringComparison.Ordinal) && name != "tuned.toml" && name != "loop.toml"))
+        foreach (var name in names.Where(
+            name => name.EndsWith(".toml", StringComparison.Ordinal) && name != "tuned.toml" && name != "loop.toml"))
         {
             folder.Write(name, design);
         }
@@ -67,7 +72,8 @@ public partial class SnippetTests
 
     private static int RunTool(string[] arguments, TemporaryFolder folder)
     {
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ControlDesign.Cli.dll"), .. arguments])
+        using var process = Process.Start(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ControlDesign.Cli.dll"), .. arguments])
         {
             WorkingDirectory = folder["."],
             RedirectStandardOutput = true,
@@ -85,7 +91,8 @@ public partial class SnippetTests
             References,
             new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
         using var image = new MemoryStream();
-        Assert.Empty(compilation.Emit(image).Diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning).Select(diagnostic => diagnostic.ToString()));
+        Assert.Empty(compilation.Emit(image).Diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning)
+            .Select(diagnostic => diagnostic.ToString()));
 
         Provide(code.Split('"'), folder, design);
         var before = Environment.CurrentDirectory;

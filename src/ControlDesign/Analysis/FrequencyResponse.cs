@@ -6,7 +6,8 @@ namespace ControlDesign;
 /// <param name="RadiansPerSecond">The frequencies.</param>
 /// <param name="Values">The complex response at each.</param>
 /// <param name="PhaseDegrees">The phase at each, continuous from its low-frequency asymptote.</param>
-public sealed record FrequencyResponse(IReadOnlyList<double> RadiansPerSecond, IReadOnlyList<Complex> Values, IReadOnlyList<double> PhaseDegrees);
+public sealed record FrequencyResponse(
+    IReadOnlyList<double> RadiansPerSecond, IReadOnlyList<Complex> Values, IReadOnlyList<double> PhaseDegrees);
 
 /// <summary>A frequency at which the open loop has unit gain.</summary>
 /// <param name="RadiansPerSecond">The frequency.</param>

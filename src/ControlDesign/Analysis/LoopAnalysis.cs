@@ -70,14 +70,18 @@ public sealed class LoopAnalysis
     /// <summary>The largest gain of S; NaN where the loop is unstable.</summary>
     public double PeakSensitivity { get; }
 
-    /// <summary>The figures of the step response of T·F; null where the loop is unstable, or that is a matrix or cannot be computed.</summary>
+    /// <summary>
+    /// The figures of the step response of T·F; null where the loop is unstable, or that is a matrix or cannot be computed.
+    /// </summary>
     public StepFigures? Step => step.Value;
 
     /// <summary>The closed-loop poles in the s-plane; null with a continuous delay, or an irrational or measured plant.</summary>
     public IReadOnlyList<Complex>? Poles => poles.Value?.AsReadOnly();
 
     /// <summary>A scalar response at given frequencies, or at ones chosen to show every corner and peak.</summary>
-    /// <exception cref="InputException">The response is a matrix, or a frequency is not positive or lies outside the loop's range.</exception>
+    /// <exception cref="InputException">
+    /// The response is a matrix, or a frequency is not positive or lies outside the loop's range.
+    /// </exception>
     public FrequencyResponse FrequencyResponse(Tf of, IEnumerable<Frequency>? frequencies = null)
     {
         var loop = build();
@@ -91,7 +95,9 @@ public sealed class LoopAnalysis
     }
 
     /// <summary>The response of a scalar to a unit step.</summary>
-    /// <exception cref="InputException">The loop is unstable, or the response is a matrix, is improper or cannot be computed for this plant.</exception>
+    /// <exception cref="InputException">
+    /// The loop is unstable, or the response is a matrix, is improper or cannot be computed for this plant.
+    /// </exception>
     public StepResponse StepResponse(Tf of) =>
         Stable ? StepAnalysis.Of(build(), of) : throw new InputException("an unstable loop has no step response that settles");
 

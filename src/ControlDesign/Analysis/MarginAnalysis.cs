@@ -22,9 +22,10 @@ internal sealed class MarginAnalysis
         PhaseMargins = [.. Find(CrossoverKind.UnitGain, isStable).Select(met =>
             new PhaseMargin(Math.Exp(met.Place), met.Along <= -Math.PI ? 180 : double.RadiansToDegrees(met.Along)))];
         var onAxis = Find(CrossoverKind.NegativeReal, isStable);
-        var (resolved, least) = (Math.Log(MeshWinding.RippleReach / model.Stability.Delay), onAxis.Select(met => Math.Abs(met.Along)).DefaultIfEmpty().Min());
-        GainMargins = [.. onAxis.Where(met => (met.Place <= resolved && Math.Abs(met.Along) < Crossovers.FullReach) || Math.Abs(met.Along) == least)
-            .Select(met => new GainMargin(FrequencyOf(met), Math.Exp(-met.Along)))];
+        var resolved = Math.Log(MeshWinding.RippleReach / model.Stability.Delay);
+        var least = onAxis.Select(met => Math.Abs(met.Along)).DefaultIfEmpty().Min();
+        onAxis.RemoveAll(met => met.Place > resolved && Math.Abs(met.Along) > least);
+        GainMargins = [.. onAxis.Select(met => new GainMargin(FrequencyOf(met), Math.Exp(-met.Along)))];
     }
 
     public PhaseMargin[] PhaseMargins { get; }
@@ -42,7 +43,8 @@ internal sealed class MarginAnalysis
             crossovers.Find(kind, Crossovers.FullReach, found);
             found.RemoveAll(met => met.Kind == EncounterKind.Turning || Math.Abs(met.Along) > Crossovers.FullReach);
             var least = found.Select(met => Math.Abs(met.Along)).Append(kind == CrossoverKind.UnitGain ? WidestPhase : WidestGain).Min();
-            if (!confirms || round == MostRounds || new MarginClaim(crossovers.Probe, kind, least - 1e-6).Pursue(model, default).Violations.Count == 0)
+            if (!confirms || round == MostRounds
+                || new MarginClaim(crossovers.Probe, kind, least - 1e-6).Pursue(model, default).Violations.Count == 0)
             {
                 return found;
             }

@@ -19,7 +19,8 @@ public static class PlantAnalysis
     /// <param name="frequencies">Where to evaluate it.</param>
     /// <param name="sampleTime">Needed for a discrete plant; it puts a continuous one behind a zero-order hold.</param>
     /// <exception cref="InputException">A frequency is zero, infinite, above Nyquist or outside the plant's table.</exception>
-    public static IReadOnlyList<Matrix<Complex>> FrequencyResponse(this Plant plant, IEnumerable<Frequency> frequencies, double? sampleTime = null)
+    public static IReadOnlyList<Matrix<Complex>> FrequencyResponse(
+        this Plant plant, IEnumerable<Frequency> frequencies, double? sampleTime = null)
     {
         var (model, response) = Open(plant, sampleTime);
         var given = frequencies.Select(frequency => frequency.RadiansPerSecond).ToArray();
@@ -45,7 +46,9 @@ public static class PlantAnalysis
         int Entry(int index) => response[index % plant.Outputs, index / plant.Outputs].ToGate();
     }
 
-    /// <summary>The largest singular value at any frequency, to 1e-9 and confirmed by enclosures: the H-infinity norm of a stable plant.</summary>
+    /// <summary>
+    /// The largest singular value at any frequency, to 1e-9 and confirmed by enclosures: the H-infinity norm of a stable plant.
+    /// </summary>
     /// <param name="plant">The plant.</param>
     /// <param name="sampleTime">Needed for a discrete plant; it puts a continuous one behind a zero-order hold.</param>
     /// <exception cref="InputException">The plant is discrete and there is no sample time.</exception>

@@ -6,7 +6,8 @@ namespace ControlDesign;
 /// <param name="UndershootPercent">How far it goes the wrong way, in percent of the final value.</param>
 /// <param name="RiseTime">Seconds from first reaching 10% of the final value to first reaching 90%.</param>
 /// <param name="SettlingTime">Seconds after which it stays within 2% of the final value.</param>
-public sealed record StepFigures(double FinalValue, double OvershootPercent, double UndershootPercent, double RiseTime, double SettlingTime);
+public sealed record StepFigures(
+    double FinalValue, double OvershootPercent, double UndershootPercent, double RiseTime, double SettlingTime);
 
 /// <summary>A step response at enough points to draw it.</summary>
 /// <param name="Times">Rising times in seconds; a time repeats at a jump.</param>

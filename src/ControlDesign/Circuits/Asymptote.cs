@@ -31,7 +31,8 @@ internal readonly record struct Asymptote(double Order, Ball Disk) : IGateNumber
         return faster.IsZero ? slower : new(slower.Order, slower.Disk + (a.Order == b.Order ? faster.Disk : faster.Disk.TowardZero()));
     }
 
-    public static Asymptote Multiply(in Asymptote a, in Asymptote b) => a.IsZero ? a : b.IsZero ? b : new(a.Order + b.Order, a.Disk * b.Disk);
+    public static Asymptote Multiply(in Asymptote a, in Asymptote b) =>
+        a.IsZero ? a : b.IsZero ? b : new(a.Order + b.Order, a.Disk * b.Disk);
 
     public static Asymptote Affine(in Asymptote a, Complex scale, Complex offset) => Add(Multiply(a, Constant(scale)), Constant(offset));
 
@@ -62,7 +63,8 @@ internal readonly record struct Asymptote(double Order, Ball Disk) : IGateNumber
                 return new(0, double.IsFinite(a.Disk.Largest) ? new(-1, 1) : Ball.Unknown);
             case GateKind.Exp when a.Order < 0 && -(a.Disk.Center.Real + a.Disk.Radius) / Ball.Outward is > 0 and var decay:
                 // exp(-d·ρ^-q) ≤ exp(-d)·ρ^(d·q), since ρ^-q ≥ 1 - q·ln ρ.
-                return new(Math.Min(FastestOrder, decay * -a.Order / Ball.Outward), new(0, Math.Exp(-decay) * Ball.Outward + Ball.Underflow));
+                var order = Math.Min(FastestOrder, decay * -a.Order / Ball.Outward);
+                return new(order, new(0, Math.Exp(-decay) * Ball.Outward + Ball.Underflow));
             default:
                 return new(0, a.Range.Apply(gate));
         }

@@ -52,7 +52,8 @@ internal readonly record struct Ball(Complex Center, double Radius)
         switch (gate.Kind)
         {
             case GateKind.Root:
-                return Between(Math.Sqrt(Math.Max(0, Center.Real - Radius)) / Outward, Math.Sqrt(Math.Max(0, Center.Real + Radius)) * Outward);
+                return Between(
+                    Math.Sqrt(Math.Max(0, Center.Real - Radius)) / Outward, Math.Sqrt(Math.Max(0, Center.Real + Radius)) * Outward);
             case GateKind.Turn:
                 return Radius < 1 ? Rounded(GateFunctions.Turn(Center.Real), Radius) : double.IsFinite(Radius) ? new(-1, 1) : Unknown;
             case GateKind.Exp when Radius >= 1:
@@ -75,5 +76,6 @@ internal readonly record struct Ball(Complex Center, double Radius)
     public Ball TowardZero() => Center.Size() is var size && size <= Radius ? this : Rounded(Center / 2, size / 2 + Radius);
 
     // The centre comes from a few operations, each within a few units in the last place.
-    private static Ball Rounded(Complex center, double radius) => new(center, (radius + 8 * Roundoff * center.Bound()) * Outward + Underflow);
+    private static Ball Rounded(Complex center, double radius) =>
+        new(center, (radius + 8 * Roundoff * center.Bound()) * Outward + Underflow);
 }

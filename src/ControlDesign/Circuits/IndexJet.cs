@@ -20,9 +20,11 @@ internal readonly record struct IndexJet(Complex Value, Complex Slope, Complex C
     public static IndexJet Multiply(in IndexJet a, in IndexJet b) => new(
         a.Value * b.Value, a.Slope * b.Value + a.Value * b.Slope, a.Curvature * b.Value + 2 * a.Slope * b.Slope + a.Value * b.Curvature);
 
-    public static IndexJet Affine(in IndexJet a, Complex scale, Complex offset) => new(scale * a.Value + offset, scale * a.Slope, scale * a.Curvature);
+    public static IndexJet Affine(in IndexJet a, Complex scale, Complex offset) =>
+        new(scale * a.Value + offset, scale * a.Slope, scale * a.Curvature);
 
-    public static IndexJet Conjugate(in IndexJet a) => new(Complex.Conjugate(a.Value), Complex.Conjugate(a.Slope), Complex.Conjugate(a.Curvature));
+    public static IndexJet Conjugate(in IndexJet a) =>
+        new(Complex.Conjugate(a.Value), Complex.Conjugate(a.Slope), Complex.Conjugate(a.Curvature));
 
     public static IndexJet Norm(in IndexJet a) => Multiply(a, Conjugate(a));
 
@@ -35,7 +37,8 @@ internal readonly record struct IndexJet(Complex Value, Complex Slope, Complex C
 
     public static IndexJet Apply(in Gate gate, in IndexJet a) => Chain(gate, a, null);
 
-    public static IndexJet Lookup(LogTable table, in IndexJet frequency, double low, double high) => Chain(new(GateKind.Table), frequency, table);
+    public static IndexJet Lookup(LogTable table, in IndexJet frequency, double low, double high) =>
+        Chain(new(GateKind.Table), frequency, table);
 
     private static IndexJet Chain(in Gate gate, in IndexJet a, LogTable? table)
     {

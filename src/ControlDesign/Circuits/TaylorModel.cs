@@ -96,7 +96,8 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
             case GateKind.Turn when reach < 1.5:
                 var turn = GateFunctions.Turn(a.C0.Real);
                 var first = Complex.ImaginaryOne * (turn + 1);
-                return Series(Change(a, a.C0.Real), turn, first, -(turn + 1) / 2, -first / 6, Fourth(reach + Math.Abs(a.C0.Imaginary)) / 24);
+                return Series(
+                    Change(a, a.C0.Real), turn, first, -(turn + 1) / 2, -first / 6, Fourth(reach + Math.Abs(a.C0.Imaginary)) / 24);
             case GateKind.Log when relative < SeriesReach && range.AvoidsNegativeAxis:
                 return a.LocalLog();
             case GateKind.Power or GateKind.Root when relative < SeriesReach && range.AvoidsNegativeAxis:

@@ -113,9 +113,7 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
 
     // An undefined value fails. Only overflow far out in a tail is passed over, since the proof takes the limit there instead.
     protected double Usable(double excess, double place) =>
-        excess < Unbounded ? excess
-        : double.IsNaN(excess) && place > Band.Low && place < Band.High && FrequencyAt(place) is 0 or double.PositiveInfinity ? double.NegativeInfinity
-        : Unbounded;
+        excess < Unbounded ? excess : double.IsNaN(excess) && IsFarOut(place) ? double.NegativeInfinity : Unbounded;
 
     /// <summary>One of the constraint's gates on the whole mesh.</summary>
     protected MeshValues Values(int output = 0) => Model.Sweep.Values(handles[output]);
@@ -130,6 +128,8 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
 
     protected abstract Claim ClaimOf(double tolerance);
 
+    private bool IsFarOut(double place) => FrequencyAt(place) is 0 or double.PositiveInfinity;
+
     // A formula such as (1 - T*F)/s cancels toward zero frequency, until what is left is rounding. The solver is not shown that part.
     private double LowestTrusted()
     {
@@ -137,7 +137,10 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         for (var i = 0; places[0] != lowestSeen && i < places.Length && places[i] < floor; i++)
         {
             Probe.Enclose(places[i], places[i]);
-            floor = places[i] >= Math.Min(Model.Mesh.Core.Low, Band.High) || Probe.Model().Remainder <= MostRounding * Probe.Model().C0.Size() ? places[i] : floor;
+            if (places[i] >= Math.Min(Model.Mesh.Core.Low, Band.High) || Probe.Model().Remainder <= MostRounding * Probe.Model().C0.Size())
+            {
+                floor = places[i];
+            }
         }
 
         lowestSeen = places[0];

@@ -3,7 +3,9 @@ using ControlDesign.Circuits;
 
 namespace ControlDesign.FrequencyDomain;
 
-/// <summary>Which line of the plane of ln(-L) is met: its real part is 0 at unit gain, and its imaginary part where L is negative.</summary>
+/// <summary>
+/// Which line of the plane of ln(-L) is met: its real part is 0 at unit gain, and its imaginary part where L is negative.
+/// </summary>
 internal enum CrossoverKind
 {
     UnitGain,
@@ -30,7 +32,9 @@ internal enum EncounterKind
 /// <param name="IsPast">For a turning, whether the curve has crossed the line just before it, and so crosses back just after.</param>
 internal readonly record struct Encounter(EncounterKind Kind, double Place, double Across, double Along, bool IsPast = false);
 
-/// <summary>Finds every crossover of an open loop. Turning points between mesh points are found first, so that a narrow pair is not missed.</summary>
+/// <summary>
+/// Finds every crossover of an open loop. Turning points between mesh points are found first, so that a narrow pair is not missed.
+/// </summary>
 internal sealed class Crossovers(FrequencyModel model, int openLoop)
 {
     /// <summary>Crossovers with |ln |L|| past this, a factor of 1e12, are lost in the rounding of a modal sum.</summary>
@@ -54,7 +58,9 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
     /// <summary>ln(-L) turned so that the real part is across a line and the imaginary part along it.</summary>
     public static Complex Oriented(Complex log, CrossoverKind kind) => kind == CrossoverKind.UnitGain ? log : new(log.Imaginary, log.Real);
 
-    /// <summary>Adds the encounters with one line, in rising frequency, leaving out those where |ln |L|| is well above <paramref name="reach"/>.</summary>
+    /// <summary>
+    /// Adds the encounters with one line, in rising frequency, leaving out those where |ln |L|| is well above <paramref name="reach"/>.
+    /// </summary>
     public void Find(CrossoverKind kind, double reach, List<Encounter> found)
     {
         CollectNodes(kind, reach);
@@ -86,10 +92,12 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
 
     // A change of sign by more than half a turn is the angle wrapping round.
     private static bool Crosses(CrossoverKind kind, Complex from, Complex to) =>
-        from.Real > 0 != to.Real > 0 && Math.Abs(from.Real - to.Real) is > OnLine and var step && (kind == CrossoverKind.UnitGain || step < Math.PI);
+        from.Real > 0 != to.Real > 0 && Math.Abs(from.Real - to.Real) is > OnLine and var step
+            && (kind == CrossoverKind.UnitGain || step < Math.PI);
 
     private static bool IsWithin(CrossoverKind kind, Complex from, Complex to, double reach) =>
-        kind == CrossoverKind.UnitGain || (Math.Min(from.Imaginary, to.Imaginary) < reach && Math.Max(from.Imaginary, to.Imaginary) > -reach);
+        kind == CrossoverKind.UnitGain
+            || (Math.Min(from.Imaginary, to.Imaginary) < reach && Math.Max(from.Imaginary, to.Imaginary) > -reach);
 
     // At an end a real system is real, if it is finite there.
     private bool IsRealEnd(int i)

@@ -44,7 +44,8 @@ internal sealed class FrequencyMesh(double ceiling)
     public bool IsFull => count + pending.Count >= Capacity;
 
     /// <summary>The range of the lattice, which holds every known corner.</summary>
-    public (double Low, double High) Core => (lattice.First * Spacing + LatticeOffset, Math.Min(Ceiling, lattice.Last * Spacing + LatticeOffset));
+    public (double Low, double High) Core =>
+        (lattice.First * Spacing + LatticeOffset, Math.Min(Ceiling, lattice.Last * Spacing + LatticeOffset));
 
     public bool HasCore => lattice.Last >= lattice.First;
 

@@ -9,7 +9,9 @@ using static System.FormattableString;
 
 namespace ControlDesign.FrequencyDomain;
 
-/// <summary>One loop in the frequency domain: its circuit, its mesh and its sweep, which all its specs share. Places are u = ln ω.</summary>
+/// <summary>
+/// One loop in the frequency domain: its circuit, its mesh and its sweep, which all its specs share. Places are u = ln ω.
+/// </summary>
 internal sealed class FrequencyModel
 {
     private readonly LoopModel loop;
@@ -71,7 +73,9 @@ internal sealed class FrequencyModel
     /// <summary>Registers a refinement of the mesh that a spec needs at each point.</summary>
     public void AdaptWith(Action adapter) => adapters.Add(adapter);
 
-    /// <summary>Whether the loop is defined and stable at the operating point. If so the mesh is refined for it at once, and then stays put.</summary>
+    /// <summary>
+    /// Whether the loop is defined and stable at the operating point. If so the mesh is refined for it at once, and then stays put.
+    /// </summary>
     public bool Admit()
     {
         if (Circuit.Coefficients.Undefined is not null || !Stability.IsStable)
@@ -119,14 +123,16 @@ internal sealed class FrequencyModel
         // A band that begins at a table's last row, or at Nyquist, may miss it by rounding.
         if (low > high + 1e-9)
         {
-            throw new InputException(Invariant($"the band lies outside this loop's frequencies, {Math.Exp(Bottom):G6} to {Math.Exp(Top):G6} rad/s"));
+            throw new InputException(
+                Invariant($"the band lies outside this loop's frequencies, {Math.Exp(Bottom):G6} to {Math.Exp(Top):G6} rad/s"));
         }
 
         foreach (var (end, limit) in (ReadOnlySpan<(double, double)>)[(low, double.NegativeInfinity), (high, double.PositiveInfinity)])
         {
             if (end != limit && !(Math.Abs(end) < FrequencyMesh.Reach))
             {
-                throw new InputException("a band needs a frequency that is neither zero nor infinite", "for the limit alone, use a band such as [0, 1e-9]");
+                throw new InputException(
+                    "a band needs a frequency that is neither zero nor infinite", "for the limit alone, use a band such as [0, 1e-9]");
             }
 
             Mesh.Add(end);
@@ -135,7 +141,8 @@ internal sealed class FrequencyModel
         if (loop.Plant.Data is not null && band != Band.Everything
             && (Math.Log(band.Low.RadiansPerSecond) < low - 1e-6 || (EndsWithData && Math.Log(band.High.RadiansPerSecond) > high + 1e-6)))
         {
-            loop.Warnings.Add(Invariant($"A band reaches past the measured range, so it is checked only from {Math.Exp(low):G4} to {Math.Exp(high):G4} rad/s."));
+            loop.Warnings.Add(Invariant(
+                $"A band reaches past the measured range, so it is checked only from {Math.Exp(low):G4} to {Math.Exp(high):G4} rad/s."));
         }
 
         return (Math.Min(low, high), high);
@@ -173,13 +180,15 @@ internal sealed class FrequencyModel
             for (var i = 1; i < places.Length && places[i - 1] < upTo; i++)
             {
                 var (low, gap) = (places[i - 1], places[i] - places[i - 1]);
-                if (gap < 1e-11 || Math.Max(values[i].Bound(), values[i - 1].Bound()) <= faintest || (low > reach && double.IsInfinity(upTo)))
+                if (gap < 1e-11 || Math.Max(values[i].Bound(), values[i - 1].Bound()) <= faintest
+                    || (low > reach && double.IsInfinity(upTo)))
                 {
                     continue;
                 }
 
                 var step = values[i] * values[i - 1].Inverse();
-                if (Math.Abs(step.Imaginary) > 0.55 * step.Real || (delay > 0 && delay * Math.Exp(low) * (Math.Exp(gap) - 1) > MeshWinding.RippleStep))
+                if (Math.Abs(step.Imaginary) > 0.55 * step.Real
+                    || (delay > 0 && delay * Math.Exp(low) * (Math.Exp(gap) - 1) > MeshWinding.RippleStep))
                 {
                     Mesh.Add(low + 0.49 * gap);
                 }

@@ -52,7 +52,11 @@ internal sealed class GainConstraint : BandConstraint
         }
         else
         {
-            LargestEigenvalue(Probe, static (probe, k, i) => i == 0 ? probe.Point(k).Value : i == 1 ? probe.Point(k).Slope : probe.Point(k).Curvature, 1, jet);
+            LargestEigenvalue(
+                Probe,
+                static (probe, k, i) => i == 0 ? probe.Point(k).Value : i == 1 ? probe.Point(k).Slope : probe.Point(k).Curvature,
+                1,
+                jet);
         }
 
         HalfLog(jet, 1);
@@ -132,7 +136,8 @@ internal sealed class GainConstraint : BandConstraint
         }
     }
 
-    protected override Claim ClaimOf(double tolerance) => new EigenvalueClaim(Probe, eigen, Math.Exp(2 * tolerance) * (1 - 4 * Ball.Roundoff));
+    protected override Claim ClaimOf(double tolerance) =>
+        new EigenvalueClaim(Probe, eigen, Math.Exp(2 * tolerance) * (1 - 4 * Ball.Roundoff));
 
     private static void HalfLog(Span<double> jet, int dimension) =>
         RealJets.Chain(jet, dimension, 0.5 * Math.Log(jet[0]), 0.5 / jet[0], -2);

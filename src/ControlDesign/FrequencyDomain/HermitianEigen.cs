@@ -96,7 +96,8 @@ internal sealed class HermitianEigen(int size)
             if (i != p && i != q)
             {
                 Mix(ref matrix[i * Size + p], ref matrix[i * Size + q]);
-                (matrix[p * Size + i], matrix[q * Size + i]) = (Complex.Conjugate(matrix[i * Size + p]), Complex.Conjugate(matrix[i * Size + q]));
+                (matrix[p * Size + i], matrix[q * Size + i]) =
+                    (Complex.Conjugate(matrix[i * Size + p]), Complex.Conjugate(matrix[i * Size + q]));
             }
         }
 
@@ -104,6 +105,7 @@ internal sealed class HermitianEigen(int size)
         matrix[p * Size + q] = matrix[q * Size + p] = 0;
         return true;
 
-        void Mix(ref Complex left, ref Complex right) => (left, right) = (cos * left - Complex.Conjugate(sin) * right, sin * left + cos * right);
+        void Mix(ref Complex left, ref Complex right) =>
+            (left, right) = (cos * left - Complex.Conjugate(sin) * right, sin * left + cos * right);
     }
 }

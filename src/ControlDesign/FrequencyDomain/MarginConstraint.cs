@@ -69,7 +69,9 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
     {
         var (at, isGuard) = sources[piece];
         var jets = crossovers.Probe.Differentiate(at.Place, secondOrder);
-        var (toAcross, toAlong) = kind == CrossoverKind.UnitGain ? (Complex.One, -Complex.ImaginaryOne) : (-Complex.ImaginaryOne, Complex.One);
+        var (toAcross, toAlong) = kind == CrossoverKind.UnitGain
+            ? (Complex.One, -Complex.ImaginaryOne)
+            : (-Complex.ImaginaryOne, Complex.One);
         var distance = RealJets.Part(jets.Output(1), toAcross, ref across);
         var result = isGuard
             ? RealJets.Part(jets.Output(1), toAcross * (at.IsPast == at.Across > 0 ? 1 : -1), ref along)
@@ -102,7 +104,8 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
 
         // On a table, a margin with no crossover to show it is unobserved.
         var isProved = cover.IsProved && (double.IsInfinity(model.Bottom) || double.IsFinite(Least().Margin));
-        return new(cover.Violations.Count == 0, isProved || cover.Violations.Count > 0 ? Evidence.Proved : Evidence.Sampled, cover.Violations);
+        var holds = cover.Violations.Count == 0;
+        return new(holds, isProved || !holds ? Evidence.Proved : Evidence.Sampled, cover.Violations);
     }
 
     // The crossing moves with x so as to keep the distance g at 0: du = -(g_x/g_u)·dx. Along that path h has the derivatives of h - μg.

@@ -21,7 +21,8 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
     {
         var angle = phase.At(place, Probe.Sample(place));
         var log = Probe.Point(Logarithm);
-        return new(Usable(side * (angle - Probe.Point(Bound).Value.Real), place), side * log.Slope.Imaginary, side * log.Curvature.Imaginary);
+        var excess = side * (angle - Probe.Point(Bound).Value.Real);
+        return new(Usable(excess, place), side * log.Slope.Imaginary, side * log.Curvature.Imaginary);
     }
 
     public override void Differentiate(double place, bool secondOrder, Jet jet)

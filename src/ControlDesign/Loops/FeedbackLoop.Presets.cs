@@ -26,7 +26,9 @@ public sealed partial class FeedbackLoop
     /// <param name="preset">The controller's form. Its parameters are in the loop's <see cref="Parameters"/>.</param>
     /// <param name="sampleTime">Makes the loop discrete.</param>
     /// <param name="overrides">Parameters to use in place of the preset's own of the same name.</param>
-    /// <exception cref="InputException">The plants have more than one control or measurement, or an override matches no parameter.</exception>
+    /// <exception cref="InputException">
+    /// The plants have more than one control or measurement, or an override matches no parameter.
+    /// </exception>
     public static FeedbackLoop WithPreset(
         IEnumerable<Plant> plants, ControllerPreset preset, double? sampleTime = null, IEnumerable<Parameter>? overrides = null)
     {
@@ -40,8 +42,13 @@ public sealed partial class FeedbackLoop
         foreach (var given in overrides ?? [])
         {
             var at = Array.FindIndex(parameters, own => own.Name == given.Name);
-            parameters[at >= 0 ? at : throw new InputException(
-                $"this preset has no parameter {given.Name}", Spelling.Suggest(given.Name, parameters.Select(own => own.Name))).About(given)] = given;
+            if (at < 0)
+            {
+                var suggestion = Spelling.Suggest(given.Name, parameters.Select(own => own.Name));
+                throw new InputException($"this preset has no parameter {given.Name}", suggestion).About(given);
+            }
+
+            parameters[at] = given;
         }
 
         return new(all, PresetStart.Formula(preset, parameters, sampleTime), null, sampleTime) { IsPreset = true };

@@ -27,7 +27,8 @@ public sealed partial class FeedbackLoop
     /// <exception cref="InputException">The sizes do not fit, or continuous and discrete parts are mixed.</exception>
     public FeedbackLoop(IEnumerable<Plant> plants, Tf controller, Tf? prefilter = null, double? sampleTime = null)
     {
-        Plants = [.. plants.Take(MostPlants + 1).Select((plant, i) => plant.Name is null ? plant.Named(Invariant($"plant {i + 1}")) : plant)];
+        Plants = [.. plants.Take(MostPlants + 1)
+            .Select((plant, i) => plant.Name is null ? plant.Named(Invariant($"plant {i + 1}")) : plant)];
         (Controller, Prefilter, SampleTime) = (controller, prefilter ?? 1, sampleTime);
         LoopRules.Check(this);
         Parameters = [.. controller.Variables().Concat(Prefilter.Variables()).Distinct().Select(LoopRules.AsParameter)];

@@ -26,7 +26,8 @@ internal static class LoopRules
         var (controls, measurements) = (loop.Plants[0].Controls, loop.Plants[0].Measurements);
         if (Math.Max(controls, measurements) > MostChannels || Math.Min(controls, measurements) > MostLoops)
         {
-            throw new InputException(Invariant($"the limit is {MostChannels} controls and {MostChannels} measurements, and {MostLoops} of whichever are fewer"))
+            throw new InputException(
+                Invariant($"the limit is {MostChannels} controls and {MostChannels} measurements, and {MostLoops} of whichever are fewer"))
                 .About(loop.Plants[0]);
         }
 
@@ -35,7 +36,8 @@ internal static class LoopRules
         var names = new HashSet<string?>();
         foreach (var plant in loop.Plants)
         {
-            if (((names.Add(plant.Name) ? null : new InputException($"two plants are named '{plant.Name}'")) ?? FaultOf(loop, plant)) is { } fault)
+            var fault = names.Add(plant.Name) ? FaultOf(loop, plant) : new($"two plants are named '{plant.Name}'");
+            if (fault is not null)
             {
                 throw fault.About(plant);
             }
@@ -82,14 +84,18 @@ internal static class LoopRules
         }
     }
 
+    private static (int, int, int, int) Shape(Plant plant) => (plant.Outputs, plant.Inputs, plant.Measurements, plant.Controls);
+
     private static InputException? FaultOf(FeedbackLoop loop, Plant plant)
     {
         var first = loop.Plants[0];
-        if ((plant.Outputs, plant.Inputs, plant.Measurements, plant.Controls) != (first.Outputs, first.Inputs, first.Measurements, first.Controls))
+        if (Shape(plant) != Shape(first))
         {
             return new($"'{plant.Name}' and '{first.Name}' differ in their inputs or outputs");
         }
 
-        return plant.IsDiscrete && loop.SampleTime is null ? new("the plant is discrete, but the loop has no sample time", "set sample_time") : null;
+        return plant.IsDiscrete && loop.SampleTime is null
+            ? new("the plant is discrete, but the loop has no sample time", "set sample_time")
+            : null;
     }
 }

@@ -22,7 +22,9 @@ internal static class PresetStart
 
     // The integral and derivative terms' sizes at the crossover, relative to the proportional one.
     private static readonly (double Lag, double Lead)[] PidShapes =
-        [(0.3, 0.3), (1, 0.2), (5, 0.05), (0.2, 1), (0.1, 2.5), (0.03, 0.6), (0.01, 0.25), (0.01, 1.2), (0.02, 6), (100, 0.01), (1e4, 0.01)];
+    [
+        (0.3, 0.3), (1, 0.2), (5, 0.05), (0.2, 1), (0.1, 2.5), (0.03, 0.6), (0.01, 0.25), (0.01, 1.2), (0.02, 6), (100, 0.01), (1e4, 0.01),
+    ];
 
     public static Tf Formula(ControllerPreset preset, IReadOnlyList<Expression> p, double? sampleTime)
     {
@@ -47,7 +49,8 @@ internal static class PresetStart
         {
             var shapes = Shapes(preset, crossover).Select(shape => WithUnitLoopGain(preset, shape, crossover, plantGain)).ToArray();
             var point = new OperatingPoint(unknowns, shapes[0]);
-            var models = Array.ConvertAll(tried, plant => new Lazy<(FrequencyModel, GainConstraint)>(() => Sensitivity(new(loop, plant, point, null))));
+            var models = Array.ConvertAll(
+                tried, plant => new Lazy<(FrequencyModel, GainConstraint)>(() => Sensitivity(new(loop, plant, point, null))));
             foreach (var values in shapes.Concat(shapes.Select(shape => Scaled(preset, shape, -1))))
             {
                 point.MoveTo(values);
@@ -131,8 +134,11 @@ internal static class PresetStart
 
     // A filter or a corner may not run off to where it would make the controller improper in effect.
     private static Parameter[] Bounded(ControllerPreset preset, double[] start, double crossover, bool isSignKnown) =>
-        [.. Names(preset).Select((name, i) => i >= GainCount(preset)
-            ? preset == ControllerPreset.Pid ? new Parameter(name, start[i], start[i] / 2, 1e3 / crossover) : new(name, start[i], crossover / 1e4, crossover * 100)
-            : !isSignKnown ? new(name, start[i])
-            : new Parameter(name, start[i], Math.Min(0, GainRange * start[i]), Math.Max(0, GainRange * start[i])))];
+        [.. Names(preset).Select((name, i) => (IsGain: i < GainCount(preset), preset) switch
+        {
+            (false, ControllerPreset.Pid) => new Parameter(name, start[i], start[i] / 2, 1e3 / crossover),
+            (false, _) => new(name, start[i], crossover / 1e4, crossover * 100),
+            _ when isSignKnown => new(name, start[i], Math.Min(0, GainRange * start[i]), Math.Max(0, GainRange * start[i])),
+            _ => new(name, start[i]),
+        })];
 }

@@ -68,13 +68,15 @@ internal sealed class LoopCircuit
             ResponseKind.L => Product(ResponseKind.P, ResponseKind.C),
             ResponseKind.Li => Product(ResponseKind.C, ResponseKind.P),
             ResponseKind.S => Lowering.One - Response(ResponseKind.T),
-            ResponseKind.Si => m == p ? (Response(ResponseKind.Li) + Lowering.One).Invert().Inverse : Lowering.One - Response(ResponseKind.Ti),
+            ResponseKind.Si =>
+                m == p ? (Response(ResponseKind.Li) + Lowering.One).Invert().Inverse : Lowering.One - Response(ResponseKind.Ti),
             ResponseKind.T => p <= m ? Product(ResponseKind.L, ResponseKind.S) : Product(ResponseKind.P, ResponseKind.CS),
             ResponseKind.Ti => m <= p ? Product(ResponseKind.Li, ResponseKind.Si) : Product(ResponseKind.CS, ResponseKind.P),
             ResponseKind.CS => p <= m ? Product(ResponseKind.C, ResponseKind.S) : Product(ResponseKind.Si, ResponseKind.C),
             ResponseKind.PS => p <= m ? Product(ResponseKind.S, ResponseKind.P) : Product(ResponseKind.P, ResponseKind.Si),
             _ => RegularisedPlant.ClosedLoop(source, loop.SampleTime, Response(ResponseKind.C), Lowering)
-                ?? plant.Block(0, 0, open, free) - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
+                ?? plant.Block(0, 0, open, free)
+                - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
         };
     }
 

@@ -19,7 +19,9 @@ internal static class PlantLowering
         if (plant.Data is { } data)
         {
             var measured = lowering.Table(new(data.LogFrequencies, data.LogValues, -IntegratorsOf(data)));
-            return sampleTime is { } period ? measured * lowering.Turn(-period) * (lowering.Omega * new Complex(0, -period)).Power(-1) : measured;
+            return sampleTime is { } period
+                ? measured * lowering.Turn(-period) * (lowering.Omega * new Complex(0, -period)).Power(-1)
+                : measured;
         }
 
         if (!IsModal(plant, sampleTime))
@@ -68,7 +70,8 @@ internal static class PlantLowering
                     }
 
                     var pole = block.T[k * (block.Size + 1)];
-                    states[k] = drive * (holds && IsUndamped(pole) ? (lowering.Variable + -pole).Held() : lowering.Variable + -pole).Power(-1);
+                    var distance = lowering.Variable + -pole;
+                    states[k] = drive * (holds && IsUndamped(pole) ? distance.Held() : distance).Power(-1);
                     for (var output = 0; output < outputs; output++)
                     {
                         sum[output * inputs + input] += states[k] * block.C[output * block.Size + k];

@@ -31,7 +31,8 @@ internal static class RegularisedPlant
         var isDiscrete = sampleTime is not null;
         var onAxis = form.Blocks.ToLookup(block => Stability.PolePlane.ToContinuous(block.T[0], isDiscrete ? 1 : null).Real == 0);
         var (free, open, shift) = (plant.Inputs - plant.Controls, plant.Outputs - plant.Measurements, ShiftFor(form, isDiscrete));
-        if (onAxis[true].Sum(block => block.Size) is 0 or > MostMovedPoles || Moved([.. onAxis[true]], plant, shift) is not var (t, b, c, g))
+        if (onAxis[true].Sum(block => block.Size) is 0 or > MostMovedPoles
+            || Moved([.. onAxis[true]], plant, shift) is not var (t, b, c, g))
         {
             return null;
         }
@@ -42,7 +43,8 @@ internal static class RegularisedPlant
         var lag = lowering.Delay(delay * (sampleTime ?? 1));
 
         // u + C·y = 0, as a row of gains on (w, v).
-        var balance = inputs.Block(free, 0, plant.Controls, plant.Inputs) + controller * lag * outputs.Block(open, 0, plant.Measurements, plant.Inputs);
+        var measured = outputs.Block(open, 0, plant.Measurements, plant.Inputs);
+        var balance = inputs.Block(free, 0, plant.Controls, plant.Inputs) + controller * lag * measured;
         var drive = balance.Block(0, free, plant.Controls, plant.Controls).Invert().Inverse * balance.Block(0, 0, plant.Controls, free);
         return (outputs.Block(0, 0, open, free) - outputs.Block(0, free, open, plant.Controls) * drive) * lag;
 
@@ -50,17 +52,23 @@ internal static class RegularisedPlant
     }
 
     // Any distance is exact; one near the plant's slowest other pole keeps the gains moderate.
-    private static double ShiftFor(ModalForm form, bool isDiscrete) =>
-        Math.Min(form.Poles.Select(pole => pole.Magnitude).Where(size => size > 0).DefaultIfEmpty(isDiscrete ? 0.01 : 1).Min(), isDiscrete ? 0.1 : double.MaxValue);
+    private static double ShiftFor(ModalForm form, bool isDiscrete)
+    {
+        var slowest = form.Poles.Select(pole => pole.Magnitude).Where(size => size > 0).DefaultIfEmpty(isDiscrete ? 0.01 : 1).Min();
+        return isDiscrete ? Math.Min(slowest, 0.1) : slowest;
+    }
 
     // With (T + shift)·X + X·(T + shift)ᴴ = 2·B₂B₂ᴴ and X = RRᴴ, the feedback -B₂ᴴX⁻¹ in the states R⁻¹ξ leaves T + Tᴴ = -2·shift,
     // so that s - T can be inverted with no pivoting.
-    private static (Matrix<Complex> T, Matrix<Complex> B, Matrix<Complex> C, Matrix<Complex> G)? Moved(ModalBlock[] blocks, Plant plant, double shift)
+    private static (Matrix<Complex> T, Matrix<Complex> B, Matrix<Complex> C, Matrix<Complex> G)? Moved(
+        ModalBlock[] blocks, Plant plant, double shift)
     {
         var build = Matrix<Complex>.Build;
-        var t = blocks.Select(block => build.DenseOfRowMajor(block.Size, block.Size, block.T)).Aggregate((all, next) => all.DiagonalStack(next));
+        var t = blocks.Select(block => build.DenseOfRowMajor(block.Size, block.Size, block.T))
+            .Aggregate((all, next) => all.DiagonalStack(next));
         var b = blocks.Select(block => build.DenseOfRowMajor(block.Size, plant.Inputs, block.B)).Aggregate((all, next) => all.Stack(next));
-        var c = blocks.Select(block => build.DenseOfRowMajor(plant.Outputs, block.Size, block.C)).Aggregate((all, next) => all.Append(next));
+        var c = blocks.Select(block => build.DenseOfRowMajor(plant.Outputs, block.Size, block.C))
+            .Aggregate((all, next) => all.Append(next));
         var (size, controls) = (t.RowCount, b.SubMatrix(0, t.RowCount, plant.Inputs - plant.Controls, plant.Controls));
         var x = 2 * controls.ConjugateTransposeAndMultiply(controls);
         for (var i = size - 1; i >= 0; i--)

@@ -104,8 +104,7 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
 
     // Even in s, so real on the axis, where its roots are then likely to lie.
     private static bool IsUndamped(Tf divisor) =>
-        divisor is { Kind: TfKind.Sum, NodeCount: < 60 } && divisor.Has(TfContent.S) && !divisor.Has(TfContent.Responses)
-        && divisor.Nodes().Count(node => node.Kind == TfKind.S) is var uses && (uses > 1 || divisor.Nodes().Any(node => node.Kind == TfKind.Power))
+        divisor is { Kind: TfKind.Sum, NodeCount: < 60 } && divisor.Has(TfContent.S)
         && Fraction.Of(divisor) is { Factors: [.., { Power: 1, Base.Polynomial: { } coefficients }] }
         && coefficients.Where((_, k) => k % 2 == 1).All(coefficient => coefficient.Is(0));
 
@@ -119,10 +118,12 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
     // The power goes to each factor, so that a large denominator underflows harmlessly where its product would overflow.
     private Signal WholePower(Tf scalar, int exponent) => scalar.Kind switch
     {
-        TfKind.Product when scalar.Operands[0].IsScalar => WholePower(scalar.Operands[0], exponent) * WholePower(scalar.Operands[1], exponent),
+        TfKind.Product when scalar.Operands[0].IsScalar =>
+            WholePower(scalar.Operands[0], exponent) * WholePower(scalar.Operands[1], exponent),
         TfKind.Power when double.IsInteger(scalar.Exponent) && Math.Abs(scalar.Exponent * exponent) <= Tf.MostStates =>
             WholePower(scalar.Operands[0], (int)scalar.Exponent * exponent),
-        TfKind.Function when Fraction.DelayOf(scalar) is null && !scalar.Has(TfContent.Parameters) => Function(scalar.Function, Scalar(scalar.Operands[0]), exponent),
+        TfKind.Function when Fraction.DelayOf(scalar) is null && !scalar.Has(TfContent.Parameters) =>
+            Function(scalar.Function, Scalar(scalar.Operands[0]), exponent),
         TfKind.Z when exponent < 0 && sampleTime is { } period => Delay(-exponent * period),
         _ when exponent < 0 && IsUndamped(scalar) => Scalar(scalar).Held().Power(exponent),
         _ => InDelta(scalar, exponent)?.Scalar ?? Scalar(scalar).Power(exponent),
@@ -131,7 +132,8 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
     private SignalMatrix? InDelta(Tf sum, int exponent = 1)
     {
         if (sampleTime is null || sum is not { Kind: TfKind.Sum, IsScalar: true, NodeCount: < 200 } || !sum.Has(TfContent.Z)
-            || Fraction.AboutZeroFrequency(sum) is not { NumeratorDegree: <= MostDegreeInDelta, DenominatorDegree: <= MostDegreeInDelta } form)
+            || Fraction.AboutZeroFrequency(sum) is not { } form
+            || Math.Max(form.NumeratorDegree, form.DenominatorDegree) > MostDegreeInDelta)
         {
             return null;
         }
@@ -139,7 +141,8 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
         var product = Coefficient(form.Gain).Power(exponent);
         foreach (var (polynomial, power) in form.Factors)
         {
-            product *= (power * exponent < 0 && IsUndampedInDelta(polynomial) ? Lower(polynomial).Held() : Lower(polynomial)).Power(power * exponent);
+            product *= (power * exponent < 0 && IsUndampedInDelta(polynomial) ? Lower(polynomial).Held() : Lower(polynomial))
+                .Power(power * exponent);
         }
 
         return product;

@@ -46,7 +46,12 @@ internal sealed class BandCover
     /// <param name="budget">The most enclosures to compute.</param>
     /// <param name="cancellation">Cuts the walk short.</param>
     public static BandCover Run(
-        Claim claim, (double Low, double High) band, (double Low, double High) core, IReadOnlyList<LogTable> tables, int budget, CancellationToken cancellation)
+        Claim claim,
+        (double Low, double High) band,
+        (double Low, double High) core,
+        IReadOnlyList<LogTable> tables,
+        int budget,
+        CancellationToken cancellation)
     {
         var cover = new BandCover(claim, tables, budget, cancellation);
         var (from, to) = (band.Low, double.IsFinite(band.High) ? band.High : Math.Max(band.Low, Math.Ceiling(core.High) + TailAttempts[0]));

@@ -4,11 +4,14 @@ using ControlDesign.FrequencyDomain;
 
 namespace ControlDesign.Proofs;
 
-/// <summary>That no eigenvalue of a Hermitian matrix, whose upper triangle the probe gives, is above a limit. A real number is the 1x1 case.</summary>
+/// <summary>
+/// That no eigenvalue of a Hermitian matrix, whose upper triangle the probe gives, is above a limit. A real number is the 1x1 case.
+/// </summary>
 internal sealed class EigenvalueClaim(Probe probe, HermitianEigen eigen, double limit) : Claim(probe)
 {
     // The Bernstein control points of a cubic on [-1, 1], as weights of its coefficients of h, h² and h³.
-    private static readonly (double, double, double)[] ControlPoints = [(-1, 1, -1), (-1.0 / 3, -1.0 / 3, 1), (1.0 / 3, -1.0 / 3, -1), (1, 1, 1)];
+    private static readonly (double, double, double)[] ControlPoints =
+        [(-1, 1, -1), (-1.0 / 3, -1.0 / 3, 1), (1.0 / 3, -1.0 / 3, -1), (1, 1, 1)];
 
     private readonly Complex[] upper = new Complex[eigen.Packed];
 

@@ -4,7 +4,9 @@ using ControlDesign.FrequencyDomain;
 
 namespace ControlDesign.Proofs;
 
-/// <summary>That the Nyquist curve keeps off the arc of the unit circle, or the stretch of the negative axis, within a margin of -1.</summary>
+/// <summary>
+/// That the Nyquist curve keeps off the arc of the unit circle, or the stretch of the negative axis, within a margin of -1.
+/// </summary>
 /// <param name="probe">The open loop.</param>
 /// <param name="kind">The arc, or the axis.</param>
 /// <param name="margin">Radians, or the log of a ratio.</param>

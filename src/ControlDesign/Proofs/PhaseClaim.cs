@@ -39,9 +39,11 @@ internal sealed class PhaseClaim(Probe probe, double bandStart, double asymptote
         Probe.Tail() is { Disk.AngleSpread: < MostSpread and var spread } tail && double.IsFinite(tail.Order)
         && ((towardZero && double.IsFinite(bandStart)) || side * Unwrapped(tail.Disk.Center) + spread <= limit);
 
-    public override void Passed(double low, double high) => angle = Complex.IsFinite(Probe.Model().C0) ? Unwrapped(Probe.Model().C0) : angle;
+    public override void Passed(double low, double high) =>
+        angle = Complex.IsFinite(Probe.Model().C0) ? Unwrapped(Probe.Model().C0) : angle;
 
-    public override void PassedTail(bool towardZero, double edge, bool proved) => angle = proved ? Unwrapped(Probe.Tail().Disk.Center) : angle;
+    public override void PassedTail(bool towardZero, double edge, bool proved) =>
+        angle = proved ? Unwrapped(Probe.Tail().Disk.Center) : angle;
 
     private double Unwrapped(Complex value) => ComplexMath.Unwrap(value.Phase, angle);
 }

@@ -30,7 +30,8 @@ internal static class ConflictSearch
         var relaxations = new List<Relaxation>();
         foreach (var loosened in conflict.Take(MostRelaxations))
         {
-            var attempt = solve(design.WithOnly(hard.Select(spec => spec == loosened ? spec.Spec.AsSoft() : spec.Spec)), failed.Values, Aim.Wishes);
+            var attempt = solve(
+                design.WithOnly(hard.Select(spec => spec == loosened ? spec.Spec.AsSoft() : spec.Spec)), failed.Values, Aim.Wishes);
             var result = attempt.Specs[hard.IndexOf(loosened)];
             if (attempt.IsMet && result.Satisfied)
             {
@@ -61,16 +62,22 @@ internal static class ConflictSearch
     {
         var limit = spec.Tightest;
         var places = (limit.ActiveAt.Count > 0 ? limit.ActiveAt : [limit.WorstAt]).Where(place => !double.IsNaN(place)).ToArray();
-        var named = places.Select(place => double.IsInfinity(place) ? "infinite frequency" : Sentences.Quantity(place, limit.PlaceUnit)).Distinct().Take(3);
+        var named = places.Select(place => double.IsInfinity(place) ? "infinite frequency" : Sentences.Quantity(place, limit.PlaceUnit))
+            .Distinct().Take(3);
         return places.Length == 0 ? $"'{spec.Name}'" : $"'{spec.Name}' (at {Sentences.List(named)})";
     }
 
     private static Relaxation RelaxationOf(Design design, SpecResult[] loosened, double[] values)
     {
-        var changes = loosened.SelectMany(spec => spec.Limits.Where(limit => !limit.Satisfied).Select(limit =>
-            $"{limit.Key} of '{spec.Name}' from {Sentences.Quantity(limit.Limit, limit.Unit)} to {Sentences.Quantity(RoundedLooser(limit), limit.Unit)}"
-            + (limit.Unit == "ratio" ? $" (a factor of {Sentences.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "")} throughout)" : "")));
+        var changes = loosened.SelectMany(spec => spec.Limits.Where(limit => !limit.Satisfied).Select(limit => Change(spec.Name, limit)));
         return new(loosened, DesignResult.ByName(design, values), $"Loosening {Sentences.List(changes)} makes the design feasible.");
+    }
+
+    private static string Change(string spec, LimitResult limit)
+    {
+        var (from, to) = (Sentences.Quantity(limit.Limit, limit.Unit), Sentences.Quantity(RoundedLooser(limit), limit.Unit));
+        var factor = Sentences.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "");
+        return $"{limit.Key} of '{spec}' from {from} to {to}" + (limit.Unit == "ratio" ? $" (a factor of {factor} throughout)" : "");
     }
 
     // Quoted to four digits, on the side that still holds.

@@ -2,7 +2,9 @@ using SemiInfinite;
 
 namespace ControlDesign;
 
-/// <summary>One bound of a spec, at its worst place on its worst plant. A figure that is undefined, as on an unstable loop, is NaN.</summary>
+/// <summary>
+/// One bound of a spec, at its worst place on its worst plant. A figure that is undefined, as on an unstable loop, is NaN.
+/// </summary>
 public sealed record LimitResult
 {
     internal LimitResult()
@@ -24,7 +26,9 @@ public sealed record LimitResult
     /// <summary>What the spec allows there.</summary>
     public double Limit { get; internal init; } = double.NaN;
 
-    /// <summary>The unit of the value and the limit: empty, <c>ratio</c> (a gain), <c>deg</c>, <c>%</c>, <c>s</c> or <c>rad/s</c>.</summary>
+    /// <summary>
+    /// The unit of the value and the limit: empty, <c>ratio</c> (a gain), <c>deg</c>, <c>%</c>, <c>s</c> or <c>rad/s</c>.
+    /// </summary>
     public string Unit { get; internal init; } = "";
 
     /// <summary>Whether the limit is an upper bound on the value.</summary>

@@ -10,11 +10,13 @@ internal static class ParameterWarnings
     /// <summary>A parameter is at a bound if it is within this share of its start from it.</summary>
     private const double AtBound = 1e-8;
 
-    public static IEnumerable<string> Of(CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
+    public static IEnumerable<string> Of(
+        CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
     {
         if (model.Goal.Leash is { } leash)
         {
-            yield return Invariant($"With no objective, the preset stays within a factor of {leash} of its start, since the most slack would switch the loop off.");
+            yield return Invariant($"With no objective, the preset stays within a factor of {leash} of its start, ")
+                + "since the most slack would switch the loop off.";
         }
 
         for (var i = 0; i < start.Length; i++)
@@ -22,11 +24,12 @@ internal static class ParameterWarnings
             var (variable, value) = (compiled.Point.Parameters[i], compiled.Point.Values[i]);
             if (value == start[i] && variable.Min < variable.Max && !HasEffect(compiled, model, i, findings))
             {
-                yield return $"{variable.Name} has no effect on the objective or on any spec at its worst place, and keeps its start value.";
+                yield return $"{variable.Name} has no effect on the objective or on any spec's worst place, and keeps its start.";
             }
-            else if (value != 0 && Math.Abs(value) <= DesignModel.NearlyZero * Math.Abs(start[i]) && (variable.Min == 0 || variable.Max == 0))
+            else if (value != 0 && Math.Abs(value) <= DesignModel.NearlyZero * Math.Abs(start[i])
+                && (variable.Min == 0 || variable.Max == 0))
             {
-                yield return $"{variable.Name} has all but vanished. If it is an integral gain, the loop takes almost for ever to reach its "
+                yield return $"{variable.Name} has all but vanished. If it is an integral gain, the loop takes an age to reach its "
                     + "final value, and overshoot and rise time say little; bound it away from 0, or add a settling time.";
             }
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
@@ -50,8 +53,9 @@ internal static class ParameterWarnings
                 case (FunctionalConstraint functional, { } place) when double.IsFinite(place):
                     functional.Differentiate(place, secondOrder: false, jet);
                     break;
-                case (FiniteConstraint finite, { } place) when Array.FindIndex(finite.Evaluate().ToArray(), piece => piece.Place == place) is >= 0 and var at:
-                    finite.Differentiate(at, secondOrder: false, jet);
+                case (FiniteConstraint finite, { } place) when !double.IsNaN(place):
+                    var worst = Array.FindIndex(finite.Evaluate().ToArray(), piece => piece.Place == place);
+                    finite.Differentiate(Math.Max(worst, 0), secondOrder: false, jet);
                     break;
                 default:
                     break;

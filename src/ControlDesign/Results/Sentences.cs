@@ -52,7 +52,8 @@ internal static class Sentences
         return (attempt.Status, isTuned) switch
         {
             (_, false) => $"The loop is stable, but breaks {broken}.",
-            (Status.Infeasible, _) => $"The specs cannot all be met near this design: the least-violating stable one still breaks {broken}.",
+            (Status.Infeasible, _) =>
+                $"The specs cannot all be met near this design: the least-violating stable one still breaks {broken}.",
             _ => $"The run {Ending(attempt.StopReason)}, and its best design breaks {broken}.",
         };
     }
@@ -60,7 +61,9 @@ internal static class Sentences
     private static string Met(Attempt attempt)
     {
         var sampled = attempt.Specs.Count(spec => spec.Evidence != Evidence.Proved);
-        var evidence = sampled == 0 ? "proved" : sampled == attempt.Specs.Count ? "sampled" : Invariant($"{attempt.Specs.Count - sampled} proved, {sampled} sampled");
+        var evidence = sampled == 0
+            ? "proved"
+            : sampled == attempt.Specs.Count ? "sampled" : Invariant($"{attempt.Specs.Count - sampled} proved, {sampled} sampled");
         return attempt.Specs.Count == 0 ? "The loop is stable"
             : attempt.Specs.All(spec => spec.Satisfied) ? $"The loop is stable and meets every spec ({evidence})"
             : $"The loop is stable and meets every hard spec ({evidence}), missing the soft {Names(attempt, soft: true)}";

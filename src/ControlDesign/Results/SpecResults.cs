@@ -39,7 +39,8 @@ internal static class SpecResults
 
             var name = NameOf(specs, index);
             var limits = byKey.ConvertAll(group => Gather(compiled.Design, name, group, optimum));
-            results[index] = new(specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
+            results[index] = new(
+                specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
         }
 
         return results;
@@ -70,14 +71,16 @@ internal static class SpecResults
         return best;
     }
 
-    private static LimitResult Gather(Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
+    private static LimitResult Gather(
+        Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
     {
         if (group[0].Finding is null)
         {
             return new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name! };
         }
 
-        var candidates = group.ConvertAll(entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
+        var candidates = group.ConvertAll(
+            entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
         var (worst, finding) = group[Tightest(candidates)];
         var (reading, multiplier) = (worst.Limit.Read(finding!.Worst), candidates.Sum(candidate => candidate.Multiplier));
         var (active, perLimit) = (new List<(string Plant, double Place)>(), 0.0);
@@ -110,19 +113,25 @@ internal static class SpecResults
             Plant = worst.Loop.Plant.Name!,
             Multiplier = multiplier,
             Price = price,
-            Explanation = double.IsFinite(price) && price != 0 ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum) : null,
+            Explanation = double.IsFinite(price) && price != 0
+                ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum)
+                : null,
         };
     }
 
     // Never more than a small share of the limit, past which a slope says little.
-    private static double Loosening(Reading reading, double excessPerLimit) => Math.CopySign(
-        Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), reading.Limit == 0 ? double.MaxValue : 0.05 * Math.Abs(reading.Limit)), -excessPerLimit);
+    private static double Loosening(Reading reading, double excessPerLimit)
+    {
+        var most = reading.Limit == 0 ? double.MaxValue : 0.05 * Math.Abs(reading.Limit);
+        return Math.CopySign(Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), most), -excessPerLimit);
+    }
 
     private static string Explain(Design design, string name, string key, Reading reading, double step, double price, double optimum)
     {
         var change = price * step;
         var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : Sentences.Percent(Math.Abs(change / optimum));
-        return $"Allowing {key} {Sentences.Quantity(reading.Limit + step, reading.Unit)} instead of {Sentences.Quantity(reading.Limit, reading.Unit)} in '{name}' "
+        var (looser, now) = (Sentences.Quantity(reading.Limit + step, reading.Unit), Sentences.Quantity(reading.Limit, reading.Unit));
+        return $"Allowing {key} {looser} instead of {now} in '{name}' "
             + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
     }
 }

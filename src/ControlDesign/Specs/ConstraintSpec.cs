@@ -17,7 +17,8 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
 {
     internal override string Type => "constraint";
 
-    internal override string Description => Greater.Is(0) ? relation.ToString() : $"{Lesser} {(relation.IsEquality ? "==" : "<=")} {Greater}";
+    internal override string Description =>
+        Greater.Is(0) ? relation.ToString() : $"{Lesser} {(relation.IsEquality ? "==" : "<=")} {Greater}";
 
     internal override IEnumerable<Variable> Variables => relation.Excess.Variables();
 

@@ -56,7 +56,8 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
         var trace = new FrequencyTrace(model, range);
         var level = trace.Level(-20 * Math.Log10(Sizes().Max(disk => disk.Size.Evaluate(loop.Point.ValueOf))));
         var curves = Centred(model).Select(centred => trace.Curve(trace.Decibels(centred)[0]));
-        yield return new(Description, FrequencyTrace.Axis, new("|S - 1/2|", "dB"), [.. curves], [trace.Region(level, range, isAbove: true)]);
+        yield return new(
+            Description, FrequencyTrace.Axis, new("|S - 1/2|", "dB"), [.. curves], [trace.Region(level, range, isAbove: true)]);
     }
 
     private static IEnumerable<SignalMatrix> Centred(FrequencyModel model) =>
@@ -70,8 +71,8 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     private static Reading AsPhase(double asked, double achieved)
     {
-        var limit = 2 * Math.Atan(asked / 2);
-        return new(double.RadiansToDegrees(2 * Math.Atan(achieved / 2)), double.RadiansToDegrees(limit), "deg", Math.PI / 180 / Math.Sin(limit));
+        var (limit, value) = (2 * Math.Atan(asked / 2), 2 * Math.Atan(achieved / 2));
+        return new(double.RadiansToDegrees(value), double.RadiansToDegrees(limit), "deg", Math.PI / 180 / Math.Sin(limit));
     }
 
     // Of two fixed disks only the larger counts.

@@ -10,7 +10,10 @@ namespace ControlDesign;
 
 public abstract partial class Spec
 {
-    /// <summary>A relation of <see cref="Tf.Re"/>, <see cref="Tf.Im"/> and <see cref="Tf.Abs"/> of responses, and <see cref="Tf.W"/>, holds throughout a band.</summary>
+    /// <summary>
+    /// A relation of <see cref="Tf.Re"/>, <see cref="Tf.Im"/> and <see cref="Tf.Abs"/> of responses, and <see cref="Tf.W"/>, holds
+    /// throughout a band.
+    /// </summary>
     public static Spec OverFrequency(FrequencyRelation relation, Band? band = null) => new FrequencySpec(relation, band ?? Band.Everything);
 }
 
@@ -51,7 +54,8 @@ internal sealed class FrequencySpec : Spec
         yield return new("require", constraint, worst =>
         {
             var sides = model.Circuit.ProbeOf(value.ToGate(), limit.ToGate());
-            return new(sides.Sample(worst.Place).Real, sides.Point(1).Value.Real, "", -side / scale, constraint.FrequencyAt(worst.Place), "rad/s");
+            var frequency = constraint.FrequencyAt(worst.Place);
+            return new(sides.Sample(worst.Place).Real, sides.Point(1).Value.Real, "", -side / scale, frequency, "rad/s");
         });
     }
 
@@ -63,10 +67,12 @@ internal sealed class FrequencySpec : Spec
         var (values, limits) = (Real(value), Real(limit));
 
         // A side that runs off toward an integrator would flatten the part that matters.
-        var nearest = limits.Zip(values).Where(pair => double.IsFinite(pair.First - pair.Second)).DefaultIfEmpty().MinBy(pair => Math.Abs(pair.First - pair.Second));
+        var nearest = limits.Zip(values)
+            .Where(pair => double.IsFinite(pair.First - pair.Second)).DefaultIfEmpty().MinBy(pair => Math.Abs(pair.First - pair.Second));
         var reach = 4 * (nearest.First == 0 ? 1 : Math.Abs(nearest.First)) + 2 * Math.Abs(nearest.First - nearest.Second);
         var runsOff = values.Any(y => Math.Abs(y - nearest.First) > reach);
-        var axis = new Axis(Sides.Side > 0 ? "Lesser side" : "Greater side", "", Range: runsOff ? (nearest.First - reach, nearest.First + reach) : null);
+        var axis = new Axis(
+            Sides.Side > 0 ? "Lesser side" : "Greater side", "", Range: runsOff ? (nearest.First - reach, nearest.First + reach) : null);
         yield return new(Description, FrequencyTrace.Axis, axis, [trace.Curve(values)], [trace.Region(limits, range, Sides.Side > 0)]);
 
         double[] Real(Signal signal) => Array.ConvertAll(trace.Values(signal), number => number.Real);

@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace ControlDesign;
 
-/// <summary>A limit on a gain: a level, the magnitude of a formula, or a mask. Making a senseless one throws <see cref="InputException"/>.</summary>
+/// <summary>
+/// A limit on a gain: a level, the magnitude of a formula, or a mask. Making a senseless one throws <see cref="InputException"/>.
+/// </summary>
 public sealed class GainBound
 {
     private readonly Tf? formula;
@@ -34,7 +36,8 @@ public sealed class GainBound
             if (!double.IsFinite(corners[i].Place) || (i > 0 && corners[i].Place <= corners[i - 1].Place))
             {
                 throw new InputException(
-                    Invariant($"point {i + 1} of the mask needs a positive, finite frequency above the one before"), "for a step in a mask, use two specs");
+                    Invariant($"point {i + 1} of the mask needs a positive, finite frequency above the one before"),
+                    "for a step in a mask, use two specs");
             }
 
             _ = points[i].Gain.IsConstant ? Gain.FromRatio(points[i].Gain.Number) : default;

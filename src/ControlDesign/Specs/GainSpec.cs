@@ -10,10 +10,14 @@ namespace ControlDesign;
 
 public abstract partial class Spec
 {
-    /// <summary>The gain, or the largest singular value, is at most a bound. The band defaults to a mask's range, or to all frequencies.</summary>
+    /// <summary>
+    /// The gain, or the largest singular value, is at most a bound. The band defaults to a mask's range, or to all frequencies.
+    /// </summary>
     public static Spec MaxGain(Tf of, GainBound bound, Band? band = null) => new GainSpec(of, null, bound, band);
 
-    /// <summary>The gain, or the smallest singular value, is at least a bound. The band defaults to a mask's range, or to all frequencies.</summary>
+    /// <summary>
+    /// The gain, or the smallest singular value, is at least a bound. The band defaults to a mask's range, or to all frequencies.
+    /// </summary>
     public static Spec MinGain(Tf of, GainBound bound, Band? band = null) => new GainSpec(of, bound, null, band);
 
     /// <summary>Both <see cref="MinGain"/> and <see cref="MaxGain"/> as one spec; either bound may be null.</summary>
@@ -34,7 +38,8 @@ internal sealed class GainSpec : Spec
             (null, null) => throw new InputException("a gain spec needs max or min"),
             (null, _) => [(max, true)],
             (_, null) => [(min, false)],
-            _ when min.Level > max.Level => throw new InputException(Invariant($"min {min.Level:G6} is above max {max.Level:G6}")).About("min"),
+            _ when min.Level > max.Level =>
+                throw new InputException(Invariant($"min {min.Level:G6} is above max {max.Level:G6}")).About("min"),
             _ => [(max, true), (min, false)],
         };
     }
@@ -56,7 +61,8 @@ internal sealed class GainSpec : Spec
             yield return new(isUpper ? "max" : "min", constraint, worst =>
             {
                 var limit = bound.Level ?? model.Circuit.ProbeOf(level.ToGate()).Sample(worst.Place).Magnitude;
-                return new(limit * Math.Exp(side * worst.Value), limit, "ratio", -side / limit, constraint.FrequencyAt(worst.Place), "rad/s");
+                var value = limit * Math.Exp(side * worst.Value);
+                return new(value, limit, "ratio", -side / limit, constraint.FrequencyAt(worst.Place), "rad/s");
             });
         }
     }
@@ -68,7 +74,8 @@ internal sealed class GainSpec : Spec
         var ranges = bounds.Select(side => model.Clip(BandOf(side.Bound))).ToArray();
         var trace = new FrequencyTrace(model, ranges);
         var regions = bounds.Select((side, i) => trace.Region(trace.Decibels(levels[i])[0], ranges[i], side.IsUpper));
-        yield return new(Description, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(response).Select(trace.Curve)], [.. regions]);
+        yield return new(
+            Description, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(response).Select(trace.Curve)], [.. regions]);
     }
 
     // The smallest singular value is at least 1 where the inverse's largest is at most 1.

@@ -15,4 +15,5 @@ internal sealed record Limit(string Key, Constraint Constraint, Func<Piece, Read
 /// <param name="ExcessPerLimit">∂φ/∂limit: negative for an upper bound, positive for a lower one.</param>
 /// <param name="At">The frequency or time; NaN where there is none.</param>
 /// <param name="AtUnit">"rad/s", "s" or "".</param>
-internal readonly record struct Reading(double Value, double Limit, string Unit, double ExcessPerLimit, double At = double.NaN, string AtUnit = "");
+internal readonly record struct Reading(
+    double Value, double Limit, string Unit, double ExcessPerLimit, double At = double.NaN, string AtUnit = "");

@@ -12,7 +12,8 @@ internal sealed record MarginRequest(Expression? Gain, Expression? Degrees)
     {
         if (gain is { IsConstant: true, Number: not (>= 1 and < double.PositiveInfinity) })
         {
-            throw new InputException(Invariant($"a gain margin is a ratio of at least 1, not {gain.Number:G6}"), "it counts both up and down").About("gain");
+            throw new InputException(
+                Invariant($"a gain margin is a ratio of at least 1, not {gain.Number:G6}"), "it counts both up and down").About("gain");
         }
 
         if (degrees is { IsConstant: true, Number: not (>= 0 and < 180) })

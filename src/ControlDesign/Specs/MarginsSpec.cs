@@ -12,9 +12,11 @@ public abstract partial class Spec
     /// No gain change up or down by less than <paramref name="gain"/>, and no phase change by less than <paramref name="phaseDegrees"/>,
     /// reaches -1 at any crossover. In a MIMO loop this holds at each plant input and output, one at a time.
     /// </summary>
-    public static Spec Margins(Gain? gain = null, double? phaseDegrees = null) => new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
+    public static Spec Margins(Gain? gain = null, double? phaseDegrees = null) =>
+        new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
 
-    internal static Spec MarginsOf(Expression? gain, Expression? phaseDegrees) => new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
+    internal static Spec MarginsOf(Expression? gain, Expression? phaseDegrees) =>
+        new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
 }
 
 internal sealed class MarginsSpec(MarginRequest request) : Spec
@@ -58,7 +60,8 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
         MarginConstraint Constrain(Crossovers crossovers, CrossoverKind kind, Expression margin)
         {
             var gate = model.Circuit.Circuit.Coefficient(margin);
-            var constraint = new MarginConstraint(model, crossovers, kind, gate, () => Lookout + Math.Log(request.Gain?.Evaluate(loop.Point.ValueOf) ?? 1));
+            var constraint = new MarginConstraint(
+                model, crossovers, kind, gate, () => Lookout + Math.Log(request.Gain?.Evaluate(loop.Point.ValueOf) ?? 1));
             model.AdaptWith(() => constraint.Evaluate());
             return constraint;
         }

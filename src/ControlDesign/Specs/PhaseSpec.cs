@@ -9,7 +9,9 @@ namespace ControlDesign;
 
 public abstract partial class Spec
 {
-    /// <summary>The phase, continuous from its low-frequency asymptote (-90° an integrator), is within bounds; either may be null.</summary>
+    /// <summary>
+    /// The phase, continuous from its low-frequency asymptote (-90° an integrator), is within bounds; either may be null.
+    /// </summary>
     public static Spec Phase(Tf of, Expression? minDegrees = null, Expression? maxDegrees = null, Band? band = null) =>
         new PhaseSpec(of, minDegrees, maxDegrees, band ?? Band.Everything);
 }

@@ -36,13 +36,17 @@ public abstract partial class Spec
     /// <summary>The same spec with a name.</summary>
     public Spec Named(string name) => Changed(copy => copy.Name = name);
 
-    /// <summary>The same spec as a wish: with no objective, the worst relative miss of the wishes is minimised while the other specs hold.</summary>
+    /// <summary>
+    /// The same spec as a wish: with no objective, the worst relative miss of the wishes is minimised while the other specs hold.
+    /// </summary>
     public Spec AsSoft() => Changed(copy => copy.IsSoft = true);
 
     /// <summary>The same spec, for the named plants only.</summary>
     public Spec ForPlants(params IEnumerable<string> names) => Changed(copy => copy.PlantNames = [.. names]);
 
-    /// <summary>The spec's limits on one plant. It throws <see cref="InputException"/> where the spec makes no sense for that plant.</summary>
+    /// <summary>
+    /// The spec's limits on one plant. It throws <see cref="InputException"/> where the spec makes no sense for that plant.
+    /// </summary>
     internal abstract IEnumerable<Limit> Compile(LoopModel loop);
 
     /// <summary>

@@ -31,7 +31,9 @@ internal sealed class Factorisation
         }
     }
 
-    /// <summary>Polynomial factors with their powers, negative in a denominator. One that several entries share comes once for each.</summary>
+    /// <summary>
+    /// Polynomial factors with their powers, negative in a denominator. One that several entries share comes once for each.
+    /// </summary>
     public List<PolynomialFactor> Polynomials { get; } = [];
 
     /// <summary>Denominators with a delay inside, as in a Smith predictor, whose roots can only be counted.</summary>
@@ -50,7 +52,8 @@ internal sealed class Factorisation
 
     private void Take(Tf node, int power)
     {
-        var mayCombine = node.IsScalar && !node.Has(TfContent.Responses) && (node.NodeCount <= MostNodesToCombine || (power < 0 && node.Kind == TfKind.Sum));
+        var mayCombine = node.IsScalar && !node.Has(TfContent.Responses)
+            && (node.NodeCount <= MostNodesToCombine || (power < 0 && node.Kind == TfKind.Sum));
         if (mayCombine && Fraction.AboutZeroFrequency(node) is { } form)
         {
             var staysInZ = node.Has(TfContent.Z) && form.Factors.Any(factor => factor.Base.Degree > MostDegreeInDelta);

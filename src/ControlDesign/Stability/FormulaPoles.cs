@@ -96,9 +96,11 @@ internal sealed class FormulaPoles(Tf formula, Factorisation factors, double? sa
             .SelectMany(factor => factor.Roots(_ => 0)).Select(root => root.Size()).Where(size => size > 0).DefaultIfEmpty(clearance).Min();
     }
 
-    // Each entry's denominators come apart, so the entries' total overstates any one of them; past a few that only costs time.
+    // The entries' total overstates any one entry's order, and would make the Hankel matrix needlessly large.
     private int MostOrderOfAnEntry(Complex seed) =>
-        formula.IsScalar ? int.MaxValue : 4 + roots.Where(root => (root.Root - seed).Size() <= SameRoot * seed.Size()).Max(root => root.Times);
+        formula.IsScalar
+            ? int.MaxValue
+            : 4 + roots.Where(root => (root.Root - seed).Size() <= SameRoot * seed.Size()).Max(root => root.Times);
 
     private void Add(PoleCount count, Complex root, int times)
     {

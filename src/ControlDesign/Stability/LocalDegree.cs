@@ -88,7 +88,9 @@ internal static class LocalDegree
             var (row, column) = (0, 0);
             for (var at = 0; at < matrix.Length; at++)
             {
-                (row, column) = matrix[at / columns, at % columns].Norm() > matrix[row, column].Norm() ? (at / columns, at % columns) : (row, column);
+                (row, column) = matrix[at / columns, at % columns].Norm() > matrix[row, column].Norm()
+                    ? (at / columns, at % columns)
+                    : (row, column);
             }
 
             if (matrix[row, column].Size() <= tolerance)

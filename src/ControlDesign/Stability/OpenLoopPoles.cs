@@ -102,7 +102,8 @@ internal sealed class OpenLoopPoles
             throw new InputException("the plant has a denominator with a delay inside, whose roots lie on the axis or cannot be counted");
         }
 
-        if (plant.UnstablePoles > 0 && (part.Factors.IsIrrational ? plant.UnstablePoles < OfPlant.Unstable : plant.UnstablePoles != OfPlant.Unstable))
+        if (plant.UnstablePoles > 0
+            && (part.Factors.IsIrrational ? plant.UnstablePoles < OfPlant.Unstable : plant.UnstablePoles != OfPlant.Unstable))
         {
             throw new InputException(FormattableString.Invariant(
                 $"the plant is declared to have {plant.UnstablePoles} unstable poles, but its formula shows {OfPlant.Unstable}"));

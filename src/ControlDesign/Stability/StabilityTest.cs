@@ -76,12 +76,21 @@ internal sealed class StabilityTest
     // Fewer integrators than the open loop has means that one is cancelled, and stays on the axis in the closed loop.
     private bool Meets(Winding winding, PoleCount count) =>
         winding.LowOrder < SettledSlope - count.Integrators && winding.HighOrder == 0 && winding.ZerosLessPoles(count) + count.Unstable == 0
-        && IsQuietAtTheEndOfData() && (count.AtNyquist == 0 || HasPole(model.Top, count.AtNyquist))
-        && (count.Undamped.Count == 0 || count.Undamped.TrueForAll(pole => HasPole(pole, count.Undamped.Count(other => Math.Abs(other - pole) < 1e-10))));
+        && IsQuietAtTheEndOfData() && KeepsItsUndampedPoles(count);
 
     // The same goes for an undamped pole: det(I + L) must grow tenfold per order as the distance to it falls tenfold.
-    private bool HasPole(double place, int order) =>
-        Math.Log10(returnDifference.Sample(place - 1e-8 * order * order).Size() / returnDifference.Sample(place - 1e-7 * order * order).Size()) > order - 0.5;
+    private bool KeepsItsUndampedPoles(PoleCount count)
+    {
+        return (count.AtNyquist == 0 || HasPole(model.Top, count.AtNyquist))
+            && count.Undamped.TrueForAll(pole => HasPole(pole, count.Undamped.Count(other => Math.Abs(other - pole) < 1e-10)));
+
+        bool HasPole(double place, int order)
+        {
+            var near = 1e-8 * order * order;
+            var growth = returnDifference.Sample(place - near).Size() / returnDifference.Sample(place - 10 * near).Size();
+            return Math.Log10(growth) > order - 0.5;
+        }
+    }
 
     private bool Test(PoleCount count)
     {

@@ -77,7 +77,9 @@ internal sealed class Fraction
             : new(1, delay, [.. origin, new(QuasiPolynomial.Of(coefficients[zeros..]), 1)]);
     }
 
-    /// <summary>The form of a scalar from <see cref="Tf.ScalarAt"/>, in s or z; null where it is irrational in a way other than by delays.</summary>
+    /// <summary>
+    /// The form of a scalar from <see cref="Tf.ScalarAt"/>, in s or z; null where it is irrational in a way other than by delays.
+    /// </summary>
     /// <param name="scalar">The formula.</param>
     /// <param name="leaf">
     /// Gives the form of a response or an entry of one, and may give another for s or z (such as 1 + δ for z); null leaves a node as it is.
@@ -113,7 +115,8 @@ internal sealed class Fraction
     /// <summary>θ where the node is exp(-θ·s), else null.</summary>
     public static Expression? DelayOf(Tf node) =>
         node is { Kind: TfKind.Function, Function: Operation.Exp } && node.Has(TfContent.S)
-        && Of(node.Operands[0]) is { Factors: [{ Power: 1 } factor] } exponent && factor.Base == QuasiPolynomial.Identity && exponent.Delay.Is(0)
+        && Of(node.Operands[0]) is { Factors: [{ Power: 1 } factor] } exponent && factor.Base == QuasiPolynomial.Identity
+        && exponent.Delay.Is(0)
             ? -exponent.Gain
             : null;
 

@@ -4,13 +4,17 @@ using static System.FormattableString;
 
 namespace ControlDesign;
 
-/// <summary>A measured single-input, single-output frequency response. Log magnitude and phase are linear in log frequency between rows.</summary>
+/// <summary>
+/// A measured single-input, single-output frequency response. Log magnitude and phase are linear in log frequency between rows.
+/// </summary>
 public sealed class MeasuredResponse
 {
     internal const int MostRows = 1_000_000;
 
     /// <summary>Takes complex values at strictly rising frequencies, and unwraps their phase.</summary>
-    /// <exception cref="InputException">There are under two rows or over a million, or a row is out of order, zero or not finite.</exception>
+    /// <exception cref="InputException">
+    /// There are under two rows or over a million, or a row is out of order, zero or not finite.
+    /// </exception>
     public MeasuredResponse(IReadOnlyList<double> radiansPerSecond, IReadOnlyList<Complex> values)
         : this(radiansPerSecond, values, null)
     {
@@ -18,7 +22,9 @@ public sealed class MeasuredResponse
 
     /// <param name="radiansPerSecond">The frequencies.</param>
     /// <param name="values">The response at each.</param>
-    /// <param name="unwrappedPhase">The phase in radians, where the source gives it already unwrapped and so may step by more than π.</param>
+    /// <param name="unwrappedPhase">
+    /// The phase in radians, where the source gives it already unwrapped and so may step by more than π.
+    /// </param>
     internal MeasuredResponse(IReadOnlyList<double> radiansPerSecond, IReadOnlyList<Complex> values, IReadOnlyList<double>? unwrappedPhase)
     {
         if (radiansPerSecond.Count != values.Count || values.Count is < 2 or > MostRows)
@@ -35,7 +41,8 @@ public sealed class MeasuredResponse
             var log = Complex.Log(values[i]);
             if (!Complex.IsFinite(log) || !double.IsFinite(LogFrequencies[i]) || (i > 0 && LogFrequencies[i] <= LogFrequencies[i - 1]))
             {
-                throw new InputException(Invariant($"row {i + 1} needs a positive frequency above the one before, and a finite value that is not 0"));
+                throw new InputException(
+                    Invariant($"row {i + 1} needs a positive frequency above the one before, and a finite value that is not 0"));
             }
 
             var before = i == 0 ? log.Imaginary : LogValues[i - 1].Imaginary;

@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace ControlDesign;
 
-/// <summary>The system under control. It is immutable and has no parameters. Factories throw <see cref="InputException"/> on bad input.</summary>
+/// <summary>
+/// The system under control. It is immutable and has no parameters. Factories throw <see cref="InputException"/> on bad input.
+/// </summary>
 public sealed class Plant
 {
     private Plant(int outputs, int inputs) => (Outputs, Inputs, Measurements, Controls) = (outputs, inputs, outputs, inputs);
@@ -66,12 +68,14 @@ public sealed class Plant
     /// <param name="discrete">Whether the model gives the next state rather than its derivative.</param>
     public static Plant FromStateSpace(
         Matrix<double> a, Matrix<double> b, Matrix<double> c, Matrix<double>? d = null, double delaySeconds = 0, bool discrete = false) =>
-        FromMatrices(new(a.ToArray(), b.ToArray(), c.ToArray(), d?.ToArray() ?? new double[c.RowCount, b.ColumnCount], delaySeconds, discrete));
+        FromMatrices(
+            new(a.ToArray(), b.ToArray(), c.ToArray(), d?.ToArray() ?? new double[c.RowCount, b.ColumnCount], delaySeconds, discrete));
 
     /// <summary>A measured frequency response. Specs on it cover the measured range.</summary>
     /// <param name="data">The measurements.</param>
     /// <param name="unstablePoles">The count of the plant's poles in the open right half-plane.</param>
-    public static Plant FromData(MeasuredResponse data, int unstablePoles = 0) => new(1, 1) { Data = data, UnstablePoles = Count(unstablePoles) };
+    public static Plant FromData(MeasuredResponse data, int unstablePoles = 0) =>
+        new(1, 1) { Data = data, UnstablePoles = Count(unstablePoles) };
 
     /// <summary>The same plant with a name.</summary>
     public Plant Named(string name) => Named(name, null);

@@ -15,10 +15,12 @@ internal static class Realisability
         {
             mostStates *= node.Kind == TfKind.Power ? Math.Max(1, Math.Abs(node.Exponent)) : 1;
             var inverted = node is { Kind: TfKind.Power, Exponent: < 0 };
-            if (Fraction.DelayOf(inverted ? node.Operands[0] : node) is { IsConstant: true } delay && delay.Number * (inverted ? -1 : 1) < 0)
+            if (Fraction.DelayOf(inverted ? node.Operands[0] : node) is { IsConstant: true } delay
+                && delay.Number * (inverted ? -1 : 1) < 0)
             {
                 throw new InputException(
-                    Invariant($"{node} is a negative delay, which no real system has"), Invariant($"a delay is exp(-{Math.Abs(delay.Number)}*s)"));
+                    Invariant($"{node} is a negative delay, which no real system has"),
+                    Invariant($"a delay is exp(-{Math.Abs(delay.Number)}*s)"));
             }
         }
 

@@ -29,7 +29,8 @@ internal sealed record StateSpaceMatrices(double[,] A, double[,] B, double[,] C,
     {
         if (matrix.GetLength(0) != rows || matrix.GetLength(1) != columns)
         {
-            throw new InputException(Invariant($"{name} is {matrix.GetLength(0)}x{matrix.GetLength(1)}, but must be {rows}x{columns}")).About(name);
+            throw new InputException(Invariant($"{name} is {matrix.GetLength(0)}x{matrix.GetLength(1)}, but must be {rows}x{columns}"))
+                .About(name);
         }
 
         foreach (var entry in matrix)

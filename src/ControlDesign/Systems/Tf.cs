@@ -36,7 +36,8 @@ public sealed partial class Tf
 
         if (depth > MostDepth || NodeCount > MostNodes)
         {
-            throw new InputException(Invariant($"the expression passes the limit of {MostDepth} operations in a row or {MostNodes} in all"));
+            throw new InputException(
+                Invariant($"the expression passes the limit of {MostDepth} operations in a row or {MostNodes} in all"));
         }
     }
 
@@ -151,7 +152,9 @@ public sealed partial class Tf
 
     /// <summary>The exact delay exp(-seconds·s).</summary>
     public static Tf Delay(double seconds) =>
-        seconds >= 0 ? Exp(-seconds * S) : throw new InputException(Invariant($"a delay cannot be {seconds}"), "a delay is zero or positive");
+        seconds >= 0
+            ? Exp(-seconds * S)
+            : throw new InputException(Invariant($"a delay cannot be {seconds}"), "a delay is zero or positive");
 
     /// <summary>The exponential.</summary>
     public static Tf Exp(Tf x) => Apply(Operation.Exp, x);
@@ -178,7 +181,8 @@ public sealed partial class Tf
     public static Tf Im(Tf x) => new(TfKind.ImaginaryPart, 1, 1, [x.Scalar("im")], TfContent.NotAnalytic);
 
     /// <summary>The magnitude at each frequency; of a matrix, the largest singular value.</summary>
-    public static Tf Abs(Tf x) => x.Coefficient is { } gain ? Expression.Abs(gain) : new Tf(TfKind.Magnitude, 1, 1, [x], TfContent.NotAnalytic);
+    public static Tf Abs(Tf x) =>
+        x.Coefficient is { } gain ? Expression.Abs(gain) : new Tf(TfKind.Magnitude, 1, 1, [x], TfContent.NotAnalytic);
 
     /// <summary>A matrix of scalar entries, given row by row. Rows are outputs.</summary>
     public static Tf Matrix(params IReadOnlyList<IReadOnlyList<Tf>> rows)
@@ -262,7 +266,8 @@ public sealed partial class Tf
                 && log is { Kind: TfKind.Function, Function: Operation.Log } => log.Operands[0].Pow(power.Coefficient!.Number),
             Operation.Sqrt => Sqrt(x),
             Operation.Abs => Abs(x),
-            Operation.Asin or Operation.Acos or Operation.Erf => throw new InputException($"{name} takes parameters and constants, not frequency"),
+            Operation.Asin or Operation.Acos or Operation.Erf =>
+                throw new InputException($"{name} takes parameters and constants, not frequency"),
             _ => new(TfKind.Function, 1, 1, [x.Scalar(name)]) { Function = function },
         };
     }

@@ -23,7 +23,9 @@ internal enum TfKind
     /// <summary>A scalar operand to the constant power in <see cref="Tf.Exponent"/>. A quotient is a product with a power of -1.</summary>
     Power,
 
-    /// <summary>A function, in <see cref="Tf.Function"/>, of a scalar operand. A delay is the exponential of a negative multiple of s.</summary>
+    /// <summary>
+    /// A function, in <see cref="Tf.Function"/>, of a scalar operand. A delay is the exponential of a negative multiple of s.
+    /// </summary>
     Function,
     RealPart,
     ImaginaryPart,

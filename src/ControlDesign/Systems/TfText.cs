@@ -1,6 +1,7 @@
 using System.Globalization;
 using Sqp;
 using Sqp.Expressions;
+using static System.FormattableString;
 
 namespace ControlDesign.Systems;
 
@@ -37,7 +38,7 @@ internal static class TfText
         TfKind.Magnitude => Call("abs", tf),
         TfKind.Matrix => (List(tf.Operands.Chunk(tf.Columns).Select(row => List(row.Select(Of)))), Binding.Atom),
         TfKind.Stack => (List(tf.Operands.Select(Of)), Binding.Atom),
-        _ => (FormattableString.Invariant($"{Within(tf.Operands[0], Binding.Atom)}[{tf.Position.Row + 1},{tf.Position.Column + 1}]"), Binding.Atom),
+        _ => (Within(tf.Operands[0], Binding.Atom) + Invariant($"[{tf.Position.Row + 1},{tf.Position.Column + 1}]"), Binding.Atom),
     };
 
     private static (string, Binding) Coefficient(Tf tf)
@@ -60,9 +61,7 @@ internal static class TfText
             return Within(left, Binding.Product) + "/" + Within(right.Pow(-1), Binding.Power);
         }
 
-        // Dividing by a coefficient is stored as multiplying by its inverse.
-        if (right.Coefficient is { } factor && (factor.IsConstant ? Rounded(1 / factor.Number) : factor.Number == -1 ? factor.Left : null) is { } divisor
-            && (!factor.IsConstant || (1 / divisor.Number == factor.Number && divisor.ToString().Length + 4 < factor.ToString().Length)))
+        if (DivisorBehind(right.Coefficient) is { } divisor)
         {
             return Within(left, Binding.Product) + "/" + Within(divisor, Binding.Power);
         }
@@ -71,8 +70,18 @@ internal static class TfText
         return (left.Is(-1) ? "-" : Within(left, Binding.Product) + "*") + (second.StartsWith('-') ? $"({second})" : second);
     }
 
-    private static Expression? Rounded(double value) =>
-        double.IsFinite(value) ? (Expression)double.Parse(value.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : null;
+    // Dividing by a coefficient is stored as multiplying by its inverse; a number is taken for one if that makes it much shorter.
+    private static Expression? DivisorBehind(Expression? factor)
+    {
+        if (factor is not { IsConstant: true })
+        {
+            return factor is { Operation: Operation.Power, Number: -1 } ? factor.Left : null;
+        }
+
+        var digits = Invariant($"{1 / factor.Number:G15}");
+        var divisor = double.Parse(digits, CultureInfo.InvariantCulture);
+        return 1 / divisor == factor.Number && digits.Length + 4 < factor.ToString().Length ? (Expression)divisor : null;
+    }
 
     private static string Signed(string term) => term.StartsWith('-') ? " - " + term[1..] : " + " + term;
 

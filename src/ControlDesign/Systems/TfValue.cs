@@ -6,7 +6,9 @@ namespace ControlDesign.Systems;
 /// <summary>Evaluates a formula anywhere in the complex plane.</summary>
 internal static class TfValue
 {
-    /// <summary>The value of a scalar from <see cref="Tf.ScalarAt"/> with no parameters or responses, where s or z is <paramref name="point"/>.</summary>
+    /// <summary>
+    /// The value of a scalar from <see cref="Tf.ScalarAt"/> with no parameters or responses, where s or z is <paramref name="point"/>.
+    /// </summary>
     public static Complex At(Tf scalar, Complex point)
     {
         var a = scalar.Operands.Length > 0 ? At(scalar.Operands[0], point) : 0;

@@ -25,7 +25,8 @@ internal sealed class AbscissaDescent(StartSampler sampler, double[] start, Func
         var here = start.Select((value, i) => Math.Asinh(value / unit[i])).ToArray();
         var shape = Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(j => i == j ? 1.0 : 0).ToArray()).ToArray();
         var (best, reach, successRate, pastTheAxis) = (abscissa(ValuesAt(here)), 1.0, TargetSuccessRate, 0);
-        for (var step = 0; step < Math.Min(300 * size, 6000) && reach > 1e-8 && pastTheAxis < MostOffers * StepsPastTheAxis && !isInterrupted(); step++)
+        var mostSteps = Math.Min(300 * size, 6000);
+        for (var step = 0; step < mostSteps && reach > 1e-8 && pastTheAxis < MostOffers * StepsPastTheAxis && !isInterrupted(); step++)
         {
             var draw = Array.ConvertAll(here, _ => sampler.Normal());
             var direction = Array.ConvertAll(shape, row => Dense.Dot(row, draw));
@@ -65,5 +66,6 @@ internal sealed class AbscissaDescent(StartSampler sampler, double[] start, Func
         }
     }
 
-    private double[] ValuesAt(double[] coordinates) => [.. coordinates.Select((coordinate, i) => sampler.Clamp(i, unit[i] * Math.Sinh(Math.Clamp(coordinate, -25, 25))))];
+    private double[] ValuesAt(double[] coordinates) =>
+        [.. coordinates.Select((coordinate, i) => sampler.Clamp(i, unit[i] * Math.Sinh(Math.Clamp(coordinate, -25, 25))))];
 }

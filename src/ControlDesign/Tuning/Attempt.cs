@@ -37,6 +37,8 @@ internal sealed record Attempt(double[] Values, Status Status, StopReason StopRe
         }
 
         var (mine, theirs) = IsMet ? (Merit, earlier.Merit) : (Miss(ofSoftSpecs: false), earlier.Miss(ofSoftSpecs: false));
-        return Math.Abs(mine - theirs) > 1e-6 * Math.Abs(theirs) ? mine < theirs : StopReason == StopReason.Converged && earlier.StopReason != StopReason.Converged;
+        return Math.Abs(mine - theirs) > 1e-6 * Math.Abs(theirs)
+            ? mine < theirs
+            : StopReason == StopReason.Converged && earlier.StopReason != StopReason.Converged;
     }
 }

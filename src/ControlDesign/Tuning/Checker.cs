@@ -11,13 +11,14 @@ internal static class Checker
     {
         var started = Stopwatch.GetTimestamp();
         var values = design.Parameters.Select(design.StartOf).ToArray();
-        var outside = design.Parameters.Where((parameter, i) => values[i] < parameter.Min || values[i] > parameter.Max);
+        var outside = design.Parameters.Where((parameter, i) => values[i] < parameter.Min || values[i] > parameter.Max)
+            .Select(parameter => $"{parameter.Name} lies outside its own bounds, and is checked as given.");
         var frozen = design.FrozenAt(values);
         try
         {
             var attempt = Judge(new(frozen, values), values);
-            string[] warnings = [.. attempt.Warnings, .. outside.Select(parameter => $"{parameter.Name} lies outside its own bounds, and is checked as given.")];
-            return new(design, attempt with { Evaluations = 1, Warnings = warnings }, isTuned: false, null, Stopwatch.GetElapsedTime(started));
+            attempt = attempt with { Evaluations = 1, Warnings = [.. attempt.Warnings, .. outside] };
+            return new(design, attempt, isTuned: false, null, Stopwatch.GetElapsedTime(started));
         }
         catch (InputException error) when (error.Subject == frozen.Loop.Controller)
         {

@@ -33,7 +33,8 @@ internal sealed class CompiledDesign
             var (index, spec) = (i, design.Specs[i]);
             foreach (var plant in design.PlantsOf(spec))
             {
-                Limits.AddRange(Blame.On(spec, () => spec.Compile(loopOf[plant]).Select(limit => new CompiledLimit(index, loopOf[plant], limit)).ToArray()));
+                var limits = Blame.On(spec, () => spec.Compile(loopOf[plant]).ToArray());
+                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, loopOf[plant], limit)));
             }
         }
 
@@ -97,15 +98,23 @@ internal sealed class CompiledDesign
             return double.NaN;
         }
 
-        var perPlant = Enumerable.Range(0, Metrics.Count == 0 ? 1 : Loops.Length).Select(plant => objective.Evaluate(variable =>
-            variable is MetricVariable metric ? Math.Exp(logMetrics[plant * MetricVariables.Length + Array.IndexOf(MetricVariables, metric)]) : Point.ValueOf(variable)));
+        var perPlant = Enumerable.Range(0, Metrics.Count == 0 ? 1 : Loops.Length)
+            .Select(plant => objective.Evaluate(variable => ValueOf(variable, plant)));
         return Design.IsMaximizing ? perPlant.Min() : perPlant.Max();
+
+        double ValueOf(Variable variable, int plant) => variable is MetricVariable metric
+            ? Math.Exp(logMetrics[plant * MetricVariables.Length + Array.IndexOf(MetricVariables, metric)])
+            : Point.ValueOf(variable);
     }
 
     /// <summary>What the models could not cover, and which broken specs fail in a limit, where tuning can seldom help.</summary>
-    public IEnumerable<string> Warnings(IReadOnlyList<SpecResult> specs) => Loops.SelectMany(loop => loop.Warnings).Concat(Limits
-        .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
-        .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.")).Distinct();
+    public IEnumerable<string> Warnings(IReadOnlyList<SpecResult> specs)
+    {
+        var unbounded = Limits
+            .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
+            .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.");
+        return Loops.SelectMany(loop => loop.Warnings).Concat(unbounded).Distinct();
+    }
 
     private static Constraint LogOf(MetricVariable metric, LoopModel loop)
     {

@@ -24,7 +24,7 @@ internal sealed class DesignModel : SemiInfiniteModel
     private readonly List<Constraint> constraints = [];
     private readonly OperatingPoint point;
     private readonly FormulaConstraint objective;
-    private readonly int level = -1;
+    private readonly int level;
     private readonly int[] metricVariable;
     private readonly bool[] isInLoop;
 
@@ -35,27 +35,22 @@ internal sealed class DesignModel : SemiInfiniteModel
         unknowns = [.. design.Point.Parameters];
         isInLoop = [.. unknowns.Select(design.Design.Loop.Parameters.Contains<Variable>)];
         variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Leash))];
-        if (design.Limits.Exists(IsRelaxed))
+        level = design.Limits.Exists(IsRelaxed) ? AddLevel() : -1;
+        var groups = PlantGroups();
+        metricVariable = groups == 0 ? [] : AddMetricVariables(groups);
+        var (minimised, ceilings) = groups == 0
+            ? (level >= 0 && goal.Aim != Aim.Feasibility ? unknowns[level] : 0, [])
+            : WorstOf([.. Enumerable.Range(0, groups).Select(SignedObjective)]);
+
+        point = new(unknowns, [.. variables.Select(variable => variable.Start)]);
+        objective = new(minimised, isEquality: false, point);
+        foreach (var limit in design.Limits)
         {
-            var (least, most) = goal.Aim switch
-            {
-                Aim.Slack => (-MostSlack, 0),
-                Aim.Wishes => (-MostSlack, double.PositiveInfinity),
-                _ => (goal.AllowedMiss, goal.AllowedMiss),
-            };
-            level = Add("level", Math.Clamp(design.Limits.Where(IsRelaxed).Max(limit => TopOf(limit.Limit.Constraint)), least, Math.Min(most, 1e3)), least, most);
+            constraints.Add(IsRelaxed(limit) ? RaisedConstraint.Of(limit.Limit.Constraint, point, level) : limit.Limit.Constraint);
         }
 
-        var groups = goal.Aim != Aim.Objective ? 0 : design.MetricVariables.Length > 1 && design.Loops.Length <= MostPlantsApart ? design.Loops.Length : 1;
-        metricVariable = groups == 0 ? [] : AddMetricVariables(groups);
-        var perGroup = Enumerable.Range(0, groups).Select(SignedObjective).ToArray();
-        var size = groups > 1 ? Math.Max(perGroup.Max(formula => Math.Abs(AtStart(formula))), 1e-300) : 1;
-        var worst = groups > 1 ? Add("worst", perGroup.Max(AtStart) / size) : -1;
-        point = new(unknowns, [.. variables.Select(variable => variable.Start)]);
-        constraints.AddRange(design.Limits.Select(limit => IsRelaxed(limit) ? RaisedConstraint.Of(limit.Limit.Constraint, point, level) : limit.Limit.Constraint));
         constraints.AddRange(metricVariable.Select((variable, i) => RaisedConstraint.Of(design.Metrics[i].Log, point, variable)));
-        constraints.AddRange(groups > 1 ? perGroup.Select(formula => new FormulaConstraint(formula / size - unknowns[worst], false, point)) : []);
-        objective = new(groups > 1 ? size * unknowns[worst] : groups == 1 ? perGroup[0] : level >= 0 && goal.Aim != Aim.Feasibility ? unknowns[level] : 0, false, point);
+        constraints.AddRange(ceilings.Select(excess => new FormulaConstraint(excess, isEquality: false, point)));
     }
 
     public Goal Goal { get; }
@@ -135,10 +130,43 @@ internal sealed class DesignModel : SemiInfiniteModel
         return variables.Count - 1;
     }
 
+    private int AddLevel()
+    {
+        var (least, most) = Goal.Aim switch
+        {
+            Aim.Slack => (-MostSlack, 0),
+            Aim.Wishes => (-MostSlack, double.PositiveInfinity),
+            _ => (Goal.AllowedMiss, Goal.AllowedMiss),
+        };
+        var top = design.Limits.Where(IsRelaxed).Max(limit => TopOf(limit.Limit.Constraint));
+        return Add("level", Math.Clamp(top, least, Math.Min(most, 1e3)), least, most);
+    }
+
+    // How many sets of metric variables there are: none, one that all plants share, or one per plant.
+    private int PlantGroups()
+    {
+        var keepsApart = design.MetricVariables.Length > 1 && design.Loops.Length <= MostPlantsApart;
+        return Goal.Aim != Aim.Objective ? 0 : keepsApart ? design.Loops.Length : 1;
+    }
+
+    // The largest of several formulas is one more variable, which a constraint per formula holds above each.
+    private (Expression Minimised, Expression[] Ceilings) WorstOf(Expression[] formulas)
+    {
+        if (formulas is [var only])
+        {
+            return (only, []);
+        }
+
+        var size = Math.Max(formulas.Max(formula => Math.Abs(AtStart(formula))), 1e-300);
+        var worst = unknowns[Add("worst", formulas.Max(AtStart) / size)];
+        return (size * worst, Array.ConvertAll(formulas, formula => formula / size - worst));
+    }
+
     private int[] AddMetricVariables(int groups)
     {
         var indices = new int[design.Metrics.Count];
-        foreach (var shared in Enumerable.Range(0, indices.Length).GroupBy(i => (design.Metrics[i].Metric, design.Metrics[i].Plant % groups)))
+        var sets = Enumerable.Range(0, indices.Length).GroupBy(i => (design.Metrics[i].Metric, design.Metrics[i].Plant % groups));
+        foreach (var shared in sets)
         {
             var variable = Add("log metric", shared.Max(i => TopOf(design.Metrics[i].Log)));
             foreach (var i in shared)
@@ -161,14 +189,16 @@ internal sealed class DesignModel : SemiInfiniteModel
             // A variable only bounds its metric from above, so the objective has to push it down.
             if (AtStart(WithMetrics(k)) < AtStart(result))
             {
-                throw new InputException($"the objective would make {design.MetricVariables[k].Name} as large as it can, which has no limit", "minimise it")
+                throw new InputException(
+                    $"the objective would make {design.MetricVariables[k].Name} as large as it can, which has no limit", "minimise it")
                     .About(design.Design.Objective!);
             }
         }
 
         return result;
 
-        Expression WithMetrics(int raised) => signed.Substitute(variable => Array.IndexOf(design.MetricVariables, variable) is >= 0 and var k
+        Expression WithMetrics(int raised) =>
+            signed.Substitute(variable => Array.IndexOf(design.MetricVariables, variable) is >= 0 and var k
             ? Expression.Exp(unknowns[metricVariable[plant * design.MetricVariables.Length + k]] + (k == raised ? 1e-3 : 0))
             : variable);
     }

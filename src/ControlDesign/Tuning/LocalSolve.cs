@@ -29,7 +29,8 @@ internal static class LocalSolve
 
         // A little room, since at the least miss itself the feasible set is a single point.
         var final = Solve(compiled, goal with { AllowedMiss = miss > CompiledDesign.Tolerance ? miss + 1e-5 : 0 }, options);
-        return (final.IsMet ? final : wishes with { Status = Status.Feasible }) with { Evaluations = wishes.Evaluations + final.Evaluations };
+        var better = final.IsMet ? final : wishes with { Status = Status.Feasible };
+        return better with { Evaluations = wishes.Evaluations + final.Evaluations };
     }
 
     private static Attempt Solve(CompiledDesign compiled, Goal goal, SemiInfiniteOptions options)
@@ -40,14 +41,17 @@ internal static class LocalSolve
         if (solution.StopReason == StopReason.UndefinedStart)
         {
             var judged = Checker.Judge(compiled, start);
-            return judged with { Status = judged.IsMet ? Status.Feasible : Status.Stopped, StopReason = StopReason.UndefinedStart, Merit = double.MaxValue };
+            var verdict = judged.IsMet ? Status.Feasible : Status.Stopped;
+            return judged with { Status = verdict, StopReason = StopReason.UndefinedStart, Merit = double.MaxValue };
         }
 
         var values = compiled.Point.Values.ToArray();
         var (isStable, evidence) = compiled.ConfirmStability();
         var findings = compiled.Limits.Select((limit, i) => isStable ? FindingOf(model, limit, solution.Constraints[i]) : null).ToArray();
         var objective = compiled.ObjectiveFrom(
-            goal.Aim == Aim.Objective ? model.LogMetrics(solution) : [.. compiled.Metrics.Select(metric => Inspection.Of(metric.Log).Worst.Value)]);
+            goal.Aim == Aim.Objective
+                ? model.LogMetrics(solution)
+                : [.. compiled.Metrics.Select(metric => Inspection.Of(metric.Log).Worst.Value)]);
         var signed = compiled.Design.IsMaximizing ? -objective : objective;
         var isTrueOptimum = goal.Aim != Aim.Objective || Math.Abs(signed - solution.Objective) <= SameObjective * Math.Abs(signed) + 1e-300;
         var isPriced = goal.Aim == Aim.Objective && solution.Status == Status.Optimal && isTrueOptimum;
@@ -77,5 +81,7 @@ internal static class LocalSolve
 
     // The solver verified a relaxed limit against the level, which says nothing yet about the limit itself.
     private static ConstraintSolution FindingOf(DesignModel model, CompiledLimit limit, ConstraintSolution solved) =>
-        model.IsRelaxed(limit) ? ModelSolver.Inspect(limit.Limit.Constraint, CompiledDesign.Tolerance, default) with { Active = solved.Active } : solved;
+        model.IsRelaxed(limit)
+            ? ModelSolver.Inspect(limit.Limit.Constraint, CompiledDesign.Tolerance, default) with { Active = solved.Active }
+            : solved;
 }

@@ -6,7 +6,9 @@ namespace ControlDesign.Tuning;
 internal static class RaisedConstraint
 {
     public static Constraint Of(Constraint inner, OperatingPoint point, int variable) =>
-        inner is FunctionalConstraint functional ? new Functional(functional, new(point, variable)) : new Finite((FiniteConstraint)inner, new(point, variable));
+        inner is FunctionalConstraint functional
+            ? new Functional(functional, new(point, variable))
+            : new Finite((FiniteConstraint)inner, new(point, variable));
 
     private sealed record Level(OperatingPoint Point, int Variable)
     {
@@ -63,7 +65,8 @@ internal static class RaisedConstraint
 
         public override bool Refine() => inner.Refine();
 
-        public override Verdict Verify(double tolerance, CancellationToken cancellation) => inner.Verify(level.Value + tolerance, cancellation);
+        public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+            inner.Verify(level.Value + tolerance, cancellation);
     }
 
     private sealed class Finite(FiniteConstraint inner, Level level) : FiniteConstraint
@@ -88,6 +91,7 @@ internal static class RaisedConstraint
             level.Subtract(jet);
         }
 
-        public override Verdict Verify(double tolerance, CancellationToken cancellation) => inner.Verify(level.Value + tolerance, cancellation);
+        public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+            inner.Verify(level.Value + tolerance, cancellation);
     }
 }

@@ -29,7 +29,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     public double[]? Find(double[] start)
     {
         origin = start;
-        var found = Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start)).TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
+        var candidates = Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start));
+        var found = candidates.TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
 
         // A parameter that only a spec uses has no say in stability, and keeps its start.
         return found?.Select((value, i) => design.Loop.Parameters.Contains(design.Parameters[i]) ? value : start[i]).ToArray();
@@ -37,7 +38,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
 
     // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
     private static Tf WithoutDelays(Tf system) =>
-        system.ReplaceLeaves(node => Fraction.DelayOf(node) is { } delay ? Pade(delay * Tf.S) : node, node => Fraction.DelayOf(node) is not null);
+        system.ReplaceLeaves(
+            node => Fraction.DelayOf(node) is { } delay ? Pade(delay * Tf.S) : node, node => Fraction.DelayOf(node) is not null);
 
     private static Tf Pade(Tf x) => Half(-x) / Half(x);
 
@@ -86,7 +88,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
         {
             Evaluations++;
             point.MoveTo(values);
-            return guides.Max(guide => ClosedLoopPoles.Of(guide)?.Select(pole => pole.Real).DefaultIfEmpty(-1).Max() is { } real && !double.IsNaN(real) ? real : double.MaxValue);
+            var real = guides.SelectMany(guide => ClosedLoopPoles.Of(guide) ?? [double.NaN]).Select(pole => pole.Real).ToArray();
+            return Array.Exists(real, double.IsNaN) ? double.MaxValue : real.DefaultIfEmpty(-1).Max();
         }
     }
 
@@ -95,8 +98,9 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
         var (loop, stride) = (design.Loop, 1 + (design.Loop.Plants.Count - 1) / MostGuidePlants);
         try
         {
-            LoopModel[] guides = [.. loop.Plants.Where((plant, i) => i % stride == 0 && plant.Data is null && !(plant.Matrices?.States > MostGuideStates)).Select(Guide)];
-            return Array.FindAll(guides, guide => ClosedLoopPoles.Of(guide) is not null);
+            var suitable = loop.Plants.Where((_, i) => i % stride == 0)
+                .Where(plant => plant is { Data: null, Matrices: null or { States: <= MostGuideStates } });
+            return [.. suitable.Select(Guide).Where(guide => ClosedLoopPoles.Of(guide) is not null)];
         }
         catch (InputException)
         {
@@ -110,7 +114,9 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
                 return new(loop, plant, point, null);
             }
 
-            var rational = plant.Transfer is { } transfer ? Plant.FromTf(WithoutDelays(transfer)) : Plant.FromMatrices(plant.Matrices! with { Delay = 0 });
+            var rational = plant.Transfer is { } transfer
+                ? Plant.FromTf(WithoutDelays(transfer))
+                : Plant.FromMatrices(plant.Matrices! with { Delay = 0 });
             var controller = WithoutDelays(loop.Controller * Tf.Delay(plant.Matrices?.Delay ?? 0));
             var guide = new FeedbackLoop(rational.Partitioned(plant.Controls, plant.Measurements), controller);
             return new(guide, guide.Plants[0], point, null);

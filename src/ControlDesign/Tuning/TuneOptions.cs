@@ -9,7 +9,9 @@ public sealed record TuneOptions
     /// <summary>The solver.</summary>
     public SemiInfiniteMethod Method { get; init; }
 
-    /// <summary>For a finite method, the number of points at which each spec is sampled. The result is still verified on the continuum.</summary>
+    /// <summary>
+    /// For a finite method, the number of points at which each spec is sampled. The result is still verified on the continuum.
+    /// </summary>
     public int? Grid { get; init; }
 
     /// <summary>How many starts to try: the design's own, and the rest drawn round it. The best result is returned.</summary>

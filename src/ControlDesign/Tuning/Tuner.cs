@@ -29,11 +29,13 @@ internal sealed class Tuner(Design design, TuneOptions options)
         Conflict? conflict = null;
         if (best is { Status: Status.Infeasible, IsStable: true } && !IsInterrupted)
         {
-            (conflict, var feasible) = ConflictSearch.Explain(design, best, (variant, from, purpose) => From(variant, from, new(purpose), null));
+            (conflict, var feasible) =
+                ConflictSearch.Explain(design, best, (variant, from, purpose) => From(variant, from, new(purpose), null));
             best = feasible is not null && From(design, feasible, new(aim), null) is { IsMet: true } rescued ? rescued : best;
         }
 
-        return new(design, best with { Evaluations = evaluations }, isTuned: true, best.IsMet ? null : conflict, Stopwatch.GetElapsedTime(started));
+        best = best with { Evaluations = evaluations };
+        return new(design, best, isTuned: true, best.IsMet ? null : conflict, Stopwatch.GetElapsedTime(started));
     }
 
     private void Validate()
@@ -57,7 +59,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
     {
         foreach (var leash in (double[])[2, 5, 30])
         {
-            if (From(design, design.Starts, new(Aim.Slack, Leash: leash), options.Progress) is var attempt && (attempt.IsMet || attempt.WasInterrupted))
+            var attempt = From(design, design.Starts, new(Aim.Slack, Leash: leash), options.Progress);
+            if (attempt.IsMet || attempt.WasInterrupted)
             {
                 return attempt;
             }
@@ -71,11 +74,13 @@ internal sealed class Tuner(Design design, TuneOptions options)
         var compiled = new CompiledDesign(design, design.Starts);
         var wasStable = compiled.IsStableAt(design.Starts);
         var best = From(compiled, goal, options.Progress, seed: 0);
-        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied)) && options.Method == SemiInfiniteMethod.Auto;
+        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied))
+            && options.Method == SemiInfiniteMethod.Auto;
         var others = new Attempt?[Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0)];
         if (others.Length > 0)
         {
-            Parallel.For(0, others.Length, new() { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount }, k => others[k] = FromDrawnStart(goal, k + 1));
+            var threads = new ParallelOptions { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount };
+            Parallel.For(0, others.Length, threads, k => others[k] = FromDrawnStart(goal, k + 1));
         }
 
         foreach (var other in others)
@@ -90,7 +95,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
     {
         try
         {
-            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(design.Starts, spread: 0.8 + 0.5 * (number % 4));
+            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number))
+                .Near(design.Starts, spread: 0.8 + 0.5 * (number % 4));
             return IsInterrupted ? null : From(new(design, start), goal, null, number);
         }
         catch (InputException)
@@ -100,21 +106,25 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
     }
 
-    private Attempt From(Design variant, double[] start, Goal goal, Action<Iteration>? progress) => From(new(variant, start), goal, progress, seed: 0);
+    private Attempt From(Design variant, double[] start, Goal goal, Action<Iteration>? progress) =>
+        From(new(variant, start), goal, progress, seed: 0);
 
     private Attempt From(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
     {
         var start = compiled.Point.Values.ToArray();
         if (!compiled.IsStableAt(start))
         {
-            var search = new Stabiliser(compiled.Design, new(compiled.Design, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);
+            var search = new Stabiliser(
+                compiled.Design, new(compiled.Design, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);
             var stable = search.Find(start);
             Interlocked.Add(ref evaluations, search.Evaluations);
             compiled = stable is null ? compiled : new(compiled.Design, stable);
             if (stable is null || !compiled.IsStableAt(stable))
             {
                 var judged = Checker.Judge(compiled, start);
-                return IsInterrupted ? judged with { Status = Status.Stopped, StopReason = Interruption } : judged with { StopReason = StopReason.Stalled };
+                return IsInterrupted
+                    ? judged with { Status = Status.Stopped, StopReason = Interruption }
+                    : judged with { StopReason = StopReason.Stalled };
             }
         }
 

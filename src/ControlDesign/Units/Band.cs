@@ -13,7 +13,8 @@ public sealed record Band
         if (low.RadiansPerSecond > high.RadiansPerSecond)
         {
             throw new InputException(
-                Invariant($"the band runs backwards, from {low.RadiansPerSecond:G6} to {high.RadiansPerSecond:G6} rad/s"), "put the low end first");
+                Invariant($"the band runs backwards, from {low.RadiansPerSecond:G6} to {high.RadiansPerSecond:G6} rad/s"),
+                "put the low end first");
         }
 
         (Low, High) = (low, high);

@@ -20,7 +20,9 @@ public readonly record struct Frequency
     /// <summary>A frequency given in rad/s.</summary>
     /// <exception cref="InputException">It is negative or NaN.</exception>
     public static Frequency FromRadiansPerSecond(double radiansPerSecond) =>
-        radiansPerSecond >= 0 ? new(radiansPerSecond) : throw new InputException(Invariant($"a frequency cannot be {radiansPerSecond} rad/s"));
+        radiansPerSecond >= 0
+            ? new(radiansPerSecond)
+            : throw new InputException(Invariant($"a frequency cannot be {radiansPerSecond} rad/s"));
 
     /// <summary>A frequency given in Hz.</summary>
     /// <exception cref="InputException">It is negative or NaN.</exception>

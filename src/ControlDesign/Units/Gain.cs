@@ -22,7 +22,8 @@ public readonly record struct Gain
     public static Gain FromRatio(double ratio) =>
         ratio > 0 && double.IsFinite(ratio)
             ? new(ratio)
-            : throw new InputException(Invariant($"a gain must be positive and finite, not {ratio}"), ratio <= 0 ? "for decibels, name the unit" : null);
+            : throw new InputException(
+                Invariant($"a gain must be positive and finite, not {ratio}"), ratio <= 0 ? "for decibels, name the unit" : null);
 
     /// <summary>A gain given in decibels.</summary>
     /// <exception cref="InputException">The gain is not finite.</exception>

@@ -29,14 +29,16 @@ public class MarginTests
             Assert.False(IsStable(outside) && IsStable(1 / outside), $"trial {trial}");
             foreach (var margin in analysis.PhaseMargins)
             {
-                var lagged = gain * plant.At(new(0, margin.RadiansPerSecond)) * Complex.FromPolarCoordinates(1, -double.DegreesToRadians(margin.Degrees));
+                var lagged = gain * plant.At(new(0, margin.RadiansPerSecond)) * Complex.FromPolarCoordinates(
+                    1, -double.DegreesToRadians(margin.Degrees));
                 Assert.InRange((lagged + 1).Magnitude, 0, 1e-9);
             }
 
             tested++;
 
             bool IsStable(double factor) => 0 == BruteForce.UnstableRoots(
-                s => plant.Characteristic(s, gain * factor, 1), plant.Poles.Length, BruteForce.Grid(1e-8 / plant.TimeScale, 1e7 / plant.TimeScale, 3000, plant.Poles));
+                s => plant.Characteristic(s, gain * factor, 1), plant.Poles.Length, BruteForce.Grid(
+                    1e-8 / plant.TimeScale, 1e7 / plant.TimeScale, 3000, plant.Poles));
         }
 
         Assert.InRange(tested, 30, 120);
@@ -126,6 +128,7 @@ public class MarginTests
 
         Matrix<double> Draw(int rows, int columns) => Matrix<double>.Build.Dense(rows, columns, (_, _) => random.NextDouble() - 0.5);
 
-        Matrix<Complex> Direct(double w) => c.ToComplex() * (new Complex(0, w) * Matrix<Complex>.Build.DenseIdentity(12) - a.ToComplex()).Solve(b.ToComplex());
+        Matrix<Complex> Direct(double w) =>
+            c.ToComplex() * (new Complex(0, w) * Matrix<Complex>.Build.DenseIdentity(12) - a.ToComplex()).Solve(b.ToComplex());
     }
 }

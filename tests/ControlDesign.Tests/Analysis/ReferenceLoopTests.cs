@@ -5,7 +5,8 @@ namespace ControlDesign.Tests.Analysis;
 /// <summary>The loops in tests/Cases, each of which restates a fault reported against some control library.</summary>
 public class ReferenceLoopTests
 {
-    private static readonly JsonElement Expected = JsonElement.Parse(File.ReadAllText(Repository.PathOf("tests/Cases/analyses/expected.json")));
+    private static readonly JsonElement Expected = JsonElement.Parse(
+        File.ReadAllText(Repository.PathOf("tests/Cases/analyses/expected.json")));
 
     public static TheoryData<string> Names => [.. Expected.EnumerateObject().Select(entry => entry.Name)];
 
@@ -45,7 +46,8 @@ public class ReferenceLoopTests
         if (expected.TryGetProperty(key, out var known))
         {
             var value = known.ValueKind == JsonValueKind.Null ? double.PositiveInfinity : known.GetDouble();
-            Assert.True(double.IsFinite(value) ? Math.Abs(actual - value) <= 1e-4 * Math.Abs(value) + 1e-12 : value == actual, $"{key} is {actual}, not {value}");
+            Assert.True(double.IsFinite(value) ? Math.Abs(actual - value) <= 1e-4 * Math.Abs(value)
+                + 1e-12 : value == actual, $"{key} is {actual}, not {value}");
         }
     }
 }

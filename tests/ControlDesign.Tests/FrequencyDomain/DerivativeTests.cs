@@ -10,7 +10,8 @@ public class DerivativeTests
     private static readonly Tf S = Tf.S;
     private static readonly Parameter Kp = new("kp", 0.8), Ki = new("ki", 0.3), Lag = new("lag", 0.2), Level = new("level", 1.7);
 
-    public static TheoryData<string> Kinds => ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value"];
+    public static TheoryData<string> Kinds =>
+        ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value"];
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -39,7 +40,10 @@ public class DerivativeTests
             if (constraint is FunctionalConstraint band)
             {
                 var sample = band.Sample(0.1);
-                Assert.Equal([jet.Value, jet.Slope, jet.Curvature], [sample.Value, sample.Slope, sample.Curvature], (a, b) => Math.Abs(a - b) < 1e-11);
+                Assert.Equal(
+                    [jet.Value, jet.Slope, jet.Curvature],
+                    [sample.Value, sample.Slope, sample.Curvature],
+                    (a, b) => Math.Abs(a - b) < 1e-11);
                 Assert.Equal(band.Sample(band.Mesh[band.Mesh.Length / 2]).Value, band.Sweep()[band.Mesh.Length / 2], 1e-11);
             }
 
@@ -66,7 +70,8 @@ public class DerivativeTests
     private static Design DesignOf(string kind)
     {
         var single = new FeedbackLoop(Tf.Delay(0.3) / (S + 1).Pow(2), (Kp + Ki * Kp / S) / (Lag * Lag * S + 1) * Tf.Exp(-Lag * S));
-        var plant = Tf.Matrix([1 / (S + 1), 0.3 / (S + 2), 0.1], [0.2 * Tf.Delay(1) / (S + 1), 2 / (S + 3), 0], [0, 0.4 / (S + 1), 1 / (2 * S + 1)]);
+        var plant = Tf.Matrix(
+            [1 / (S + 1), 0.3 / (S + 2), 0.1], [0.2 * Tf.Delay(1) / (S + 1), 2 / (S + 3), 0], [0, 0.4 / (S + 1), 1 / (2 * S + 1)]);
         var multi = new FeedbackLoop(plant, Tf.Matrix([Kp + Ki / S, Lag, 0], [0, Kp, Lag * Ki], [0, 0, Ki / S]));
         return kind switch
         {
@@ -75,7 +80,8 @@ public class DerivativeTests
             "mask" => new Design(single).Require(Spec.MaxGain(single.T, GainBound.Mask([(0.1, 2), (2, Level), (10, 0.1)]))),
             "phase" => new Design(single).Require(Spec.Phase(single.L, -100 * Level, 10)),
             "disk" => new Design(single).Require(Spec.DiskMarginOf(Level, 20 * Level)),
-            "relation" => new Design(single).Require(Spec.OverFrequency(Tf.Abs(single.S) + Tf.Im(single.T) * Tf.Re(single.L) <= Level * Tf.W)),
+            "relation" =>
+                new Design(single).Require(Spec.OverFrequency(Tf.Abs(single.S) + Tf.Im(single.T) * Tf.Re(single.L) <= Level * Tf.W)),
             "margins" => new Design(single).Require(Spec.MarginsOf(Level, 20 * Level)),
             "singular value" => new Design(multi).Require(Spec.MaxGain(multi.S, Level)),
             _ => new Design(multi).Require(Spec.MinGain(multi.T, Level)),

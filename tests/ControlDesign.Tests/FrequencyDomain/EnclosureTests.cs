@@ -30,7 +30,8 @@ public class EnclosureTests
                 {
                     var exact = TfValue.At(formula, new(0, Math.Exp(middle + h * halfWidth)));
                     var miss = (exact - (model.C0 + h * (model.C1 + h * (model.C2 + h * model.C3)))).Magnitude;
-                    Assert.True(miss <= model.Remainder + ReferenceError * (exact.Magnitude + 1e-3), $"{formula} at {middle} ± {halfWidth}");
+                    Assert.True(miss <= model.Remainder + ReferenceError
+                        * (exact.Magnitude + 1e-3), $"{formula} at {middle} ± {halfWidth}");
                     Assert.True(exact.Real <= model.LargestRealPart() + ReferenceError * (exact.Magnitude + 1e-3));
                 }
             }
@@ -49,11 +50,14 @@ public class EnclosureTests
         {
             var formula = RandomFormula(random, 3);
             var edge = direction * (1 + 5 * random.NextDouble());
-            var tail = direction > 0 ? ProbeOf(formula).EncloseTail(edge, double.PositiveInfinity) : ProbeOf(formula).EncloseTail(double.NegativeInfinity, edge);
+            var tail = direction > 0
+                ? ProbeOf(formula).EncloseTail(edge, double.PositiveInfinity)
+                : ProbeOf(formula).EncloseTail(double.NegativeInfinity, edge);
             finite += double.IsFinite(tail.Disk.Radius) ? 1 : 0;
             for (var distance = 0.0; distance < 4 && double.IsFinite(tail.Disk.Radius); distance += 0.1)
             {
-                var (exact, shrink) = (TfValue.At(formula, new(0, Math.Exp(edge + direction * distance))), Math.Exp(-tail.Order * distance));
+                var (exact, shrink) =
+                    (TfValue.At(formula, new(0, Math.Exp(edge + direction * distance))), Math.Exp(-tail.Order * distance));
                 var miss = (exact - shrink * tail.Disk.Center).Magnitude;
                 Assert.True(miss <= shrink * tail.Disk.Radius + ReferenceError * (exact.Magnitude + 1e-3), $"{formula} from {edge}");
             }

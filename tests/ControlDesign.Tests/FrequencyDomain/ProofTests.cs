@@ -23,7 +23,8 @@ public class ProofTests
             var loop = new FeedbackLoop(Tf.Delay(delay) / (S + 1).Pow(2), 0.5 + 0.2 / S);
             var model = FrequencyModelOf(loop);
             var needle = 2 * damping * frequency * S / (S * S + 2 * damping * frequency * S + frequency * frequency);
-            var constraint = new GainConstraint(model, model.Clip(Band.Everything), model.Circuit.Lowering.Lower(loop.S + height * needle).Gram());
+            var constraint = new GainConstraint(
+                model, model.Clip(Band.Everything), model.Circuit.Lowering.Lower(loop.S + height * needle).Gram());
             var peak = Math.Log(BruteForce.Maximum(Gain, BruteForce.Grid(1e-4, 1e5, 2000, mode)));
 
             var (above, below) = (constraint.Verify(peak + 1e-6, default), constraint.Verify(peak - 1e-6, default));
@@ -49,9 +50,14 @@ public class ProofTests
         {
             var (rows, columns) = (random.Next(2, 5), random.Next(2, 4));
             var entries = Enumerable.Range(0, rows * columns).Select(_ => new KnownPlant(
-                random.NextDouble() - 0.5, [], RandomPlants.Resonance(random.LogUniform(0.5, 2), random.LogUniform(1e-3, 0.5)), random.NextDouble(), 1)).ToArray();
+                random.NextDouble() - 0.5,
+                [],
+                RandomPlants.Resonance(random.LogUniform(0.5, 2), random.LogUniform(1e-3, 0.5)),
+                random.NextDouble(),
+                1)).ToArray();
             var matrix = Tf.Matrix([.. entries.Select(entry => entry.Formula).Chunk(columns)]);
-            var peak = BruteForce.Maximum(Largest, BruteForce.Grid(1e-4, 100, 300, entries.Select(entry => entry.Poles[0])).Where((_, i) => i % 8 == 0).ToArray());
+            var peak = BruteForce.Maximum(
+                Largest, BruteForce.Grid(1e-4, 100, 300, entries.Select(entry => entry.Poles[0])).Where((_, i) => i % 8 == 0).ToArray());
             var design = new Design(new(1 / (S + 1), 1));
 
             var result = design.Require(Spec.MaxGain(matrix, peak * 1.000001), Spec.MaxGain(matrix, peak * 0.999999)).Check();
@@ -59,7 +65,9 @@ public class ProofTests
             Assert.Equal((true, Evidence.Proved, false), (result.Specs[0].Satisfied, result.Specs[0].Evidence, result.Specs[1].Satisfied));
             AssertClose(peak, result.Specs[0].Tightest.Value, 1e-7);
 
-            double Largest(double w) => MathNet.Numerics.LinearAlgebra.Matrix<Complex>.Build.Dense(rows, columns, (i, j) => entries[i * columns + j].At(new(0, w))).L2Norm();
+            double Largest(double w) =>
+                MathNet.Numerics.LinearAlgebra.Matrix<Complex>.Build.Dense(rows, columns, (i, j) => entries[i * columns + j].At(new(0, w)))
+                    .L2Norm();
         }
     }
 
@@ -106,7 +114,8 @@ public class ProofTests
         // A mass with a lagging actuator: Tzw, from a load to position, is 1/kp at zero frequency and falls from there.
         var build = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build;
         var (a, b) = (build.DenseOfRowArrays([0, 1, 0], [0, 0, 1], [0, 0, -50]), build.DenseOfRowArrays([0, 0], [1, 0], [0, 50]));
-        var plant = Plant.FromStateSpace(a, b, build.DenseOfRowArrays([1, 0, 0], [1, 0, 0], [0, 1, 0]), delaySeconds: delay).Partitioned(1, 2);
+        var plant = Plant.FromStateSpace(a, b, build.DenseOfRowArrays([1, 0, 0], [1, 0, 0], [0, 1, 0]), delaySeconds: delay)
+            .Partitioned(1, 2);
         var loop = new FeedbackLoop(plant, Tf.Matrix([2, 4]), null, sampleTime);
 
         var result = new Design(loop).Require(Spec.MaxGain(loop.Tzw, 0.5)).Check();

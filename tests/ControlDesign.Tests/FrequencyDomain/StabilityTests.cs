@@ -10,7 +10,7 @@ public class StabilityTests
     private static readonly Tf S = Tf.S, Z = Tf.Z;
 
     // Each loop is stable for gains just below its limit, and not just above.
-    private static readonly Dictionary<string, (Plant Plant, Func<double, Tf> Controller, double Limit, double? SampleTime)> Boundaries = new()
+    private static readonly Dictionary<string, (Plant Plant, Func<double, Tf> Controller, double Limit, double? Period)> Boundaries = new()
     {
         ["triple lag"] = (1 / (S + 1).Pow(3), k => k, 8, null),
         ["delayed integrator"] = (Tf.Delay(1) / S, k => k, Math.PI / 2, null),
@@ -26,8 +26,10 @@ public class StabilityTests
         ["discrete integrator multiplied out"] = (1 / (Z * Z - 1.9 * Z + 0.9), k => k, 0.1, 1),
         ["pole at Nyquist"] = (1 / (Z + 1), k => -k, 2, 1),
         ["long discrete delay"] = (Z.Pow(-40) / (Z - 1), k => k, 2 * Math.Sin(Math.PI / 162), 1),
-        ["Smith predictor with integrator"] = (Tf.Delay(1) / (S + 1).Pow(2), k => k / S / (1 + k / S / (S + 1).Pow(2) * (1 - Tf.Delay(1))), 2, null),
-        ["shared unstable pole"] = (Tf.Matrix([1 / (S - 1), 1 / (S - 1)], [1 / (S - 1), 1 / (S - 1)]), k => Tf.Matrix([1 / k, 0], [0, 1 / k]), 2, null),
+        ["Smith predictor with integrator"] = (Tf.Delay(1) / (S + 1).Pow(2), k =>
+            k / S / (1 + k / S / (S + 1).Pow(2) * (1 - Tf.Delay(1))), 2, null),
+        ["shared unstable pole"] = (Tf.Matrix([1 / (S - 1), 1 / (S - 1)], [1 / (S - 1), 1 / (S - 1)]), k =>
+            Tf.Matrix([1 / k, 0], [0, 1 / k]), 2, null),
     };
 
     public static TheoryData<string> BoundaryNames => [.. Boundaries.Keys];
@@ -121,7 +123,8 @@ public class StabilityTests
             var expected = (a - b * k * c).Evd().EigenValues.All(pole => discrete ? pole.Magnitude < 1 : pole.Real < 0);
             var controller = Tf.Matrix([.. k.ToRowArrays().Select(row => Array.ConvertAll(row, gain => (Tf)gain))]);
 
-            var stability = FrequencyModelOf(new(Plant.FromStateSpace(a, b, c, discrete: discrete), controller, null, discrete ? 0.5 : null)).Stability;
+            var stability = FrequencyModelOf(
+                new(Plant.FromStateSpace(a, b, c, discrete: discrete), controller, null, discrete ? 0.5 : null)).Stability;
 
             Assert.Equal((trial, expected, (expected, Evidence.Proved)), (trial, stability.IsStable, stability.Confirm()));
             stable += expected ? 1 : 0;
@@ -129,6 +132,7 @@ public class StabilityTests
 
         Assert.InRange(stable, 50, 170);
 
-        Matrix<double> Draw(int rows, int columns) => Matrix<double>.Build.Dense(rows, columns, (_, _) => 3.4 * (random.NextDouble() - 0.5));
+        Matrix<double> Draw(int rows, int columns) =>
+            Matrix<double>.Build.Dense(rows, columns, (_, _) => 3.4 * (random.NextDouble() - 0.5));
     }
 }

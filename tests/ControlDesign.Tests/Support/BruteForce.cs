@@ -8,7 +8,8 @@ internal static class BruteForce
     /// <summary>A dense logarithmic grid, denser still round each of the given roots.</summary>
     public static double[] Grid(double low, double high, int count, IEnumerable<Complex> roots) =>
         [.. Enumerable.Range(0, count).Select(k => low * Math.Pow(high / low, k / (count - 1.0)))
-            .Concat(roots.Where(root => root.Imaginary > 0).SelectMany(root => Enumerable.Range(-400, 801).Select(k => root.Imaginary + root.Real * k / 20)))
+            .Concat(roots.Where(root => root.Imaginary > 0)
+            .SelectMany(root => Enumerable.Range(-400, 801).Select(k => root.Imaginary + root.Real * k / 20)))
             .Where(frequency => frequency >= low && frequency <= high).Order().Distinct()];
 
     /// <summary>The maximum of a function, by a ternary search round every local maximum on a grid.</summary>

@@ -17,7 +17,8 @@ internal sealed record KnownPlant(double Gain, Complex[] Zeros, Complex[] Poles,
 
     private Complex Denominator(Complex s) => Poles.Aggregate(Complex.One, (product, pole) => product * (s - pole));
 
-    private static Tf Product(Complex[] roots) => roots.Where(root => root.Imaginary >= 0).Aggregate((Tf)1, (product, root) => product * (root.Imaginary == 0
+    private static Tf Product(Complex[] roots) =>
+        roots.Where(root => root.Imaginary >= 0).Aggregate((Tf)1, (product, root) => product * (root.Imaginary == 0
         ? Tf.S - root.Real
         : Tf.S.Pow(2) - 2 * root.Real * Tf.S + root.Magnitude * root.Magnitude));
 }
@@ -42,7 +43,8 @@ internal static class RandomPlants
         poles.AddRange(random.NextDouble() < 0.25 ? [0] : []);
         poles.AddRange(random.NextDouble() < 0.3 ? Resonance(random.LogUniform(0.5, 50) / scale, random.LogUniform(1e-3, 0.5)) : []);
         poles.AddRange(random.NextDouble() < 0.15 ? [random.LogUniform(0.01, 0.3) / scale] : []);
-        zeros.AddRange(poles.Count > 1 && random.NextDouble() < 0.3 ? [(random.NextDouble() < 0.5 ? 1 : -1) * random.LogUniform(1, 30) / scale] : []);
+        zeros.AddRange(
+            poles.Count > 1 && random.NextDouble() < 0.3 ? [(random.NextDouble() < 0.5 ? 1 : -1) * random.LogUniform(1, 30) / scale] : []);
         var delay = random.NextDouble() < 0.6 ? random.LogUniform(0.01, 3) * scale : 0;
         var shape = new KnownPlant(1, [.. zeros], [.. poles], delay, scale);
         var sign = random.NextDouble() < 0.15 ? -1 : 1;

@@ -28,7 +28,8 @@ public class BadDesignTests
         ["grows without limit at high"] = () => new Design(new(1 / (S + 1), S * S)).Check(),
         ["ill-posed"] = () => new Design(new(S / (S + 1), -1)).Check(),
         ["from the future"] = () => new Design(new(1 / Z, Z * Z, null, 1)).Check(),
-        ["outside this loop's frequencies"] = () => new Design(new(1 / Z, 0.5, null, 1)).Require(Spec.MaxGain(Loop.S, 2, new(10, 20))).Check(),
+        ["outside this loop's frequencies"] = () =>
+            new Design(new(1 / Z, 0.5, null, 1)).Require(Spec.MaxGain(Loop.S, 2, new(10, 20))).Check(),
         ["no plant is named"] = () => new Design(Loop).Require(Spec.MaxGain(Loop.S, 2).ForPlants("other")).Check(),
         ["two parameters are named"] = () => new Design(Loop).Minimize(new Parameter("k", 2)).Tune(),
         ["is infinite"] = () => new Design(Loop).Minimize(Metric.Peak(Loop.L)).Tune(),
@@ -48,5 +49,6 @@ public class BadDesignTests
     [Fact]
     public void AFormulaIsPrintedAsADesignFileWouldWriteIt() =>
         Assert.Equal(
-            "(k + 2/s)*exp(-0.5*s)/(s^2 - s/1.5 + s/k) - T", ((K + 2 / S) * Tf.Delay(0.5) / (S.Pow(2) - S / 1.5 + S / K) - Loop.T).ToString());
+            "(k + 2/s)*exp(-0.5*s)/(s^2 - s/1.5 + s/k) - T", ((K + 2 / S) * Tf.Delay(0.5) / (S.Pow(2) - S / 1.5 + S / K) - Loop.T)
+                .ToString());
 }

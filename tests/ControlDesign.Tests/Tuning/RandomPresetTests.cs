@@ -19,7 +19,8 @@ public class RandomPresetTests(ITestOutputHelper output)
         {
             var plant = RandomPlants.Draw(new(seed));
             var loop = FeedbackLoop.WithPreset([plant.Formula], ControllerPreset.Pid);
-            var result = new Design(loop).Require(Spec.MaxGain(loop.S, MostSensitivity)).Maximize(Expression.Abs(loop.Parameters[1])).Tune();
+            var result = new Design(loop)
+                .Require(Spec.MaxGain(loop.S, MostSensitivity)).Maximize(Expression.Abs(loop.Parameters[1])).Tune();
             statuses.Add(result.Status);
             if (result.IsMet)
             {

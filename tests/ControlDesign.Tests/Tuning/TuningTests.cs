@@ -112,7 +112,8 @@ public class TuningTests
         var loop = new FeedbackLoop(plants, Kp + Ki / S);
         var design = new Design(loop).Maximize(Ki);
 
-        var (both, one) = (design.Require(Spec.MaxGain(loop.S, 1.4)).Tune(), design.Require(Spec.MaxGain(loop.S, 1.4).ForPlants("light")).Tune());
+        var (both, one) =
+            (design.Require(Spec.MaxGain(loop.S, 1.4)).Tune(), design.Require(Spec.MaxGain(loop.S, 1.4).ForPlants("light")).Tune());
 
         Assert.Equal(("heavy", "light"), (both.Specs[0].Tightest.Plant, one.Specs[0].Tightest.Plant));
         AssertClose(one.Objective / 2, both.Objective, 1e-4);
@@ -139,7 +140,8 @@ public class TuningTests
     {
         var design = DesignFile.Load(Repository.PathOf("tests/Cases/designs/servo-bode-mask.toml")).Design;
 
-        var (one, many) = (design.Tune(new() { Starts = 6, Seed = 3, Threads = 1 }), design.Tune(new() { Starts = 6, Seed = 3, Threads = 4 }));
+        var (one, many) =
+            (design.Tune(new() { Starts = 6, Seed = 3, Threads = 1 }), design.Tune(new() { Starts = 6, Seed = 3, Threads = 4 }));
 
         Assert.Equal(one.Parameters, many.Parameters);
         Assert.Equal(one.Evaluations, many.Evaluations);
