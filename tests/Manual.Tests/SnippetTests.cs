@@ -74,10 +74,10 @@ public partial class SnippetTests
     {
         using var process = Process.Start(
             new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "ControlDesign.Cli.dll"), .. arguments])
-        {
-            WorkingDirectory = folder["."],
-            RedirectStandardOutput = true,
-        })!;
+            {
+                WorkingDirectory = folder["."],
+                RedirectStandardOutput = true,
+            })!;
         process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode;

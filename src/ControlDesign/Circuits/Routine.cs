@@ -66,8 +66,6 @@ internal sealed class Routine
     /// <summary>The fixed slots that the varying gates or the outputs read.</summary>
     public int[] Frontier { get; }
 
-    public LogTable? TableOf(in Gate gate) => gate.Kind == GateKind.Table ? circuit.Tables[gate.Index] : null;
-
     /// <summary>Fills the fixed slots for a frequency; enclosures also pass the range of ln ω that they cover.</summary>
     public void RunFixed<T>(T[] slots, in T frequency, double low = 0, double high = 0)
         where T : struct, IGateNumber<T>

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using ControlDesign.Systems;
 using Sqp;
 using static System.FormattableString;
@@ -14,6 +15,7 @@ public sealed partial class FeedbackLoop
 
     /// <summary>A loop round one plant.</summary>
     /// <inheritdoc cref="FeedbackLoop(IEnumerable{Plant}, Tf, Tf, double?)"/>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first parameters have unrelated types, so no call can be ambiguous.")]
     public FeedbackLoop(Plant plant, Tf controller, Tf? prefilter = null, double? sampleTime = null)
         : this([plant], controller, prefilter, sampleTime)
     {
@@ -25,6 +27,7 @@ public sealed partial class FeedbackLoop
     /// <param name="prefilter">F, on the reference; 1 if null.</param>
     /// <param name="sampleTime">Makes the loop discrete; a continuous plant gets a zero-order hold.</param>
     /// <exception cref="InputException">The sizes do not fit, or continuous and discrete parts are mixed.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The first parameters have unrelated types, so no call can be ambiguous.")]
     public FeedbackLoop(IEnumerable<Plant> plants, Tf controller, Tf? prefilter = null, double? sampleTime = null)
     {
         Plants = [.. plants.Take(MostPlants + 1)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Sqp.Expressions;
 using static System.FormattableString;
 
@@ -8,6 +9,7 @@ public class Variable : Expression
 {
     /// <summary>Declares a variable. The start may lie outside the bounds; a run moves it inside first.</summary>
     /// <exception cref="InputException">The name is empty, the start is not finite, or the bounds leave no value.</exception>
+    [SuppressMessage("ApiDesign", "RS0022", Justification = "An expression has no protected or virtual member of its own to expose.")]
     public Variable(string name, double start = 0, double min = double.NegativeInfinity, double max = double.PositiveInfinity)
         : base(Operation.Variable)
     {
