@@ -81,8 +81,9 @@ internal static class SpecResults
 
         var candidates = group.ConvertAll(
             entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
-        var (worst, finding) = group[Tightest(candidates)];
-        var (reading, multiplier) = (worst.Limit.Read(finding!.Worst), candidates.Sum(candidate => candidate.Multiplier));
+        var tightest = Tightest(candidates);
+        var (worst, reading) = WorstValue(group, tightest);
+        var multiplier = candidates.Sum(candidate => candidate.Multiplier);
         var (active, perLimit) = (new List<(string Plant, double Place)>(), 0.0);
         foreach (var (limit, found) in group)
         {
@@ -105,7 +106,7 @@ internal static class SpecResults
             Limit = reading.Limit,
             Unit = reading.Unit,
             IsUpperBound = reading.ExcessPerLimit < 0,
-            Slack = -finding.Worst.Value,
+            Slack = -candidates[tightest].Excess,
             WorstAt = reading.At,
             PlaceUnit = reading.AtUnit,
             ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],
@@ -113,11 +114,33 @@ internal static class SpecResults
             Plant = worst.Loop.Plant.Name!,
             Multiplier = multiplier,
             Price = price,
-            Explanation = double.IsFinite(price) && price != 0
+            Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
                 ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
         };
     }
+
+    // A settling time, unlike a gain, need not be longest on the plant whose φ is highest.
+    private static (CompiledLimit Limit, Reading Reading) WorstValue(
+        List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, int tightest)
+    {
+        var (worst, reading) = (group[tightest].Limit, group[tightest].Limit.Limit.Read(group[tightest].Finding!.Worst));
+        var side = reading.ExcessPerLimit < 0 ? 1 : -1;
+        foreach (var (limit, finding) in group.Count > 1 ? group : [])
+        {
+            var other = limit.Limit.Read(finding!.Worst);
+            if (other.Limit == reading.Limit && side * (other.Value - reading.Value) > EquallyTight * Math.Abs(reading.Limit))
+            {
+                (worst, reading) = (limit, other);
+            }
+        }
+
+        return (worst, reading);
+    }
+
+    // As with max = "gamma", where loosening the limit would only restate the objective.
+    private static bool BoundsTheObjective(Design design, int spec) =>
+        design.Specs[spec].IsAboutTheLoop && design.Specs[spec].Variables.Intersect(design.Objective!.Variables()).Any();
 
     // Never more than a small share of the limit, past which a slope says little.
     private static double Loosening(Reading reading, double excessPerLimit)

@@ -120,6 +120,19 @@ public class TuningTests
     }
 
     [Fact]
+    public void TheSettlingTimeReportedIsTheLongestOfAnyPlant()
+    {
+        // The weak plant is further from its final value at 15 s, but the strong one rings for longer.
+        Plant Oven(double gain) => gain * Tf.Delay(5) / ((40 * S + 1) * (8 * S + 1));
+        var loop = new FeedbackLoop([Oven(1.6), Oven(2.4)], 2.25 + 0.064 / S + 7 * S / (2 * S + 1));
+
+        var result = new Design(loop).Require(Spec.Step(loop.T, settlingTime: 15)).Check();
+
+        Assert.Equal("plant 2", result.Specs[0].Tightest.Plant);
+        AssertClose(result.Analysis.Max(plant => plant.Step!.SettlingTime), result.Specs[0].Tightest.Value, 1e-6);
+    }
+
+    [Fact]
     public void AnObjectiveOfSeveralMetricsTakesTheWorstPlantOfTheWhole()
     {
         Plant[] plants = [0.5 / (S + 1).Pow(3), 2 / (S + 1).Pow(3)];
