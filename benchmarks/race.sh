@@ -6,4 +6,4 @@ cd "$(dirname "$0")/.."
 runtime=$(dotnet msbuild src/ControlDesign.Cli -getProperty:NETCoreSdkPortableRuntimeIdentifier)
 dotnet publish src/ControlDesign.Cli -c Release -r "$runtime" -o artifacts/tool --verbosity quiet
 dotnet run -c Release --project benchmarks/ControlDesign.Benchmarks -- \
-  race artifacts/tool/ControlDesign.Cli "${DESIGNS:-tests/Cases/designs}" benchmarks/peers "$@"
+  race artifacts/tool/ControlDesign.Cli "${DESIGNS:-tests/Cases/designs}" benchmarks/judge "$@"
