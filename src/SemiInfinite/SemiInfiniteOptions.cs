@@ -48,10 +48,7 @@ public sealed record SemiInfiniteOptions
                 Invariant($"the tolerance is {Tolerance}, and must be positive"),
             { Grid: < 2 or > MaxGrid } => Invariant($"the grid has {Grid} points, and must have from 2 to {MaxGrid:N0}"),
             { Grid: not null, IsFiniteMethod: false } => "a grid is only for the finite methods",
-            { MaxIterations: < 0 } => "the iteration limit is negative",
-            { MaxEvaluations: < 1 } => "the evaluation limit must be at least 1",
-            { TimeLimit.Ticks: < 0 } => "the time limit is negative",
-            _ => null,
+            _ => RunLimits.Mistake(MaxIterations, MaxEvaluations, TimeLimit),
         };
         if (mistake is not null)
         {

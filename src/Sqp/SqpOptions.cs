@@ -62,10 +62,7 @@ public sealed record SqpOptions
                 Invariant($"the feasibility tolerance is {FeasibilityTolerance}, and must be positive and finite"),
             { OptimalityTolerance: not (> 0 and < 1) } =>
                 Invariant($"the optimality tolerance is {OptimalityTolerance}, and must lie between 0 and 1"),
-            { MaxIterations: < 0 } => "the iteration limit is negative",
-            { MaxEvaluations: < 1 } => "the evaluation limit must be at least 1",
-            { TimeLimit.Ticks: < 0 } => "the time limit is negative",
-            _ => null,
+            _ => RunLimits.Mistake(MaxIterations, MaxEvaluations, TimeLimit),
         };
         if (mistake is not null)
         {

@@ -6,7 +6,7 @@ namespace ControlDesign.Circuits;
 internal readonly record struct Ball(Complex Center, double Radius)
 {
     /// <summary>2⁻⁵², twice the relative error of one rounding.</summary>
-    public const double Roundoff = 2.220446049250313e-16;
+    public const double Roundoff = Numerics.RealSchur.Epsilon;
 
     /// <summary>Multiplies a radius to cover the few dozen roundings made in computing it.</summary>
     public const double Outward = 1 + 64 * Roundoff;

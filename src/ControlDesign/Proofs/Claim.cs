@@ -21,6 +21,12 @@ internal enum Finding
 /// <summary>A statement about a probe's outputs, for <see cref="BandCover"/> to prove piece by piece in rising frequency.</summary>
 internal abstract class Claim(Probe probe)
 {
+    /// <summary>
+    /// The widest angle spread of a piece whose angle is followed. Neighbouring pieces share a point, so with each spread under a right
+    /// angle their centres are under half a turn apart.
+    /// </summary>
+    protected const double MostSpread = 1.56;
+
     public Probe Probe { get; } = probe;
 
     /// <summary>A place where the claim changes, which no piece or tail may straddle.</summary>

@@ -11,9 +11,6 @@ namespace ControlDesign.Proofs;
 /// <param name="limit">In radians.</param>
 internal sealed class PhaseClaim(Probe probe, double bandStart, double asymptote, int side, double limit) : Claim(probe)
 {
-    // Neighbouring pieces share a point, so with each spread under a right angle their centres are under half a turn apart.
-    private const double MostSpread = 1.56;
-
     private double angle = asymptote;
 
     public override double Boundary => bandStart;

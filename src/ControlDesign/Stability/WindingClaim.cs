@@ -8,9 +8,6 @@ namespace ControlDesign.Stability;
 /// <param name="undamped">ln ω of its poles on the axis, rising.</param>
 internal sealed class WindingClaim(Probe probe, IReadOnlyList<double> undamped) : Claim(probe)
 {
-    // Neighbouring pieces share a point, so with each spread under a right angle their centres are under half a turn apart.
-    private const double MostSpread = 1.56;
-
     // A table's phase is not quite real at its low end, so the rounding of the start angle needs the room.
     private const double MostStartSpread = 0.1;
 

@@ -62,20 +62,7 @@ internal sealed class LoopTransform
 
     private static ComplexDual Apply(Operation function, ComplexDual x)
     {
-        var z = x.Value;
-        var (value, slope) = function switch
-        {
-            Operation.Exp when Complex.Exp(z) is var power => (power, power),
-            Operation.Log => (Complex.Log(z), 1 / z),
-            Operation.Sin => (Complex.Sin(z), Complex.Cos(z)),
-            Operation.Cos => (Complex.Cos(z), -Complex.Sin(z)),
-            Operation.Tan when Complex.Tan(z) is var tan => (tan, 1 + tan * tan),
-            Operation.Atan => (Complex.Atan(z), 1 / (1 + z * z)),
-            Operation.Sinh => (Complex.Sinh(z), Complex.Cosh(z)),
-            Operation.Cosh => (Complex.Cosh(z), Complex.Sinh(z)),
-            Operation.Tanh when Complex.Tanh(z) is var tanh => (tanh, 1 - tanh * tanh),
-            _ => (Complex.NaN, Complex.NaN),
-        };
+        var (value, slope) = TfValue.Apply(function, x.Value);
         return x.Chain(value, slope);
     }
 

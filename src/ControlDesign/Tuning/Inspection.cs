@@ -13,14 +13,16 @@ internal static class Inspection
     public static ConstraintSolution Of(Constraint constraint)
     {
         var found = ModelSolver.Inspect(constraint, CompiledDesign.Tolerance, default);
-        var worst = constraint is FunctionalConstraint functional ? Highest(functional, CompiledDesign.Tolerance) : found.Worst;
+        var worst = constraint is FunctionalConstraint functional ? Confirm(functional, found.Worst, CompiledDesign.Tolerance) : found.Worst;
         return new(found.Verdict with { Holds = found.Verdict.Holds && !(worst.Value > CompiledDesign.Tolerance) }, worst, []);
     }
 
     /// <summary>A peak that nothing else passes by more than <paramref name="tolerance"/>.</summary>
-    public static Piece Highest(FunctionalConstraint constraint, double tolerance)
+    public static Piece Highest(FunctionalConstraint constraint, double tolerance) =>
+        Confirm(constraint, Surveyor.Highest(constraint, tolerance), tolerance);
+
+    private static Piece Confirm(FunctionalConstraint constraint, Piece worst, double tolerance)
     {
-        var worst = Surveyor.Highest(constraint, tolerance);
         for (var round = 0; round < MostRounds && double.IsFinite(worst.Value); round++)
         {
             var verdict = constraint.Verify(worst.Value + tolerance, default);

@@ -44,9 +44,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
         {
             { Starts: < 1 or > MostStarts } => Invariant($"the number of starts must be from 1 to {MostStarts}"),
             { Threads: < 1 } => "the number of threads must be at least 1",
-            { TimeLimit.Ticks: < 0 } => "the time limit is negative",
-            _ when design.Parameters.Count == 0 => "the design has no parameters to tune; check it instead",
-            _ => null,
+            _ => RunLimits.Mistake(iterations: null, evaluations: null, options.TimeLimit)
+                ?? (design.Parameters.Count == 0 ? "the design has no parameters to tune; check it instead" : null),
         };
         if (mistake is not null)
         {
