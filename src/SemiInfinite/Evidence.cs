@@ -8,4 +8,7 @@ public enum Evidence
 
     /// <summary>Enclosures that cover the whole interval, or an exact test.</summary>
     Proved,
+
+    /// <summary>Neither a proof nor a search covered everything, so the constraint does not count as met.</summary>
+    Undecided,
 }

@@ -18,7 +18,7 @@ public sealed class SemiInfiniteResult
         Constraints = StopReason == StopReason.UndefinedStart ? [] : [.. result.Constraints.Select((value, j) =>
         {
             var excess = problem.Constraints[j].IsEquality ? Math.Abs(value) : value;
-            var verdict = new Verdict(excess <= tolerance, Evidence.Proved, []);
+            var verdict = Verdict.Exactly(excess <= tolerance);
             return new ConstraintResult(new(verdict, new(0, excess), [new(0, result.Multipliers[j])]), hasIndex: false);
         })];
     }

@@ -140,7 +140,7 @@ public class ModelTests
         public override void Differentiate(int piece, bool secondOrder, Jet jet) => (jet.Value, jet.Gradient[0]) = (model.X[0] - 1, 1);
 
         public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
-            new(model.X[0] <= 1 - 1e-8, Evidence.Proved, []);
+            Verdict.Exactly(model.X[0] <= 1 - 1e-8);
     }
 
     private sealed class Counted(Wrapped model, FunctionalConstraint inner) : FunctionalConstraint

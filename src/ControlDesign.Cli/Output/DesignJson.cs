@@ -70,6 +70,7 @@ internal static class DesignJson
         json.WriteString("plant", analysis.Plant);
         json.WriteBoolean("stable", analysis.Stable);
         json.WriteString("stability_evidence", Words.Of(analysis.StabilityEvidence));
+        json.WriteString("stability_reason", analysis.StabilityReason);
         json.WriteObjects("phase_margins", analysis.PhaseMargins, margin =>
         {
             json.WriteFinite("frequency", margin.RadiansPerSecond);

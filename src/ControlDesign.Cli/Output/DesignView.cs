@@ -1,3 +1,4 @@
+using SemiInfinite;
 using Sqp;
 
 namespace ControlDesign.Cli.Output;
@@ -32,7 +33,7 @@ internal static class DesignView
         [
             spec.Name,
             limit.Key,
-            !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : "BROKEN")
+            !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : limit.Evidence == Evidence.Undecided ? "NOT SHOWN" : "BROKEN")
                 : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active"
                 : "met",
             (limit.IsUpperBound ? "<= " : ">= ") + Quantity(limit.Limit, limit.Unit),
@@ -55,7 +56,7 @@ internal static class DesignView
             shown.Select(loop => ((string[])
             [
                 all.Count > 1 ? loop.Plant : "",
-                loop.Stable ? "stable" : "UNSTABLE",
+                loop.Stable ? "stable" : loop.StabilityEvidence == Evidence.Undecided ? "NOT SHOWN STABLE" : "UNSTABLE",
                 Margin(loop, loop.GainMargin, "ratio"),
                 Margin(loop, loop.PhaseMargin, "deg"),
                 loop.Stable ? Quantity(loop.PeakSensitivity, "ratio") : "",

@@ -7,7 +7,7 @@ namespace ControlDesign.Cli.Output;
 /// <summary>How results are spelled, in JSON and in the terminal alike.</summary>
 internal static class Words
 {
-    public static string Of(Evidence evidence) => evidence == Evidence.Proved ? "proved" : "sampled";
+    public static string Of(Evidence evidence) => evidence.ToString().ToLowerInvariant();
 
     public static string Of(StopReason reason) => reason switch
     {

@@ -1,3 +1,4 @@
+using SemiInfinite;
 using static ControlDesign.Reports.Html.Page;
 
 namespace ControlDesign.Reports.Html;
@@ -46,7 +47,7 @@ internal static class MarginTable
 
     private static Markup Stability(LoopAnalysis analysis) => analysis.Stable
         ? Annotated(Badge(Tone.Good, "stable"), SpecTable.Word(analysis.StabilityEvidence))
-        : Badge(Tone.Bad, "unstable");
+        : Annotated(Badge(Tone.Bad, analysis.StabilityEvidence == Evidence.Undecided ? "not shown stable" : "unstable"), analysis.StabilityReason);
 
     private static Markup Cell(Column column, LoopAnalysis analysis)
     {

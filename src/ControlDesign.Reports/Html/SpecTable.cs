@@ -25,12 +25,12 @@ internal static class SpecTable
             priced ? "Price" : null, "Evidence",
         ];
         var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. "
-            + "Sampled: it rests on a dense search."
+            + "Sampled: it rests on a dense search. Undecided: neither covers the range, so the spec does not count as met."
             + (priced ? " Price: the change of the objective per unit of the limit." : "");
         return $"{Table("Specs", headings, result.Specs.SelectMany(spec => spec.Limits.Select(limit => Row(spec, limit))))}{Note(legend)}";
     }
 
-    public static string Word(Evidence evidence) => evidence == Evidence.Proved ? "proved" : "sampled";
+    public static string Word(Evidence evidence) => evidence.ToString().ToLowerInvariant();
 
     public static Markup VerdictOf(SpecResult spec) => VerdictOf(spec.Satisfied, spec.Spec.IsSoft);
 

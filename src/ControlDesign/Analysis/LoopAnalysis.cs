@@ -24,14 +24,19 @@ public sealed class LoopAnalysis
         var loop = build();
         var model = FrequencyModel.Of(loop);
         Plant = loop.Plant.Name!;
-        (Stable, StabilityEvidence) = model.Stability.Confirm();
+        var stability = model.Stability.Confirm();
+        (Stable, StabilityEvidence, StabilityReason) = (stability.Holds, stability.Evidence, stability.Reason);
         ObservedBand = loop.Plant.Data is null ? null : new(Math.Exp(model.Bottom), Math.Exp(model.Top));
         var loops = model.Circuit.LoopsOneAtATime().Select(openLoop => new MarginAnalysis(model, openLoop.ToGate(), Stable)).ToArray();
         (PhaseMargins, GainMargins) = loop.Loop.IsSiso ? (loops[0].PhaseMargins, loops[0].GainMargins) : ([], []);
-        GainMargin = Least(loops.SelectMany(one => one.GainMargins).Select(margin => Math.Max(margin.Ratio, 1 / margin.Ratio)));
-        PhaseMargin = Least(loops.SelectMany(one => one.PhaseMargins).Select(margin => Math.Abs(margin.Degrees)));
+        GainMargin = loops.All(one => one.HasLeastGain)
+            ? Least(loops.SelectMany(one => one.GainMargins).Select(margin => Math.Max(margin.Ratio, 1 / margin.Ratio)))
+            : double.NaN;
+        PhaseMargin = loops.All(one => one.HasLeastPhase)
+            ? Least(loops.SelectMany(one => one.PhaseMargins).Select(margin => Math.Abs(margin.Degrees)))
+            : double.NaN;
         PeakSensitivity = Stable
-            ? Math.Exp(Inspection.Highest(model.PeakOf(loop.Loop.S), CompiledDesign.Tolerance).Value)
+            ? Math.Exp(Inspection.Highest(model.PeakOf(loop.Loop.S), CompiledDesign.Tolerance))
             : double.NaN;
         step = new(StepOfTracking);
         poles = new(() => ClosedLoopPoles.Of(build()));
@@ -40,11 +45,14 @@ public sealed class LoopAnalysis
     /// <summary>The plant's name.</summary>
     public string Plant { get; }
 
-    /// <summary>Whether the loop is internally stable, and the prefilter too.</summary>
+    /// <summary>Whether the loop is shown to be internally stable, and the prefilter too.</summary>
     public bool Stable { get; }
 
     /// <summary>What the verdict on stability rests on.</summary>
     public Evidence StabilityEvidence { get; }
+
+    /// <summary>A clause that says why the loop is not stable, or what its stability takes on trust; null where that is proved.</summary>
+    public string? StabilityReason { get; }
 
     /// <summary>For a measured plant, the band outside which nothing is known.</summary>
     public Band? ObservedBand { get; }
@@ -60,14 +68,15 @@ public sealed class LoopAnalysis
 
     /// <summary>
     /// The least gain change, up or down, that reaches -1, as a ratio of at least 1; for a MIMO loop, at any one plant input or output.
-    /// Infinite where there is none; NaN where the loop is unstable, or the margin lies outside the measured range.
+    /// Infinite where there is none; NaN where the loop is unstable, the margin lies outside the measured range, or a smaller
+    /// one cannot be ruled out.
     /// </summary>
     public double GainMargin { get; }
 
     /// <summary>The least phase change in degrees that reaches -1, on the terms of <see cref="GainMargin"/>.</summary>
     public double PhaseMargin { get; }
 
-    /// <summary>The largest gain of S; NaN where the loop is unstable.</summary>
+    /// <summary>The largest gain of S; NaN where the loop is unstable, or a larger one cannot be ruled out.</summary>
     public double PeakSensitivity { get; }
 
     /// <summary>

@@ -58,7 +58,7 @@ public static class PlantAnalysis
         var gain = new GainConstraint(model, model.Clip(Band.Everything), response.Gram());
         return model.Stability.HasPlantPoleOnTheAxis || gain.GrowsWithoutLimit()
             ? double.PositiveInfinity
-            : Math.Exp(Inspection.Highest(gain, PeakTolerance).Value);
+            : Math.Exp(Inspection.Highest(gain, PeakTolerance));
     }
 
     private static (FrequencyModel Model, SignalMatrix Response) Open(Plant plant, double? sampleTime)

@@ -1,6 +1,6 @@
 namespace ControlDesign;
 
-/// <summary>The usual figures of a step response. One that is undefined, as when the final value is 0, is NaN.</summary>
+/// <summary>The usual figures of a step response. One that is undefined, as when the final value is 0, or unknown, is NaN.</summary>
 /// <param name="FinalValue">The DC gain.</param>
 /// <param name="OvershootPercent">How far it passes the final value, in percent of that value.</param>
 /// <param name="UndershootPercent">How far it goes the wrong way, in percent of the final value.</param>

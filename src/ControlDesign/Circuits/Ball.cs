@@ -33,6 +33,11 @@ internal readonly record struct Ball(Complex Center, double Radius)
     /// <summary>The disk that holds the real interval [low, high].</summary>
     public static Ball Between(double low, double high) => Rounded((low + high) / 2, (high - low) / 2);
 
+    /// <summary>
+    /// Whether this is a sum, of terms of that total size, which may be 0 by rounding alone. A wider disk is ignorance, not cancellation.
+    /// </summary>
+    public bool IsRoundingOf(double size) => Radius <= 1e-9 * size && Smallest <= 0;
+
     /// <summary>The inverse of a disk is a disk, exactly: this is what makes the bound on S tight behind a delay.</summary>
     public Ball Inverse()
     {

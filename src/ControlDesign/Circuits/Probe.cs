@@ -37,6 +37,13 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
         return Point().Value;
     }
 
+    /// <summary>The distinct delays in its gates, in seconds; z counts as one of a sample.</summary>
+    public List<double> Delays()
+    {
+        Sample(0);
+        return [.. Routine.Gates.Where(gate => gate.Kind == GateKind.Turn).Select(gate => Math.Abs(point[gate.A].Value.Real)).Where(double.IsNormal).Distinct()];
+    }
+
     public ParameterJets Differentiate(double place, bool secondOrder)
     {
         RunFixedAt(place);

@@ -16,7 +16,7 @@ internal static class NyquistFigure
         foreach (var openLoop in model.Circuit.LoopsOneAtATime())
         {
             _ = model.Stability.IsStable;
-            model.ResolveAngle(model.Sweep.Track(openLoop.ToGate()), model.Top, model.Stability.Delay, faintest: 0.01);
+            model.ResolveAngle(model.Sweep.Track(openLoop.ToGate()), model.Top, model.Corners.Delay, faintest: 0.01);
             var coarse = new FrequencyTrace(model).Places;
             var steps = coarse.Length > 2000 ? 1 : Subdivisions;
             var places = coarse.Zip(coarse.Skip(1))

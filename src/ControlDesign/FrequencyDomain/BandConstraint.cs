@@ -44,9 +44,6 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     /// <summary>The constraint's gates, in the order given.</summary>
     protected Probe Probe => probe ??= Model.Circuit.ProbeOf(gates);
 
-    /// <summary>Where its proof must begin.</summary>
-    protected virtual double ProofStart => Band.Low;
-
     public override ReadOnlySpan<double> Sweep()
     {
         if (known != (Model.Circuit.Coefficients.Point.Version, Model.Mesh.Places.Length))
@@ -100,15 +97,20 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         return true;
     }
 
-    public override Verdict Verify(double tolerance, CancellationToken cancellation)
+    public override Verdict Verify(double tolerance, CancellationToken cancellation) => Verify(Band, tolerance, cancellation);
+
+    /// <summary>The proof over a part of the band, and a search wherever that stays open.</summary>
+    protected Verdict Verify((double Low, double High) part, double tolerance, CancellationToken cancellation)
     {
-        var cover = Model.Cover(ClaimOf(tolerance), (ProofStart, Band.High), Model.ProofBudget, cancellation);
+        var cover = Model.Cover(ClaimOf(tolerance), part, Model.ProofBudget, cancellation);
         if (cover.Violations.Count > 0 || cover.FailsInTheLimit)
         {
-            return new(false, Evidence.Proved, [.. cover.Violations.OrderByDescending(place => Sample(place).Value)]);
+            return Verdict.Broken(isProved: true, [.. cover.Violations.OrderByDescending(place => Sample(place).Value)]);
         }
 
-        return cover.IsProved ? new(true, Evidence.Proved, []) : SampledSearch.Verify(this, tolerance, cancellation);
+        return cover.IsProved ? Verdict.Proved
+            : SampledSearch.Verify(this, tolerance, cancellation) is { Holds: false } searched ? searched
+            : RippleSearch.Run(this, cover.Open, Probe.Delays(), tolerance);
     }
 
     // An undefined value fails. Only overflow far out in a tail is passed over, since the proof takes the limit there instead.

@@ -1,5 +1,6 @@
 using System.Numerics;
 using ControlDesign.Circuits;
+using ControlDesign.Stability;
 
 namespace ControlDesign.FrequencyDomain;
 
@@ -46,6 +47,7 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
     // Distances below this are rounding: a curve that stays so close to a line does not cross it.
     private const double OnLine = 1e-12;
     private const int MostNewtonSteps = 60;
+    private const int MostSpinningPeaks = 4, StepsPerTurn = 13;
 
     private readonly int handle = model.Sweep.Track(openLoop);
     private readonly List<(double Place, Complex Log, bool IsTurning)> nodes = [];
@@ -64,12 +66,15 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
     public void Find(CrossoverKind kind, double reach, List<Encounter> found)
     {
         CollectNodes(kind, reach);
-        for (var i = 0; i < nodes.Count; i++)
+        for (int i = 0, last = -1; i < nodes.Count; i++)
         {
+            // Nodes on the line are passed over, since a mesh can crowd many of them round one crossing.
             var (place, log, isTurning) = nodes[i];
-            if (i > 0 && Crosses(kind, nodes[i - 1].Log, log) && IsWithin(kind, nodes[i - 1].Log, log, reach))
+            var isOff = Math.Abs(log.Real) > OnLine || i == 0 || i == nodes.Count - 1;
+            (var from, last) = (isOff ? last : -1, isOff ? i : last);
+            if (from >= 0 && Crosses(kind, nodes[from].Log, log) && IsWithin(kind, nodes[from].Log, log, reach))
             {
-                var (root, value) = Solve(kind, nodes[i - 1].Place, place, Math.Sign(nodes[i - 1].Log.Real), ofSlope: false);
+                var (root, value) = Solve(kind, nodes[from].Place, place, nodes[from].Log.Real > 0 ? 1 : -1, ofSlope: false);
                 if (Math.Abs(value.Real) < 1e-6)
                 {
                     found.Add(new(EncounterKind.Crossing, root, 0, value.Imaginary));
@@ -99,7 +104,7 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
         kind == CrossoverKind.UnitGain
             || (Math.Min(from.Imaginary, to.Imaginary) < reach && Math.Max(from.Imaginary, to.Imaginary) > -reach);
 
-    // At an end a real system is real, if it is finite there.
+    // At an end a real system is real, if it is finite there. One that spins without fading comes as near to that as may be.
     private bool IsRealEnd(int i)
     {
         if (i == 0 ? double.IsFinite(model.Bottom) : i < nodes.Count - 1 || model.EndsWithData)
@@ -109,7 +114,41 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
 
         var (end, next) = (nodes[i], nodes[i == 0 ? 1 : i - 1]);
         var isLevel = Math.Abs(end.Log.Imaginary - next.Log.Imaginary) < 0.01 * Math.Abs(end.Place - next.Place);
-        return Math.Abs(end.Log.Real) < 1e-3 && (isLevel || (i > 0 && double.IsFinite(model.Top)));
+        return (Math.Abs(end.Log.Real) < 1e-3 && (isLevel || (i > 0 && double.IsFinite(model.Top))))
+            || (i > 0 && isLevel && double.IsInfinity(model.Top) && SpinAt(end.Place) > MeshWinding.RippleReach);
+    }
+
+    // Radians per unit of ln ω.
+    private double SpinAt(double place)
+    {
+        Probe.Sample(place);
+        return Math.Abs(Probe.Point(1).Slope.Imaginary);
+    }
+
+    // Where a delay spins too fast for the mesh, the crossover nearest -1 is within a turn of where |L| is nearest 1.
+    private void ResolveSpinningPeaks(double faintest)
+    {
+        var values = model.Sweep.Values(handle);
+        var places = model.Mesh.Places;
+        var peaks = new List<(double Size, double Low, double High)>();
+        for (var i = Math.Max(model.Mesh.IndexFrom(Math.Log(MeshWinding.RippleReach / model.Corners.Delay)), 1); i + 1 < places.Length; i++)
+        {
+            var size = values[i].Size();
+            if (size > faintest && size > (1 + OnLine) * values[i - 1].Size() && size >= values[i + 1].Size())
+            {
+                peaks.Add((size, places[i - 1], places[i + 1]));
+            }
+        }
+
+        foreach (var (_, low, high) in peaks.OrderDescending().Take(MostSpinningPeaks))
+        {
+            var peak = Solve(CrossoverKind.UnitGain, low, high, 1, ofSlope: true).Place;
+            var step = 0.5 / SpinAt(peak);
+            for (var k = -StepsPerTurn; k <= StepsPerTurn && step * StepsPerTurn < 1 && high - low > 4 * step && !model.Mesh.IsFull; k++)
+            {
+                model.Mesh.Add(peak + k * step);
+            }
+        }
     }
 
     private void CollectNodes(CrossoverKind kind, double reach)
@@ -144,7 +183,12 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
     {
         if (known != (model.Circuit.Coefficients.Point.Version, model.Mesh.Places.Length, reach))
         {
-            model.ResolveAngle(handle, model.Top, model.Stability.Delay, Math.Exp(-reach));
+            model.ResolveAngle(handle, model.Top, model.Corners.Delay, Math.Exp(-reach));
+            if (model.Corners.Delay > 0 && double.IsInfinity(model.Top))
+            {
+                ResolveSpinningPeaks(Math.Exp(-reach));
+            }
+
             var values = model.Sweep.Values(handle);
             logs = logs.Length < values.Length ? new Complex[values.Length + values.Length / 2] : logs;
             for (var i = 0; i < values.Length; i++)

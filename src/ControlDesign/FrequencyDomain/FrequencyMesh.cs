@@ -139,6 +139,21 @@ internal sealed class FrequencyMesh(double ceiling)
     /// <summary>The index of the first place at or above <paramref name="place"/>, to within the resolution.</summary>
     public int IndexFrom(double place) => Places.BinarySearch(place - Resolution) is var at && at >= 0 ? at : ~at;
 
+    /// <summary>Whether neighbours are at most a few radians of a delay apart all over a range.</summary>
+    public bool Resolves((double Low, double High) range, double delay)
+    {
+        var all = Places;
+        for (var i = Math.Max(IndexFrom(range.Low), 1); i < all.Length && all[i - 1] < range.High; i++)
+        {
+            if (delay * (Math.Exp(Math.Min(all[i], range.High)) - Math.Exp(Math.Max(all[i - 1], range.Low))) > Math.PI)
+            {
+                return false;
+            }
+        }
+
+        return delay == 0 || double.IsFinite(range.High);
+    }
+
     private double GapAt(double place) =>
         places.AsSpan(0, count).BinarySearch(place) is var at && (at >= 0 ? at : ~at) is > 0 and var next && next < count
             ? places[next] - places[next - 1]

@@ -36,7 +36,15 @@ internal sealed class FrequencyModel
         Mesh.Cover(Top);
         Mesh.Capacity += data?.LogFrequencies.Length ?? 0;
         Array.ForEach(data?.LogFrequencies ?? [], Mesh.Add);
+        Corners = new(loop, Mesh);
         Stability = new(loop, this);
+        if (data is not null && new TableEnds(data) is { IsSignKnown: true, Mismatch: > Math.PI / 4 })
+        {
+            loop.Warnings.Add(
+                "The table's first phases are over 45 degrees from what its slope implies, so the plant's sign at low frequency, "
+                + "and with it stability, is uncertain; measure to a lower frequency.");
+        }
+
         if (!Mesh.HasCore)
         {
             Mesh.Cover(0);
@@ -48,6 +56,8 @@ internal sealed class FrequencyModel
     public FrequencyMesh Mesh { get; }
 
     public MeshSweep Sweep { get; }
+
+    public LoopCorners Corners { get; }
 
     public StabilityTest Stability { get; }
 
@@ -78,7 +88,7 @@ internal sealed class FrequencyModel
     /// </summary>
     public bool Admit()
     {
-        if (Circuit.Coefficients.Undefined is not null || !Stability.IsStable)
+        if (Circuit.Coefficients.Undefined is not null || !Stability.IsStable || Stability.HasLostAPole)
         {
             return false;
         }
@@ -96,23 +106,10 @@ internal sealed class FrequencyModel
     {
         if (formula.Has(TfContent.S | TfContent.Z))
         {
-            CoverCorners(new(formula), formula.Has(TfContent.Z));
+            Corners.Cover(new(formula), formula.Has(TfContent.Z));
         }
 
         return Circuit.Lowering.Lower(formula);
-    }
-
-    public void CoverCorners(Factorisation factors, bool isDiscrete)
-    {
-        foreach (var factor in factors.Polynomials)
-        {
-            foreach (var root in factor.Roots(loop.Point.ValueOf))
-            {
-                Mesh.CoverRoot(PolePlane.ToContinuous(root, isDiscrete ? loop.Loop.SampleTime ?? 1 : null));
-            }
-        }
-
-        factors.Delays.ForEach(delay => Mesh.Cover(-Math.Log(delay.Evaluate(loop.Point.ValueOf))));
     }
 
     /// <summary>The part of a band that this loop has, with its ends put on the mesh.</summary>

@@ -97,15 +97,12 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
     {
         if (!base.Verify(tolerance, cancellation).Holds)
         {
-            return new(false, Evidence.Proved, []);
+            return Verdict.Broken(isProved: true);
         }
 
-        var cover = new MarginClaim(crossovers.Probe, kind, Required - tolerance).Pursue(model, cancellation);
-
         // On a table, a margin with no crossover to show it is unobserved.
-        var isProved = cover.IsProved && (double.IsInfinity(model.Bottom) || double.IsFinite(Least().Margin));
-        var holds = cover.Violations.Count == 0;
-        return new(holds, isProved || !holds ? Evidence.Proved : Evidence.Sampled, cover.Violations);
+        return new MarginClaim(crossovers.Probe, kind, Required - tolerance).Pursue(model, cancellation)
+            .And(Verdict.Met(isProved: double.IsInfinity(model.Bottom) || double.IsFinite(Least().Margin)));
     }
 
     // The crossing moves with x so as to keep the distance g at 0: du = -(g_x/g_u)·dx. Along that path h has the derivatives of h - μg.

@@ -11,11 +11,24 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
 {
     private const int Bound = 1;
     private const int Logarithm = 2;
+    private const double ManyTurns = 4 * Math.Tau;
 
     private double[] real = [];
 
-    // The phase in the band depends on every turn below it.
-    protected override double ProofStart => double.NegativeInfinity;
+    public override Verdict Verify(double tolerance, CancellationToken cancellation)
+    {
+        var guide = phase.Guide;
+        var known = guide.End >= Band.Low ? Verify((Band.Low, Math.Min(Band.High, guide.End)), tolerance, cancellation) : Verdict.Proved;
+        if (guide.End >= Band.High)
+        {
+            return known.And(Verdict.Met(guide.IsProved));
+        }
+
+        // A delay that has taken the phase many turns down never brings it back.
+        return known.And(side > 0 && Sample(guide.End).Value < -ManyTurns
+            ? Verdict.Met(isProved: false)
+            : Verdict.Undecided(FormattableString.Invariant($"its phase cannot be followed past {Math.Exp(guide.End):G4} rad/s; end the band there")));
+    }
 
     public override IndexSample Sample(double place)
     {
@@ -51,5 +64,5 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
     }
 
     protected override Claim ClaimOf(double tolerance) =>
-        new PhaseClaim(Probe, Band.Low, phase.OnMesh[0], side, side * Values(Bound)[0].Real + tolerance);
+        new PhaseClaim(Probe, phase.Guide, side, side * Values(Bound)[0].Real + tolerance);
 }

@@ -7,6 +7,9 @@ namespace ControlDesign.Lowering;
 /// <summary>The responses of one loop as gates, each written on first use. The inverse is taken on the loop's narrower side.</summary>
 internal sealed class LoopCircuit
 {
+    // Each loop on its own costs an inverse.
+    private const int MostLoopsApart = 3;
+
     private readonly FeedbackLoop loop;
     private readonly Plant source;
     private readonly SignalMatrix?[] responses = new SignalMatrix?[(int)ResponseKind.Tzw + 1];
@@ -19,7 +22,7 @@ internal sealed class LoopCircuit
         WholePlant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
         var atOutput = Measurements <= Controls;
         OpenLoop = Response(atOutput ? ResponseKind.L : ResponseKind.Li);
-        (responses[(int)(atOutput ? ResponseKind.S : ResponseKind.Si)], ReturnDifference) = (OpenLoop + Lowering.One).Invert();
+        (responses[(int)(atOutput ? ResponseKind.S : ResponseKind.Si)], ReturnDifference) = InvertIdentityPlus(OpenLoop);
     }
 
     public Circuit Circuit { get; } = new();
@@ -49,6 +52,7 @@ internal sealed class LoopCircuit
     public IEnumerable<Signal> LoopsOneAtATime() =>
         loop.IsSiso
             ? [OpenLoop.Scalar]
+            : Math.Max(Controls, Measurements) <= MostLoopsApart ? [.. EachAlone(Response(ResponseKind.L)), .. EachAlone(Response(ResponseKind.Li))]
             : Diagonals(ResponseKind.T, ResponseKind.Ti).Zip(Diagonals(ResponseKind.S, ResponseKind.Si), (t, s) => t * s.Power(-1));
 
     /// <summary>The diagonal entries of a response at the plant output and then of its twin at the input, if that differs.</summary>
@@ -69,7 +73,7 @@ internal sealed class LoopCircuit
             ResponseKind.Li => Product(ResponseKind.C, ResponseKind.P),
             ResponseKind.S => Lowering.One - Response(ResponseKind.T),
             ResponseKind.Si =>
-                m == p ? (Response(ResponseKind.Li) + Lowering.One).Invert().Inverse : Lowering.One - Response(ResponseKind.Ti),
+                m == p ? InvertIdentityPlus(Response(ResponseKind.Li)).Inverse : Lowering.One - Response(ResponseKind.Ti),
             ResponseKind.T => p <= m ? Product(ResponseKind.L, ResponseKind.S) : Product(ResponseKind.P, ResponseKind.CS),
             ResponseKind.Ti => m <= p ? Product(ResponseKind.Li, ResponseKind.Si) : Product(ResponseKind.CS, ResponseKind.P),
             ResponseKind.CS => p <= m ? Product(ResponseKind.C, ResponseKind.S) : Product(ResponseKind.Si, ResponseKind.C),
@@ -78,6 +82,29 @@ internal sealed class LoopCircuit
                 ?? plant.Block(0, 0, open, free)
                 - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
         };
+    }
+
+    // The Schur complement has each delay once, which keeps enclosures tight where T/S would not.
+    private IEnumerable<Signal> EachAlone(SignalMatrix open) => Enumerable.Range(0, open.Rows).Select(own =>
+    {
+        var others = open.Rows - 1;
+        var moved = new SignalMatrix(open.Rows, open.Rows, (i, j) => open[(own + i) % open.Rows, (own + j) % open.Rows]);
+        return others == 0 ? open.Scalar
+            : open[own, own] - (moved.Block(0, 1, 1, others) * InvertIdentityPlus(moved.Block(1, 1, others, others)).Inverse * moved.Block(1, 0, others, 1)).Scalar;
+    });
+
+    private (SignalMatrix Inverse, Signal Determinant) InvertIdentityPlus(SignalMatrix open)
+    {
+        var (size, sum) = (open.Rows, open + Lowering.One);
+        if (size == 1)
+        {
+            return sum.Invert();
+        }
+
+        var order = RowOrder.OfIdentityPlus(ProbeOf([.. Enumerable.Range(0, size * size).Select(at => open[at / size, at % size].ToGate())]), size);
+        var (inverse, determinant) = new SignalMatrix(size, size, (i, j) => sum[order[i], j]).Invert();
+        var exchanges = order.Select((row, i) => order.Skip(i).Count(later => later < row)).Sum();
+        return (new(size, size, (i, j) => inverse[i, Array.IndexOf(order, j)]), exchanges % 2 == 0 ? determinant : determinant * -1);
     }
 
     private SignalMatrix Product(ResponseKind left, ResponseKind right) => Response(left) * Response(right);

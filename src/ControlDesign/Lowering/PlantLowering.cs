@@ -18,12 +18,13 @@ internal static class PlantLowering
     {
         if (plant.Data is { } data)
         {
-            var measured = lowering.Table(new(data.LogFrequencies, data.LogValues, -IntegratorsOf(data)));
+            var measured = lowering.Table(new TableEnds(data).Table);
             return sampleTime is { } period
                 ? measured * lowering.Turn(-period) * (lowering.Omega * new Complex(0, -period)).Power(-1)
                 : measured;
         }
 
+        plant = ExactTransfer.InPlaceOf(plant, sampleTime);
         if (!IsModal(plant, sampleTime))
         {
             return lowering.Lower(plant.Transfer!);
@@ -36,14 +37,6 @@ internal static class PlantLowering
         }
 
         return sum;
-    }
-
-    /// <summary>The integrators that the table's first octaves show; negative for differentiators.</summary>
-    public static int IntegratorsOf(MeasuredResponse data)
-    {
-        var (places, logs) = (data.LogFrequencies, data.LogValues);
-        var last = Array.FindIndex(places, place => place >= places[0] + 1) is > 0 and var found ? found : places.Length - 1;
-        return (int)Math.Round(-(logs[last].Real - logs[0].Real) / (places[last] - places[0]));
     }
 
     public static SignalMatrix Lower(ModalForm form, bool isDiscrete, TfLowering lowering)

@@ -27,6 +27,10 @@ internal static class ComplexDense
             : Complex.Log(1 + z);
     }
 
+    /// <summary>1 - |1 + δ|, accurate near δ = 0.</summary>
+    public static double InsideUnitCircle(Complex delta) =>
+        -(delta.Real * (2 + delta.Real) + delta.Imaginary * delta.Imaginary) / (1 + Complex.Abs(1 + delta));
+
     /// <summary>target += factor · source.</summary>
     public static void AddScaled(Span<Complex> target, Complex factor, ReadOnlySpan<Complex> source)
     {

@@ -56,7 +56,7 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
     /// <summary>Whether the spec is met is decided on the poles themselves, whatever the pieces say.</summary>
     public override Verdict Verify(double tolerance, CancellationToken cancellation) => Math.Abs(tolerance) > Met
         ? base.Verify(tolerance, cancellation)
-        : new(Array.TrueForAll(model.Poles, pole => edge.Miss(pole, limit.At()).Value <= tolerance), Evidence.Proved, []);
+        : Verdict.Exactly(Array.TrueForAll(model.Poles, pole => edge.Miss(pole, limit.At()).Value <= tolerance));
 
     /// <summary>The worst pole in the user's terms.</summary>
     public Reading Read(Piece piece)

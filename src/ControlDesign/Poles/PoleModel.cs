@@ -2,6 +2,7 @@ using System.Numerics;
 using ControlDesign.Loops;
 using ControlDesign.Numerics;
 using ControlDesign.StateSpace;
+using ControlDesign.Systems;
 using ControlDesign.Time;
 using Sqp;
 
@@ -22,6 +23,7 @@ internal sealed class PoleModel
     private readonly SparseSystem system, controller;
     private readonly List<(ModalBlock Block, int Index)> modes = [];
     private readonly Dictionary<int, Dual[]> matrices = [];
+    private readonly bool mayRepeatModes;
     private Complex[] poles = [];
     private int version;
 
@@ -38,7 +40,7 @@ internal sealed class PoleModel
         try
         {
             var wiring = new LoopWiring(loop, keepHiddenModes: true);
-            system = wiring.Unforced();
+            (system, mayRepeatModes) = (wiring.Unforced(), wiring.MayRepeatModes);
             controller = !system.HasDelays ? wiring.ControllerAlone() : throw new InputException(
                 "a continuous loop with a delay has infinitely many poles", "use a settling time, or set sample_time");
         }
@@ -72,6 +74,39 @@ internal sealed class PoleModel
 
     /// <exception cref="InputException">The loop does not have finitely many poles that can be computed.</exception>
     public static PoleModel Of(LoopModel loop) => loop.Shared(static loop => new PoleModel(loop));
+
+    /// <summary>The model of a rational loop of at most about this order; otherwise null.</summary>
+    public static PoleModel? IfSmall(LoopModel loop, int mostStates)
+    {
+        var (plant, sampleTime) = (loop.Plant, loop.Loop.SampleTime);
+        var delays = loop.Loop.Controller.Nodes().Concat(plant.Transfer?.Nodes() ?? []).Where(node => node.Kind == TfKind.Function);
+        if (TransformInversion.IsNeeded(loop) || (sampleTime is null && (plant.Matrices?.Delay > 0 || delays.Any()))
+            || plant.Matrices?.States + plant.Matrices?.Delay / (sampleTime ?? 1) > mostStates)
+        {
+            return null;
+        }
+
+        try
+        {
+            return Of(loop) is var model && model.system.States <= mostStates && !model.mayRepeatModes ? model : null;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The closed loop's eigenvalues with their errors, in s or δ, and which of them are its poles; null where undefined.</summary>
+    public (EigenvalueBounds Bounds, List<int> Visible)? Bounds()
+    {
+        if (!system.Load(loop.Point.Values, 0) || Realisation.Of(system) is not { IsFinite: true } closed)
+        {
+            return null;
+        }
+
+        var bounds = new EigenvalueBounds(closed.Part(0, system.States, 0, system.States));
+        return (bounds, Visible(bounds.Eigenvalues));
+    }
 
     /// <summary>The poles alone, at a fraction of the cost of being ready for derivatives.</summary>
     public Complex[] Eigenvalues()

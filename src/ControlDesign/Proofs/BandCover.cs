@@ -12,6 +12,9 @@ internal sealed class BandCover
     private const int MostViolations = 12;
     private const double NarrowestPiece = 2e-14;
 
+    // Each unit of ln ω gets this many enclosures even after a hard stretch has used the budget up.
+    private const int LeastBudget = 300;
+
     // A tail that cannot be enclosed is still covered with pieces this far past the corners.
     private const double UnprovedTail = 10;
 
@@ -28,16 +31,18 @@ internal sealed class BandCover
         (this.claim, probe, this.tables, this.budget, this.cancellation) = (claim, claim.Probe, tables, budget, cancellation);
 
     /// <summary>Whether every piece and tail was settled in the claim's favour.</summary>
-    public bool IsProved { get; private set; } = true;
+    public bool IsProved => Open.Count == 0;
 
-    /// <summary>Whether the walk stopped before the end of the band.</summary>
-    public bool WasCutShort { get; private set; }
+    /// <summary>The stretches that were not, rising.</summary>
+    public List<(double Low, double High)> Open { get; } = [];
 
     /// <summary>Whether the claim is sure to fail toward zero or infinity, even if further out than any place that can be named.</summary>
     public bool FailsInTheLimit { get; private set; }
 
     /// <summary>Places at which the claim fails.</summary>
     public List<double> Violations { get; } = [];
+
+    private bool HasStopped => Violations.Count >= MostViolations || claim.IsAbandoned || cancellation.IsCancellationRequested;
 
     /// <param name="claim">What to prove.</param>
     /// <param name="band">The range of ln ω; either end may be infinite.</param>
@@ -57,19 +62,16 @@ internal sealed class BandCover
         var (from, to) = (band.Low, double.IsFinite(band.High) ? band.High : Math.Max(band.Low, Math.Ceiling(core.High) + TailAttempts[0]));
         if (double.IsNegativeInfinity(from))
         {
-            var highest = double.IsFinite(claim.Boundary) ? claim.Boundary : to;
-            from = cover.FindEdge(towardZero: true, Math.Min(Math.Floor(core.Low), highest + TailAttempts[0]));
+            from = cover.FindEdge(towardZero: true, Math.Min(Math.Floor(core.Low), to + TailAttempts[0]));
             cover.PassTail(towardZero: true, from);
         }
 
-        if (claim.Boundary > from)
-        {
-            cover.Walk(from, claim.Boundary);
-            (from, to) = (claim.Boundary, Math.Max(to, claim.Boundary));
-        }
-
         cover.Walk(from, to);
-        if (double.IsPositiveInfinity(band.High) && !cover.WasCutShort)
+        if (double.IsPositiveInfinity(band.High) && cover.HasStopped)
+        {
+            cover.LeaveOpen(to, band.High);
+        }
+        else if (double.IsPositiveInfinity(band.High))
         {
             var edge = cover.FindEdge(towardZero: false, to - TailAttempts[0]);
             cover.Walk(to, edge);
@@ -113,7 +115,11 @@ internal sealed class BandCover
     private void PassTail(bool towardZero, double edge)
     {
         var proved = HoldsOnTail(towardZero, edge);
-        IsProved &= proved;
+        if (!proved)
+        {
+            LeaveOpen(towardZero ? double.NegativeInfinity : edge, towardZero ? edge : double.PositiveInfinity);
+        }
+
         claim.PassedTail(towardZero, edge, proved);
     }
 
@@ -123,17 +129,19 @@ internal sealed class BandCover
         do
         {
             var next = Math.Min(Math.Floor(from) + 1, to);
+            budget = Math.Max(budget, LeastBudget);
             Settle(from, next, 0);
             from = next;
         }
-        while (from < to && !WasCutShort);
+        while (from < to);
     }
 
     private void Settle(double low, double high, int depth)
     {
-        if (budget <= 0 || Violations.Count >= MostViolations || claim.IsAbandoned || cancellation.IsCancellationRequested)
+        if (budget <= 0 || HasStopped)
         {
-            (IsProved, WasCutShort) = (false, true);
+            LeaveOpen(low, high);
+            claim.Passed(low, high, isSettled: false);
             return;
         }
 
@@ -151,8 +159,19 @@ internal sealed class BandCover
             return;
         }
 
-        IsProved &= finding == Finding.Holds;
-        claim.Passed(low, high);
+        if (finding != Finding.Holds)
+        {
+            LeaveOpen(low, high);
+        }
+
+        claim.Passed(low, high, finding == Finding.Holds);
+    }
+
+    private void LeaveOpen(double low, double high)
+    {
+        var adjoins = Open is [.., var last] && last.High == low;
+        Open.Add((adjoins ? Open[^1].Low : low, high));
+        Open.RemoveRange(Open.Count - (adjoins ? 2 : 0), adjoins ? 1 : 0);
     }
 
     // If a single point cannot be settled, no bisection round it will be.

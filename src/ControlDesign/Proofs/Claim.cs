@@ -29,9 +29,6 @@ internal abstract class Claim(Probe probe)
 
     public Probe Probe { get; } = probe;
 
-    /// <summary>A place where the claim changes, which no piece or tail may straddle.</summary>
-    public virtual double Boundary => double.NegativeInfinity;
-
     /// <summary>Whether going on could no longer tell the claim anything.</summary>
     public virtual bool IsAbandoned => false;
 
@@ -44,8 +41,8 @@ internal abstract class Claim(Probe probe)
     /// <summary>Whether the probe's asymptotes show that the claim is sure to fail somewhere on the tail.</summary>
     public virtual bool FailsOnTail() => false;
 
-    /// <summary>The walk has moved past a piece, settled or not, whose enclosure the probe still holds.</summary>
-    public virtual void Passed(double low, double high)
+    /// <summary>The walk has moved past a piece. If that was settled, the probe still holds its enclosure.</summary>
+    public virtual void Passed(double low, double high, bool isSettled)
     {
     }
 

@@ -71,11 +71,14 @@ internal sealed class EigenvalueClaim(Probe probe, HermitianEigen eigen, double 
             return (Probe.Tail().Order > 0 ? 0 : (disk.Center.Real + disk.Radius) / Ball.Outward) <= limit;
         }
 
+        // The largest eigenvalue rises with each diagonal entry, so those are taken at their tops.
         var error = 0.0;
-        for (var k = 0; k < upper.Length; k++)
+        for (int k = 0, diagonal = 0, row = 0; k < upper.Length; k++)
         {
             var range = Probe.Tail(k).Range;
-            (upper[k], error) = (range.Center, error + range.Radius + EigenvalueError * range.Largest);
+            upper[k] = range.Center + (k == diagonal ? range.Radius : 0);
+            error += (k == diagonal ? 0 : range.Radius) + EigenvalueError * range.Largest;
+            diagonal += k == diagonal ? eigen.Size - row++ : 0;
         }
 
         return eigen.Largest(upper) + error <= limit;

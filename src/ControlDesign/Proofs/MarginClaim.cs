@@ -1,6 +1,7 @@
 using System.Numerics;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
+using SemiInfinite.Model;
 
 namespace ControlDesign.Proofs;
 
@@ -16,11 +17,23 @@ internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin
     private const double Touching = 1e-10;
 
     /// <summary>Tries the proof over all of a loop's frequencies, and puts any crossover that it finds on the mesh.</summary>
-    public BandCover Pursue(FrequencyModel model, CancellationToken cancellation)
+    public Verdict Pursue(FrequencyModel model, CancellationToken cancellation)
     {
         var cover = model.Cover(this, (model.Bottom, model.Top), model.ProofBudget, cancellation);
         cover.Violations.ForEach(place => model.Mesh.Cluster(place, 1e-9));
-        return cover;
+        if (cover.Violations.Count > 0 || cover.IsProved)
+        {
+            return cover.IsProved ? Verdict.Proved : Verdict.Broken(isProved: true, cover.Violations);
+        }
+
+        // What stays open was searched on the mesh, if that follows the curve there.
+        var delay = Probe.Delays().Sum();
+        var lost = cover.Open.FindIndex(gap => !model.Mesh.Resolves(gap, delay));
+        return cancellation.IsCancellationRequested ? Verdict.Undecided("its proof was cancelled")
+            : lost < 0 ? Verdict.Met(isProved: false)
+            : Verdict.Undecided(FormattableString.Invariant(
+                $"from {Math.Exp(cover.Open[lost].Low):G4} rad/s a delay spins the loop too fast to rule a crossover out; ")
+                + "add a filter, or ask for a disk margin");
     }
 
     public override Finding Examine(double low, double high)

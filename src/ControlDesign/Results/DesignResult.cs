@@ -16,9 +16,7 @@ public sealed class DesignResult
     {
         (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
         Parameters = ByName(design, attempt.Values);
-        Warnings = attempt is { IsStable: true, StabilityEvidence: Evidence.Sampled }
-            ? [.. attempt.Warnings, "Stability is sampled, not proved, where no enclosure reaches, as at an undamped pole."]
-            : attempt.Warnings;
+        Warnings = [.. attempt.Warnings, .. Sentences.Doubts(attempt)];
         analysis = new(() => [.. design.Loop.Plants.Select(plant => new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)))]);
     }
 

@@ -14,7 +14,7 @@ public sealed record LimitResult
     /// <summary>The key that sets the bound in a design file, such as <c>max</c> or <c>overshoot</c>.</summary>
     public string Key { get; internal init; } = "";
 
-    /// <summary>Whether the loop is stable and the bound holds, for every plant.</summary>
+    /// <summary>Whether the loop is shown to be stable and the bound to hold, for every plant.</summary>
     public bool Satisfied { get; internal init; }
 
     /// <summary>What the verdict rests on.</summary>
@@ -54,6 +54,9 @@ public sealed record LimitResult
 
     /// <summary>The active places, or else the worst, each with its plant.</summary>
     internal IReadOnlyList<(string Plant, double Place)> Marks { get; init; } = [];
+
+    /// <summary>For an undecided limit, a clause that says why, and what would settle it.</summary>
+    internal string? Reason { get; init; }
 
     /// <summary>The sum of the limit's multipliers.</summary>
     internal double Multiplier { get; init; }

@@ -1,5 +1,6 @@
 using ControlDesign.Tuning;
 using SemiInfinite;
+using SemiInfinite.Model;
 using Sqp;
 using static System.FormattableString;
 
@@ -32,9 +33,13 @@ internal static class Sentences
     {
         if (!attempt.IsStable)
         {
-            return !isTuned ? "The closed loop is not stable."
+            var (verdict, plant) = attempt.Stability;
+            var finding = (design.Loop.Plants.Count > 1 ? $"closed loop with '{plant}'" : "closed loop")
+                + $" is not {(verdict.Outcome == Outcome.Broken ? "" : "shown to be ")}stable: {verdict.Reason}.";
+            return !isTuned ? "The " + finding
                 : attempt.WasInterrupted ? $"The run {Ending(attempt.StopReason)} before it found parameters that stabilise the loop."
-                : "No parameters that stabilise the loop were found; try another start, wider bounds or another controller structure.";
+                : "No parameters that stabilise the loop were found; try another start, wider bounds or another controller structure; "
+                    + $"as it stands, the {finding}";
         }
 
         if (attempt.IsMet)
@@ -48,29 +53,40 @@ internal static class Sentences
             };
         }
 
-        var broken = Names(attempt, soft: false);
+        var failed = attempt.Specs.Where(spec => !spec.Satisfied && !spec.Spec.IsSoft).ToLookup(spec => spec.Evidence == Evidence.Undecided);
+        var doubt = failed[true].Select(spec => $"is not shown to meet {Names(failed[true])}: {ReasonOf(spec)}").FirstOrDefault();
+        var shortfall = failed[false].Any() ? $"breaks {Names(failed[false])}{(doubt is null ? "" : ", and " + doubt)}" : doubt;
         return (attempt.Status, isTuned) switch
         {
-            (_, false) => $"The loop is stable, but breaks {broken}.",
-            (Status.Infeasible, _) =>
-                $"The specs cannot all be met near this design: the least-violating stable one still breaks {broken}.",
-            _ => $"The run {Ending(attempt.StopReason)}, and its best design breaks {broken}.",
+            (_, false) => $"The loop is stable, but {shortfall}.",
+            (Status.Infeasible, _) => $"The specs cannot all be met near this design: the least-violating stable one still {shortfall}.",
+            _ => $"The run {Ending(attempt.StopReason)}, and its best design {shortfall}.",
         };
     }
 
+    /// <summary>What a stable result takes on trust, and what it leaves undecided.</summary>
+    public static IEnumerable<string> Doubts(Attempt attempt) =>
+        !attempt.IsStable ? []
+        : attempt.Specs.Where(spec => spec.Limits.Any(limit => limit.Evidence == Evidence.Undecided))
+            .Select(spec => $"'{spec.Name}' is undecided, and so not met: {ReasonOf(spec)}.")
+            .Concat(attempt.Stability.Verdict.Reason is { } assumed ? [$"Stability is sampled, not proved: {assumed}."] : []);
+
+    private static string? ReasonOf(SpecResult spec) => spec.Limits.First(limit => limit.Evidence == Evidence.Undecided).Reason;
+
     private static string Met(Attempt attempt)
     {
-        var sampled = attempt.Specs.Count(spec => spec.Evidence != Evidence.Proved);
-        var evidence = sampled == 0
-            ? "proved"
-            : sampled == attempt.Specs.Count ? "sampled" : Invariant($"{attempt.Specs.Count - sampled} proved, {sampled} sampled");
-        return attempt.Specs.Count == 0 ? "The loop is stable"
-            : attempt.Specs.All(spec => spec.Satisfied) ? $"The loop is stable and meets every spec ({evidence})"
-            : $"The loop is stable and meets every hard spec ({evidence}), missing the soft {Names(attempt, soft: true)}";
+        var met = attempt.Specs.Where(spec => spec.Satisfied).ToArray();
+        var sampled = met.Count(spec => spec.Evidence != Evidence.Proved);
+        var evidence = sampled == 0 ? "proved"
+            : sampled == met.Length ? "sampled"
+            : Invariant($"{met.Length - sampled} proved, {sampled} sampled");
+        var loop = attempt.Stability.Verdict.Evidence == Evidence.Proved ? "The loop is stable" : "The loop is stable (sampled)";
+        return attempt.Specs.Count == 0 ? loop
+            : met.Length == attempt.Specs.Count ? $"{loop} and meets every spec ({evidence})"
+            : $"{loop} and meets every hard spec ({evidence}), missing the soft {Names(attempt.Specs.Except(met))}";
     }
 
-    private static string Names(Attempt attempt, bool soft) =>
-        List(attempt.Specs.Where(spec => !spec.Satisfied && spec.Spec.IsSoft == soft).Select(spec => $"'{spec.Name}'"));
+    private static string Names(IEnumerable<SpecResult> specs) => List(specs.Select(spec => $"'{spec.Name}'"));
 
     private static string Ending(StopReason reason) => reason switch
     {

@@ -17,8 +17,11 @@ public sealed class SpecResult
     /// <summary>Whether the loop is stable and every limit holds, for every plant.</summary>
     public bool Satisfied => Limits.All(limit => limit.Satisfied);
 
-    /// <summary>Proved only where that is so for every limit and plant.</summary>
-    public Evidence Evidence => Limits.All(limit => limit.Evidence == Evidence.Proved) ? Evidence.Proved : Evidence.Sampled;
+    /// <summary>Proved only where that is so for every limit and plant; undecided where that is all that keeps it from being met.</summary>
+    public Evidence Evidence =>
+        Limits.All(limit => limit.Evidence == Evidence.Proved) ? Evidence.Proved
+        : !Satisfied && Limits.All(limit => limit.Satisfied || limit.Evidence == Evidence.Undecided) ? Evidence.Undecided
+        : Evidence.Sampled;
 
     /// <summary>One entry per bound that the spec sets, such as <c>max</c> or <c>overshoot</c>.</summary>
     public IReadOnlyList<LimitResult> Limits { get; }

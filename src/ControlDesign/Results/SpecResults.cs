@@ -17,9 +17,10 @@ internal static class SpecResults
     private const int LongestName = 60;
 
     /// <param name="compiled">The design, at the point in question.</param>
+    /// <param name="stability">The verdict on stability there.</param>
     /// <param name="findings">One per compiled limit; null where the loop is unstable.</param>
     /// <param name="optimum">The objective, if the multipliers are prices; else NaN.</param>
-    public static SpecResult[] Of(CompiledDesign compiled, IReadOnlyList<ConstraintSolution?> findings, double optimum)
+    public static SpecResult[] Of(CompiledDesign compiled, Verdict stability, IReadOnlyList<ConstraintSolution?> findings, double optimum)
     {
         var specs = compiled.Design.Specs;
         var (results, next) = (new SpecResult[specs.Count], 0);
@@ -38,7 +39,9 @@ internal static class SpecResults
             }
 
             var name = NameOf(specs, index);
-            var limits = byKey.ConvertAll(group => Gather(compiled.Design, name, group, optimum));
+            var limits = byKey.ConvertAll(group => group[0].Finding is null
+                ? new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name!, Evidence = stability.Evidence }
+                : Gather(compiled.Design, name, group, optimum));
             results[index] = new(
                 specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
         }
@@ -74,11 +77,7 @@ internal static class SpecResults
     private static LimitResult Gather(
         Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
     {
-        if (group[0].Finding is null)
-        {
-            return new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name! };
-        }
-
+        var verdict = group.Aggregate(Verdict.Proved, (all, entry) => all.And(entry.Finding!.Verdict));
         var candidates = group.ConvertAll(
             entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
         var tightest = Tightest(candidates);
@@ -100,13 +99,14 @@ internal static class SpecResults
         return new()
         {
             Key = worst.Limit.Key,
-            Satisfied = group.TrueForAll(entry => entry.Finding!.Verdict.Holds),
-            Evidence = group.TrueForAll(entry => entry.Finding!.Verdict.Evidence == Evidence.Proved) ? Evidence.Proved : Evidence.Sampled,
-            Value = reading.Value,
+            Satisfied = verdict.Holds,
+            Evidence = verdict.Evidence,
+            Reason = verdict.Reason,
+            Value = verdict.Outcome == Outcome.Unknown ? double.NaN : reading.Value,
             Limit = reading.Limit,
             Unit = reading.Unit,
             IsUpperBound = reading.ExcessPerLimit < 0,
-            Slack = -candidates[tightest].Excess,
+            Slack = verdict.Outcome == Outcome.Unknown ? double.NaN : -candidates[tightest].Excess,
             WorstAt = reading.At,
             PlaceUnit = reading.AtUnit,
             ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],

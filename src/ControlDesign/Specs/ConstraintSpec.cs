@@ -35,8 +35,13 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
 
         // Parameters run from 1e-6 to 1e7, so an absolute tolerance suits only a relation of middling size.
         var size = SizeOf(relation.Excess, point);
+        size = limit is { IsConstant: true, Number: not 0 } && (size == 0 || Math.Abs(limit.Number) < size) ? Math.Abs(limit.Number) : size;
         var scale = size is > 0 and < 1 ? size : size is > 1e6 and < double.PositiveInfinity ? size / 1e6 : 1;
-        var constraint = new FormulaConstraint(relation.Excess / scale, relation.IsEquality, point);
+        var constraint = new FormulaConstraint(relation.Excess / scale, relation.IsEquality, point)
+        {
+            // Terms that have shrunk since the start take the tolerance down with them, short of the rounding of a step.
+            Strictness = () => Math.Clamp(10 * SizeOf(relation.Excess, point) / scale, 1e-7, 1),
+        };
         yield return new("require", constraint, _ => new(value.Evaluate(point.ValueOf), limit.Evaluate(point.ValueOf), "", -side / scale));
     }
 

@@ -48,14 +48,16 @@ internal sealed class FrequencySpec : Spec
         var model = FrequencyModel.Of(loop);
         var (value, limit, side) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, Sides.Side);
 
-        // Against a small constant, the miss and its tolerance are relative to that constant.
-        var scale = Sides.Limit.Coefficient is { IsConstant: true, Number: not 0 } level ? Math.Min(1, Math.Abs(level.Number)) : 1;
-        var constraint = new RealConstraint(model, model.Clip(band), (value - limit) * (side / scale));
+        // A miss is a share of the limit, or of both sides where the limit is 0 or moves, so that no verdict depends on units.
+        var isFixed = !Sides.Limit.Is(0) && !Sides.Limit.Has(TfContent.Responses | TfContent.Parameters);
+        var size = model.Lower(SizeOf(Sides.Limit) + (isFixed ? 0 : SizeOf(Sides.Value))).Scalar;
+        var perUnit = size.IsZero ? size.Constant(side) : size.Power(-1) * side;
+        var constraint = new RealConstraint(model, model.Clip(band), (value - limit) * perUnit);
         yield return new("require", constraint, worst =>
         {
-            var sides = model.Circuit.ProbeOf(value.ToGate(), limit.ToGate());
+            var sides = model.Circuit.ProbeOf(value.ToGate(), limit.ToGate(), perUnit.ToGate());
             var frequency = constraint.FrequencyAt(worst.Place);
-            return new(sides.Sample(worst.Place).Real, sides.Point(1).Value.Real, "", -side / scale, frequency, "rad/s");
+            return new(sides.Sample(worst.Place).Real, sides.Point(1).Value.Real, "", -sides.Point(2).Value.Real, frequency, "rad/s");
         });
     }
 
@@ -77,6 +79,17 @@ internal sealed class FrequencySpec : Spec
 
         double[] Real(Signal signal) => Array.ConvertAll(trace.Values(signal), number => number.Real);
     }
+
+    // The sum of its terms' magnitudes, where a real or imaginary part counts as the whole.
+    private static Tf SizeOf(Tf formula) => formula.Kind switch
+    {
+        TfKind.Sum => SizeOf(formula.Operands[0]) + SizeOf(formula.Operands[1]),
+        TfKind.Product => SizeOf(formula.Operands[0]) * SizeOf(formula.Operands[1]),
+        TfKind.Power when formula.Exponent > 0 => SizeOf(formula.Operands[0]).Pow(formula.Exponent),
+        TfKind.RealPart or TfKind.ImaginaryPart => Tf.Abs(formula.Operands[0]),
+        TfKind.Magnitude or TfKind.Omega => formula,
+        _ => Tf.Abs(formula),
+    };
 
     private static Tf? ComplexPart(Tf formula) => formula.Kind switch
     {

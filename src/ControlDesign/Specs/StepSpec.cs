@@ -142,7 +142,11 @@ internal sealed class StepSpec : Spec
         foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);
-            var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon);
+            var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon)
+            {
+                // A response that is only passing through the band at the horizon has not settled.
+                Lasting = isSettling ? StepAnalysis.AddTo(Simulation.OverAllTime(loop), of) : null,
+            };
             yield return new(
                 key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));
         }

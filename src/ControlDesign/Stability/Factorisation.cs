@@ -6,8 +6,8 @@ using Sqp;
 namespace ControlDesign.Stability;
 
 /// <summary>
-/// The factors of a formula, entry by entry, as far as they can be had without multiplying out anything large. They place the mesh,
-/// and are the candidates for poles. Polynomials are in s, or in δ = z - 1.
+/// The factors of a formula, entry by entry, as far as they can be had without multiplying out anything large. They place the mesh.
+/// Polynomials are in s, or in δ = z - 1.
 /// </summary>
 internal sealed class Factorisation
 {
@@ -16,9 +16,6 @@ internal sealed class Factorisation
 
     // In δ a polynomial of higher degree loses its roots near z = 0, so it stays in z.
     private const int MostDegreeInDelta = 12;
-
-    private int fractions;
-    private bool isSplit;
 
     public Factorisation(Tf formula)
     {
@@ -36,19 +33,7 @@ internal sealed class Factorisation
     /// </summary>
     public List<PolynomialFactor> Polynomials { get; } = [];
 
-    /// <summary>Denominators with a delay inside, as in a Smith predictor, whose roots can only be counted.</summary>
-    public List<Factor> DelayedDivisors { get; } = [];
-
-    /// <summary>Denominators that are sums of irrational terms.</summary>
-    public List<(Tf Sum, int Power)> IrrationalDivisors { get; } = [];
-
     public List<Expression> Delays { get; } = [];
-
-    /// <summary>Whether the formula was combined whole into one fraction with no delay inside a factor.</summary>
-    public bool IsPlainFraction => fractions == 1 && !isSplit;
-
-    /// <summary>Whether it has a part that is neither rational nor a delay.</summary>
-    public bool IsIrrational { get; private set; }
 
     private void Take(Tf node, int power)
     {
@@ -61,18 +46,11 @@ internal sealed class Factorisation
             return;
         }
 
-        isSplit = true;
         if (node.Kind == TfKind.Product || (node.Kind == TfKind.Power && double.IsInteger(node.Exponent)))
         {
             var exponent = node.Kind == TfKind.Power ? (int)Math.Clamp(node.Exponent * power, -Tf.MostStates, Tf.MostStates) : power;
             Array.ForEach(node.Operands, operand => Take(operand, exponent));
             return;
-        }
-
-        IsIrrational |= node.Kind is TfKind.Power or TfKind.Function;
-        if (node.Kind == TfKind.Sum && power < 0)
-        {
-            IrrationalDivisors.Add((node, -power));
         }
 
         // The poles of a sum are among those of its terms. Anything else inside only marks a corner.
@@ -81,7 +59,6 @@ internal sealed class Factorisation
 
     private void Take(Fraction form, int power, bool isInZ)
     {
-        fractions++;
         Delays.Add(form.Delay);
         foreach (var factor in form.Factors)
         {
@@ -91,16 +68,10 @@ internal sealed class Factorisation
                 continue;
             }
 
-            isSplit = true;
             foreach (var term in factor.Base.Terms)
             {
                 Delays.Add(term.Delay);
                 Polynomials.Add(new(term.Coefficients, 0, isInZ));
-            }
-
-            if (factor.Power * power < 0 && !DelayedDivisors.Exists(known => known.Base.IsLike(factor.Base)))
-            {
-                DelayedDivisors.Add(factor with { Power = -factor.Power * power });
             }
         }
     }

@@ -27,17 +27,17 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
     // A delay has wound the curve clockwise this often only where the loop is wildly unstable, so the rest need not be followed.
     private const int HopelessTurns = 12;
 
-    /// <summary>The winding, or null where the mesh cannot tell.</summary>
+    /// <summary>The turns, or null where the mesh cannot tell.</summary>
     /// <param name="undamped">ln ω of the open loop's poles on the axis, rising.</param>
     /// <param name="delay">The longest delay in det(I + L).</param>
-    public Winding? Follow(List<double> undamped, double delay)
+    public MeshTurns? Follow(List<double> undamped, double delay)
     {
         for (var pass = 0; pass < MostPasses; pass++)
         {
-            var (winding, refined) = Pass(undamped, delay);
+            var (turns, refined) = Pass(undamped, delay);
             if (!refined)
             {
-                return winding;
+                return turns;
             }
         }
 
@@ -46,7 +46,7 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
 
     private static double Slope(Complex from, Complex to, double gap) => Math.Log(to.Size() / from.Size()) / gap;
 
-    private (Winding? Winding, bool Refined) Pass(List<double> undamped, double delay)
+    private (MeshTurns? Turns, bool Refined) Pass(List<double> undamped, double delay)
     {
         var values = sweep.Values(handle);
         var places = mesh.Places;
@@ -112,7 +112,7 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
             before = value;
             if (turns < -HopelessTurns)
             {
-                return (Winding.Hopeless, false);
+                return (MeshTurns.Hopeless, false);
             }
         }
 
@@ -122,7 +122,7 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
         }
 
         var lowOrder = Slope(values[first], values[first + 1], places[first + 1] - places[first]);
-        return (new(Angle(values[first]), Angle(before) + Math.Tau * turns, lowOrder, 0), false);
+        return (new(Angle(values[first]), Angle(before) + Math.Tau * turns, lowOrder), false);
     }
 
     // Scaled so that a product of two cannot overflow.
@@ -130,4 +130,17 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
 
     // A negative zero would put the negative real axis at -π, where the count of turns has it at π.
     private static double Angle(Complex value) => Math.Atan2(value.Imaginary == 0 ? 0 : value.Imaginary, value.Real);
+}
+
+/// <summary>How the angle of det(I + L) turns along a mesh.</summary>
+/// <param name="StartAngle">The angle near zero frequency.</param>
+/// <param name="EndAngle">The angle at the far end, continuous with the start.</param>
+/// <param name="LowOrder">The function goes as s to this power near 0.</param>
+internal readonly record struct MeshTurns(double StartAngle, double EndAngle, double LowOrder)
+{
+    /// <summary>Stands for a count that was given up as that of a wildly unstable loop.</summary>
+    public static MeshTurns Hopeless { get; } = new(0, 0, double.NaN);
+
+    /// <summary>Zeros less poles in the open right half-plane, where there is no undamped pole.</summary>
+    public int ZerosLessPoles => (int)(Math.Round(StartAngle / Math.PI - LowOrder / 2) - Math.Round(EndAngle / Math.PI));
 }

@@ -1,44 +1,44 @@
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Loops;
-using SemiInfinite;
+using ControlDesign.Poles;
+using ControlDesign.Systems;
+using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Stability;
 
 /// <summary>
-/// Internal stability by the Nyquist criterion on det(I + L), for every kind of plant. The quick test reads the mesh, at each trial
-/// point; the final one uses enclosures, and trusts no mesh.
+/// Whether a loop is stable at its operating point. A trial point gets a quick look at the mesh, or the <see cref="RootCount"/> where that
+/// look is not plain. A final verdict gets the count, and the <see cref="EigenvalueTest"/> beside it.
 /// </summary>
 internal sealed class StabilityTest
 {
     // A slope at the mesh's end is the limit if it is this close to it.
     private const double SettledSlope = 0.02;
-    private const int MostExtensions = 6;
-    private const int TrialBudget = 3000;
+    private const int TrialBudget = 5000, FinalBudget = 400_000;
 
     private readonly LoopModel loop;
     private readonly FrequencyModel model;
-    private readonly OpenLoopPoles poles;
+    private readonly Block plant;
     private readonly MeshWinding meshWinding;
     private readonly Probe returnDifference;
+    private (int Version, Interconnection? System) connected;
     private (int Version, bool IsStable) quick;
-    private (int Version, bool IsStable, Evidence Evidence) confirmed;
+    private (int Version, Verdict? Verdict) confirmed;
 
-    // Set once the mesh has been caught out, after which every trial point gets enclosures.
+    // Set once the mesh has been caught out, after which every trial point gets the count.
     private bool distrustsMesh;
 
     public StabilityTest(LoopModel loop, FrequencyModel model)
     {
-        (this.loop, this.model, poles) = (loop, model, new(loop, model));
+        (this.loop, this.model, plant) = (loop, model, Blocks.Of(loop.Plant, loop.Loop.SampleTime));
         var gate = model.Circuit.ReturnDifference.ToGate();
         meshWinding = new(model.Mesh, model.Sweep, model.Sweep.Track(gate));
         returnDifference = model.Circuit.ProbeOf(gate);
     }
 
-    /// <summary>The longest delay in det(I + L), as of the last test.</summary>
-    public double Delay => poles.Delay;
-
-    public bool HasPlantPoleOnTheAxis => poles.OfPlant.IsOnTheAxis;
+    public bool HasPlantPoleOnTheAxis => plant.Poles.OnAxis.Exists(static point => point.Order > 0);
 
     /// <summary>The quick test. It also adapts the mesh to the operating point.</summary>
     public bool IsStable
@@ -47,113 +47,132 @@ internal sealed class StabilityTest
         {
             if (quick.Version != loop.Point.Version)
             {
-                quick = (loop.Point.Version, poles.Count() is { } count && Test(count) && poles.IsPrefilterStable());
+                model.Corners.Update();
+                quick = (loop.Point.Version, System.Poles.Fault is null && (OnMesh(System.Poles) ?? Count(TrialBudget).Holds));
             }
 
             return quick.IsStable;
         }
     }
 
-    /// <summary>The verdict by enclosures, or the quick one, as sampled, where they do not reach.</summary>
-    public (bool IsStable, Evidence Evidence) Confirm(CancellationToken cancellation = default)
+    /// <summary>
+    /// Whether a gain of exactly 0 has removed an integrator from a single controller. The loop may be stable so, but its final value jumps
+    /// there, so a tuner stays just short of it.
+    /// </summary>
+    public bool HasLostAPole =>
+        loop.Point.Values.Contains(0) && loop.Loop.IsSiso
+        && Controller(parameter => loop.Point.ValueOf(parameter) is not 0 and var value ? value : parameter.Start is 0 ? 1 : parameter.Start)
+            .Poles.OnAxis.Sum(point => point.Order) > ControllerOf(System).Poles.OnAxis.Sum(point => point.Order);
+
+    private Interconnection System
+    {
+        get
+        {
+            connected = connected.Version == loop.Point.Version ? connected : (loop.Point.Version, Connect());
+            return connected.System!;
+        }
+    }
+
+    /// <summary>The final verdict.</summary>
+    public Verdict Confirm()
     {
         if (confirmed.Version != loop.Point.Version)
         {
-            var (isStable, evidence) = (IsStable, Evidence.Sampled);
-            if (poles.Count() is { } count && Enclose(count, model.ProofBudget, cancellation) is { } verdict)
-            {
-                (isStable, evidence) = (verdict.IsStable && poles.IsPrefilterStable(), verdict.Evidence);
-            }
-
-            distrustsMesh |= isStable != quick.IsStable;
-            quick.IsStable = isStable;
-            confirmed = (loop.Point.Version, isStable, evidence);
+            var seemed = IsStable;
+            var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, teachesMesh: count => count != seemed);
+            var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles ? EigenvalueTest.Of(poles, loop.Loop.SampleTime) : null;
+            confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
+            distrustsMesh |= counted.Holds != seemed;
+            quick.IsStable = confirmed.Verdict!.Holds;
         }
 
-        return (confirmed.IsStable, confirmed.Evidence);
+        return confirmed.Verdict!;
     }
 
-    // Fewer integrators than the open loop has means that one is cancelled, and stays on the axis in the closed loop.
-    private bool Meets(Winding winding, PoleCount count) =>
-        winding.LowOrder < SettledSlope - count.Integrators && winding.HighOrder == 0 && winding.ZerosLessPoles(count) + count.Unstable == 0
-        && IsQuietAtTheEndOfData() && KeepsItsUndampedPoles(count);
-
-    // The same goes for an undamped pole: det(I + L) must grow tenfold per order as the distance to it falls tenfold.
-    private bool KeepsItsUndampedPoles(PoleCount count)
+    // The count explains a pole on the axis better, and the eigenvalues say where an unstable one is.
+    private static Verdict Agreed(Verdict counted, Verdict second) => (counted.Outcome, second.Outcome) switch
     {
-        return (count.AtNyquist == 0 || HasPole(model.Top, count.AtNyquist))
-            && count.Undamped.TrueForAll(pole => HasPole(pole, count.Undamped.Count(other => Math.Abs(other - pole) < 1e-10)));
+        (Outcome.Met, Outcome.Broken) => Verdict.Undecided(
+            $"two methods disagree: a count finds no unstable pole, but by its eigenvalues {second.Reason}; "
+            + "cancel by hand any factor that a formula has both above and below the line"),
+        (Outcome.Met, _) or (_, Outcome.Broken) => second.And(counted),
+        _ => counted,
+    };
 
-        bool HasPole(double place, int order)
+    private Block ControllerOf(Interconnection system) => system.Connections[system.Connections[0].Block == plant ? 1 : 0].Block;
+
+    private Block Controller(Func<Variable, double> valueOf) => Blocks.Of("the controller", loop.Loop.Controller, valueOf, loop.Loop.SampleTime);
+
+    // The signals are the measurements and then the controls. The loop is torn at whichever are fewer.
+    private Interconnection Connect()
+    {
+        var (source, prefilter) = (loop.Plant, loop.Loop.Prefilter);
+        var (measurements, controls) = (Signals(0, 0, source.Measurements), Signals(0, source.Measurements, source.Controls));
+        var controller = new Connection(Controller(loop.Point.ValueOf), measurements, controls, Subtracts: true);
+        var process = new Connection(
+            plant,
+            Signals(source.Inputs - source.Controls, source.Measurements, source.Controls),
+            Signals(source.Outputs - source.Measurements, 0, source.Measurements));
+        Connection[] inLoop = source.Measurements <= source.Controls ? [controller, process] : [process, controller];
+        return new(
+            prefilter.Has(TfContent.S | TfContent.Z)
+                ? [.. inLoop, new(Blocks.Of("the prefilter", prefilter, loop.Point.ValueOf, loop.Loop.SampleTime), [], [])]
+                : inLoop,
+            loop.Loop.SampleTime);
+
+        static int[] Signals(int open, int first, int count)
         {
-            var near = 1e-8 * order * order;
-            var growth = returnDifference.Sample(place - near).Size() / returnDifference.Sample(place - 10 * near).Size();
-            return Math.Log10(growth) > order - 0.5;
+            var signals = new int[open + count];
+            for (var i = 0; i < signals.Length; i++)
+            {
+                signals[i] = i < open ? -1 : first + i - open;
+            }
+
+            return signals;
         }
     }
 
-    private bool Test(PoleCount count)
+    private Verdict Count(int budget, Predicate<bool>? teachesMesh = null)
     {
-        for (var extension = 0; extension < MostExtensions; extension++)
+        var (verdict, narrows) = RootCount.Of(System, budget);
+        if (teachesMesh?.Invoke(verdict.Holds) == true)
         {
-            if (meshWinding.Follow(count.Undamped, poles.Delay) is not { } winding || distrustsMesh)
-            {
-                break;
-            }
-
-            if (winding == Winding.Hopeless)
-            {
-                return false;
-            }
-
-            // Until both ends have reached their asymptotes, a closed-loop pole may lie beyond the mesh.
-            var (lowest, highest) = (model.Mesh.Places[0], model.Mesh.Places[^1]);
-            if (winding.LowOrder > SettledSlope - count.Integrators)
-            {
-                model.Mesh.Add(lowest - 4);
-                model.Mesh.Add(lowest - 8);
-            }
-            else if (double.IsFinite(model.Top))
-            {
-                return Meets(winding, count);
-            }
-            else if (returnDifference.EncloseTail(highest, double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 })
-            {
-                return Meets(winding, count);
-            }
-            else
-            {
-                break;
-            }
+            narrows.ForEach(frequency => model.Mesh.Add(Math.Log(frequency)));
         }
 
-        return Enclose(count, TrialBudget + model.Mesh.Places.Length * 4, default)?.IsStable == true;
+        return verdict;
     }
 
-    // Past the table nothing is known, so the loop must have rolled off by then.
-    private bool IsQuietAtTheEndOfData() => !model.EndsWithData || (returnDifference.Sample(model.Top) - 1).Size() < 1;
-
-    private (bool IsStable, Evidence Evidence)? Enclose(PoleCount count, int budget, CancellationToken cancellation)
+    // Null where the mesh leaves any doubt.
+    private bool? OnMesh(BlockPoles poles)
     {
-        var claim = new WindingClaim(returnDifference, count.Undamped);
-        var top = count.AtNyquist > 0 ? model.Top - 1e-9 : model.Top;
-        var cover = model.Cover(claim, (double.NegativeInfinity, top), budget, cancellation);
-        if (cover.WasCutShort || !claim.IsReliable)
+        List<double> undamped = [];
+        foreach (var (frequency, _, order) in poles.OnAxis)
+        {
+            undamped.AddRange(frequency > 0 ? Enumerable.Repeat(Math.Log(frequency), (int)order) : []);
+        }
+
+        if (meshWinding.Follow(undamped, model.Corners.Delay) is not { } turns || distrustsMesh)
         {
             return null;
         }
 
-        if (double.IsFinite(top))
+        if (turns == MeshTurns.Hopeless)
         {
-            claim.EndAt(top);
+            return false;
         }
 
-        var isStable = Meets(claim.Winding, count);
-        if (isStable != quick.IsStable && quick.Version == loop.Point.Version)
+        // Until both ends have reached their asymptotes, a closed-loop pole may lie beyond the mesh.
+        var hasLowAsymptote = Math.Abs(turns.LowOrder + poles.Integrators) < SettledSlope;
+        if (!hasLowAsymptote && !model.Mesh.IsFull)
         {
-            claim.NarrowPieces.ForEach(piece => model.Mesh.Add(piece.Place));
+            model.Mesh.Add(model.Mesh.Places[0] - 4);
+            model.Mesh.Add(model.Mesh.Places[0] - 8);
         }
 
-        return (isStable, cover.IsProved && count is { Undamped.Count: 0, AtNyquist: 0 } ? Evidence.Proved : Evidence.Sampled);
+        var hasEnded = loop.Plant.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
+            : double.IsFinite(model.Top)
+            || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
+        return hasLowAsymptote && hasEnded && undamped.Count == 0 ? turns.ZerosLessPoles + poles.Unstable == 0 : null;
     }
 }

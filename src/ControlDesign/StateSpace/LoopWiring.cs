@@ -35,6 +35,9 @@ internal sealed class LoopWiring
     /// <summary>The network's one input.</summary>
     public Signal Step { get; } = new(SignalKind.Input);
 
+    /// <inheritdoc cref="PlantWiring.MayRepeatModes"/>
+    public bool MayRepeatModes => plant.Value.MayRepeatModes;
+
     /// <summary>The rate of the lag that makes room for derivatives. Undoing one much slower than the loop would magnify errors.</summary>
     private double SmoothingRate => Network.IsDiscrete ? 1 : plant.Value.FastRate;
 

@@ -9,8 +9,8 @@ namespace ControlDesign.StateSpace;
 internal sealed record ModalBlock(int Size, Complex[] T, Complex[] B, Complex[] C)
 {
     /// <summary>How far its slowest pole is inside the stability boundary: -Re s, or 1 - |z| for a block in δ = z - 1.</summary>
-    public double Decay(bool isDiscrete) => Enumerable.Range(0, Size).Select(i => T[i * (Size + 1)]).Min(pole =>
-        isDiscrete ? -(pole.Real * (2 + pole.Real) + pole.Imaginary * pole.Imaginary) / (1 + Complex.Abs(1 + pole)) : -pole.Real);
+    public double Decay(bool isDiscrete) => Enumerable.Range(0, Size).Select(i => T[i * (Size + 1)])
+        .Min(pole => isDiscrete ? ComplexDense.InsideUnitCircle(pole) : -pole.Real);
 }
 
 /// <summary>
@@ -25,6 +25,47 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
 
     public Complex[] Poles { get; } =
         [.. blocks.SelectMany(block => Enumerable.Range(0, block.Size).Select(i => block.T[i * (block.Size + 1)]))];
+
+    /// <summary>Whether it is in δ = z - 1.</summary>
+    public bool IsDiscrete { get; private init; }
+
+    /// <summary>How far rounding in the state matrix as a whole may have moved a well-conditioned pole.</summary>
+    public double PoleDoubt { get; private init; }
+
+    public double LargestInput(int input) =>
+        Blocks.Max(block => Enumerable.Range(0, block.Size).Max(k => Complex.Abs(block.B[k * D.GetLength(1) + input])));
+
+    public double LargestOutput(int output) => Blocks.Max(block => block.C.Skip(output * block.Size).Take(block.Size).Max(Complex.Abs));
+
+    /// <summary>By what factor the modes cancel at a point, in the entry where they do so most.</summary>
+    public double LossAt(Complex point)
+    {
+        var (inputs, loss) = (D.GetLength(1), 1.0);
+        for (var entry = 0; entry < D.Length; entry++)
+        {
+            var (output, input) = Math.DivRem(entry, inputs);
+            var (sum, terms) = ((Complex)D[output, input], Math.Abs(D[output, input]));
+            foreach (var (size, t, b, c) in Blocks)
+            {
+                var states = new Complex[size];
+                for (var k = size - 1; k >= 0; k--)
+                {
+                    var drive = b[k * inputs + input];
+                    for (var later = k + 1; later < size; later++)
+                    {
+                        drive += t[k * size + later] * states[later];
+                    }
+
+                    states[k] = drive / (point - t[k * (size + 1)]);
+                    (sum, terms) = (sum + c[output * size + k] * states[k], terms + Complex.Abs(c[output * size + k] * states[k]));
+                }
+            }
+
+            loss = terms > 0 ? Math.Max(loss, terms / Complex.Abs(sum)) : loss;
+        }
+
+        return loss;
+    }
 
     /// <summary>Reduces a system. A discrete one comes out in δ = z - 1.</summary>
     public static ModalForm Of(double[,] a, double[,] b, double[,] c, double[,] d, bool isDiscrete = false)
@@ -62,6 +103,10 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
         matrix.ReduceToHessenberg(NullSpace.Deflate(matrix, start, end, norm), end);
         return RealSchur.Iterate(matrix, eigenvaluesOnly: false)
             ? new(TriangularSystem.FromRealSchur(schur, n, carried, inputs).Split(norm, isDiscrete), d)
+            {
+                IsDiscrete = isDiscrete,
+                PoleDoubt = 8 * RealSchur.Epsilon * norm,
+            }
             : throw new InputException("the eigenvalues of the state matrix cannot be computed", "check the scaling of its entries");
     }
 
@@ -97,6 +142,6 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
             sampled.Add(new(size, step, ComplexDense.Multiply(hold, b, size), output));
         }
 
-        return new(sampled, feedthrough);
+        return new(sampled, feedthrough) { IsDiscrete = true, PoleDoubt = PoleDoubt * sampleTime };
     }
 }

@@ -19,6 +19,9 @@ internal sealed class PlantModes
     /// <summary>A delay is a whole number of samples if it is within WholeSample · max(1, samples) of one.</summary>
     private const double WholeSample = 1e-10;
 
+    /// <summary>A chain of up to this many lags stays whole, since its modes would cancel wherever it falls off steeply.</summary>
+    private const int MostInAChain = 16;
+
     private static readonly ConditionalWeakTable<object, Lazy<PlantModes>> Known = [];
 
     private Held? held;
@@ -133,7 +136,7 @@ internal sealed class PlantModes
         }
 
         output.CopyTo(c, row * n);
-        return new(new TriangularSystem(n, t, b, c).Split(0, isDiscrete: false), d);
+        return new(n <= MostInAChain ? [new(n, t, b, c)] : new TriangularSystem(n, t, b, c).Split(0, isDiscrete: false), d);
     }
 
     /// <summary>The poles, slowest first, and the reciprocal of the denominator's leading coefficient.</summary>

@@ -50,6 +50,7 @@ internal sealed class PlantWiring
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
             system = written?.Minimal();
             HasCancellation = system != written;
+            MayRepeatModes = system?.Inputs > plant.Inputs && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));
             system = sampleTime is null && system is not null && RepeatsUnstablePole(system, fractions) ? null : system;
         }
 
@@ -58,6 +59,9 @@ internal sealed class PlantWiring
 
     /// <summary>Whether the plant's formula has poles that its minimal realisation lacks.</summary>
     public bool HasCancellation { get; }
+
+    /// <summary>Whether an input with several delays may have left it a hidden copy of a mode that does not decay.</summary>
+    public bool MayRepeatModes { get; }
 
     /// <summary>About the rate of its fastest pole, from the diagonal of A², which does not depend on the states' units.</summary>
     public double FastRate

@@ -21,6 +21,8 @@ internal sealed class Realisation(int states, int inputs, int outputs)
 
     public int Outputs { get; } = outputs;
 
+    public bool IsFinite => Array.TrueForAll(entries, double.IsFinite);
+
     public ref double this[int row, int column] => ref entries[row * (States + Inputs) + column];
 
     /// <summary>The values of a loaded system with no delays.</summary>

@@ -19,7 +19,7 @@ internal sealed class ChannelLoop(BlockForm form)
     /// <summary>Inverts I - SG, using <paramref name="signals"/> as workspace.</summary>
     public void Factor(StepEquations step, Span<Dual> signals)
     {
-        var system = form.System;
+        var (system, input) = (form.System, signals[form.System.Inner * Count]);
         for (var j = 0; j < system.Channels; j++)
         {
             var lag = Math.Min(2 * system.Delays[j] / step.Length, 2);
@@ -42,7 +42,7 @@ internal sealed class ChannelLoop(BlockForm form)
         DualMatrix.SetIdentity(inverse, size);
         Array.Fill(scales, 1);
         DualMatrix.Solve(matrix, inverse, scales);
-        signals[system.Inner * Count] = 1;
+        signals[system.Inner * Count] = input;
     }
 
     /// <summary>

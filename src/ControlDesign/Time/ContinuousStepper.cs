@@ -52,13 +52,25 @@ internal sealed class ContinuousStepper : Stepper
 
     public override void Begin(double horizon)
     {
-        base.Begin(horizon);
         form.Load();
+        factored = 0;
+        Restart(horizon);
+    }
+
+    /// <summary>Goes back to time 0 with no input, and one state at 1. The gains stay those of the last <see cref="Begin"/>.</summary>
+    public void Kick(int state, double horizon)
+    {
+        Restart(horizon);
+        (Signals[System.Inner * Count], Sizes[System.Inner], ends[state]) = (0, 0, 1);
+    }
+
+    private void Restart(double horizon)
+    {
+        base.Begin(horizon);
         schedule.Begin(2 / form.FastestRate, horizon);
         Array.Clear(ends);
         Array.Clear(peaks);
         Array.ForEach(lines, static line => line.Clear());
-        factored = 0;
     }
 
     public override bool Advance()

@@ -20,12 +20,21 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     /// <summary>After the response has settled, a curved bound is looked at over this many doublings of the time.</summary>
     private const int TailDoublings = 40;
 
+    /// <summary>A verdict takes a new scale if the response has shrunk by more than this factor since the last was chosen.</summary>
+    private const double MostScaleDrift = 8;
+
     private readonly List<double> inserted = [], extras = [];
     private double[] places = [], excesses = [];
     private double scale = isRelative ? 1 : double.NaN;
     private int count, version;
 
-    public SimulatedResponse Response { get; } = response;
+    public SimulatedResponse Response { get; private set; } = response;
+
+    /// <summary>
+    /// The same response over all time, for a bound that must outlast the horizon. The solver sees only as far as the horizon, until the
+    /// bound is found broken beyond it.
+    /// </summary>
+    public SimulatedResponse? Lasting { get; init; }
 
     public BoundCurve Bound { get; } = bound;
 
@@ -106,7 +115,27 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         return Response.Refine();
     }
 
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) => new EnvelopeProof(this, tolerance).Run();
+    public override Verdict Verify(double tolerance, CancellationToken cancellation)
+    {
+        if (!isRelative && ChooseScale() is var now && now < Scale / MostScaleDrift)
+        {
+            (scale, version) = (now, 0);
+        }
+
+        if (Lasting is null || Lasting == Response)
+        {
+            return new EnvelopeProof(this, tolerance).Run(cancellation);
+        }
+
+        var whole = new Envelope(Lasting, Bound, sign, isRelative, start, double.PositiveInfinity);
+        var verdict = whole.Verify(tolerance, cancellation);
+        if (verdict.Violations.Any(place => whole.TimeOf(place) > end))
+        {
+            (Response, end, version) = (Lasting, double.PositiveInfinity, 0);
+        }
+
+        return verdict;
+    }
 
     /// <summary>The bound's typical size; the response's where the bound has none of its own.</summary>
     private double ChooseScale()

@@ -1,6 +1,7 @@
 using SemiInfinite;
 using SemiInfinite.Model;
 using SemiInfinite.Verification;
+using static System.FormattableString;
 
 namespace ControlDesign.Time;
 
@@ -8,7 +9,7 @@ namespace ControlDesign.Time;
 /// Checks an <see cref="Envelope"/> at every instant, without its mesh. On a cell where φ is smooth, φ is at most its larger end value
 /// plus max |φ''| · width² / 8; cells are halved until that is below the tolerance or a point above it turns up.
 /// </summary>
-internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
+internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool mayRetry = true)
 {
     /// <summary>A verdict is proved if the bound on the computed response's error, in the units of φ, is ≤ MostError.</summary>
     public const double MostError = 1e-6;
@@ -27,34 +28,58 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance)
 
     /// <summary>Bounds on inY · y'' and on inY · y over the current piece.</summary>
     private double curvature, highest;
+
+    /// <summary>How far the response may be from its rest after the last piece.</summary>
+    private double doubt;
     private bool isCovered = true;
 
-    public Verdict Run()
+    public Verdict Run(CancellationToken cancellation)
     {
         var (first, last) = envelope.Window;
-        for (piece = trace.Find(first); piece <= trace.Count && trace.Start(piece) <= Math.Max(first, last); piece++)
+        if (trace.Count == 0)
         {
-            var start = Math.Max(first, trace.Start(piece));
-            var end = piece == trace.Count ? last : trace.Width == 1 ? start : Math.Min(last, Math.BitDecrement(trace.Start(piece + 1)));
-            CheckPiece(start, end);
+            return Verdict.Undecided("its step response cannot be computed accurately; smooth the corner behind the delay, or use a rational model");
         }
 
-        violations.Sort(static (a, b) => b.Value.CompareTo(a.Value));
-        var holds = violations.Count == 0;
+        var reachesTail = trace.Find(Math.Max(first, last)) == trace.Count && (trace.Width == 1 || last > trace.End);
+        var (inPieces, inTail) = envelope.Response.ErrorBound;
+        for (piece = trace.Find(first); piece <= trace.Count && trace.Start(piece) <= Math.Max(first, last); piece++)
+        {
+            var (start, known) = (Math.Max(first, trace.Start(piece)), violations.Count);
+            var end = piece == trace.Count ? last : trace.Width == 1 ? start : Math.Min(last, Math.BitDecrement(trace.Start(piece + 1)));
+            doubt = trace.IsCutOff ? inTail : trace.Doubt;
+            CheckPiece(start, end);
+            if (piece == trace.Count && trace.IsCutOff && violations.Count > known)
+            {
+                violations.RemoveRange(known, violations.Count - known);
+                if (known > 0)
+                {
+                    break;
+                }
+
+                return Verdict.Undecided(Invariant($"its step response was followed only to {trace.End:G4} s, and nothing bounds the rest; ")
+                    + $"end the window or the horizon there, or {(trace.Width == 1 ? "sample more slowly" : "damp the slowest mode")}");
+            }
+        }
 
         // The response and the final value that it is measured against each have the error.
-        var isProved = holds ? isCovered && 2 * Math.Abs(inY) * envelope.Response.ErrorBound <= MostError
-            : violations[0].Value - tolerance > 2 * Math.Abs(inY) * envelope.Response.ErrorBound;
-        return new(
-            holds, isProved ? Evidence.Proved : Evidence.Sampled, [.. violations.Take(MostViolations).Select(static found => found.Place)]);
+        var error = 2 * Math.Abs(inY) * (reachesTail && !trace.IsCutOff ? inTail : inPieces);
+        violations.Sort(static (a, b) => b.Value.CompareTo(a.Value));
+        return violations.Count > 0
+            ? Verdict.Broken(violations[0].Value - tolerance > error, [.. violations.Take(MostViolations).Select(static found => found.Place)])
+            : isCovered ? Verdict.Met(isProved: error <= MostError || (double.IsFinite(error) && HoldsWithRoomFor(error)))
+            : SampledSearch.Verify(envelope, tolerance, cancellation).And(Verdict.Met(isProved: false));
     }
+
+    private bool HoldsWithRoomFor(double error) =>
+        mayRetry && new EnvelopeProof(envelope, tolerance - error, mayRetry: false) is var stricter && stricter.Run(default).Holds && stricter.isCovered;
 
     private void CheckPiece(double start, double end)
     {
         var (length, isTail) = (trace.Start(Math.Min(piece + 1, trace.Count)) - trace.Start(piece), piece == trace.Count);
         curvature = isTail ? 0 : Math.Abs(inY) * Legendre.MostCurvature(trace[piece]) * 4 / (length * length);
         highest = isTail
-            ? inY * trace.Rest.Value + Math.Abs(inY) * trace.Doubt
+            ? inY * trace.Rest.Value + Math.Abs(inY) * doubt
             : inY * trace[piece][0].Value + Math.Abs(inY) * Legendre.Spread(trace[piece]);
         var next = bound.Corners.AsSpan().BinarySearch(start);
         for (next = next < 0 ? ~next : next; next < bound.Corners.Length && bound.Corners[next] <= end; next++)

@@ -97,10 +97,14 @@ internal readonly struct Landmarks(Trace trace, double horizon)
         ? new(double.IsNaN(final) || double.IsNaN(trace.Rest.Value) ? final : 0, double.NaN, double.NaN, double.NaN, double.NaN)
         : new(
             final,
-            Percent(Extreme(1).Level - 1),
-            Percent(Extreme(-1).Level),
+            Percent(Extreme(1).Level - 1, room: 0),
+            Percent(Extreme(-1).Level, room: 1),
             FirstReach(RiseEnd).Time - FirstReach(RiseStart).Time,
             trace.Doubt < SettlingBand * Math.Abs(final) ? SettlingTime(SettlingBand) : double.NaN);
 
-    private double Percent(double excess) => excess > Negligible * trace.Peak / Math.Abs(final) ? 100 * excess : 0;
+    /// <summary>A response that was cut off while it still strayed further than the figure allows has no such figure.</summary>
+    private double Percent(double excess, double room) =>
+        trace.IsCutOff && !(trace.Doubt <= (Math.Max(excess, Negligible) + room / 2) * Math.Abs(final)) ? double.NaN
+        : excess > Negligible * trace.Peak / Math.Abs(final) ? 100 * excess
+        : 0;
 }

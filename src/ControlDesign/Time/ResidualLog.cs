@@ -23,6 +23,7 @@ internal sealed class ResidualLog
 
     private readonly Leftover[] leftovers;
     private readonly double[] outputErrors, state, pieces, rate, slope;
+    private ModalForm? modes;
     private double time;
 
     public ResidualLog(Stepper stepper)
@@ -68,20 +69,17 @@ internal sealed class ResidualLog
         }
     }
 
-    /// <summary>For each output, a bound on its error up to a time, the stretch after the last piece included.</summary>
+    /// <summary>For each output, a bound on its error over the pieces, or with the stretch after them up to a time.</summary>
     public double[] ErrorBounds(Trace[] traces, double reach, double? sampleTime)
     {
-        if (time < reach && !RecordTail(traces))
+        var hasRest = time >= reach || RecordTail(traces);
+        var errors = Array.ConvertAll(outputErrors, error => hasRest ? error : double.PositiveInfinity);
+        foreach (var block in (modes ??= Modes()).Blocks)
         {
-            Array.Fill(outputErrors, double.PositiveInfinity);
+            AddBlock(block, reach / (sampleTime ?? 1), errors);
         }
 
-        foreach (var block in Modes().Blocks)
-        {
-            AddBlock(block, reach / (sampleTime ?? 1));
-        }
-
-        return outputErrors;
+        return errors;
     }
 
     private static double Total(ReadOnlySpan<double> coefficients)
@@ -155,7 +153,7 @@ internal sealed class ResidualLog
     /// <summary>
     /// With α the block's decay rate and N its upper part, |exp(Tt)| ≤ (I - |N|/α)⁻¹ for all t, and its integral ≤ that over α.
     /// </summary>
-    private void AddBlock(ModalBlock block, double span)
+    private void AddBlock(ModalBlock block, double span, double[] errors)
     {
         var (k, decay) = (block.Size, block.Decay(stepper.System.IsDiscrete));
 
@@ -177,7 +175,7 @@ internal sealed class ResidualLog
 
             for (var output = 0; output < outputErrors.Length; output++)
             {
-                outputErrors[output] += Safety * growth * Complex.Abs(block.C[output * k + row]) * excited[row];
+                errors[output] += Safety * growth * Complex.Abs(block.C[output * k + row]) * excited[row];
             }
         }
     }
@@ -200,15 +198,6 @@ internal sealed class ResidualLog
         }
 
         return count * RealSchur.Epsilon * terms;
-    }
-
-    /// <summary>A signal's largest size and the integral of its size.</summary>
-    private record struct Extent(double Largest, double Area)
-    {
-        public void Add(double size, double length) => (Largest, Area) = (Math.Max(Largest, size), Area + size * length);
-
-        /// <summary>A bound on its convolution with exp(-αt).</summary>
-        public readonly double Through(double alpha) => Math.Min(Area, Largest / alpha);
     }
 
     /// <summary>What one state's pieces leave over in its equation.</summary>

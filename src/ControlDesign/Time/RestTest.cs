@@ -33,8 +33,12 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
     public bool HasSettled(Trace[] traces)
     {
         (var middle, start) = ((start + stepper.Time) / 2, stepper.Time);
-        return (hasSteadyState && IsAtSteadyState()) | (AreOutputsLevel(traces) & AreStatesStraight(middle));
+        return (hasSteadyState && IsAtSteadyState()) | (AreOutputsLevel(traces) & AreStatesStraight(middle) && !IsCreeping(traces));
     }
+
+    /// <summary>Whether an output that looks level is still short of where it must end, as behind a very slow mode.</summary>
+    private bool IsCreeping(Trace[] traces) => hasSteadyState && Enumerable.Range(0, traces.Length).Any(i =>
+        Math.Abs(levels[i] - steady.Output(i).Value) > Straight * traces[i].Peak + stepper.Noise(stepper.System.Inner + i));
 
     /// <summary>Whether every state and channel is at its steady value, and has been for as long as the delays remember.</summary>
     private bool IsAtSteadyState()

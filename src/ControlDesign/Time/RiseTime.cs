@@ -39,12 +39,16 @@ internal sealed class RiseTime(SimulatedResponse response, Setting limit) : Fini
     public override Verdict Verify(double tolerance, CancellationToken cancellation)
     {
         var holds = Evaluate()[0].Value <= tolerance;
-        var error = (holds ? 2 : -2) * response.ErrorBound / response.Trace.Final.Size;
+        if (!holds && response.Trace.IsCutOff && double.IsNaN(Marks.FirstReach(Landmarks.RiseEnd).Time))
+        {
+            return Verdict.Undecided("its step response ran out of steps before it had risen; sample more slowly");
+        }
+
+        var error = (holds ? 2 : -2) * response.ErrorBound.InPieces / response.Trace.Final.Size;
         var excess = Math.Abs(error) <= EnvelopeProof.MostError
             ? (Marks.FirstReach(Landmarks.RiseEnd + error).Time - Marks.FirstReach(Landmarks.RiseStart - error).Time) / limit.At() - 1
             : double.NaN;
-        return new(
-            holds, (holds ? excess <= tolerance + EnvelopeProof.MostError : excess > tolerance) ? Evidence.Proved : Evidence.Sampled, []);
+        return holds ? Verdict.Met(excess <= tolerance + EnvelopeProof.MostError) : Verdict.Broken(excess > tolerance);
     }
 
     public Reading Read(Piece piece)

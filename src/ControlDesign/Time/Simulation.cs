@@ -14,8 +14,10 @@ internal interface IResponseSource
 
     void Run(int pass, Trace[] traces);
 
-    /// <summary>A proved bound on each response's error up to the horizon; infinite where there is none.</summary>
-    double[] ErrorBounds();
+    /// <summary>
+    /// Proved bounds on each response's error, over its pieces and from their end to the horizon; infinite where there are none.
+    /// </summary>
+    (double[] InPieces, double[] InTail) ErrorBounds();
 }
 
 /// <summary>Step responses of one loop that are computed together, once per point, however many specs and objectives use them.</summary>
@@ -26,7 +28,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     private readonly bool isIrrational = TransformInversion.IsNeeded(loop);
     private LoopWiring? wiring;
     private IResponseSource? source;
-    private (double[] Bounds, int Version) errors = ([], 0);
+    private ((double[] InPieces, double[] InTail) Bounds, int Version) errors;
     private bool needsFinal;
 
     public LoopModel Loop { get; } = loop;
@@ -44,6 +46,10 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
 
     /// <summary>The simulation that a loop's specs and integrals share.</summary>
     public static Simulation Of(LoopModel loop) => loop.Shared(static loop => new Simulation(loop, loop.Horizon));
+
+    /// <summary>The same over all time, whatever the loop's horizon.</summary>
+    public static Simulation OverAllTime(LoopModel loop) =>
+        loop.Horizon is null ? Of(loop) : loop.Shared(static loop => new Tuple<Simulation>(new(loop, null))).Item1;
 
     /// <summary>Adds the step response of one entry of a formula.</summary>
     /// <exception cref="InputException">There is none.</exception>
@@ -95,15 +101,15 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
         return passes[pass].Traces[response];
     }
 
-    public double ErrorBoundOf(int response)
+    public (double InPieces, double InTail) ErrorBoundOf(int response)
     {
         errors = errors.Version == Loop.Point.Version ? errors : (Source.ErrorBounds(), Loop.Point.Version);
-        return errors.Bounds[response];
+        return (errors.Bounds.InPieces[response], errors.Bounds.InTail[response]);
     }
 
     private void Invalidate()
     {
         passes.Clear();
-        (source, errors) = (null, ([], 0));
+        (source, errors) = (null, default);
     }
 }

@@ -29,20 +29,48 @@ internal sealed class StepRun : IResponseSource
 
     public void Run(int pass, Trace[] traces) => Run(pass, traces, null);
 
-    public double[] ErrorBounds()
+    public (double[] InPieces, double[] InTail) ErrorBounds()
     {
-        if (system.HasDelays || system.States > ResidualLog.MostStates || !system.Load(0))
+        var traces = new Trace[system.Outputs];
+        for (var i = 0; i < traces.Length; i++)
         {
-            return [.. Enumerable.Repeat(double.PositiveInfinity, system.Outputs)];
+            traces[i] = new(sampleTime);
         }
 
-        Trace[] traces = [.. Enumerable.Range(0, system.Outputs).Select(_ => new Trace(sampleTime))];
-        var log = new ResidualLog(stepper);
-        Run(0, traces, log);
-        return log.ErrorBounds(traces, traces[0].EndOf(horizon), sampleTime);
+        var none = Array.ConvertAll(traces, static _ => double.PositiveInfinity);
+        return (system.States > ResidualLog.MostStates || !system.Load(0) ? null : system.HasDelays ? BehindDelays(traces) : ByModes(traces))
+            is var (inPieces, inTail) ? (inPieces, inTail ?? none) : (none, none);
     }
 
-    private void Run(int pass, Trace[] traces, ResidualLog? log)
+    private (double[], double[]?)? ByModes(Trace[] traces)
+    {
+        var log = new ResidualLog(stepper);
+        Run(0, traces, log.Record);
+        var inPieces = traces[0].IsCutOff ? log.ErrorBounds(traces, traces[0].End, sampleTime) : null;
+        var whole = log.ErrorBounds(traces, traces[0].EndOf(horizon), sampleTime);
+        return (inPieces ?? whole, whole);
+    }
+
+    private (double[], double[]?)? BehindDelays(Trace[] traces)
+    {
+        var residuals = new DelayResiduals(system);
+        Run(0, traces, () => residuals.Record(stepper.Signals, stepper.Outputs, stepper.Time));
+        if (DelayGains.Of((ContinuousStepper)stepper, horizon) is not { } gains)
+        {
+            return null;
+        }
+
+        var inPieces = gains.OutputErrors(residuals, lasts: false);
+        if (traces[0].End >= horizon || !steady.Solve())
+        {
+            return (inPieces, traces[0].End >= horizon ? inPieces : null);
+        }
+
+        residuals.RecordRest(steady.Signals, Array.ConvertAll(traces, static trace => trace.Rest));
+        return (inPieces, gains.OutputErrors(residuals, lasts: true));
+    }
+
+    private void Run(int pass, Trace[] traces, Action? record)
     {
         Array.ForEach(traces, static trace => trace.Clear());
         if (!system.Load(pass))
@@ -58,7 +86,7 @@ internal sealed class StepRun : IResponseSource
         {
             isBounded = stepper.Advance() && Append(traces);
             isSettled = isBounded && rest.HasSettled(traces);
-            log?.Record();
+            record?.Invoke();
         }
 
         for (var i = 0; i < traces.Length && traces[i].Count > 0; i++)
@@ -67,7 +95,8 @@ internal sealed class StepRun : IResponseSource
             var last = Legendre.At(trace[trace.Count - 1], 1);
             trace.Final = hasSteadyState ? steady.Output(i) : isSettled ? last : double.NaN;
             trace.Rest = trace.End >= reach ? last : isBounded ? trace.Final : double.NaN;
-            trace.Doubt = isSettled || trace.End >= reach ? 0 : trace.Swing(0.75 * trace.End);
+            trace.IsCutOff = !isSettled && trace.End < reach;
+            trace.Doubt = trace.IsCutOff ? trace.Swing(0.75 * trace.End) : 0;
         }
     }
 

@@ -25,9 +25,7 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
     public static FiniteConstraint LogOf(LoopModel loop, MetricKind kind, Tf of)
     {
         // The H2 norm is that of the impulse response, over all time.
-        var simulation = kind == MetricKind.H2 && loop.Horizon is not null
-            ? loop.Shared(static loop => new AllTime(loop)).Simulation
-            : Simulation.Of(loop);
+        var simulation = kind == MetricKind.H2 ? Simulation.OverAllTime(loop) : Simulation.Of(loop);
         var stepped = kind != MetricKind.H2 ? of : loop.Loop.SampleTime is null ? Tf.S * of : (Tf.Z - 1) / Tf.Z * of;
         var (name, entries) = ($"{kind.ToString().ToLowerInvariant()}({of})", new SimulatedResponse[of.Rows * of.Columns]);
         try
@@ -146,11 +144,5 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
         }
 
         return sum;
-    }
-
-    /// <summary>A second simulation of a loop whose own ends at a horizon.</summary>
-    private sealed class AllTime(LoopModel loop)
-    {
-        public Simulation Simulation { get; } = new(loop, null);
     }
 }

@@ -39,6 +39,9 @@ internal sealed class Trace(double? sampleTime)
     /// <summary>How far the signal may be from <see cref="Rest"/> after the end: 0 if it has settled, else an estimate.</summary>
     public double Doubt { get; set; }
 
+    /// <summary>Whether the pieces ran out before the horizon, and before the signal had come to rest.</summary>
+    public bool IsCutOff { get; set; }
+
     /// <summary>A bound on the size of the pieces.</summary>
     public double Peak { get; private set; }
 
@@ -49,7 +52,7 @@ internal sealed class Trace(double? sampleTime)
     /// <summary>The end of the last piece that a horizon covers; in a discrete loop, the sample at the horizon counts.</summary>
     public double EndOf(double horizon) => SampleTime is { } step ? (Math.Floor(horizon / step + OnSample) + 1) * step : horizon;
 
-    public void Clear() => (Count, Peak, Doubt, Final, Rest) = (0, 0, 0, double.NaN, double.NaN);
+    public void Clear() => (Count, Peak, Doubt, Final, Rest, IsCutOff) = (0, 0, 0, double.NaN, double.NaN, true);
 
     public void Append(ReadOnlySpan<Dual> piece, double end)
     {

@@ -70,7 +70,11 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
     }
 
-    public double[] ErrorBounds() => Array.ConvertAll(formulas, static _ => double.PositiveInfinity);
+    public (double[] InPieces, double[] InTail) ErrorBounds()
+    {
+        var none = Array.ConvertAll(formulas, static _ => double.PositiveInfinity);
+        return (none, none);
+    }
 
     public void Run(int pass, Trace[] traces)
     {
@@ -98,6 +102,7 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         foreach (var trace in traces)
         {
             trace.Rest = trace.End >= horizon ? At(trace[trace.Count - 1], 1) : trace.Final;
+            trace.IsCutOff = !isLevel && trace.End < horizon;
             trace.Doubt = trace.End >= horizon || trace.Swing(trace.End / 2) <= Level * trace.Peak ? 0 : trace.Swing(trace.End / 2);
         }
     }

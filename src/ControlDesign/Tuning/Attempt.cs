@@ -1,12 +1,18 @@
-using SemiInfinite;
+using SemiInfinite.Model;
 using Sqp;
 
 namespace ControlDesign.Tuning;
 
 /// <summary>Where one solve or check ended, as plain data.</summary>
-internal sealed record Attempt(double[] Values, Status Status, StopReason StopReason, bool IsStable, IReadOnlyList<SpecResult> Specs)
+/// <param name="Values">The parameters.</param>
+/// <param name="Status">What the point is.</param>
+/// <param name="StopReason">Why the run ended.</param>
+/// <param name="Stability">The worst verdict on stability, and its plant.</param>
+/// <param name="Specs">How each spec fares.</param>
+internal sealed record Attempt(
+    double[] Values, Status Status, StopReason StopReason, (Verdict Verdict, string Plant) Stability, IReadOnlyList<SpecResult> Specs)
 {
-    public Evidence StabilityEvidence { get; init; }
+    public bool IsStable => Stability.Verdict.Holds;
 
     /// <summary>The design's objective, in its own sign; NaN where it has none.</summary>
     public double Objective { get; init; } = double.NaN;

@@ -30,14 +30,14 @@ internal static class Checker
     public static Attempt Judge(CompiledDesign compiled, double[] values)
     {
         compiled.IsStableAt(values);
-        var (isStable, evidence) = compiled.ConfirmStability();
+        var stability = compiled.ConfirmStability();
+        var isStable = stability.Verdict.Holds;
         var findings = compiled.Limits.ConvertAll(limit => isStable ? Inspection.Of(limit.Limit.Constraint) : null);
-        var specs = SpecResults.Of(compiled, findings, double.NaN);
-        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Of(metric.Log).Worst.Value : double.NaN).ToArray();
+        var specs = SpecResults.Of(compiled, stability.Verdict, findings, double.NaN);
+        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Highest(metric.Log, CompiledDesign.Tolerance) : double.NaN).ToArray();
         var isMet = isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft);
-        return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, isStable, specs)
+        return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, stability, specs)
         {
-            StabilityEvidence = evidence,
             Objective = compiled.ObjectiveFrom(logMetrics),
             Warnings = [.. compiled.Warnings(specs)],
         };

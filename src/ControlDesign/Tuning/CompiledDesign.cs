@@ -78,16 +78,16 @@ internal sealed class CompiledDesign
     }
 
     /// <summary>The final verdict on stability at the current point, for every plant.</summary>
-    public (bool IsStable, Evidence Evidence) ConfirmStability()
+    public (Verdict Verdict, string Plant) ConfirmStability()
     {
-        var (isStable, evidence) = (true, Evidence.Proved);
-        foreach (var model in frequencyModels)
+        var worst = (Verdict: Verdict.Proved, Plant: Loops[0].Plant.Name!);
+        foreach (var loop in Loops)
         {
-            var verdict = model.Stability.Confirm();
-            (isStable, evidence) = (isStable && verdict.IsStable, verdict.Evidence == Evidence.Proved ? evidence : Evidence.Sampled);
+            var verdict = worst.Verdict.And(FrequencyModel.Of(loop).Stability.Confirm());
+            worst = verdict == worst.Verdict ? worst : (verdict, loop.Plant.Name!);
         }
 
-        return (isStable, evidence);
+        return worst;
     }
 
     /// <summary>The objective for the worst plant, given the log of each of <see cref="Metrics"/>; NaN where there is none.</summary>

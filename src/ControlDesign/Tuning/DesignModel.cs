@@ -102,7 +102,7 @@ internal sealed class DesignModel : SemiInfiniteModel
 
     public override bool IsLevel(int variable) => variable >= isInLoop.Length || !isInLoop[variable];
 
-    public override bool ConfirmDomain() => design.ConfirmStability().IsStable;
+    public override bool ConfirmDomain() => design.ConfirmStability().Verdict.Holds;
 
     private static Variable Restarted(Variable parameter, double start, double? leash)
     {

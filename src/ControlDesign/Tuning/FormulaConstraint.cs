@@ -13,6 +13,12 @@ internal sealed class FormulaConstraint(Expression excess, bool isEquality, Oper
 
     public override bool IsEquality => isEquality;
 
+    /// <summary>The share of a tolerance that applies at the current point, if not all of it.</summary>
+    public Func<double>? Strictness { get; init; }
+
+    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+        base.Verify(tolerance is > 0 and <= CompiledDesign.Tolerance ? tolerance * (Strictness?.Invoke() ?? 1) : tolerance, cancellation);
+
     public override ReadOnlySpan<Piece> Evaluate()
     {
         if (version != point.Version)

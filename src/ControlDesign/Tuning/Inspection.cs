@@ -7,28 +7,31 @@ namespace ControlDesign.Tuning;
 /// <summary>Measures constraints at the current point, with no solving.</summary>
 internal static class Inspection
 {
-    private const int MostRounds = 6;
+    private const int MostRounds = 16;
 
     /// <summary>The verdict, and a worst peak that the verifier has confirmed to be the highest, even where there is slack.</summary>
     public static ConstraintSolution Of(Constraint constraint)
     {
         var found = ModelSolver.Inspect(constraint, CompiledDesign.Tolerance, default);
-        var worst = constraint is FunctionalConstraint functional ? Confirm(functional, found.Worst, CompiledDesign.Tolerance) : found.Worst;
-        return new(found.Verdict with { Holds = found.Verdict.Holds && !(worst.Value > CompiledDesign.Tolerance) }, worst, []);
+        var worst = constraint is FunctionalConstraint functional ? Confirm(functional, found.Worst, CompiledDesign.Tolerance).Worst : found.Worst;
+        var isBelied = found.Verdict.Outcome != Outcome.Broken && worst.Value > CompiledDesign.Tolerance;
+        return new(isBelied ? Verdict.Broken(isProved: false) : found.Verdict, worst, []);
     }
 
-    /// <summary>A peak that nothing else passes by more than <paramref name="tolerance"/>.</summary>
-    public static Piece Highest(FunctionalConstraint constraint, double tolerance) =>
-        Confirm(constraint, Surveyor.Highest(constraint, tolerance), tolerance);
+    /// <summary>A value that nothing passes by more than <paramref name="tolerance"/>; NaN where that cannot be shown.</summary>
+    public static double Highest(Constraint constraint, double tolerance) =>
+        constraint is not FunctionalConstraint functional ? Surveyor.Highest(constraint, tolerance).Value
+        : Confirm(functional, Surveyor.Highest(constraint, tolerance), tolerance) is (var worst, true) ? worst.Value
+        : double.NaN;
 
-    private static Piece Confirm(FunctionalConstraint constraint, Piece worst, double tolerance)
+    private static (Piece Worst, bool IsHighest) Confirm(FunctionalConstraint constraint, Piece worst, double tolerance)
     {
         for (var round = 0; round < MostRounds && double.IsFinite(worst.Value); round++)
         {
             var verdict = constraint.Verify(worst.Value + tolerance, default);
-            if (verdict.Holds)
+            if (verdict.Violations.Count == 0)
             {
-                break;
+                return (worst, verdict.Holds);
             }
 
             foreach (var place in verdict.Violations)
@@ -39,6 +42,6 @@ internal static class Inspection
             worst = Surveyor.Highest(constraint, tolerance);
         }
 
-        return worst;
+        return (worst, double.IsInfinity(worst.Value));
     }
 }

@@ -46,16 +46,17 @@ internal static class LocalSolve
         }
 
         var values = compiled.Point.Values.ToArray();
-        var (isStable, evidence) = compiled.ConfirmStability();
+        var stability = compiled.ConfirmStability();
+        var isStable = stability.Verdict.Holds;
         var findings = compiled.Limits.Select((limit, i) => isStable ? FindingOf(model, limit, solution.Constraints[i]) : null).ToArray();
         var objective = compiled.ObjectiveFrom(
             goal.Aim == Aim.Objective
                 ? model.LogMetrics(solution)
-                : [.. compiled.Metrics.Select(metric => Inspection.Of(metric.Log).Worst.Value)]);
+                : [.. compiled.Metrics.Select(metric => Inspection.Highest(metric.Log, CompiledDesign.Tolerance))]);
         var signed = compiled.Design.IsMaximizing ? -objective : objective;
         var isTrueOptimum = goal.Aim != Aim.Objective || Math.Abs(signed - solution.Objective) <= SameObjective * Math.Abs(signed) + 1e-300;
         var isPriced = goal.Aim == Aim.Objective && solution.Status == Status.Optimal && isTrueOptimum;
-        var specs = SpecResults.Of(compiled, findings, isPriced ? objective : double.NaN);
+        var specs = SpecResults.Of(compiled, stability.Verdict, findings, isPriced ? objective : double.NaN);
 
         // The status rests on the specs' own verdicts, whatever the solver made of its auxiliary variables.
         var status = (isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft), solution.Status) switch
@@ -66,9 +67,8 @@ internal static class LocalSolve
             (false, Status.Infeasible) => Status.Infeasible,
             _ => Status.Stopped,
         };
-        return new(values, status, solution.StopReason, isStable, specs)
+        return new(values, status, solution.StopReason, stability, specs)
         {
-            StabilityEvidence = evidence,
             Objective = objective,
             Merit = goal.Aim == Aim.Objective ? signed : solution.Objective,
             Evaluations = solution.Evaluations,

@@ -48,7 +48,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     private bool IsStable(double[] values)
     {
         compiled = Evaluations++ % TestsPerModel == 0 ? new(bare, origin) : compiled!;
-        return compiled.IsStableAt(values) && compiled.ConfirmStability().IsStable;
+        return compiled.IsStableAt(values) && compiled.ConfirmStability().Verdict.Holds;
     }
 
     // All the parameters together and then each alone, by ever larger factors down and up.

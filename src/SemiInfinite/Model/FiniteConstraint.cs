@@ -24,7 +24,7 @@ internal abstract class FiniteConstraint : Constraint
             holds &= (IsEquality ? Math.Abs(piece.Value) : piece.Value) <= tolerance;
         }
 
-        return new(holds, Evidence.Proved, []);
+        return Verdict.Exactly(holds);
     }
 }
 

@@ -56,7 +56,7 @@ internal static class BranchAndBound
         }
 
         return violations.Count > 0 || (isCovered && pending.Count == 0)
-            ? SampledSearch.Conclude(violations, Evidence.Proved)
+            ? SampledSearch.Conclude(violations, isProved: true)
             : SampledSearch.Verify(constraint, tolerance, cancellation, FallbackDensity);
     }
 

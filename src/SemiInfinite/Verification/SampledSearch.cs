@@ -20,7 +20,7 @@ internal static class SampledSearch
         var (peaks, noise) = (new List<Peak>(), Surveyor.NoiseOf(Math.Abs(tolerance)));
         if (!PeakScan.Collect(places, values, noise, 0, peaks))
         {
-            return new(false, Evidence.Sampled, [places[Array.FindIndex(values, value => !(value < double.PositiveInfinity))]]);
+            return Verdict.Broken(isProved: false, [places[Array.FindIndex(values, value => !(value < double.PositiveInfinity))]]);
         }
 
         foreach (ref var peak in constraint.IsDiscrete ? [] : CollectionsMarshal.AsSpan(peaks))
@@ -30,15 +30,16 @@ internal static class SampledSearch
             peak = PeakRefiner.FindTwin(constraint, unrefined, peak, noise) is { } twin && twin.Value > peak.Value ? twin : peak;
         }
 
-        return Conclude(peaks.Where(peak => !(peak.Value <= tolerance)).Select(peak => new Piece(peak.Place, peak.Value)),
-            constraint.IsDiscrete ? Evidence.Proved : Evidence.Sampled);
+        var verdict = Conclude(
+            peaks.Where(peak => !(peak.Value <= tolerance)).Select(peak => new Piece(peak.Place, peak.Value)), isProved: constraint.IsDiscrete);
+        return cancellation.IsCancellationRequested ? verdict.And(Verdict.Undecided("its search was cancelled")) : verdict;
     }
 
-    /// <summary>The verdict that these violations, if any, amount to.</summary>
-    public static Verdict Conclude(IEnumerable<Piece> violations, Evidence evidence)
+    /// <summary>The verdict that these violations, if any, amount to, from a search that covered everything.</summary>
+    public static Verdict Conclude(IEnumerable<Piece> violations, bool isProved)
     {
         double[] places = [.. violations.OrderByDescending(piece => piece.Value).Take(MaxViolations).Select(piece => piece.Place)];
-        return new(places.Length == 0, evidence, places);
+        return places.Length == 0 ? Verdict.Met(isProved) : Verdict.Broken(isProved, places);
     }
 
     private static (double[] Places, double[] Values) SampleDensely(

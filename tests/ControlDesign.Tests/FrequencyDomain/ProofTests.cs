@@ -181,11 +181,12 @@ public class ProofTests
     [Fact]
     public void AProofThatRunsOutOfBudgetIsNotProved()
     {
-        var loop = new FeedbackLoop(1 / (S + 1).Pow(3), 1 + 0.3 / S);
+        // An all-pass touches its bound everywhere, which takes thousands of pieces to prove.
+        var loop = new FeedbackLoop(((S * S - 0.1 * S + 1) / (S * S + 0.1 * S + 1)).Pow(3), 0);
         var model = FrequencyModelOf(loop);
-        var claim = new EigenvalueClaim(model.Circuit.ProbeOf(model.Lower(loop.S).Gram().UpperTriangle()), new(1), 9);
+        var claim = new EigenvalueClaim(model.Circuit.ProbeOf(model.Lower(loop.P).Gram().UpperTriangle()), new(1), 1 + 1e-7);
 
-        Assert.True(model.Cover(claim, model.Clip(Band.Everything), 1000, default).IsProved);
+        Assert.True(model.Cover(claim, model.Clip(Band.Everything), 100_000, default).IsProved);
         Assert.False(model.Cover(claim, model.Clip(Band.Everything), 2, default).IsProved);
     }
 }

@@ -42,7 +42,7 @@ public class StabilityTests
         foreach (var (factor, expected) in new[] { (0.8, true), (0.999, true), (1.001, false), (3, false) })
         {
             var stability = FrequencyModelOf(new(plant, controller(factor * limit), null, sampleTime)).Stability;
-            Assert.Equal((factor, expected, expected), (factor, stability.IsStable, stability.Confirm().IsStable));
+            Assert.Equal((factor, expected, expected), (factor, stability.IsStable, stability.Confirm().Holds));
         }
     }
 
@@ -101,7 +101,7 @@ public class StabilityTests
             var stability = FrequencyModelOf(new(plant.Formula, kp + ki / S)).Stability;
 
             Assert.Equal((trial, roots == 0), (trial, stability.IsStable));
-            Assert.Equal((trial, roots == 0), (trial, stability.Confirm().IsStable));
+            Assert.Equal((trial, roots == 0), (trial, stability.Confirm().Holds));
             Assert.True(roots > 0 || stability.Confirm().Evidence == Evidence.Proved);
             stable += roots == 0 ? 1 : 0;
         }
@@ -126,7 +126,7 @@ public class StabilityTests
             var stability = FrequencyModelOf(
                 new(Plant.FromStateSpace(a, b, c, discrete: discrete), controller, null, discrete ? 0.5 : null)).Stability;
 
-            Assert.Equal((trial, expected, (expected, Evidence.Proved)), (trial, stability.IsStable, stability.Confirm()));
+            Assert.Equal((trial, expected, expected, Evidence.Proved), (trial, stability.IsStable, stability.Confirm().Holds, stability.Confirm().Evidence));
             stable += expected ? 1 : 0;
         }
 

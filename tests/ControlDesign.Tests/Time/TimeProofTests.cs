@@ -24,7 +24,7 @@ public class TimeProofTests
             var times = response.Times.ToArray().SelectMany(time => new[] { time, time * (1 + 1e-3 * random.NextDouble()) })
                 .Append(9 * response.Trace.End);
             var error = times.Max(time => Math.Abs(response.Trace.At(time).Value - exact(time)));
-            Assert.InRange(error, 0, Math.Min(response.ErrorBound, 1e-9 * response.Trace.Peak));
+            Assert.InRange(error, 0, Math.Min(response.ErrorBound.InTail, 1e-9 * response.Trace.Peak));
 
             var (level, at) = new Landmarks(response.Trace, double.PositiveInfinity).Extreme(Math.Sign(response.Trace.Final.Value));
             var top = level * response.Trace.Final.Size;
@@ -75,10 +75,10 @@ public class TimeProofTests
     }
 
     [Fact]
-    public void ADelayIsSampledAndADiscreteLoopIsProved()
+    public void ADelayedAndADiscreteLoopAreProved()
     {
         var (delayed, held) = (new FeedbackLoop(Tf.Delay(0.2) / S, 1), new FeedbackLoop(Tf.Delay(0.2) / S, 1, sampleTime: 0.03));
-        Assert.Equal((true, Evidence.Sampled), Summary(Verify(delayed, Spec.Step(delayed.T, overshootPercent: 0))));
+        Assert.Equal((true, Evidence.Proved), Summary(Verify(delayed, Spec.Step(delayed.T, overshootPercent: 0))));
         Assert.Equal((true, Evidence.Proved), Summary(Verify(held, Spec.Step(held.T, overshootPercent: 0))));
         Assert.Equal((true, Evidence.Proved), Summary(Verify(held, Spec.Step(held.T, riseTime: 2))));
     }

@@ -1,0 +1,22 @@
+namespace ControlDesign.Stability;
+
+/// <summary>The determinant of a matrix that is real on the real axis and has only poles in the right half-plane.</summary>
+/// <param name="traits">What its formulas hold.</param>
+/// <param name="sampleTime">Makes it a function of z = exp(sT), whose frequencies end at Nyquist.</param>
+internal abstract class ContourFunction(Traits traits, double? sampleTime)
+{
+    public Traits Traits { get; } = traits;
+
+    public double? SampleTime { get; } = sampleTime;
+
+    public virtual int Size => 1;
+
+    /// <summary>The matrix, row by row.</summary>
+    public abstract T[] Over<T>(Region<T> region);
+}
+
+/// <summary>One formula as a <see cref="ContourFunction"/>.</summary>
+internal sealed class ScalarFunction(BallFormula formula, double? sampleTime) : ContourFunction(Traits.Of(formula), sampleTime)
+{
+    public override T[] Over<T>(Region<T> region) => [formula.Over(region)];
+}

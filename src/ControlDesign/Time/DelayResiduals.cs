@@ -1,0 +1,199 @@
+using ControlDesign.Numerics;
+using ControlDesign.StateSpace;
+using Sqp;
+using static ControlDesign.Time.Legendre;
+
+namespace ControlDesign.Time;
+
+/// <summary>
+/// Puts the pieces of a computed response back into the equations of a system with delays, and measures what each leaves over. Times that
+/// differ by 1e-13 of their size count as one.
+/// </summary>
+internal sealed class DelayResiduals
+{
+    private const double SameTime = 1e-13;
+
+    private static readonly double[] BasisAtNodes = Tabulate();
+
+    private readonly SparseSystem system;
+    private readonly double[] pieces, sizes, row = new double[Count], slope = new double[Count], ends;
+    private readonly List<double> starts = [0];
+    private readonly List<double>[] sources;
+    private readonly int[] cursors;
+
+    /// <param name="system">A loaded system.</param>
+    /// <param name="kicked">The state that starts at 1, or -1 for none.</param>
+    public DelayResiduals(SparseSystem system, int kicked = -1)
+    {
+        (this.system, pieces, sizes, ends) = (system, new double[(system.Inner + 1) * Count], new double[system.Inner + 1], new double[system.States]);
+        (sources, cursors) = ([.. system.Delays.Select(_ => new List<double>())], new int[system.Channels]);
+        (Leftovers, Signals) = (new Extent[system.Inner + system.Outputs], new Extent[system.Inner]);
+        (Jumps, Latest) = (new double[system.States], new double[system.Inner + system.Outputs]);
+        if (kicked >= 0)
+        {
+            ends[kicked] = 1;
+        }
+    }
+
+    /// <summary>What is left in each row: a state's derivative, a channel against its delayed source, and an output.</summary>
+    public Extent[] Leftovers { get; }
+
+    /// <summary>The same for the latest piece alone.</summary>
+    public double[] Latest { get; }
+
+    /// <summary>The sum of each state's jumps between pieces.</summary>
+    public double[] Jumps { get; }
+
+    /// <summary>The size of each state and channel.</summary>
+    public Extent[] Signals { get; }
+
+    public double Time => starts[^1];
+
+    /// <summary>Takes in a piece of every state, channel and the input, and of the outputs if there are any to check.</summary>
+    public void Record(ReadOnlySpan<Dual> signals, ReadOnlySpan<Dual> outputs, double end)
+    {
+        var length = end - Time;
+        for (var k = 0; k < pieces.Length; k++)
+        {
+            pieces[k] = signals[k].Value;
+        }
+
+        for (var i = 0; i < sizes.Length; i++)
+        {
+            sizes[i] = Total(Piece(i));
+        }
+
+        starts.Add(end);
+        for (var i = 0; i < system.Inner + outputs.Length / Count; i++)
+        {
+            var rounding = ApplyRow(i);
+            for (var k = 0; i >= system.Inner && k < Count; k++)
+            {
+                row[k] -= outputs[(i - system.Inner) * Count + k].Value;
+            }
+
+            Latest[i] = rounding + (i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States) : Total(row));
+            Leftovers[i].Add(Latest[i], length);
+            if (i < system.Inner)
+            {
+                Signals[i].Add(sizes[i], length);
+            }
+        }
+    }
+
+    /// <summary>Takes in a constant, for as long as the delays remember anything else, and then once more, which stands for ever.</summary>
+    public void RecordRest(ReadOnlySpan<Dual> signals, ReadOnlySpan<Dual> outputs)
+    {
+        var (inner, outer) = (new Dual[pieces.Length], new Dual[outputs.Length * Count]);
+        for (var i = 0; i < signals.Length + outputs.Length; i++)
+        {
+            (i < signals.Length ? ref inner[i * Count] : ref outer[(i - signals.Length) * Count]) = i < signals.Length ? signals[i] : outputs[i - signals.Length];
+        }
+
+        var memory = Math.Max(system.Delays.Max(), 1e3 * SameTime * Time);
+        Record(inner, outer, Time + memory);
+        Record(inner, outer, Time + memory);
+    }
+
+    private static double Total(ReadOnlySpan<double> coefficients)
+    {
+        var sum = 0.0;
+        foreach (var coefficient in coefficients)
+        {
+            sum += Math.Abs(coefficient);
+        }
+
+        return sum;
+    }
+
+    private static double[] Tabulate()
+    {
+        var table = new double[Count * Count];
+        for (var node = 0; node < Count; node++)
+        {
+            Basis(Nodes[node], table.AsSpan(node * Count, Count));
+        }
+
+        return table;
+    }
+
+    private Span<double> Piece(int signal) => pieces.AsSpan(signal * Count, Count);
+
+    // Puts a row times the pieces into `row`, and returns the rounding errors of its entries and its sum.
+    private double ApplyRow(int i)
+    {
+        Array.Clear(row);
+        var terms = 0.0;
+        for (var entry = system.RowStart[i]; entry < system.RowStart[i + 1]; entry++)
+        {
+            Dense.AddScaled(row, system.Gains[entry].Value, Piece(system.Columns[entry]));
+            terms += system.Gains[entry].Size * sizes[system.Columns[entry]];
+        }
+
+        return (4 + system.RowStart[i + 1] - system.RowStart[i]) * RealSchur.Epsilon * terms;
+    }
+
+    private double StateResidual(int i, double length)
+    {
+        var piece = Piece(i);
+        var (first, last) = (0.0, 0.0);
+        for (var k = 0; k < Count; k++)
+        {
+            (first, last) = (first + (k % 2 == 0 ? piece[k] : -piece[k]), last + piece[k]);
+        }
+
+        (Jumps[i], ends[i]) = (Jumps[i] + Math.Abs(first - ends[i]) + Count * RealSchur.Epsilon * sizes[i], last);
+        Differentiate(piece, slope);
+        Dense.AddScaled(row, -2 / length, slope);
+        return Total(row) + Count * RealSchur.Epsilon * Total(slope) * 2 / length;
+    }
+
+    // The largest distance between a channel and its source one delay ago, which is 0 before the start.
+    private double Misfit(int channel)
+    {
+        sources[channel].AddRange(row);
+        var piece = Piece(system.States + channel);
+        var (from, to, slack) = (starts[^2] - system.Delays[channel], Time - system.Delays[channel], SameTime * Time);
+        var worst = from < -slack ? Distance(piece, (from, to), new double[Count], (from, 0), slack) : 0;
+        while (cursors[channel] + 2 < starts.Count && starts[cursors[channel] + 1] <= from + slack)
+        {
+            cursors[channel]++;
+        }
+
+        for (var old = cursors[channel]; old + 1 < starts.Count && starts[old] < to - slack; old++)
+        {
+            var source = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(sources[channel]).Slice(old * Count, Count);
+            worst = Math.Max(worst, Distance(piece, (from, to), source, (starts[old], starts[old + 1]), slack));
+        }
+
+        return worst;
+    }
+
+    // Where two pieces overlap their difference is a polynomial, whose coefficients there bound it.
+    private double Distance(ReadOnlySpan<double> a, (double From, double To) ofA, ReadOnlySpan<double> b, (double From, double To) ofB, double slack)
+    {
+        if (Math.Abs(ofA.From - ofB.From) <= slack && Math.Abs(ofA.To - ofB.To) <= slack)
+        {
+            a.CopyTo(slope);
+            Dense.AddScaled(slope, -1, b);
+            return Total(slope);
+        }
+
+        Array.Clear(slope);
+        var (low, high) = (Math.Max(ofA.From, ofB.From), Math.Min(ofA.To, ofB.To));
+        for (var node = 0; node < Count; node++)
+        {
+            var time = low + (1 + Nodes[node]) / 2 * (high - low);
+            var difference = Jet(a, 2 * (time - ofA.From) / (ofA.To - ofA.From) - 1).Value - Jet(b, 2 * (time - ofB.From) / (ofB.To - ofB.From) - 1).Value;
+            Dense.AddScaled(slope, Weights[node] * difference, BasisAtNodes.AsSpan(node * Count, Count));
+        }
+
+        var bound = 0.0;
+        for (var k = 0; k < Count; k++)
+        {
+            bound += (k + 0.5) * Math.Abs(slope[k]);
+        }
+
+        return bound;
+    }
+}
