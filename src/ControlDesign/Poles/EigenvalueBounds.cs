@@ -19,10 +19,13 @@ internal sealed class EigenvalueBounds
     private readonly Complex[] t;
     private readonly double[] coupling, radii;
     private readonly int[] blockEnd;
+    private readonly double[,] a;
 
-    public EigenvalueBounds(double[,] a)
+    /// <param name="a">The matrix.</param>
+    /// <param name="doubts">Bounds on the errors of its entries, row by row, if they are more than rounding.</param>
+    public EigenvalueBounds(double[,] a, double[]? doubts = null)
     {
-        n = a.GetLength(0);
+        (this.a, n) = (a, a.GetLength(0));
         var identity = new double[n, n];
         for (var i = 0; i < n; i++)
         {
@@ -49,7 +52,7 @@ internal sealed class EigenvalueBounds
             first += size;
         }
 
-        (Eigenvalues, coupling) = (form.Poles, Coupling(a, x, inverse));
+        (Eigenvalues, coupling) = (form.Poles, Coupling(doubts, x, inverse));
         for (var at = 0; at < coupling.Length; at++)
         {
             radii[at / n] += coupling[at];
@@ -57,6 +60,38 @@ internal sealed class EigenvalueBounds
     }
 
     public Complex[] Eigenvalues { get; }
+
+    /// <summary>The same for A⁻¹, which resolves the eigenvalues that are lost beside A's largest; null where A may be singular.</summary>
+    public EigenvalueBounds? OfInverse()
+    {
+        var (factors, pivots, inverse, column) = (a.Cast<double>().ToArray(), new int[n], new double[n, n], new double[n]);
+        if (!Lu.Factor(factors, pivots))
+        {
+            return null;
+        }
+
+        for (var j = 0; j < n; j++)
+        {
+            Array.Clear(column);
+            column[j] = 1;
+            Lu.Solve(factors, pivots, column);
+            for (var i = 0; i < n; i++)
+            {
+                inverse[i, j] = column[i];
+            }
+        }
+
+        // With R = I - A·B, the true inverse is B·(I + R + R² + …).
+        var residual = Product((i, k, j) => a[i, k] * inverse[k, j]).Select((entry, at) => Math.Abs(entry - (at / n == at % n ? 1 : 0)))
+            .Zip(Product((i, k, j) => Math.Abs(a[i, k] * inverse[k, j])), (miss, terms) => miss + (EntryRounding + n * RealSchur.Epsilon) * terms).ToArray();
+        var powers = new double[n, n];
+        Buffer.BlockCopy(residual, 0, powers, 0, residual.Length * sizeof(double));
+        return Neumann.TrySum(powers) && Product((i, k, j) => Math.Abs(inverse[i, k]) * (k == j ? powers[k, j] - 1 : powers[k, j])) is var doubts
+            && Array.TrueForAll(doubts, double.IsFinite) ? new(inverse, doubts) : null;
+
+        double[] Product(Func<int, int, int, double> term) =>
+            [.. Enumerable.Range(0, n * n).Select(at => Enumerable.Range(0, n).Sum(k => term(at / n, k, at % n)))];
+    }
 
     /// <summary>Whether the true eigenvalue behind a computed one is surely nearer to it than a margin.</summary>
     /// <param name="index">The eigenvalue.</param>
@@ -102,7 +137,7 @@ internal sealed class EigenvalueBounds
     }
 
     // A bound on each entry of X⁻¹R; infinite where X has no trustworthy inverse.
-    private double[] Coupling(double[,] a, Complex[] x, Complex[] inverse)
+    private double[] Coupling(double[]? doubts, Complex[] x, Complex[] inverse)
     {
         var (moved, turned, unit) = (new Complex[n * n], ComplexDense.Multiply(x, t, n), ComplexDense.Multiply(inverse, x, n));
         var (residual, bound, sizes) = (new double[n * n], new double[n * n], Array.ConvertAll(x, ComplexDense.Size));
@@ -113,10 +148,10 @@ internal sealed class EigenvalueBounds
             for (var k = 0; k < n; k++)
             {
                 missed += ComplexDense.Size(unit[i * n + k] - (i == k ? 1 : 0));
-                if (a[i, k] != 0)
+                if (a[i, k] != 0 || doubts is not null)
                 {
                     ComplexDense.AddScaled(moved.AsSpan(i * n, n), a[i, k], x.AsSpan(k * n, n));
-                    Sqp.Dense.AddScaled(residual.AsSpan(i * n, n), rounding * Math.Abs(a[i, k]), sizes.AsSpan(k * n, n));
+                    Sqp.Dense.AddScaled(residual.AsSpan(i * n, n), rounding * Math.Abs(a[i, k]) + (doubts?[i * n + k] ?? 0), sizes.AsSpan(k * n, n));
                 }
             }
 

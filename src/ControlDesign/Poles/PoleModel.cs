@@ -96,10 +96,10 @@ internal sealed class PoleModel
         }
     }
 
-    /// <summary>The closed loop's eigenvalues with their errors, in s or δ, and which of them are its poles; null where undefined.</summary>
+    /// <summary>The closed loop's eigenvalues with their errors, in s or δ, and which of them are its poles; null where there are none.</summary>
     public (EigenvalueBounds Bounds, List<int> Visible)? Bounds()
     {
-        if (!system.Load(loop.Point.Values, 0) || Realisation.Of(system) is not { IsFinite: true } closed)
+        if (system.States == 0 || !system.Load(loop.Point.Values, 0) || Realisation.Of(system) is not { IsFinite: true } closed)
         {
             return null;
         }
@@ -220,7 +220,8 @@ internal sealed class PoleModel
     private List<int> Visible(Complex[] eigenvalues)
     {
         List<int> visible = [.. Enumerable.Range(0, eigenvalues.Length)];
-        var written = controller.States > 0 && controller.Load(0) ? Realisation.Of(controller) : null;
+        var whole = controller.States > 0 && controller.Load(0) ? Realisation.Of(controller) : null;
+        var written = whole is null ? null : Realisation.Of(whole.States, whole.Inputs, loop.Plant.Controls, (i, j) => whole[i, j]);
         if (written?.Minimal() is not { } minimal || minimal == written)
         {
             return visible;

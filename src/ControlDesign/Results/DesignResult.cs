@@ -74,6 +74,9 @@ public sealed class DesignResult
     /// <summary>The time taken to build the models, solve and verify.</summary>
     public TimeSpan Elapsed { get; }
 
+    /// <summary>The worst plant's verdict on stability.</summary>
+    internal SemiInfinite.Model.Verdict Stability => attempt.Stability.Verdict;
+
     internal double[] Values => attempt.Values;
 
     /// <summary>A parameter's value.</summary>

@@ -29,6 +29,7 @@ internal static class EigenvalueTest
 
         var (isCleared, largest) = (true, 0.0);
         Array.ForEach(bounds.Eigenvalues, pole => largest = Math.Max(largest, Complex.Abs(pole)));
+        bool? areSlowOnesStable = null;
         visible.Sort((i, j) => Margin(bounds.Eigenvalues[i]).CompareTo(Margin(bounds.Eigenvalues[j])));
         foreach (var index in visible)
         {
@@ -36,6 +37,11 @@ internal static class EigenvalueTest
             if (Margin(pole) < 0 && isSure)
             {
                 return Verdict.Broken(isProved: true, reason: $"it has a pole at {Text(pole)}");
+            }
+
+            if (!isSure && Complex.Abs(pole) <= Near * largest && (areSlowOnesStable ??= AreSlowOnesStable()))
+            {
+                continue;
             }
 
             if (!isSure && Margin(pole) <= Near * largest)
@@ -47,6 +53,14 @@ internal static class EigenvalueTest
         }
 
         return isCleared ? Verdict.Proved : null;
+
+        // The slow poles are the largest eigenvalues of the inverse. Inverting takes the unit circle, in δ, to the line Re = -1/2.
+        bool AreSlowOnesStable() => bounds.OfInverse() is { } inverse
+            && Enumerable.Range(0, inverse.Eigenvalues.Length).OrderByDescending(i => Complex.Abs(inverse.Eigenvalues[i]))
+                .Take(bounds.Eigenvalues.Count(pole => Complex.Abs(pole) <= Near * largest))
+                .All(i => InverseMargin(inverse.Eigenvalues[i]) > 0 && inverse.IsWithin(i, pole => Math.Abs(InverseMargin(pole))));
+
+        double InverseMargin(Complex inverse) => -inverse.Real - (sampleTime is null ? 0 : 0.5);
 
         double Margin(Complex pole) => sampleTime is null ? -pole.Real : ComplexDense.InsideUnitCircle(pole);
 

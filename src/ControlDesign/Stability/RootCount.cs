@@ -20,7 +20,10 @@ internal static class RootCount
         }
 
         var winding = Contour.OfReturnDifference(system, poles.OnAxis, budget);
-        return (winding.IsClosed ? Conclude(system, winding) : Verdict.Undecided(Explain(system, winding)), winding.Narrows);
+        var verdict = winding.IsClosed ? Conclude(system, winding)
+            : winding.Obstacle == Obstacle.EndlessRoots ? Verdict.Broken(isProved: false, reason: Explain(system, winding))
+            : Verdict.Undecided(Explain(system, winding));
+        return (verdict, winding.Narrows);
     }
 
     /// <summary>A point of the axis in words.</summary>
@@ -28,7 +31,7 @@ internal static class RootCount
         frequency == 0 ? sampleTime is null ? "s = 0" : "z = 1"
         : sampleTime is not { } period ? Invariant($"s = ±{frequency:G6}j")
         : frequency * period > Math.PI * (1 - 1e-9) ? "z = -1"
-        : Invariant($"{frequency:G6} rad/s on the unit circle");
+        : Invariant($"{frequency:G6} rad/s");
 
     private static Verdict Conclude(Interconnection system, Winding winding)
     {
@@ -55,7 +58,8 @@ internal static class RootCount
             Obstacle.WrongOrder when double.IsInfinity(frequency) => "the loop is improper or ill-posed, and has poles at infinity",
             Obstacle.WrongOrder => $"{pole}, since {Cancellation(system, frequency)}",
             Obstacle.Vanishes => $"{pole}, since the loop passes through -1 there",
-            Obstacle.FarField => "the loop gain does not fall below 1 at high frequency, where a delay then leaves endless poles on or near "
+            Obstacle.FarField or Obstacle.EndlessRoots =>
+                "the loop gain does not fall below 1 at high frequency, where a delay then leaves endless poles on or near "
                 + "the axis; add a filter, or lower the gain",
             Obstacle.LoudAtTheEnd => Invariant($"the loop gain is not yet below 1 at {frequency:G4} rad/s, where what is known of the plant ends; ")
                 + "measure to a higher frequency, or lower the gain",

@@ -143,7 +143,7 @@ internal sealed class StabilityTest
         return verdict;
     }
 
-    // Null where the mesh leaves any doubt.
+    // Null unless the mesh shows a plainly stable loop, or a wildly unstable one.
     private bool? OnMesh(BlockPoles poles)
     {
         List<double> undamped = [];
@@ -173,6 +173,6 @@ internal sealed class StabilityTest
         var hasEnded = loop.Plant.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
             : double.IsFinite(model.Top)
             || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
-        return hasLowAsymptote && hasEnded && undamped.Count == 0 ? turns.ZerosLessPoles + poles.Unstable == 0 : null;
+        return hasLowAsymptote && hasEnded && undamped.Count == 0 && turns.ZerosLessPoles + poles.Unstable == 0 ? true : null;
     }
 }

@@ -46,6 +46,7 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
         var probes = Probes(form);
         var loss = probes.Max(form.LossAt);
         loss = Math.Max(loss, form.PoleDoubt > 0 ? form.PoleDoubt / RealSchur.Epsilon / form.Poles.Min(Complex.Abs) : 0);
+        loss = Math.Max(loss, form.Blocks.Where(form.IsOnTheBoundary).Select(block => LossIn(block, form)).DefaultIfEmpty().Max());
         if (!(loss > TolerableLoss) || (matrices.IsDiscrete && delay > MostDelaySamples))
         {
             return null;
@@ -62,6 +63,15 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
         var characteristic = Formula(denominator, variable);
         var rows = numerators.Select(numerator => Formula(numerator, variable) / characteristic).Chunk(matrices.D.GetLength(1));
         return new(Tf.Matrix([.. rows]) * (matrices.IsDiscrete ? Tf.Z.Pow(-delay) : Tf.Delay(delay)), characteristic);
+    }
+
+    // How far the residue of a mode on the axis is below the entries whose rounding it has.
+    private static double LossIn(ModalBlock block, ModalForm form)
+    {
+        var (inputs, outputs) = form.DoubtsFrom(block.T[0]);
+        var shares = block.B.Select((entry, at) => inputs[at % inputs.Length] / Complex.Abs(entry))
+            .Concat(block.C.Select((entry, at) => outputs[at / block.Size] / Complex.Abs(entry)));
+        return shares.Where(double.IsFinite).DefaultIfEmpty().Max() / (64 * RealSchur.Epsilon);
     }
 
     // Points on the axis at each pole, or just beside it, and far past the fastest, where a loop may still cross over.

@@ -75,14 +75,15 @@ internal sealed class LoopWiring
         return new(Network, [], Network.States[first..], loop.Point);
     }
 
-    /// <summary>The controller alone, behind as many lags as make it proper.</summary>
+    /// <summary>The controller alone, behind as many lags as make it proper. Its states follow its outputs, so that none is left out.</summary>
     public SparseSystem ControllerAlone()
     {
         Signal[] inputs = [.. Enumerable.Range(0, loop.Plant.Measurements).Select(_ => new Signal(SignalKind.Input))];
         var excess = controller.Value.Cast<Fraction>().Max(entry => Math.Max(0, entry.NumeratorDegree - entry.DenominatorDegree));
         var lags = Fraction.Of(QuasiPolynomial.Of(1, Math.PI / SmoothingRate)).Pow(-excess);
-        return new(
-            Network, inputs, fractions.Apply(controller.Value, [.. inputs.Select(input => fractions.Apply(lags, input))]), loop.Point);
+        var first = Network.States.Count;
+        var outputs = fractions.Apply(controller.Value, [.. inputs.Select(input => fractions.Apply(lags, input))]);
+        return new(Network, inputs, [.. outputs, .. Network.States[first..]], loop.Point);
     }
 
     private static Signal[] Unit(int size, int index, Signal signal) =>

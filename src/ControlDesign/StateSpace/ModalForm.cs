@@ -32,10 +32,32 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
     /// <summary>How far rounding in the state matrix as a whole may have moved a well-conditioned pole.</summary>
     public double PoleDoubt { get; private init; }
 
-    public double LargestInput(int input) =>
-        Blocks.Max(block => Enumerable.Range(0, block.Size).Max(k => Complex.Abs(block.B[k * D.GetLength(1) + input])));
+    /// <summary>Whether a block cannot be told from the stability boundary.</summary>
+    public bool IsOnTheBoundary(ModalBlock block) => Math.Abs(block.Decay(IsDiscrete)) <= PoleDoubt;
 
-    public double LargestOutput(int output) => Blocks.Max(block => block.C.Skip(output * block.Size).Take(block.Size).Max(Complex.Abs));
+    /// <summary>
+    /// How far rounding may have moved the entries of B in each column, and of C in each row, as seen from a point: by a share of the
+    /// largest entry, and by what the state matrix's own error leaks from each mode, more the nearer that is.
+    /// </summary>
+    public (double[] Inputs, double[] Outputs) DoubtsFrom(Complex point)
+    {
+        var (inputs, outputs) = (new double[D.GetLength(1)], new double[D.GetLength(0)]);
+        foreach (var (size, t, b, c) in Blocks)
+        {
+            for (var k = 0; k < size; k++)
+            {
+                var distance = Complex.Abs(t[k * (size + 1)] - point);
+                var share = 64 * RealSchur.Epsilon + (distance > 1e3 * PoleDoubt ? PoleDoubt / distance : 0);
+                for (var j = 0; j < inputs.Length + outputs.Length; j++)
+                {
+                    ref var doubt = ref j < inputs.Length ? ref inputs[j] : ref outputs[j - inputs.Length];
+                    doubt += share * Complex.Abs(j < inputs.Length ? b[k * inputs.Length + j] : c[(j - inputs.Length) * size + k]);
+                }
+            }
+        }
+
+        return (inputs, outputs);
+    }
 
     /// <summary>By what factor the modes cancel at a point, in the entry where they do so most.</summary>
     public double LossAt(Complex point)

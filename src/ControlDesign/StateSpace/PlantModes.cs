@@ -80,7 +80,10 @@ internal sealed class PlantModes
     {
         if (source is StateSpaceMatrices matrices)
         {
-            return [new(matrices.Delay, ModalForm.Of(matrices.A, matrices.B, matrices.C, matrices.D, matrices.IsDiscrete))];
+            // With the inputs and outputs in the balance, the units of parts that do not touch each other drop out too.
+            var (n, even) = (matrices.States, Realisation.Of(matrices).Balanced());
+            var (a, b, c) = (even.Part(0, n, 0, n), even.Part(0, n, n, even.Inputs), even.Part(n, even.Outputs, 0, n));
+            return [new(matrices.Delay, ModalForm.Of(a, b, c, matrices.D, matrices.IsDiscrete))];
         }
 
         var (transfer, terms) = ((Tf)source, new List<ModalTerm>());

@@ -42,7 +42,7 @@ internal sealed class PlantWiring
             taps.AddRange(Enumerable.Range(0, plant.Inputs).Select(input => (input, delay)));
             system = matrices.States > MostDenseStates && !keepHiddenModes
                 ? RealModes.Of(PlantModes.Of(plant, plant.IsDiscrete ? sampleTime : null).Terms[0].Form, plant.IsDiscrete)
-                : AsGiven(matrices);
+                : Realisation.Of(matrices, shift: matrices.IsDiscrete ? 1 : 0);
         }
         else
         {
@@ -101,18 +101,6 @@ internal sealed class PlantWiring
         }
 
         return outputs;
-    }
-
-    private static Realisation AsGiven(StateSpaceMatrices given)
-    {
-        var n = given.States;
-        return Realisation.Of(n, given.D.GetLength(1), given.D.GetLength(0), (i, j) => (i < n, j < n) switch
-        {
-            (true, true) => given.A[i, j] - (given.IsDiscrete && i == j ? 1 : 0),
-            (true, false) => given.B[i, j - n],
-            (false, true) => given.C[i - n, j],
-            _ => given.D[i - n, j - n],
-        });
     }
 
     /// <summary>

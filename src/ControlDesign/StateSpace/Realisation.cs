@@ -1,5 +1,6 @@
 using System.Numerics;
 using ControlDesign.Numerics;
+using ControlDesign.Systems;
 using Sqp;
 
 namespace ControlDesign.StateSpace;
@@ -35,6 +36,19 @@ internal sealed class Realisation(int states, int inputs, int outputs)
         }
 
         return result;
+    }
+
+    /// <summary>A plant as given, with a number taken off A's diagonal.</summary>
+    public static Realisation Of(StateSpaceMatrices given, int shift = 0)
+    {
+        var n = given.States;
+        return Of(n, given.D.GetLength(1), given.D.GetLength(0), (i, j) => (i < n, j < n) switch
+        {
+            (true, true) => given.A[i, j] - (i == j ? shift : 0),
+            (true, false) => given.B[i, j - n],
+            (false, true) => given.C[i - n, j],
+            _ => given.D[i - n, j - n],
+        });
     }
 
     public static Realisation Of(int states, int inputs, int outputs, Func<int, int, double> entry)
@@ -99,7 +113,7 @@ internal sealed class Realisation(int states, int inputs, int outputs)
     private Realisation Transposed() => Of(States, Outputs, Inputs, (i, j) => this[j, i]);
 
     /// <summary>Balances the states together with one more node that stands for all inputs and outputs.</summary>
-    private Realisation Balanced()
+    public Realisation Balanced()
     {
         var n = States + 1;
         var (sizes, scales) = (new double[n * n], new double[n]);

@@ -42,7 +42,7 @@ internal sealed class DelayGains
             }
         }
 
-        var bounds = system.States <= MostStates && SumPowers(direct) ? new DelayGains(system, direct) : null;
+        var bounds = system.States <= MostStates && Neumann.TrySum(direct) ? new DelayGains(system, direct) : null;
         return Array.Exists(Faded, faded => bounds?.Measure(stepper, horizon, faded) == true) ? bounds : null;
     }
 
@@ -61,37 +61,6 @@ internal sealed class DelayGains
 
         Echo(j => residuals.Leftovers[j].Largest + RowTimes(j, errors), errors);
         return [.. Enumerable.Range(system.Inner, system.Outputs).Select(i => residuals.Leftovers[i].Largest + RowTimes(i, errors))];
-    }
-
-    // Replaces a matrix M ≥ 0 by I + M + M² + …; false if that diverges, which is when a pivot of I - M is not positive.
-    private static bool SumPowers(double[,] m)
-    {
-        var size = m.GetLength(0);
-        for (var k = 0; k < size; k++)
-        {
-            if (!(m[k, k] < 1 - 1e-9))
-            {
-                return false;
-            }
-
-            var loop = 1 / (1 - m[k, k]);
-            for (var at = 0; at < m.Length; at++)
-            {
-                m[at / size, at % size] += at / size != k && at % size != k ? m[at / size, k] * loop * m[k, at % size] : 0;
-            }
-
-            for (var i = 0; i < size; i++)
-            {
-                (m[i, k], m[k, i]) = (m[i, k] * loop, m[k, i] * loop);
-            }
-        }
-
-        for (var k = 0; k < size; k++)
-        {
-            m[k, k]++;
-        }
-
-        return true;
     }
 
     private double RowTimes(int row, double[] sizes)
@@ -140,7 +109,7 @@ internal sealed class DelayGains
             }
         }
 
-        var converges = SumPowers(leftovers);
+        var converges = Neumann.TrySum(leftovers);
         for (var at = 0; converges && at < n * n * n; at++)
         {
             var (i, j, k) = (at / n / n, at / n % n, at % n);

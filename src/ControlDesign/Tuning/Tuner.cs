@@ -111,7 +111,9 @@ internal sealed class Tuner(Design design, TuneOptions options)
     private Attempt From(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
     {
         var start = compiled.Point.Values.ToArray();
-        if (!compiled.IsStableAt(start))
+
+        // The final verdict overrules the quick one, which must not cost a stable start.
+        if (!compiled.IsStableAt(start) && !(compiled.ConfirmStability().Verdict.Holds && compiled.IsStableAt(start)))
         {
             var search = new Stabiliser(
                 compiled.Design, new(compiled.Design, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);

@@ -10,6 +10,9 @@ internal static class SampledSearch
     /// <summary>The solver learns enough from the worst few.</summary>
     public const int MaxViolations = 32;
 
+    /// <summary>A larger threshold is a level to test against, and says nothing of how well peaks must be refined.</summary>
+    private const double MostTolerance = 1e-7;
+
     /// <summary>Shifts the new samples within their cells, so that no period of the mesh is one of theirs.</summary>
     private const double GoldenRatio = 0.6180339887498949;
 
@@ -17,7 +20,7 @@ internal static class SampledSearch
     public static Verdict Verify(FunctionalConstraint constraint, double tolerance, CancellationToken cancellation, int density = 4)
     {
         var (places, values) = SampleDensely(constraint, constraint.IsDiscrete ? 0 : density, cancellation);
-        var (peaks, noise) = (new List<Peak>(), Surveyor.NoiseOf(Math.Abs(tolerance)));
+        var (peaks, noise) = (new List<Peak>(), Surveyor.NoiseOf(Math.Min(Math.Abs(tolerance), MostTolerance)));
         if (!PeakScan.Collect(places, values, noise, 0, peaks))
         {
             return Verdict.Broken(isProved: false, [places[Array.FindIndex(values, value => !(value < double.PositiveInfinity))]]);

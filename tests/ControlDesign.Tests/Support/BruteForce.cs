@@ -33,6 +33,19 @@ internal static class BruteForce
         return best;
     }
 
+    /// <summary>Where a function changes sign between neighbours of a grid, by bisection.</summary>
+    public static IEnumerable<double> Roots(Func<double, double> function, double[] grid) =>
+        grid.Zip(grid.Skip(1)).Where(gap => function(gap.First) > 0 != function(gap.Second) > 0).Select(gap =>
+        {
+            var (low, high) = gap;
+            for (var step = 0; step < 60; step++)
+            {
+                (low, high) = function((low + high) / 2) > 0 == function(low) > 0 ? ((low + high) / 2, high) : (low, (low + high) / 2);
+            }
+
+            return low;
+        });
+
     /// <summary>
     /// The right-half-plane zeros of a retarded quasi-polynomial of this degree, by Mikhailov's criterion: with none, its angle grows by a
     /// right angle per degree from ω = 0 to infinity.

@@ -112,7 +112,7 @@ internal sealed class DivisorRoots
         // A polynomial in z has poles after all, at infinity.
         var atInfinity = sampleTime is null ? 0 : polynomial!.Degree - (divisor is BallFormula.Polynomial ? 0 : polynomial.Lag);
         Unplaced += winding.ZerosLessPoles + atInfinity;
-        foreach (var start in Unplaced is > 0 and <= MostSought && polynomial is null ? Starts(function.Traits, Unplaced) : [])
+        foreach (var start in Unplaced is > 0 and <= MostSought && polynomial is null ? Starts(winding.Reach, function.Traits.Delays, Unplaced) : [])
         {
             if (Place(start) && Unplaced == 0)
             {
@@ -138,13 +138,12 @@ internal sealed class DivisorRoots
     }
 
     // The roots of a delay equation lie about a turn of its longest delay apart.
-    private static IEnumerable<Complex> Starts(Traits traits, int sought)
+    private static IEnumerable<Complex> Starts(Corners reach, List<double> delays, int sought)
     {
-        var (low, high) = double.IsFinite(traits.Corners.Low) ? (traits.Corners.Low, traits.Corners.High) : (1, 1);
-        var step = Math.PI / 2 / traits.Delays.DefaultIfEmpty(1 / high).Max();
-        var alongTheAxis = Enumerable.Range(0, 4 * sought + 4).Select(k => new Complex(step / 4, k * step));
-        var rays = Enumerable.Range(0, 32).SelectMany(k => ((double[])[0, 0.8, 1.4])
-            .Select(angle => Complex.FromPolarCoordinates(low / 1e3 * Math.Pow(1e6 * high / low, k / 31.0), angle)));
+        var step = Math.PI / 2 / delays.DefaultIfEmpty(double.NaN).Max();
+        var alongTheAxis = Enumerable.Range(0, delays.Count > 0 ? 4 * sought + 4 : 0).Select(k => new Complex(step / 4, k * step));
+        var rays = Enumerable.Range(0, (int)Math.Log2(reach.High / reach.Low) + 1).Reverse()
+            .SelectMany(k => ((double[])[0, 0.8, 1.4]).Select(angle => Complex.FromPolarCoordinates(Math.ScaleB(reach.Low, k), angle)));
         return alongTheAxis.Concat(rays);
     }
 

@@ -131,7 +131,9 @@ internal sealed class MinimalPoles
         double SteepestSlope()
         {
             hasUnseenPoles = true;
-            return entries.Select(entry => -Contour.SlopeTowardZero(new ScalarFunction(entry, sampleTime))).Where(double.IsFinite).Append(0).Max();
+            var slopes = entries.Select(entry => Contour.CourseTowardZero(new ScalarFunction(entry, sampleTime))).ToArray();
+            poles.Fault ??= slopes.Any(course => course.IsComplex) ? $"{name} is not real at zero frequency, so it has a branch cut right of the axis" : null;
+            return slopes.Select(course => -course.Order).Where(double.IsFinite).Append(0).Max();
         }
     }
 }

@@ -10,20 +10,25 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
     // Each number of a modal form is within this share of its own size.
     private const double Computed = 64 * Ball.Roundoff;
 
+    private readonly (double[]? Inputs, double[]? Outputs)[][] doubts = [.. terms.Select(term => DoubtsOf(term.Form))];
+
     /// <summary>A pole of a form, which is exact at 0 and otherwise also has the rounding of the whole matrix.</summary>
     public static Ball PoleOf(ModalForm form, Complex pole) => pole == 0 ? default : new(pole, Computed * pole.Bound() + form.PoleDoubt);
 
     public override T Entry<T>(int row, int column, Region<T> region)
     {
         var sum = region.Constant(default);
-        foreach (var (delay, form) in terms)
+        for (var term = 0; term < terms.Count; term++)
         {
+            var (delay, form) = terms[term];
             var (part, isEmpty) = (region.Constant(Blurred(form.D[row, column])), form.D[row, column] == 0);
-            foreach (var block in form.Blocks)
+            for (var i = 0; i < form.Blocks.Count; i++)
             {
+                var (block, (inputs, outputs)) = (form.Blocks[i], doubts[term][i]);
                 if (block.C.AsSpan(row * block.Size, block.Size).ContainsAnyExcept(Complex.Zero) && IsDriven(block, column))
                 {
-                    (part, isEmpty) = (region.Add(part, Respond(form, block, row, column, region)), false);
+                    var response = Respond(form, block, (row, outputs?[row] ?? 0), (column, inputs?[column] ?? 0), region);
+                    (part, isEmpty) = (region.Add(part, response), false);
                 }
             }
 
@@ -31,6 +36,13 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
         }
 
         return sum;
+    }
+
+    // Whether a mode on the axis is hidden turns on its residue, and whether the plant has a zero at 0 on all of them.
+    private static (double[]? Inputs, double[]? Outputs)[] DoubtsOf(ModalForm form)
+    {
+        (double[]?, double[]?) atZero = form.PoleDoubt > 0 ? form.DoubtsFrom(0) : default;
+        return [.. form.Blocks.Select(block => form.Blocks.Count > 1 && form.IsOnTheBoundary(block) ? form.DoubtsFrom(block.T[0]) : atZero)];
     }
 
     private static bool IsDriven(ModalBlock block, int column)
@@ -48,14 +60,10 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
 
     private static Ball Blurred(Complex value, double doubt = 0) => new(value, Computed * value.Bound() + doubt);
 
-    private static T Respond<T>(ModalForm form, ModalBlock block, int row, int column, Region<T> region)
+    private static T Respond<T>(ModalForm form, ModalBlock block, (int, double) to, (int, double) from, Region<T> region)
     {
-        var (size, inputs) = (block.Size, block.B.Length / block.Size);
+        var (size, inputs, (row, outputDoubt), (column, inputDoubt)) = (block.Size, block.B.Length / block.Size, to, from);
         var (states, output) = (size > 1 ? new T[size] : [], region.Constant(default));
-
-        // Whether a mode on the axis is hidden turns on its residue, which has the rounding of the largest one.
-        var isOnAxis = form.PoleDoubt > 0 && Math.Abs(block.Decay(form.IsDiscrete)) <= form.PoleDoubt;
-        var (inputDoubt, outputDoubt) = isOnAxis ? (Computed * form.LargestInput(column), Computed * form.LargestOutput(row)) : (0, 0);
         for (var k = size - 1; k >= 0; k--)
         {
             var drive = region.Constant(Blurred(block.B[k * inputs + column], inputDoubt));

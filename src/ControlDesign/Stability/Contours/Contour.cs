@@ -42,13 +42,14 @@ internal sealed class Contour
     public static Winding OfReturnDifference(ContourFunction function, List<AxisPoint> poles, int budget) =>
         new Contour(function, isCharacteristic: true, budget).Run(poles);
 
-    /// <summary>The power of s that a function seems to follow toward 0, from its slope far below its corners.</summary>
-    public static double SlopeTowardZero(ContourFunction function)
+    /// <summary>The power of s that a function seems to follow toward 0, and whether its gain there is plainly not real.</summary>
+    public static (double Order, bool IsComplex) CourseTowardZero(ContourFunction function)
     {
         var (piece, frequency) = (new AxisPiece(function.SampleTime), LowestCorner(function) / FarOut);
-        return Math.Round(Math.Log(SizeAt(frequency * Math.E) / SizeAt(frequency)), 1);
+        var order = Math.Round(Math.Log(At(frequency * Math.E).Size() / At(frequency).Size()), 1);
+        return (order, Math.Abs(Math.Sin(At(frequency).Phase - order * Math.PI / 2)) > 0.3);
 
-        double SizeAt(double omega) => Determinant.Of(function, piece.Over(omega, omega))?.Center.Size() ?? double.NaN;
+        Complex At(double omega) => Determinant.Of(function, piece.Over(omega, omega))?.Center ?? Complex.NaN;
     }
 
     private static double LowestCorner(ContourFunction function) =>
@@ -83,10 +84,11 @@ internal sealed class Contour
                 return winding;
             }
 
-            start = i == 0 ? track.Angle - winding.OrderAtZero * Math.PI / 2 : start;
+            (start, winding.Reach) = i == 0 ? (track.Angle - winding.OrderAtZero * Math.PI / 2, Corners.At(place)) : (start, winding.Reach);
         }
 
         winding.IsClosed = endsAtNyquist || (double.IsFinite(end) ? EndNearOne(end) : EndInTheFarField());
+        winding.Reach = winding.Reach.With(Corners.At(place));
 
         // Both ends of the upper half of the path are on the real axis, or within a right angle of it.
         winding.ZerosLessPoles = (int)(Math.Round(start / Math.PI) - Math.Round(track.Angle / Math.PI));
@@ -149,7 +151,7 @@ internal sealed class Contour
 
     private bool PassZeroBySlope(AxisPoint point)
     {
-        (place, winding.OrderAtZero, winding.IsExtrapolated) = (LowestCorner(function) / FarOut, SlopeTowardZero(function), true);
+        (place, winding.OrderAtZero, winding.IsExtrapolated) = (LowestCorner(function) / FarOut, CourseTowardZero(function).Order, true);
         return Math.Abs(winding.OrderAtZero + point.Order) < 0.06 && AtPoint(place) is { } first
             ? track.TryEnter(first)
             : Stop(Obstacle.WrongOrder, 0);
@@ -207,13 +209,15 @@ internal sealed class Contour
             }
         }
 
-        if (function.Traits.Delays.Count > 0 && DelayTorus.Clear(function, corner) is var (wayIn, from))
+        var torus = function.Traits.Delays is [_, ..] delays && delays.Min() > 0 ? new DelayTorus(function) : null;
+        if (torus?.Clear(corner) is var (wayIn, from))
         {
             return Close(wayIn, from);
         }
 
         winding.IsExtrapolated = isCharacteristic && function.Traits.IsIrrational;
-        return winding.IsExtrapolated ? EndNearOne(FarOut * corner) : Stop(Obstacle.FarField, double.PositiveInfinity);
+        return winding.IsExtrapolated ? EndNearOne(FarOut * corner)
+            : Stop(torus?.HasRoot == true ? Obstacle.EndlessRoots : Obstacle.FarField, double.PositiveInfinity);
     }
 
     private bool Close(List<Determinant> wayIn, double radius)

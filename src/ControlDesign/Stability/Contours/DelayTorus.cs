@@ -13,7 +13,7 @@ internal sealed class DelayTorus
     private const int MostMultiple = 400;
     private const int MostBoxes = 20_000;
     private const int Terms = 3;
-    private const double SmallestBox = 1e-7;
+    private const double SmallestBox = 1e-9;
 
     private static readonly double[] RadiiPerCorner = [8, 64, 1024];
 
@@ -22,24 +22,29 @@ internal sealed class DelayTorus
     private readonly int[] families;
     private readonly double shortest;
 
-    private DelayTorus(ContourFunction function)
+    public DelayTorus(ContourFunction function)
     {
         (this.function, delays, shortest) = (function, function.Traits.Delays, function.Traits.Delays.Min());
         (families, units) = Commensurate.Of(delays, MostMultiple);
     }
 
+    /// <summary>Whether the search closed in on a zero of the function's limit at infinity.</summary>
+    public bool HasRoot { get; private set; }
+
     /// <summary>A radius past which the function has no zero, with regions that join its point on the axis to the real axis.</summary>
-    public static (List<Determinant> WayIn, double Radius)? Clear(ContourFunction function, double corner)
+    public (List<Determinant> WayIn, double Radius)? Clear(double corner)
     {
-        var torus = new DelayTorus(function);
-        if (torus.shortest > 0 && torus.Cover(1e9 * corner, torus.Whole()) is not null)
+        if (Cover(1e12 * corner, Whole(), out var isStuck) is null)
         {
-            foreach (var radius in RadiiPerCorner.Select(factor => factor * corner))
+            HasRoot = isStuck;
+            return null;
+        }
+
+        foreach (var radius in RadiiPerCorner.Select(factor => factor * corner))
+        {
+            if (Cover(radius, Whole(), out _) is not null && Cover(radius, LineAt(radius), out _) is { } wayIn)
             {
-                if (torus.Cover(radius, torus.Whole()) is not null && torus.Cover(radius, torus.LineAt(radius)) is { } wayIn)
-                {
-                    return (wayIn, radius);
-                }
+                return (wayIn, radius);
             }
         }
 
@@ -52,21 +57,28 @@ internal sealed class DelayTorus
     private (double Low, double High)[] LineAt(double frequency) => [.. units.Select(unit => (frequency * unit, frequency * unit)), (0, 1)];
 
     // The boxes come with the higher half of each cut first, so those of a line run from the axis to the right.
-    private List<Determinant>? Cover(double radius, (double Low, double High)[] whole)
+    private List<Determinant>? Cover(double radius, (double Low, double High)[] whole, out bool isStuck)
     {
+        isStuck = false;
         var (cleared, pending) = (new List<Determinant>(), new Stack<(double Low, double High)[]>([whole]));
         for (var boxes = 0; pending.TryPop(out var box); boxes++)
         {
             if (Determinant.Of(function, new FarField(radius, Terms, seconds => Enclose(delays.IndexOf(seconds), box)), asWhole: true) is { } clear)
             {
+                // A change of order is a leading term that has cancelled.
                 cleared.Add(clear);
+                if (isStuck = clear.Order != cleared[0].Order)
+                {
+                    return null;
+                }
+
                 continue;
             }
 
             var (side, reach) = Enumerable.Range(0, delays.Count)
                 .SelectMany(k => new[] { (Side: families[k], Reach: Reaches(k, box).Across), (Side: units.Count, Reach: Reaches(k, box).Along) })
                 .MaxBy(cut => cut.Reach);
-            if (reach < SmallestBox || boxes >= MostBoxes)
+            if ((isStuck = reach < SmallestBox) || boxes >= MostBoxes)
             {
                 return null;
             }
@@ -76,7 +88,7 @@ internal sealed class DelayTorus
             pending.Push([.. box.Select((range, i) => i == side ? (middle, range.High) : range)]);
         }
 
-        return cleared.TrueForAll(clear => clear.Order == cleared[0].Order) ? cleared : null;
+        return cleared;
     }
 
     private (double Most, double Along, double Across) Reaches(int delay, (double Low, double High)[] box)

@@ -11,8 +11,11 @@ internal enum Obstacle
     /// <summary>It cannot be told from 0 at a point of the axis.</summary>
     Vanishes,
 
-    /// <summary>It comes to 0 again and again toward infinite frequency, or has no limit there.</summary>
+    /// <summary>No enclosure keeps it from 0 toward infinite frequency.</summary>
     FarField,
+
+    /// <summary>It does come to 0 there, again and again.</summary>
+    EndlessRoots,
 
     /// <summary>It is not yet near 1 where a table ends.</summary>
     LoudAtTheEnd,
@@ -31,6 +34,9 @@ internal sealed class Winding
 
     /// <summary>The function goes as s to this power near 0.</summary>
     public double OrderAtZero { get; set; }
+
+    /// <summary>The radii between which every root that was counted lies.</summary>
+    public Corners Reach { get; set; }
 
     public Obstacle Obstacle { get; set; }
 
