@@ -38,6 +38,8 @@ internal readonly record struct Ball(Complex Center, double Radius)
     /// </summary>
     public bool IsRoundingOf(double size) => Radius <= 1e-9 * size && Smallest <= 0;
 
+    public bool Meets(Ball other) => (Center - other.Center).Size() <= Radius + other.Radius;
+
     /// <summary>The inverse of a disk is a disk, exactly: this is what makes the bound on S tight behind a delay.</summary>
     public Ball Inverse()
     {

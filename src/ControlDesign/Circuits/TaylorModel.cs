@@ -18,7 +18,11 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
     /// <summary>A disk that holds every value.</summary>
     public Ball Range => new(C0, (C1.Size() + C2.Bound() + C3.Bound() + Remainder) * Ball.Outward);
 
-    private double Bound => C0.Size() + C1.Bound() + C2.Bound() + C3.Bound();
+    private double Bound
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => C0.Bound() + C1.Bound() + (C2.Bound() + C3.Bound());
+    }
 
     /// <summary>ω itself, over [low, high] in ln ω.</summary>
     public static TaylorModel FrequencyOver(double low, double high)
@@ -50,17 +54,31 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
             dropped + sizeA * b.Remainder + sizeB * a.Remainder + a.Remainder * b.Remainder + Rounding * sizeA * sizeB);
     }
 
-    public static TaylorModel Affine(in TaylorModel a, Complex scale, Complex offset) => Outward(
-        scale * a.C0 + offset,
-        scale * a.C1,
-        scale * a.C2,
-        scale * a.C3,
-        scale.Size() * (a.Remainder + 3 * Ball.Roundoff * a.Bound) + Ball.Roundoff * offset.Bound());
+    public static TaylorModel Affine(in TaylorModel a, Complex scale, Complex offset)
+    {
+        var (doubt, real) = (a.Remainder + 3 * Ball.Roundoff * a.Bound, scale.Real);
+        return scale.Imaginary == 0
+            ? Outward(real * a.C0 + offset, real * a.C1, real * a.C2, real * a.C3, Math.Abs(real) * doubt + Ball.Roundoff * offset.Bound())
+            : Outward(scale * a.C0 + offset, scale * a.C1, scale * a.C2, scale * a.C3, scale.Size() * doubt + Ball.Roundoff * offset.Bound());
+    }
 
     public static TaylorModel Conjugate(in TaylorModel a) =>
         new(Complex.Conjugate(a.C0), Complex.Conjugate(a.C1), Complex.Conjugate(a.C2), Complex.Conjugate(a.C3), a.Remainder);
 
-    public static TaylorModel Norm(in TaylorModel a) => Multiply(a, Conjugate(a));
+    // The product with its own conjugate, whose coefficients are real.
+    public static TaylorModel Norm(in TaylorModel a)
+    {
+        var size = a.C0.Size() + a.C1.Bound() + a.C2.Bound() + a.C3.Bound();
+        var dropped = Math.Abs(2 * Dot(a.C1, a.C3) + a.C2.Norm()) + Math.Abs(2 * Dot(a.C2, a.C3)) + a.C3.Norm();
+        return Outward(
+            a.C0.Norm(),
+            2 * Dot(a.C0, a.C1),
+            2 * Dot(a.C0, a.C2) + a.C1.Norm(),
+            2 * (Dot(a.C0, a.C3) + Dot(a.C1, a.C2)),
+            dropped + (2 * size + a.Remainder) * a.Remainder + Rounding * size * size);
+
+        static double Dot(Complex x, Complex y) => x.Real * y.Real + x.Imaginary * y.Imaginary;
+    }
 
     // With q the series of 1/a and a·q = 1 + e, the true inverse q/(1 + e) is within |q|·|e|/(1 - |e|) of q.
     public static TaylorModel Inverse(in TaylorModel a)

@@ -13,11 +13,13 @@ internal sealed class LoopCorners
     private readonly FrequencyMesh mesh;
     private readonly Factorisation controller, prefilter;
     private readonly double plantDelay;
+    private readonly bool hidesPoles;
 
     public LoopCorners(LoopModel loop, FrequencyMesh mesh)
     {
         (this.loop, this.mesh, controller, prefilter) = (loop, mesh, new(loop.Loop.Controller), new(loop.Loop.Prefilter));
         var (plant, sampleTime) = (ExactTransfer.InPlaceOf(loop.Plant, loop.Loop.SampleTime), loop.Loop.SampleTime);
+        hidesPoles = HidesPoles(loop.Loop.Controller) || HidesPoles(loop.Loop.Prefilter);
         Cover(controller, isDiscrete: sampleTime is not null);
         Cover(prefilter, isDiscrete: sampleTime is not null);
         if (plant.Transfer is { } transfer)
@@ -39,6 +41,9 @@ internal sealed class LoopCorners
         }
     }
 
+    /// <summary>Whether the parameters may have moved a pole onto the axis or past it, as of the last <see cref="Update"/>.</summary>
+    public bool MayHaveNewPoles { get; private set; }
+
     /// <summary>The longest delay in det(I + L), as of the last <see cref="Update"/>.</summary>
     public double Delay { get; private set; }
 
@@ -57,26 +62,35 @@ internal sealed class LoopCorners
     public void Update()
     {
         var isDiscrete = loop.Loop.SampleTime is not null;
+        MayHaveNewPoles = hidesPoles;
         foreach (var factors in (ReadOnlySpan<Factorisation>)[controller, prefilter])
         {
             foreach (var factor in factors.Polynomials)
             {
-                if (factor is { Power: < 0, IsConstant: false })
-                {
-                    CoverRoots(factor, isDiscrete);
-                }
+                MayHaveNewPoles |= factor is { Power: < 0, IsConstant: false } && !CoverRoots(factor, isDiscrete);
             }
         }
 
         Delay = (plantDelay + DelayOf(controller, isDiscrete)) * Math.Min(loop.Plant.Controls, loop.Plant.Measurements);
     }
 
-    private void CoverRoots(PolynomialFactor factor, bool isDiscrete)
+    // Whether a parameter sits in a divisor or a function beside a delay or an irrational part, where roots do not show its poles.
+    private static bool HidesPoles(Tf formula) => formula.Has(TfContent.Parameters) && formula.Nodes().Any(node =>
+        node.Kind is TfKind.Power or TfKind.Function && node.Has(TfContent.Parameters)
+        && node.Nodes().Any(inner => inner.Kind == TfKind.Function || !double.IsInteger(inner.Exponent)));
+
+    // Returns whether all the roots decay.
+    private bool CoverRoots(PolynomialFactor factor, bool isDiscrete)
     {
+        var decay = true;
         foreach (var root in factor.Roots(loop.Point.ValueOf))
         {
-            mesh.CoverRoot(PolePlane.ToContinuous(root, isDiscrete ? loop.Loop.SampleTime ?? 1 : null));
+            var pole = PolePlane.ToContinuous(root, isDiscrete ? loop.Loop.SampleTime ?? 1 : null);
+            mesh.CoverRoot(pole);
+            decay &= pole.Real < 0;
         }
+
+        return decay;
     }
 
     // In a discrete system, each pole at z = 0 is a sample of delay.

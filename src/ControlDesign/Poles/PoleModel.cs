@@ -20,7 +20,8 @@ internal sealed class PoleModel
     private const double Apart = 1e-7;
 
     private readonly LoopModel loop;
-    private readonly SparseSystem system, controller;
+    private readonly SparseSystem system;
+    private readonly Lazy<SparseSystem> controller;
     private readonly List<(ModalBlock Block, int Index)> modes = [];
     private readonly Dictionary<int, Dual[]> matrices = [];
     private readonly bool mayRepeatModes;
@@ -41,7 +42,7 @@ internal sealed class PoleModel
         {
             var wiring = new LoopWiring(loop, keepHiddenModes: true);
             (system, mayRepeatModes) = (wiring.Unforced(), wiring.MayRepeatModes);
-            controller = !system.HasDelays ? wiring.ControllerAlone() : throw new InputException(
+            controller = !system.HasDelays ? new(wiring.ControllerAlone, isThreadSafe: false) : throw new InputException(
                 "a continuous loop with a delay has infinitely many poles", "use a settling time, or set sample_time");
         }
         catch (ImproperException)
@@ -96,17 +97,11 @@ internal sealed class PoleModel
         }
     }
 
-    /// <summary>The closed loop's eigenvalues with their errors, in s or δ, and which of them are its poles; null where there are none.</summary>
-    public (EigenvalueBounds Bounds, List<int> Visible)? Bounds()
-    {
-        if (system.States == 0 || !system.Load(loop.Point.Values, 0) || Realisation.Of(system) is not { IsFinite: true } closed)
-        {
-            return null;
-        }
-
-        var bounds = new EigenvalueBounds(closed.Part(0, system.States, 0, system.States));
-        return (bounds, Visible(bounds.Eigenvalues));
-    }
+    /// <summary>The closed loop's eigenvalues with their errors, in s or δ; null where there are none.</summary>
+    public EigenvalueBounds? Bounds() =>
+        system.States > 0 && system.Load(loop.Point.Values, 0) && Realisation.Of(system) is { IsFinite: true } closed
+            ? new(closed.Part(0, system.States, 0, system.States))
+            : null;
 
     /// <summary>The poles alone, at a fraction of the cost of being ready for derivatives.</summary>
     public Complex[] Eigenvalues()
@@ -217,10 +212,10 @@ internal sealed class PoleModel
     /// <summary>
     /// The indices of the eigenvalues that are left once the modes that the controller's minimal realisation lacks are taken out.
     /// </summary>
-    private List<int> Visible(Complex[] eigenvalues)
+    public List<int> Visible(Complex[] eigenvalues)
     {
         List<int> visible = [.. Enumerable.Range(0, eigenvalues.Length)];
-        var whole = controller.States > 0 && controller.Load(0) ? Realisation.Of(controller) : null;
+        var whole = controller.Value is { States: > 0 } alone && alone.Load(0) ? Realisation.Of(alone) : null;
         var written = whole is null ? null : Realisation.Of(whole.States, whole.Inputs, loop.Plant.Controls, (i, j) => whole[i, j]);
         if (written?.Minimal() is not { } minimal || minimal == written)
         {

@@ -10,6 +10,7 @@ namespace ControlDesign.Proofs;
 internal sealed class BandCover
 {
     private const int MostViolations = 12;
+    private const int LossCheck = 7;
     private const double NarrowestPiece = 2e-14;
 
     // Each unit of ln ω gets this many enclosures even after a hard stretch has used the budget up.
@@ -26,6 +27,7 @@ internal sealed class BandCover
     private readonly IReadOnlyList<LogTable> tables;
     private readonly CancellationToken cancellation;
     private int budget;
+    private double lastHeld = double.PositiveInfinity;
 
     private BandCover(Claim claim, IReadOnlyList<LogTable> tables, int budget, CancellationToken cancellation) =>
         (this.claim, probe, this.tables, this.budget, this.cancellation) = (claim, claim.Probe, tables, budget, cancellation);
@@ -145,8 +147,10 @@ internal sealed class BandCover
             return;
         }
 
+        // Pieces grow by at most one halving at a time, so one that is far wider than the last that held is not worth trying.
         var middle = (low + high) / 2;
-        var finding = Examine(low, high);
+        var finding = high - low > 3 * lastHeld && depth % LossCheck != LossCheck - 1 ? Finding.Open : Examine(low, high);
+        lastHeld = finding != Finding.Holds ? lastHeld : depth > 1 ? high - low : double.PositiveInfinity;
         if (finding == Finding.Fails || (finding == Finding.Suspect && Violations.Count > 0))
         {
             Violations.Add(middle);
@@ -161,6 +165,7 @@ internal sealed class BandCover
 
         if (finding != Finding.Holds)
         {
+            lastHeld = double.PositiveInfinity;
             LeaveOpen(low, high);
         }
 
@@ -175,7 +180,8 @@ internal sealed class BandCover
     }
 
     // If a single point cannot be settled, no bisection round it will be.
-    private bool IsLostInRounding(double place, int depth) => depth % 7 == 6 && Examine(place, place) is Finding.Open or Finding.Suspect;
+    private bool IsLostInRounding(double place, int depth) =>
+        depth % LossCheck == LossCheck - 1 && Examine(place, place) is Finding.Open or Finding.Suspect;
 
     private double CutOf(double low, double high)
     {

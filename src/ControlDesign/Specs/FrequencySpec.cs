@@ -48,9 +48,10 @@ internal sealed class FrequencySpec : Spec
         var model = FrequencyModel.Of(loop);
         var (value, limit, side) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, Sides.Side);
 
-        // A miss is a share of the limit, or of both sides where the limit is 0 or moves, so that no verdict depends on units.
-        var isFixed = !Sides.Limit.Is(0) && !Sides.Limit.Has(TfContent.Responses | TfContent.Parameters);
-        var size = model.Lower(SizeOf(Sides.Limit) + (isFixed ? 0 : SizeOf(Sides.Value))).Scalar;
+        // A miss is a share of the fixed terms, or of all the terms where none is fixed, so that no verdict depends on units.
+        var terms = Terms(Sides.Limit).Concat(Terms(Sides.Value)).Where(term => !term.Is(0)).ToList();
+        var limits = Sides.Limit.Has(TfContent.Responses | TfContent.Parameters) ? [] : terms.FindAll(IsFixed);
+        var size = model.Lower((limits.Count > 0 ? limits : terms).Aggregate((Tf)0, (sum, term) => sum + SizeOf(term))).Scalar;
         var perUnit = size.IsZero ? size.Constant(side) : size.Power(-1) * side;
         var constraint = new RealConstraint(model, model.Clip(band), (value - limit) * perUnit);
         yield return new("require", constraint, worst =>
@@ -79,6 +80,10 @@ internal sealed class FrequencySpec : Spec
 
         double[] Real(Signal signal) => Array.ConvertAll(trace.Values(signal), number => number.Real);
     }
+
+    private static bool IsFixed(Tf term) => !term.Has(TfContent.Responses | TfContent.Parameters);
+
+    private static IEnumerable<Tf> Terms(Tf formula) => formula.Kind == TfKind.Sum ? formula.Operands.SelectMany(Terms) : [formula];
 
     // The sum of its terms' magnitudes, where a real or imaginary part counts as the whole.
     private static Tf SizeOf(Tf formula) => formula.Kind switch

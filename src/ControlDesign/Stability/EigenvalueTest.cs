@@ -22,13 +22,20 @@ internal static class EigenvalueTest
     /// <summary>The verdict, or null where this method has none.</summary>
     public static Verdict? Of(PoleModel model, double? sampleTime)
     {
-        if (model.Bounds() is not var (bounds, visible))
+        if (model.Bounds() is not { } bounds)
         {
             return null;
         }
 
         var (isCleared, largest) = (true, 0.0);
         Array.ForEach(bounds.Eigenvalues, pole => largest = Math.Max(largest, Complex.Abs(pole)));
+        List<int> visible = [.. Enumerable.Range(0, bounds.Eigenvalues.Length)];
+        if (visible.TrueForAll(index => Margin(bounds.Eigenvalues[index]) > 0 && bounds.IsWithin(index, pole => Math.Abs(Margin(pole)))))
+        {
+            return Verdict.Proved;
+        }
+
+        visible = model.Visible(bounds.Eigenvalues);
         bool? areSlowOnesStable = null;
         visible.Sort((i, j) => Margin(bounds.Eigenvalues[i]).CompareTo(Margin(bounds.Eigenvalues[j])));
         foreach (var index in visible)

@@ -47,7 +47,8 @@ internal sealed class Interconnection : ContourFunction
 
     public override int Size => tears.Count;
 
-    public override T[] Over<T>(Region<T> region)
+    /// <summary>I - M, row by row.</summary>
+    public T[] ReturnDifference<T>(Region<T> region)
     {
         // Each signal's response to each tear; absent where no path leads.
         var (n, gains, isReached) = (Size, new T[signals * Size], new bool[signals * Size]);

@@ -48,7 +48,10 @@ internal sealed class StabilityTest
             if (quick.Version != loop.Point.Version)
             {
                 model.Corners.Update();
-                quick = (loop.Point.Version, System.Poles.Fault is null && (OnMesh(System.Poles) ?? Count(TrialBudget).Holds));
+
+                // The poles of an earlier point mostly serve: had an integrator come or gone since, the mesh would not look plain.
+                var poles = (model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable > plant.Poles.Unstable ? System : connected.System ?? System).Poles;
+                quick = (loop.Point.Version, (poles.Fault is null ? OnMesh(poles) : null) ?? Count(TrialBudget).Holds);
             }
 
             return quick.IsStable;
@@ -79,7 +82,7 @@ internal sealed class StabilityTest
         if (confirmed.Version != loop.Point.Version)
         {
             var seemed = IsStable;
-            var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, teachesMesh: count => count != seemed);
+            var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
             var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles ? EigenvalueTest.Of(poles, loop.Loop.SampleTime) : null;
             confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
             distrustsMesh |= counted.Holds != seemed;
@@ -132,10 +135,10 @@ internal sealed class StabilityTest
         }
     }
 
-    private Verdict Count(int budget, Predicate<bool>? teachesMesh = null)
+    private Verdict Count(int budget, bool? seemed = null)
     {
         var (verdict, narrows) = RootCount.Of(System, budget);
-        if (teachesMesh?.Invoke(verdict.Holds) == true)
+        if (seemed == !verdict.Holds)
         {
             narrows.ForEach(frequency => model.Mesh.Add(Math.Log(frequency)));
         }
@@ -143,7 +146,7 @@ internal sealed class StabilityTest
         return verdict;
     }
 
-    // Null unless the mesh shows a plainly stable loop, or a wildly unstable one.
+    // Null unless the mesh shows a plainly stable loop, a simple unstable one or a wildly unstable one.
     private bool? OnMesh(BlockPoles poles)
     {
         List<double> undamped = [];
@@ -173,6 +176,7 @@ internal sealed class StabilityTest
         var hasEnded = loop.Plant.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
             : double.IsFinite(model.Top)
             || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
-        return hasLowAsymptote && hasEnded && undamped.Count == 0 && turns.ZerosLessPoles + poles.Unstable == 0 ? true : null;
+        var isSimple = loop.Loop.IsSiso && poles.Unstable == 0 && !plant.Response.Traits.IsIrrational;
+        return !(hasLowAsymptote && hasEnded && undamped.Count == 0) ? null : turns.ZerosLessPoles + poles.Unstable == 0 ? true : isSimple ? false : null;
     }
 }

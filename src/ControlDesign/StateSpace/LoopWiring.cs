@@ -25,7 +25,7 @@ internal sealed class LoopWiring
     {
         (this.loop, Network, smoothed) = (loop, new(loop.Loop.SampleTime is not null), [Step]);
         fractions = new(Network);
-        plant = new(() => new(loop.Plant, loop.Loop.SampleTime, keepHiddenModes), isThreadSafe: false);
+        plant = new(() => PlantWiring.Of(loop.Plant, loop.Loop.SampleTime, keepHiddenModes), isThreadSafe: false);
         controller = new(() => fractions.FractionsOf(loop.Loop.Controller), isThreadSafe: false);
         scalar = new(() => ScalarLoop.Of(loop, () => plant.Value.HasCancellation), isThreadSafe: false);
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using ControlDesign.Numerics;
 using ControlDesign.Systems;
 using ControlDesign.Tuning;
@@ -14,6 +15,8 @@ internal sealed class PlantWiring
     /// <summary>Beyond this order a plant stays out of the loop's own block of the state matrix, which is dense.</summary>
     public const int MostDenseStates = 16;
 
+    private static readonly ConditionalWeakTable<Plant, Tuple<(double?, bool), PlantWiring>> Known = [];
+
     private readonly List<(int Input, double Delay)> taps = [];
     private readonly Realisation? system;
 
@@ -25,7 +28,7 @@ internal sealed class PlantWiring
     /// <param name="keepHiddenModes">
     /// Whether every pole of a large state-space plant must appear exactly once, at the cost of speed.
     /// </param>
-    public PlantWiring(Plant plant, double? sampleTime, bool keepHiddenModes)
+    private PlantWiring(Plant plant, double? sampleTime, bool keepHiddenModes)
     {
         var isHeld = sampleTime is not null && !plant.IsDiscrete;
         if (isHeld && plant.Transfer is not null)
@@ -48,13 +51,25 @@ internal sealed class PlantWiring
         {
             fractions = new FractionWiring(new(plant.IsDiscrete)).FractionsOf(plant.Transfer!);
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
-            system = written?.Minimal();
+            system = fractions is { Length: 1 } && fractions[0, 0].Factors.All(factor => factor.Power < 0) ? written : written?.Minimal();
             HasCancellation = system != written;
             MayRepeatModes = system?.Inputs > plant.Inputs && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));
             system = sampleTime is null && system is not null && RepeatsUnstablePole(system, fractions) ? null : system;
         }
 
         system = isHeld ? Held(system!, sampleTime!.Value) : system;
+    }
+
+    /// <inheritdoc cref="PlantWiring(Plant, double?, bool)"/>
+    public static PlantWiring Of(Plant plant, double? sampleTime, bool keepHiddenModes)
+    {
+        var key = (sampleTime, keepHiddenModes && plant.Matrices?.States > MostDenseStates);
+        if (!Known.TryGetValue(plant, out var known) || known.Item1 != key)
+        {
+            Known.AddOrUpdate(plant, known = new(key, new(plant, sampleTime, keepHiddenModes)));
+        }
+
+        return known.Item2;
     }
 
     /// <summary>Whether the plant's formula has poles that its minimal realisation lacks.</summary>

@@ -14,6 +14,9 @@ internal sealed class ContinuousStepper : Stepper
     /// </summary>
     private const double Tolerance = 2e-10;
 
+    /// <summary>The response to a kick only has to give the size of a gain.</summary>
+    private const double KickTolerance = 1e-6;
+
     /// <summary>A channel may miss its source by MisfitShare · the tolerance, since the source's own pieces meet no better.</summary>
     private const double MisfitShare = 4;
 
@@ -34,6 +37,7 @@ internal sealed class ContinuousStepper : Stepper
     private readonly double shortestDelay;
     private readonly List<(StepEquations Equations, ChannelLoop? Loop)> factorisations = [];
     private int factored;
+    private double tolerance;
 
     public ContinuousStepper(SparseSystem system)
         : base(system, Count)
@@ -53,13 +57,14 @@ internal sealed class ContinuousStepper : Stepper
     public override void Begin(double horizon)
     {
         form.Load();
-        factored = 0;
+        (factored, tolerance) = (0, Tolerance);
         Restart(horizon);
     }
 
     /// <summary>Goes back to time 0 with no input, and one state at 1. The gains stay those of the last <see cref="Begin"/>.</summary>
     public void Kick(int state, double horizon)
     {
+        tolerance = KickTolerance;
         Restart(horizon);
         (Signals[System.Inner * Count], Sizes[System.Inner], ends[state]) = (0, 0, 1);
     }
@@ -166,9 +171,9 @@ internal sealed class ContinuousStepper : Stepper
                 error = Math.Max(error, lines[i].Misfit(Channel(i), piece) / MisfitShare);
             }
 
-            if (!(error <= worst * Tolerance * size))
+            if (!(error <= worst * tolerance * size))
             {
-                worst = Math.Max(worst, (error - Noise(System.States + i)) / (Tolerance * size + double.Epsilon));
+                worst = Math.Max(worst, (error - Noise(System.States + i)) / (tolerance * size + double.Epsilon));
             }
         }
 

@@ -15,9 +15,10 @@ internal interface IResponseSource
     void Run(int pass, Trace[] traces);
 
     /// <summary>
-    /// Proved bounds on each response's error, over its pieces and from their end to the horizon; infinite where there are none.
+    /// Proved bounds on each response's error, over its pieces and from their end to the horizon; infinite where there are none. It
+    /// computes the first pass again, into its traces.
     /// </summary>
-    (double[] InPieces, double[] InTail) ErrorBounds();
+    (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces);
 }
 
 /// <summary>Step responses of one loop that are computed together, once per point, however many specs and objectives use them.</summary>
@@ -103,7 +104,8 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
 
     public (double InPieces, double InTail) ErrorBoundOf(int response)
     {
-        errors = errors.Version == Loop.Point.Version ? errors : (Source.ErrorBounds(), Loop.Point.Version);
+        TraceOf(response, 0);
+        errors = errors.Version == Loop.Point.Version ? errors : (Source.ErrorBounds(passes[0].Traces), Loop.Point.Version);
         return (errors.Bounds.InPieces[response], errors.Bounds.InTail[response]);
     }
 

@@ -29,14 +29,8 @@ internal sealed class StepRun : IResponseSource
 
     public void Run(int pass, Trace[] traces) => Run(pass, traces, null);
 
-    public (double[] InPieces, double[] InTail) ErrorBounds()
+    public (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces)
     {
-        var traces = new Trace[system.Outputs];
-        for (var i = 0; i < traces.Length; i++)
-        {
-            traces[i] = new(sampleTime);
-        }
-
         var none = Array.ConvertAll(traces, static _ => double.PositiveInfinity);
         return (system.States > ResidualLog.MostStates || !system.Load(0) ? null : system.HasDelays ? BehindDelays(traces) : ByModes(traces))
             is var (inPieces, inTail) ? (inPieces, inTail ?? none) : (none, none);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ControlDesign.Numerics;
 using Sqp;
 
@@ -19,7 +20,10 @@ internal sealed class Trace(double? sampleTime)
     public const double Noise = 1e-12;
 
     private double[] starts = new double[32];
-    private Dual[] coefficients = [];
+
+    /// <summary>Pieces are kept in chunks of 2^chunkBits, so that growing copies nothing.</summary>
+    private readonly int chunkBits = sampleTime is null ? 4 : 8;
+    private Dual[][] chunks = [];
 
     public double? SampleTime { get; } = sampleTime;
 
@@ -45,7 +49,7 @@ internal sealed class Trace(double? sampleTime)
     /// <summary>A bound on the size of the pieces.</summary>
     public double Peak { get; private set; }
 
-    public ReadOnlySpan<Dual> this[int piece] => coefficients.AsSpan(piece * Width, Width);
+    public ReadOnlySpan<Dual> this[int piece] => Slot(piece);
 
     public double Start(int piece) => SampleTime is { } step ? piece * step : starts[piece];
 
@@ -56,8 +60,9 @@ internal sealed class Trace(double? sampleTime)
 
     public void Append(ReadOnlySpan<Dual> piece, double end)
     {
-        Dense.Reserve(ref coefficients, Math.Max(Count + 1, 32) * Width);
-        piece.CopyTo(coefficients.AsSpan(Count * Width));
+        Dense.Reserve(ref chunks, (Count >> chunkBits) + 1);
+        chunks[Count >> chunkBits] ??= new Dual[Width << chunkBits];
+        piece.CopyTo(Slot(Count));
         Peak = Math.Max(Peak, piece[0].Size + Legendre.Spread(piece));
         Count++;
         if (SampleTime is null)
@@ -130,4 +135,7 @@ internal sealed class Trace(double? sampleTime)
     public Span<double> Crossings(int piece, double level, Span<double> places) =>
         Math.Abs(this[piece][0].Value - level) > Legendre.Spread(this[piece]) ? []
             : places[..Legendre.Roots(Values(piece, level, stackalloc double[Width]), Noise * Peak, places)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Dual> Slot(int piece) => chunks[piece >> chunkBits].AsSpan((piece & ((1 << chunkBits) - 1)) * Width, Width);
 }

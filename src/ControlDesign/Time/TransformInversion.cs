@@ -70,7 +70,7 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
     }
 
-    public (double[] InPieces, double[] InTail) ErrorBounds()
+    public (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces)
     {
         var none = Array.ConvertAll(formulas, static _ => double.PositiveInfinity);
         return (none, none);

@@ -11,7 +11,13 @@ internal abstract class BlockResponse(Traits traits)
 {
     public Traits Traits { get; } = traits;
 
-    public abstract T Entry<T>(int row, int column, Region<T> region);
+    // A switch, as in BallFormula.Over.
+    public T Entry<T>(int row, int column, Region<T> region) => this switch
+    {
+        FormulaResponse formulas => formulas[row, column].Over(region),
+        ModalResponse modes => modes.Over(row, column, region),
+        _ => ((TableResponse)this).Over(region),
+    };
 
     /// <summary>True only where an entry is 0 everywhere.</summary>
     public virtual bool IsZero(int row, int column) => false;
@@ -20,7 +26,7 @@ internal abstract class BlockResponse(Traits traits)
 /// <summary>A matrix of formulas, row by row.</summary>
 internal sealed class FormulaResponse(BallFormula[] entries, int columns) : BlockResponse(Traits.Of(entries))
 {
-    public override T Entry<T>(int row, int column, Region<T> region) => entries[row * columns + column].Over(region);
+    public BallFormula this[int row, int column] => entries[row * columns + column];
 
-    public override bool IsZero(int row, int column) => entries[row * columns + column] is BallFormula.Polynomial { Degree: < 0 };
+    public override bool IsZero(int row, int column) => this[row, column] is BallFormula.Polynomial { Degree: < 0 };
 }

@@ -170,9 +170,7 @@ internal sealed class DivisorRoots
 
     private double Aliased(double frequency) => sampleTime is { } period ? Math.IEEERemainder(frequency, Math.Tau / period) : frequency;
 
-    private bool IsKnown(Ball root) =>
-        Right.Select(known => known.Root).Concat(OnAxis.Select(known => known.Center))
-            .Any(known => (known.Center - root.Center).Size() <= known.Radius + root.Radius);
+    private bool IsKnown(Ball root) => Right.Exists(known => known.Root.Meets(root)) || OnAxis.Exists(known => known.Center.Meets(root));
 
     private bool Keep(Ball root, int times)
     {

@@ -98,7 +98,7 @@ internal sealed class MinimalPoles
         roots.OnAxis.ForEach(point => (point with { Order = power * point.Order }).AddTo(onAxis));
         foreach (var (root, times) in roots.Right)
         {
-            var at = right.FindIndex(known => (known.Root.Center - root.Center).Size() <= known.Root.Radius + root.Radius);
+            var at = right.FindIndex(known => known.Root.Meets(root));
             var (first, before) = at < 0 ? (root, 0) : right[at];
             right.RemoveRange(Math.Max(at, 0), at < 0 ? 0 : 1);
             right.Add((first with { Radius = Math.Max(first.Radius, (first.Center - root.Center).Size() + root.Radius) }, before + power * times));

@@ -15,7 +15,7 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
     /// <summary>A pole of a form, which is exact at 0 and otherwise also has the rounding of the whole matrix.</summary>
     public static Ball PoleOf(ModalForm form, Complex pole) => pole == 0 ? default : new(pole, Computed * pole.Bound() + form.PoleDoubt);
 
-    public override T Entry<T>(int row, int column, Region<T> region)
+    public T Over<T>(int row, int column, Region<T> region)
     {
         var sum = region.Constant(default);
         for (var term = 0; term < terms.Count; term++)

@@ -6,7 +6,7 @@ namespace ControlDesign.Stability;
 internal sealed class TableResponse(LogTable table, double? sampleTime)
     : BlockResponse(new() { Corners = Corners.At(Math.Exp(table.Knots[0])), End = Math.Exp(table.Knots[^1]) })
 {
-    public override T Entry<T>(int row, int column, Region<T> region)
+    public T Over<T>(Region<T> region)
     {
         if (sampleTime is not { } period)
         {

@@ -12,11 +12,12 @@ internal abstract class ContourFunction(Traits traits, double? sampleTime)
     public virtual int Size => 1;
 
     /// <summary>The matrix, row by row.</summary>
-    public abstract T[] Over<T>(Region<T> region);
+    public T[] Over<T>(Region<T> region) =>
+        this is ScalarFunction scalar ? [scalar.Formula.Over(region)] : ((Interconnection)this).ReturnDifference(region);
 }
 
 /// <summary>One formula as a <see cref="ContourFunction"/>.</summary>
 internal sealed class ScalarFunction(BallFormula formula, double? sampleTime) : ContourFunction(Traits.Of(formula), sampleTime)
 {
-    public override T[] Over<T>(Region<T> region) => [formula.Over(region)];
+    public BallFormula Formula => formula;
 }

@@ -5,7 +5,18 @@ namespace ControlDesign.Stability;
 /// <summary>A scalar formula at given parameter values, with each number known only to within its rounding.</summary>
 internal abstract record BallFormula
 {
-    public abstract T Over<T>(Region<T> region);
+    // A switch, since a generic virtual method is slow to call and cannot be compiled ahead of time.
+    public T Over<T>(Region<T> region) => this switch
+    {
+        Polynomial polynomial => polynomial.Evaluate(region),
+        Product product => product.Evaluate(region),
+        Sum sum => region.Add(sum.Left.Over(region), sum.Right.Over(region)),
+        Delay delay => region.Delay(delay.Seconds),
+        Irrational { Kind: GateKind.Exp } exponential => region.Exp(exponential.Argument.Over(region)),
+        Irrational { Kind: GateKind.Log } logarithm => region.Log(logarithm.Argument.Over(region)),
+        Irrational root => region.Root(root.Argument.Over(region), root.Exponent),
+        _ => region.Unknown,
+    };
 
     /// <summary>This and every formula inside it.</summary>
     public void Visit(Action<BallFormula> visit)
@@ -39,7 +50,7 @@ internal abstract record BallFormula
 
         public bool IsConstant => Degree <= 0 && Lag == 0;
 
-        public override T Over<T>(Region<T> region)
+        public T Evaluate<T>(Region<T> region)
         {
             var value = SampleTime == 0 || InDelta is not null
                 ? BallPolynomial.Evaluate(InDelta ?? Coefficients, region.Variable, region)
@@ -48,20 +59,14 @@ internal abstract record BallFormula
         }
     }
 
-    public sealed record Delay(double Seconds) : BallFormula
-    {
-        public override T Over<T>(Region<T> region) => region.Delay(Seconds);
-    }
+    public sealed record Delay(double Seconds) : BallFormula;
 
-    public sealed record Sum(BallFormula Left, BallFormula Right) : BallFormula
-    {
-        public override T Over<T>(Region<T> region) => region.Add(Left.Over(region), Right.Over(region));
-    }
+    public sealed record Sum(BallFormula Left, BallFormula Right) : BallFormula;
 
     /// <summary>A gain times whole powers of factors, none of which is a product or a constant.</summary>
     public sealed record Product(Ball Gain, (BallFormula Base, int Power)[] Factors) : BallFormula
     {
-        public override T Over<T>(Region<T> region)
+        public T Evaluate<T>(Region<T> region)
         {
             var product = region.Scale(region.Power(Factors[0].Base.Over(region), Factors[0].Power), Gain);
             foreach (var (factor, power) in Factors.AsSpan(1))
@@ -74,13 +79,5 @@ internal abstract record BallFormula
     }
 
     /// <summary>An exponential that is no delay, a logarithm, or a power that is not whole.</summary>
-    public sealed record Irrational(GateKind Kind, BallFormula Argument, double Exponent = 0) : BallFormula
-    {
-        public override T Over<T>(Region<T> region) => Kind switch
-        {
-            GateKind.Exp => region.Exp(Argument.Over(region)),
-            GateKind.Log => region.Log(Argument.Over(region)),
-            _ => region.Root(Argument.Over(region), Exponent),
-        };
-    }
+    public sealed record Irrational(GateKind Kind, BallFormula Argument, double Exponent = 0) : BallFormula;
 }
