@@ -139,13 +139,14 @@ internal sealed class StepSpec : Spec
             throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }
 
+        var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(Simulation.OverAllTime(loop), of), isThreadSafe: false);
         foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);
             var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon)
             {
                 // A response that is only passing through the band at the horizon has not settled.
-                Lasting = isSettling ? StepAnalysis.AddTo(Simulation.OverAllTime(loop), of) : null,
+                Lasting = isSettling ? lasting : null,
             };
             yield return new(
                 key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));

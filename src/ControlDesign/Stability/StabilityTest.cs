@@ -29,6 +29,7 @@ internal sealed class StabilityTest
 
     // Set once the mesh has been caught out, after which every trial point gets the count.
     private bool distrustsMesh;
+    private double? polesOnTheAxis;
 
     public StabilityTest(LoopModel loop, FrequencyModel model)
     {
@@ -64,8 +65,7 @@ internal sealed class StabilityTest
     /// </summary>
     public bool HasLostAPole =>
         loop.Point.Values.Contains(0) && loop.Loop.IsSiso
-        && Controller(parameter => loop.Point.ValueOf(parameter) is not 0 and var value ? value : parameter.Start is 0 ? 1 : parameter.Start)
-            .Poles.OnAxis.Sum(point => point.Order) > ControllerOf(System).Poles.OnAxis.Sum(point => point.Order);
+        && (polesOnTheAxis ??= AxisOrder(Controller(OffZero))) > AxisOrder(ControllerOf(System));
 
     private Interconnection System
     {
@@ -101,6 +101,11 @@ internal sealed class StabilityTest
         (Outcome.Met, _) or (_, Outcome.Broken) => second.And(counted),
         _ => counted,
     };
+
+    private static double AxisOrder(Block block) => block.Poles.OnAxis.Sum(point => point.Order);
+
+    private double OffZero(Variable parameter) =>
+        loop.Point.ValueOf(parameter) is not 0 and var value ? value : parameter.Start is not 0 ? parameter.Start : 1;
 
     private Block ControllerOf(Interconnection system) => system.Connections[system.Connections[0].Block == plant ? 1 : 0].Block;
 

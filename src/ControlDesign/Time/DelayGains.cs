@@ -14,7 +14,7 @@ internal sealed class DelayGains
     public const int MostStates = 40;
 
     // The response to a kick is followed until every signal is below this share of its peak: the first that suffices.
-    private static readonly double[] Faded = [3e-3, 1e-7];
+    private static readonly double[] Faded = [0.02, 1e-4, 1e-8];
 
     private readonly SparseSystem system;
     private readonly int n;
@@ -25,6 +25,9 @@ internal sealed class DelayGains
 
     private DelayGains(SparseSystem system, double[,] echoes) =>
         (this.system, n, this.echoes, gains) = (system, system.States, echoes, new Extent[system.States, system.States]);
+
+    /// <summary>Whether every response to a kick faded before the horizon, so that the gains hold past it too.</summary>
+    public bool AreForAllTime { get; private set; }
 
     /// <summary>The gains of a loaded system up to a time; null where they cannot be bounded.</summary>
     public static DelayGains? Of(ContinuousStepper stepper, double horizon)
@@ -95,6 +98,7 @@ internal sealed class DelayGains
     private bool Measure(ContinuousStepper stepper, double horizon, double faded)
     {
         var (computed, leftovers) = (new Extent[n, n], new double[n, n]);
+        AreForAllTime = true;
         for (var kicked = 0; kicked < n; kicked++)
         {
             if (Follow(stepper, kicked, horizon, faded) is not { } run)
@@ -139,10 +143,11 @@ internal sealed class DelayGains
             if (stepper.Time - loudAt >= memory)
             {
                 run.RecordRest(new Dual[system.Inner + 1], []);
-                break;
+                return run;
             }
         }
 
+        AreForAllTime = false;
         return run;
     }
 }

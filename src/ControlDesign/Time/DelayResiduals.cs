@@ -13,20 +13,19 @@ internal sealed class DelayResiduals
 {
     private const double SameTime = 1e-13;
 
-    private static readonly double[] BasisAtNodes = Tabulate();
+    private static readonly double[] BasisAtNodes = Tabulate(), Nothing = new double[Count];
 
     private readonly SparseSystem system;
     private readonly double[] pieces, sizes, row = new double[Count], slope = new double[Count], ends;
-    private readonly List<double> starts = [0];
-    private readonly List<double>[] sources;
-    private readonly int[] cursors;
+    private readonly Queue<(double Start, double End, double[] Piece)>[] sources;
+    private readonly Stack<double[]> spare = [];
 
     /// <param name="system">A loaded system.</param>
     /// <param name="kicked">The state that starts at 1, or -1 for none.</param>
     public DelayResiduals(SparseSystem system, int kicked = -1)
     {
         (this.system, pieces, sizes, ends) = (system, new double[(system.Inner + 1) * Count], new double[system.Inner + 1], new double[system.States]);
-        (sources, cursors) = ([.. system.Delays.Select(_ => new List<double>())], new int[system.Channels]);
+        sources = Array.ConvertAll(system.Delays, static _ => new Queue<(double, double, double[])>());
         (Leftovers, Signals) = (new Extent[system.Inner + system.Outputs], new Extent[system.Inner]);
         (Jumps, Latest) = (new double[system.States], new double[system.Inner + system.Outputs]);
         if (kicked >= 0)
@@ -47,12 +46,12 @@ internal sealed class DelayResiduals
     /// <summary>The size of each state and channel.</summary>
     public Extent[] Signals { get; }
 
-    public double Time => starts[^1];
+    public double Time { get; private set; }
 
     /// <summary>Takes in a piece of every state, channel and the input, and of the outputs if there are any to check.</summary>
     public void Record(ReadOnlySpan<Dual> signals, ReadOnlySpan<Dual> outputs, double end)
     {
-        var length = end - Time;
+        (var start, var length, Time) = (Time, end - Time, end);
         for (var k = 0; k < pieces.Length; k++)
         {
             pieces[k] = signals[k].Value;
@@ -63,7 +62,6 @@ internal sealed class DelayResiduals
             sizes[i] = Total(Piece(i));
         }
 
-        starts.Add(end);
         for (var i = 0; i < system.Inner + outputs.Length / Count; i++)
         {
             var rounding = ApplyRow(i);
@@ -72,7 +70,7 @@ internal sealed class DelayResiduals
                 row[k] -= outputs[(i - system.Inner) * Count + k].Value;
             }
 
-            Latest[i] = rounding + (i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States) : Total(row));
+            Latest[i] = rounding + (i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Total(row));
             Leftovers[i].Add(Latest[i], length);
             if (i < system.Inner)
             {
@@ -149,21 +147,27 @@ internal sealed class DelayResiduals
     }
 
     // The largest distance between a channel and its source one delay ago, which is 0 before the start.
-    private double Misfit(int channel)
+    private double Misfit(int channel, double start)
     {
-        sources[channel].AddRange(row);
+        var (history, latest) = (sources[channel], spare.TryPop(out var unused) ? unused : new double[Count]);
+        row.CopyTo(latest, 0);
+        history.Enqueue((start, Time, latest));
         var piece = Piece(system.States + channel);
-        var (from, to, slack) = (starts[^2] - system.Delays[channel], Time - system.Delays[channel], SameTime * Time);
-        var worst = from < -slack ? Distance(piece, (from, to), new double[Count], (from, 0), slack) : 0;
-        while (cursors[channel] + 2 < starts.Count && starts[cursors[channel] + 1] <= from + slack)
+        var (from, to, slack) = (start - system.Delays[channel], Time - system.Delays[channel], SameTime * Time);
+        var worst = from < -slack ? Distance(piece, (from, to), Nothing, (from, 0), slack) : 0;
+        while (history.Count > 1 && history.Peek().End <= from + slack)
         {
-            cursors[channel]++;
+            spare.Push(history.Dequeue().Piece);
         }
 
-        for (var old = cursors[channel]; old + 1 < starts.Count && starts[old] < to - slack; old++)
+        foreach (var source in history)
         {
-            var source = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(sources[channel]).Slice(old * Count, Count);
-            worst = Math.Max(worst, Distance(piece, (from, to), source, (starts[old], starts[old + 1]), slack));
+            if (source.Start >= to - slack)
+            {
+                break;
+            }
+
+            worst = Math.Max(worst, Distance(piece, (from, to), source.Piece, (source.Start, source.End), slack));
         }
 
         return worst;

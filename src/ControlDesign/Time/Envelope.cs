@@ -34,7 +34,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     /// The same response over all time, for a bound that must outlast the horizon. The solver sees only as far as the horizon, until the
     /// bound is found broken beyond it.
     /// </summary>
-    public SimulatedResponse? Lasting { get; init; }
+    public Lazy<SimulatedResponse>? Lasting { get; init; }
 
     public BoundCurve Bound { get; } = bound;
 
@@ -122,16 +122,17 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
             (scale, version) = (now, 0);
         }
 
-        if (Lasting is null || Lasting == Response)
+        // Mostly the response is so near its final value at the horizon that it cannot leave the band again.
+        if (Lasting is null || double.IsInfinity(end) || Response.ErrorBound.PastHorizon <= -(sign + BoundWeight * Bound.At(0)) * Response.Trace.Final.Size)
         {
             return new EnvelopeProof(this, tolerance).Run(cancellation);
         }
 
-        var whole = new Envelope(Lasting, Bound, sign, isRelative, start, double.PositiveInfinity);
+        var whole = new Envelope(Lasting.Value, Bound, sign, isRelative, start, double.PositiveInfinity);
         var verdict = whole.Verify(tolerance, cancellation);
         if (verdict.Violations.Any(place => whole.TimeOf(place) > end))
         {
-            (Response, end, version) = (Lasting, double.PositiveInfinity, 0);
+            (Response, end, version) = (Lasting.Value, double.PositiveInfinity, 0);
         }
 
         return verdict;

@@ -18,6 +18,8 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool ma
     private const int MostHalvings = 60;
     private const int MostViolations = 16;
 
+    /// <summary>Asked for first, since finding it computes the trace too.</summary>
+    private readonly ResponseError errors = envelope.Response.ErrorBound;
     private readonly Trace trace = envelope.Response.Trace;
     private readonly BoundCurve bound = envelope.Bound;
 
@@ -42,7 +44,7 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool ma
         }
 
         var reachesTail = trace.Find(Math.Max(first, last)) == trace.Count && (trace.Width == 1 || last > trace.End);
-        var (inPieces, inTail) = envelope.Response.ErrorBound;
+        var (inPieces, inTail, _) = errors;
         for (piece = trace.Find(first); piece <= trace.Count && trace.Start(piece) <= Math.Max(first, last); piece++)
         {
             var (start, known) = (Math.Max(first, trace.Start(piece)), violations.Count);

@@ -69,11 +69,10 @@ internal sealed class ResidualLog
         }
     }
 
-    /// <summary>For each output, a bound on its error over the pieces, or with the stretch after them up to a time.</summary>
-    public double[] ErrorBounds(Trace[] traces, double reach, double? sampleTime)
+    /// <summary>For each output, a bound on its error up to a time, from all that has been recorded.</summary>
+    public double[] ErrorBounds(double reach, double? sampleTime)
     {
-        var hasRest = time >= reach || RecordTail(traces);
-        var errors = Array.ConvertAll(outputErrors, error => hasRest ? error : double.PositiveInfinity);
+        var errors = outputErrors.ToArray();
         foreach (var block in (modes ??= Modes()).Blocks)
         {
             AddBlock(block, reach / (sampleTime ?? 1), errors);
@@ -116,7 +115,7 @@ internal sealed class ResidualLog
     }
 
     /// <summary>After the last piece the computed state is the steady one: one more jump, and a residual for ever.</summary>
-    private bool RecordTail(Trace[] traces)
+    public bool RecordRest(Trace[] traces)
     {
         var rest = new SteadyState(stepper.System);
         var exists = rest.Solve();
@@ -133,7 +132,7 @@ internal sealed class ResidualLog
 
         for (var output = 0; output < outputErrors.Length; output++)
         {
-            outputErrors[output] = Math.Max(outputErrors[output], ApplyRow(n + output) + Math.Abs(rate[0] - traces[output].Rest.Value));
+            outputErrors[output] = Math.Max(outputErrors[output], ApplyRow(n + output) + Math.Abs(rate[0] - traces[output].Final.Value));
         }
 
         return exists;

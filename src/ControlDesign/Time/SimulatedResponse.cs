@@ -23,8 +23,7 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
     /// <summary>The count of passes that make up a gradient.</summary>
     public int Passes => Simulation.Source.Tape.Passes;
 
-    /// <summary>Proved bounds on the error of <see cref="Trace"/>, up to and from its end; infinite or NaN where there are none.</summary>
-    public (double InPieces, double InTail) ErrorBound => Simulation.ErrorBoundOf(index);
+    public ResponseError ErrorBound => Simulation.ErrorBoundOf(index);
 
     /// <summary>Whether the DC gain is 0 for all values of the parameters; null if that cannot be told.</summary>
     public bool? EndsAtZero => alone is null ? null : SteadyState.EndsAtZero(alone, Simulation.Loop.Point.Values);

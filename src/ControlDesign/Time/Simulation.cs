@@ -14,11 +14,8 @@ internal interface IResponseSource
 
     void Run(int pass, Trace[] traces);
 
-    /// <summary>
-    /// Proved bounds on each response's error, over its pieces and from their end to the horizon; infinite where there are none. It
-    /// computes the first pass again, into its traces.
-    /// </summary>
-    (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces);
+    /// <summary>Runs the first pass, and bounds each response's error.</summary>
+    ResponseError[] RunWithErrorBounds(Trace[] traces);
 }
 
 /// <summary>Step responses of one loop that are computed together, once per point, however many specs and objectives use them.</summary>
@@ -29,7 +26,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     private readonly bool isIrrational = TransformInversion.IsNeeded(loop);
     private LoopWiring? wiring;
     private IResponseSource? source;
-    private ((double[] InPieces, double[] InTail) Bounds, int Version) errors;
+    private (ResponseError[] Bounds, int Version) errors = ([], 0);
     private bool needsFinal;
 
     public LoopModel Loop { get; } = loop;
@@ -88,12 +85,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
 
     public Trace TraceOf(int response, int pass)
     {
-        while (passes.Count <= pass)
-        {
-            passes.Add(([.. responses.Select(_ => new Trace(Loop.Loop.SampleTime))], 0));
-        }
-
-        if (passes[pass].Version != Loop.Point.Version)
+        if (Pass(pass).Version != Loop.Point.Version)
         {
             Source.Run(pass, passes[pass].Traces);
             passes[pass] = (passes[pass].Traces, Loop.Point.Version);
@@ -102,16 +94,30 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
         return passes[pass].Traces[response];
     }
 
-    public (double InPieces, double InTail) ErrorBoundOf(int response)
+    public ResponseError ErrorBoundOf(int response)
     {
-        TraceOf(response, 0);
-        errors = errors.Version == Loop.Point.Version ? errors : (Source.ErrorBounds(passes[0].Traces), Loop.Point.Version);
-        return (errors.Bounds.InPieces[response], errors.Bounds.InTail[response]);
+        if (errors.Version != Loop.Point.Version)
+        {
+            errors = (Source.RunWithErrorBounds(Pass(0).Traces), Loop.Point.Version);
+            passes[0] = (passes[0].Traces, Loop.Point.Version);
+        }
+
+        return errors.Bounds[response];
+    }
+
+    private (Trace[] Traces, int Version) Pass(int pass)
+    {
+        while (passes.Count <= pass)
+        {
+            passes.Add(([.. responses.Select(_ => new Trace(Loop.Loop.SampleTime))], 0));
+        }
+
+        return passes[pass];
     }
 
     private void Invalidate()
     {
         passes.Clear();
-        (source, errors) = (null, default);
+        (source, errors) = (null, ([], 0));
     }
 }

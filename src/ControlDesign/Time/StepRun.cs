@@ -29,39 +29,41 @@ internal sealed class StepRun : IResponseSource
 
     public void Run(int pass, Trace[] traces) => Run(pass, traces, null);
 
-    public (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces)
+    public ResponseError[] RunWithErrorBounds(Trace[] traces)
     {
-        var none = Array.ConvertAll(traces, static _ => double.PositiveInfinity);
-        return (system.States > ResidualLog.MostStates || !system.Load(0) ? null : system.HasDelays ? BehindDelays(traces) : ByModes(traces))
-            is var (inPieces, inTail) ? (inPieces, inTail ?? none) : (none, none);
-    }
-
-    private (double[], double[]?)? ByModes(Trace[] traces)
-    {
-        var log = new ResidualLog(stepper);
-        Run(0, traces, log.Record);
-        var inPieces = traces[0].IsCutOff ? log.ErrorBounds(traces, traces[0].End, sampleTime) : null;
-        var whole = log.ErrorBounds(traces, traces[0].EndOf(horizon), sampleTime);
-        return (inPieces ?? whole, whole);
-    }
-
-    private (double[], double[]?)? BehindDelays(Trace[] traces)
-    {
-        var residuals = new DelayResiduals(system);
-        Run(0, traces, () => residuals.Record(stepper.Signals, stepper.Outputs, stepper.Time));
-        if (DelayGains.Of((ContinuousStepper)stepper, horizon) is not { } gains)
+        var isBounded = system.States <= ResidualLog.MostStates && system.Load(0);
+        var (delayed, log) = (isBounded && system.HasDelays ? new DelayResiduals(system) : null, isBounded && !system.HasDelays ? new ResidualLog(stepper) : null);
+        Run(0, traces, delayed is not null ? () => delayed.Record(stepper.Signals, stepper.Outputs, stepper.Time) : log is null ? null : log.Record);
+        var (errors, isWhole) = (new ResponseError[traces.Length], traces[0].End >= traces[0].EndOf(horizon));
+        var (inPieces, atRest, lasts) = delayed is not null ? BehindDelays(delayed, traces) : log is not null ? ByModes(log, traces, isWhole) : default;
+        for (var i = 0; i < errors.Length; i++)
         {
-            return null;
+            var (own, after) = (inPieces?[i] ?? double.PositiveInfinity, atRest?[i] ?? double.PositiveInfinity);
+            errors[i] = new(own, isWhole ? own : after, lasts ? after : double.PositiveInfinity);
         }
 
-        var inPieces = gains.OutputErrors(residuals, lasts: false);
-        if (traces[0].End >= horizon || !steady.Solve())
+        return errors;
+    }
+
+    // The error over the pieces; the same with the final values after them; and whether that holds for all time.
+    private (double[]? InPieces, double[]? AtRest, bool Lasts) ByModes(ResidualLog log, Trace[] traces, bool isWhole)
+    {
+        var inPieces = log.ErrorBounds(traces[0].End, sampleTime);
+        var reach = isWhole ? double.PositiveInfinity : traces[0].EndOf(horizon);
+        return (inPieces, log.RecordRest(traces) ? log.ErrorBounds(reach, sampleTime) : null, double.IsInfinity(reach));
+    }
+
+    private (double[]? InPieces, double[]? AtRest, bool Lasts) BehindDelays(DelayResiduals residuals, Trace[] traces)
+    {
+        var gains = traces[0].Count > 0 ? DelayGains.Of((ContinuousStepper)stepper, horizon) : null;
+        var inPieces = gains?.OutputErrors(residuals, lasts: false);
+        if (gains is null || !steady.Solve())
         {
-            return (inPieces, traces[0].End >= horizon ? inPieces : null);
+            return (inPieces, null, false);
         }
 
-        residuals.RecordRest(steady.Signals, Array.ConvertAll(traces, static trace => trace.Rest));
-        return (inPieces, gains.OutputErrors(residuals, lasts: true));
+        residuals.RecordRest(steady.Signals, Array.ConvertAll(traces, static trace => trace.Final));
+        return (inPieces, gains.OutputErrors(residuals, lasts: true), gains.AreForAllTime);
     }
 
     private void Run(int pass, Trace[] traces, Action? record)

@@ -70,10 +70,10 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
     }
 
-    public (double[] InPieces, double[] InTail) ErrorBounds(Trace[] traces)
+    public ResponseError[] RunWithErrorBounds(Trace[] traces)
     {
-        var none = Array.ConvertAll(formulas, static _ => double.PositiveInfinity);
-        return (none, none);
+        Run(0, traces);
+        return Array.ConvertAll(formulas, static _ => ResponseError.Unknown);
     }
 
     public void Run(int pass, Trace[] traces)
