@@ -47,7 +47,8 @@ internal static class MarginTable
 
     private static Markup Stability(LoopAnalysis analysis) => analysis.Stable
         ? Annotated(Badge(Tone.Good, "stable"), SpecTable.Word(analysis.StabilityEvidence))
-        : Annotated(Badge(Tone.Bad, analysis.StabilityEvidence == Evidence.Undecided ? "not shown stable" : "unstable"), analysis.StabilityReason);
+        : Annotated(
+            Badge(Tone.Bad, analysis.StabilityEvidence == Evidence.Undecided ? "not shown stable" : "unstable"), analysis.StabilityReason);
 
     private static Markup Cell(Column column, LoopAnalysis analysis)
     {

@@ -41,7 +41,8 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     public List<double> Delays()
     {
         Sample(0);
-        return [.. Routine.Gates.Where(gate => gate.Kind == GateKind.Turn).Select(gate => Math.Abs(point[gate.A].Value.Real)).Where(double.IsNormal).Distinct()];
+        return [.. Routine.Gates.Where(gate => gate.Kind == GateKind.Turn).Select(gate => Math.Abs(point[gate.A].Value.Real))
+            .Where(double.IsNormal).Distinct()];
     }
 
     public ParameterJets Differentiate(double place, bool secondOrder)

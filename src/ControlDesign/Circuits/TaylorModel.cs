@@ -59,7 +59,8 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
         var (doubt, real) = (a.Remainder + 3 * Ball.Roundoff * a.Bound, scale.Real);
         return scale.Imaginary == 0
             ? Outward(real * a.C0 + offset, real * a.C1, real * a.C2, real * a.C3, Math.Abs(real) * doubt + Ball.Roundoff * offset.Bound())
-            : Outward(scale * a.C0 + offset, scale * a.C1, scale * a.C2, scale * a.C3, scale.Size() * doubt + Ball.Roundoff * offset.Bound());
+            : Outward(
+                scale * a.C0 + offset, scale * a.C1, scale * a.C2, scale * a.C3, scale.Size() * doubt + Ball.Roundoff * offset.Bound());
     }
 
     public static TaylorModel Conjugate(in TaylorModel a) =>

@@ -77,7 +77,9 @@ internal sealed class ContinuousPhase(FrequencyModel model, int gate, double upT
         angles = angles.Length < count ? new double[count + count / 2] : angles;
         for (var i = 0; i < count; i++)
         {
-            var angle = i == 0 || places[i] <= guide.End ? guide.At(places[i], values[i]) : ComplexMath.Unwrap(values[i].Phase, angles[i - 1]);
+            var angle = i == 0 || places[i] <= guide.End
+                ? guide.At(places[i], values[i])
+                : ComplexMath.Unwrap(values[i].Phase, angles[i - 1]);
             angles[i] = double.IsFinite(angle) || i == 0 ? angle : angles[i - 1];
         }
     }

@@ -100,10 +100,16 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
             return Verdict.Broken(isProved: true);
         }
 
-        // On a table, a margin with no crossover to show it is unobserved.
-        return new MarginClaim(crossovers.Probe, kind, Required - tolerance).Pursue(model, cancellation)
-            .And(Verdict.Met(isProved: double.IsInfinity(model.Bottom) || double.IsFinite(Least().Margin)));
+        var verdict = new MarginClaim(crossovers.Probe, kind, Required - tolerance).Pursue(model, cancellation);
+        return double.IsInfinity(model.Bottom) ? verdict : verdict.And(PastTheTable(tolerance));
     }
+
+    // A margin with no crossover to show it is unobserved, and a loop that is still loud at the last row may yet reach -1.
+    private Verdict PastTheTable(double tolerance) =>
+        kind == CrossoverKind.NegativeReal && model.EndsWithData
+            && Math.Log(crossovers.Probe.Sample(model.Top).Size()) > tolerance - Required
+            ? Verdict.Undecided("the loop gain at the table's last row is within the margin of 1; measure to a higher frequency")
+            : Verdict.Met(isProved: double.IsFinite(Least().Margin));
 
     // The crossing moves with x so as to keep the distance g at 0: du = -(g_x/g_u)·dx. Along that path h has the derivatives of h - μg.
     private static void FollowCrossing(Span<double> h, ReadOnlySpan<double> g, int u)

@@ -27,7 +27,8 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
         // A delay that has taken the phase many turns down never brings it back.
         return known.And(side > 0 && Sample(guide.End).Value < -ManyTurns
             ? Verdict.Met(isProved: false)
-            : Verdict.Undecided(FormattableString.Invariant($"its phase cannot be followed past {Math.Exp(guide.End):G4} rad/s; end the band there")));
+            : Verdict.Undecided(
+                FormattableString.Invariant($"its phase cannot be followed past {Math.Exp(guide.End):G4} rad/s; end the band there")));
     }
 
     public override IndexSample Sample(double place)

@@ -38,7 +38,8 @@ internal static class RippleSearch
             var count = Math.Ceiling(Math.Min(to - from, 1.1 * period) * total / Step);
             if ((samples += count) > MostSamples || (from * total > Resolvable && samples == count))
             {
-                return Verdict.Undecided(Invariant($"from {from:G4} rad/s a delay spins too fast to follow; end the band there, or add a filter"));
+                return Verdict.Undecided(
+                    Invariant($"from {from:G4} rad/s a delay spins too fast to follow; end the band there, or add a filter"));
             }
 
             if (from * total <= Resolvable)
@@ -50,7 +51,8 @@ internal static class RippleSearch
         return violations.Count == 0 ? Verdict.Met(isProved: false) : Verdict.Broken(isProved: false, violations);
     }
 
-    private static void Scan(FunctionalConstraint constraint, double from, double step, int count, double tolerance, List<double> violations)
+    private static void Scan(
+        FunctionalConstraint constraint, double from, double step, int count, double tolerance, List<double> violations)
     {
         var (before, here) = (double.NegativeInfinity, At(from));
         for (var k = 0; k <= count && violations.Count < SemiInfinite.Verification.SampledSearch.MaxViolations; k++)
@@ -61,10 +63,13 @@ internal static class RippleSearch
                 var (low, high) = (from + Math.Max(k - 1, 0) * step, from + Math.Min(k + 1, count) * step);
                 for (var round = 0; round < Refinements; round++)
                 {
-                    (low, high) = constraint.Sample(Math.Log((low + high) / 2)).Slope > 0 ? ((low + high) / 2, high) : (low, (low + high) / 2);
+                    (low, high) = constraint.Sample(Math.Log((low + high) / 2)).Slope > 0
+                        ? ((low + high) / 2, high)
+                        : (low, (low + high) / 2);
                 }
 
-                violations.AddRange(((double[])[low, from + k * step]).Where(frequency => At(frequency) > tolerance).Take(1).Select(w => Math.Log(w)));
+                violations.AddRange(
+                    ((double[])[low, from + k * step]).Where(frequency => At(frequency) > tolerance).Take(1).Select(w => Math.Log(w)));
             }
 
             (before, here) = (here, after);

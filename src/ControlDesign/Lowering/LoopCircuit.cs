@@ -50,10 +50,9 @@ internal sealed class LoopCircuit
 
     /// <summary>The open loop seen at each plant output and input with every other loop closed; for a single loop, just L.</summary>
     public IEnumerable<Signal> LoopsOneAtATime() =>
-        loop.IsSiso
-            ? [OpenLoop.Scalar]
-            : Math.Max(Controls, Measurements) <= MostLoopsApart ? [.. EachAlone(Response(ResponseKind.L)), .. EachAlone(Response(ResponseKind.Li))]
-            : Diagonals(ResponseKind.T, ResponseKind.Ti).Zip(Diagonals(ResponseKind.S, ResponseKind.Si), (t, s) => t * s.Power(-1));
+        loop.IsSiso ? [OpenLoop.Scalar]
+        : Math.Max(Controls, Measurements) <= MostLoopsApart ? [.. Alone(Response(ResponseKind.L)), .. Alone(Response(ResponseKind.Li))]
+        : Diagonals(ResponseKind.T, ResponseKind.Ti).Zip(Diagonals(ResponseKind.S, ResponseKind.Si), (t, s) => t * s.Power(-1));
 
     /// <summary>The diagonal entries of a response at the plant output and then of its twin at the input, if that differs.</summary>
     public IEnumerable<Signal> Diagonals(ResponseKind atOutput, ResponseKind atInput) =>
@@ -85,12 +84,12 @@ internal sealed class LoopCircuit
     }
 
     // The Schur complement has each delay once, which keeps enclosures tight where T/S would not.
-    private IEnumerable<Signal> EachAlone(SignalMatrix open) => Enumerable.Range(0, open.Rows).Select(own =>
+    private IEnumerable<Signal> Alone(SignalMatrix open) => open.IsScalar ? [open.Scalar] : Enumerable.Range(0, open.Rows).Select(own =>
     {
         var others = open.Rows - 1;
         var moved = new SignalMatrix(open.Rows, open.Rows, (i, j) => open[(own + i) % open.Rows, (own + j) % open.Rows]);
-        return others == 0 ? open.Scalar
-            : open[own, own] - (moved.Block(0, 1, 1, others) * InvertIdentityPlus(moved.Block(1, 1, others, others)).Inverse * moved.Block(1, 0, others, 1)).Scalar;
+        var closed = InvertIdentityPlus(moved.Block(1, 1, others, others)).Inverse;
+        return open[own, own] - (moved.Block(0, 1, 1, others) * closed * moved.Block(1, 0, others, 1)).Scalar;
     });
 
     private (SignalMatrix Inverse, Signal Determinant) InvertIdentityPlus(SignalMatrix open)
@@ -101,7 +100,8 @@ internal sealed class LoopCircuit
             return sum.Invert();
         }
 
-        var order = RowOrder.OfIdentityPlus(ProbeOf([.. Enumerable.Range(0, size * size).Select(at => open[at / size, at % size].ToGate())]), size);
+        var order =
+            RowOrder.OfIdentityPlus(ProbeOf([.. Enumerable.Range(0, size * size).Select(at => open[at / size, at % size].ToGate())]), size);
         var (inverse, determinant) = new SignalMatrix(size, size, (i, j) => sum[order[i], j]).Invert();
         var exchanges = order.Select((row, i) => order.Skip(i).Count(later => later < row)).Sum();
         return (new(size, size, (i, j) => inverse[i, Array.IndexOf(order, j)]), exchanges % 2 == 0 ? determinant : determinant * -1);

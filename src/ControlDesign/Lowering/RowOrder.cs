@@ -3,7 +3,9 @@ using ControlDesign.Circuits;
 
 namespace ControlDesign.Lowering;
 
-/// <summary>Chooses pivots for a circuit, which cannot branch: rows keep their order, unless a pivot is 0 at every frequency tried.</summary>
+/// <summary>
+/// Chooses pivots for a circuit, which cannot branch: rows keep their order, unless a pivot is 0 at every frequency tried.
+/// </summary>
 internal static class RowOrder
 {
     // A pivot is 0 if it is below this share of the terms that it is the sum of.

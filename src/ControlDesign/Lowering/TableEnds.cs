@@ -19,7 +19,8 @@ internal sealed class TableEnds
         int[] rows = [.. Enumerable.Range(0, Math.Min(count, MostRows)).Select(k => k * count / Math.Min(count, MostRows))];
 
         // Siegel's repeated median, which up to half of the rows cannot upset.
-        var slope = Median(rows.Select(i => Median(rows.Where(j => j != i).Select(j => (logs[j].Real - logs[i].Real) / (places[j] - places[i])))));
+        var slope =
+            Median(rows.Select(i => Median(rows.Where(j => j != i).Select(j => (logs[j].Real - logs[i].Real) / (places[j] - places[i])))));
 
         // A slope of -1 brings a right angle of lag with it (Bode's relation); what is left is the gain's sign.
         var phase = Median(rows.Select(i => logs[i].Imaginary));
@@ -29,7 +30,8 @@ internal sealed class TableEnds
 
         // One knot below the first row leads from the measured value to that line.
         var level = Median(rows.Select(i => logs[i].Real - slope * (places[i] - places[0])));
-        Table = new([places[0] - 1, .. places], [new Complex(level + Integrators, sign - Integrators * Math.PI / 2), .. logs], -Integrators);
+        Table =
+            new([places[0] - 1, .. places], [new Complex(level + Integrators, sign - Integrators * Math.PI / 2), .. logs], -Integrators);
     }
 
     /// <summary>Negative for differentiators.</summary>

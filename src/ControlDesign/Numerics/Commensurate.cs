@@ -25,7 +25,8 @@ internal static class Commensurate
                 largest.Add(0);
             }
 
-            (families[i], units[family], largest[family]) = (family, units[family] / Math.Max(parts, 1), Math.Max(largest[family], numbers[i]));
+            (families[i], units[family], largest[family]) =
+                (family, units[family] / Math.Max(parts, 1), Math.Max(largest[family], numbers[i]));
         }
 
         return (families, units);

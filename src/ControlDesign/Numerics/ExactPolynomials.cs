@@ -63,14 +63,16 @@ internal static class ExactPolynomials
 
         private int Columns => Entries.GetLength(1);
 
-        public double this[int row, int column] => (rounded ??= Build(Rows, Columns, (i, j) => Round(Entries[i, j], Exponent)))[row, column];
+        public double this[int row, int column] =>
+            (rounded ??= Build(Rows, Columns, (i, j) => Round(Entries[i, j], Exponent)))[row, column];
 
         public static Dyadic Of(double[,] matrix)
         {
             var exponent = matrix.Cast<double>().Where(entry => entry != 0).Select(entry => Math.ILogB(entry) - Digits).Append(0).Min();
             return new(Build(matrix.GetLength(0), matrix.GetLength(1), (i, j) => Whole(matrix[i, j])), exponent);
 
-            BigInteger Whole(double x) => x == 0 ? 0 : new BigInteger(Math.ScaleB(x, Digits - Math.ILogB(x))) << (Math.ILogB(x) - Digits - exponent);
+            BigInteger Whole(double x) =>
+                x == 0 ? 0 : new BigInteger(Math.ScaleB(x, Digits - Math.ILogB(x))) << (Math.ILogB(x) - Digits - exponent);
         }
 
         public static Dyadic Identity(int size, BigInteger diagonal, int exponent) =>
@@ -85,7 +87,8 @@ internal static class ExactPolynomials
         public Dyadic Plus(Dyadic other)
         {
             var least = Math.Min(Exponent, other.Exponent);
-            return new(Build(Rows, Columns, (i, j) => (Entries[i, j] << (Exponent - least)) + (other.Entries[i, j] << (other.Exponent - least))), least);
+            return new(Build(
+                Rows, Columns, (i, j) => (Entries[i, j] << (Exponent - least)) + (other.Entries[i, j] << (other.Exponent - least))), least);
         }
 
         public Dyadic Times(Dyadic other) => new(

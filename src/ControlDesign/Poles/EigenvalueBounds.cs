@@ -83,10 +83,12 @@ internal sealed class EigenvalueBounds
 
         // With R = I - A·B, the true inverse is B·(I + R + R² + …).
         var residual = Product((i, k, j) => a[i, k] * inverse[k, j]).Select((entry, at) => Math.Abs(entry - (at / n == at % n ? 1 : 0)))
-            .Zip(Product((i, k, j) => Math.Abs(a[i, k] * inverse[k, j])), (miss, terms) => miss + (EntryRounding + n * RealSchur.Epsilon) * terms).ToArray();
+            .Zip(Product((i, k, j) => Math.Abs(a[i, k] * inverse[k, j])),
+                (miss, terms) => miss + (EntryRounding + n * RealSchur.Epsilon) * terms).ToArray();
         var powers = new double[n, n];
         Buffer.BlockCopy(residual, 0, powers, 0, residual.Length * sizeof(double));
-        return Neumann.TrySum(powers) && Product((i, k, j) => Math.Abs(inverse[i, k]) * (k == j ? powers[k, j] - 1 : powers[k, j])) is var doubts
+        return Neumann.TrySum(powers)
+            && Product((i, k, j) => Math.Abs(inverse[i, k]) * (k == j ? powers[k, j] - 1 : powers[k, j])) is var doubts
             && Array.TrueForAll(doubts, double.IsFinite) ? new(inverse, doubts) : null;
 
         double[] Product(Func<int, int, int, double> term) =>
@@ -96,7 +98,8 @@ internal sealed class EigenvalueBounds
     /// <summary>Whether the true eigenvalue behind a computed one is surely nearer to it than a margin.</summary>
     /// <param name="index">The eigenvalue.</param>
     /// <param name="marginOf">The margin of it, and of the others in its cluster.</param>
-    public bool IsWithin(int index, Func<Complex, double> marginOf) => IsClusterWithin(index, marginOf) || IsAloneWithin(index, marginOf(Eigenvalues[index]));
+    public bool IsWithin(int index, Func<Complex, double> marginOf) =>
+        IsClusterWithin(index, marginOf) || IsAloneWithin(index, marginOf(Eigenvalues[index]));
 
     // No point z outside the margins is an eigenvalue if |(z - T)⁻¹|·radii < 1.
     private bool IsClusterWithin(int index, Func<Complex, double> marginOf)
@@ -151,7 +154,8 @@ internal sealed class EigenvalueBounds
                 if (a[i, k] != 0 || doubts is not null)
                 {
                     ComplexDense.AddScaled(moved.AsSpan(i * n, n), a[i, k], x.AsSpan(k * n, n));
-                    Sqp.Dense.AddScaled(residual.AsSpan(i * n, n), rounding * Math.Abs(a[i, k]) + (doubts?[i * n + k] ?? 0), sizes.AsSpan(k * n, n));
+                    Sqp.Dense.AddScaled(
+                        residual.AsSpan(i * n, n), rounding * Math.Abs(a[i, k]) + (doubts?[i * n + k] ?? 0), sizes.AsSpan(k * n, n));
                 }
             }
 

@@ -63,7 +63,8 @@ internal sealed class PhaseGuide : Claim
             var (order, center) = (Probe.Tail().Order, Probe.Tail().Disk.Center);
             var value = Probe.Sample(proved ? Math.Min(edge, lowest) : edge);
             var turns = (proved ? order : Math.Round((Probe.Point().Slope / value).Real, 1)) * Math.PI / 2;
-            angle = double.IsFinite(turns + value.Phase) ? turns + (value * Complex.FromPolarCoordinates(1, -turns)).Phase : proved ? turns : 0;
+            angle = turns + (value * Complex.FromPolarCoordinates(1, -turns)).Phase;
+            angle = double.IsFinite(angle) ? angle : proved ? turns : 0;
             pieces.Add((double.NegativeInfinity, angle = proved ? ComplexMath.Unwrap(center.Phase, angle) : angle, false));
         }
         else if (proved && gap is null)
@@ -93,7 +94,8 @@ internal sealed class PhaseGuide : Claim
         {
             var phase = Probe.Model().C0.Phase;
             pieces.Add((gap?.High ?? low, angle = ComplexMath.Unwrap(phase, angle + Math.PI * OrderInTheGap()), false));
-            (gap, End) = (null, low > spinsFrom && (high - low) * Math.Exp(low - spinsFrom) * MeshWinding.RippleReach < Math.PI ? high : End);
+            var delaySpin = (high - low) * Math.Exp(low - spinsFrom) * MeshWinding.RippleReach;
+            (gap, End) = (null, low > spinsFrom && delaySpin < Math.PI ? high : End);
         }
     }
 

@@ -53,7 +53,8 @@ internal static class Sentences
             };
         }
 
-        var failed = attempt.Specs.Where(spec => !spec.Satisfied && !spec.Spec.IsSoft).ToLookup(spec => spec.Evidence == Evidence.Undecided);
+        var failed = attempt.Specs.Where(spec => !spec.Satisfied && !spec.Spec.IsSoft)
+            .ToLookup(spec => spec.Evidence == Evidence.Undecided);
         var doubt = failed[true].Select(spec => $"is not shown to meet {Names(failed[true])}: {ReasonOf(spec)}").FirstOrDefault();
         var shortfall = failed[false].Any() ? $"breaks {Names(failed[false])}{(doubt is null ? "" : ", and " + doubt)}" : doubt;
         return (attempt.Status, isTuned) switch

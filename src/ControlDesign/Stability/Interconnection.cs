@@ -70,7 +70,8 @@ internal sealed class Interconnection : ContourFunction
                     if (tear < 0 ? isReached[from * n + k] : tear == k)
                     {
                         var term = tear < 0 ? region.Multiply(entry, gains[from * n + k]) : entry;
-                        (gains[to * n + k], isReached[to * n + k]) = (isReached[to * n + k] ? region.Add(gains[to * n + k], term) : term, true);
+                        (gains[to * n + k], isReached[to * n + k]) =
+                            (isReached[to * n + k] ? region.Add(gains[to * n + k], term) : term, true);
                     }
                 }
             }

@@ -43,7 +43,7 @@ internal static class RootCount
         var side = system.SampleTime is null ? "in the right half-plane" : "outside the unit circle";
         return roots == 0 ? Verdict.Met(isProved: assumed is null, assumed)
             : roots < 0 ? Verdict.Undecided("the loop encircles -1 more often than it has unstable poles; set unstable_poles")
-            : poles.AreAtMost ? Verdict.Undecided("rounding hides which of a formula's unstable poles cancel; write it in factors, cancelled")
+            : poles.AreAtMost ? Verdict.Undecided("rounding hides which of a formula's unstable poles cancel; write it in factors")
             : Verdict.Broken(
                 isProved: assumed is null,
                 reason: Invariant($"it has {roots} pole{(roots > 1 ? "s" : "")} {side}") + (assumed is null ? "" : $", where {assumed}"));
@@ -61,9 +61,11 @@ internal static class RootCount
             Obstacle.FarField or Obstacle.EndlessRoots =>
                 "the loop gain does not fall below 1 at high frequency, where a delay then leaves endless poles on or near "
                 + "the axis; add a filter, or lower the gain",
-            Obstacle.LoudAtTheEnd => Invariant($"the loop gain is not yet below 1 at {frequency:G4} rad/s, where what is known of the plant ends; ")
+            Obstacle.LoudAtTheEnd =>
+                Invariant($"the loop gain is not yet below 1 at {frequency:G4} rad/s, where what is known of the plant ends; ")
                 + "measure to a higher frequency, or lower the gain",
-            _ => Invariant($"the count of its poles ran out of work at {frequency:G4} rad/s, where the loop still winds round -1; lower the gain"),
+            _ => Invariant(
+                $"the count of its poles ran out of work at {frequency:G4} rad/s, where the loop still winds round -1; lower the gain"),
         };
     }
 
@@ -76,8 +78,10 @@ internal static class RootCount
         }
 
         var (point, kind) = (owner.Poles.OnAxis.Find(IsHere), frequency == 0 ? "integrator" : "undamped pole");
-        var region = new Neighbourhood(point.Center, frequency > 0 ? frequency : Math.Min(1, system.Traits.Corners.Low), system.SampleTime, 6);
-        var other = Array.Find(system.Connections, connection => connection.Block != owner && connection is { Inputs: [>= 0], Outputs: [>= 0] }
+        var region =
+            new Neighbourhood(point.Center, frequency > 0 ? frequency : Math.Min(1, system.Traits.Corners.Low), system.SampleTime, 6);
+        var other =
+            Array.Find(system.Connections, connection => connection.Block != owner && connection is { Inputs: [>= 0], Outputs: [>= 0] }
             && connection.Block.Response.Entry(0, 0, region) is { Order: > 0, IsZero: false });
         return other is not null
             ? $"{owner.Name}'s {kind} cancels {other.Block.Name}'s zero there"

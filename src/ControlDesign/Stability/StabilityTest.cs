@@ -51,7 +51,8 @@ internal sealed class StabilityTest
                 model.Corners.Update();
 
                 // The poles of an earlier point mostly serve: had an integrator come or gone since, the mesh would not look plain.
-                var poles = (model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable > plant.Poles.Unstable ? System : connected.System ?? System).Poles;
+                var isStale = model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable != plant.Poles.Unstable;
+                var poles = (isStale ? System : connected.System!).Poles;
                 quick = (loop.Point.Version, (poles.Fault is null ? OnMesh(poles) : null) ?? Count(TrialBudget).Holds);
             }
 
@@ -83,7 +84,9 @@ internal sealed class StabilityTest
         {
             var seemed = IsStable;
             var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
-            var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles ? EigenvalueTest.Of(poles, loop.Loop.SampleTime) : null;
+            var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
+                ? EigenvalueTest.Of(poles, loop.Loop.SampleTime)
+                : null;
             confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
             distrustsMesh |= counted.Holds != seemed;
             quick.IsStable = confirmed.Verdict!.Holds;
@@ -109,7 +112,8 @@ internal sealed class StabilityTest
 
     private Block ControllerOf(Interconnection system) => system.Connections[system.Connections[0].Block == plant ? 1 : 0].Block;
 
-    private Block Controller(Func<Variable, double> valueOf) => Blocks.Of("the controller", loop.Loop.Controller, valueOf, loop.Loop.SampleTime);
+    private Block Controller(Func<Variable, double> valueOf) =>
+        Blocks.Of("the controller", loop.Loop.Controller, valueOf, loop.Loop.SampleTime);
 
     // The signals are the measurements and then the controls. The loop is torn at whichever are fewer.
     private Interconnection Connect()
@@ -182,6 +186,7 @@ internal sealed class StabilityTest
             : double.IsFinite(model.Top)
             || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
         var isSimple = loop.Loop.IsSiso && poles.Unstable == 0 && !plant.Response.Traits.IsIrrational;
-        return !(hasLowAsymptote && hasEnded && undamped.Count == 0) ? null : turns.ZerosLessPoles + poles.Unstable == 0 ? true : isSimple ? false : null;
+        var isStable = turns.ZerosLessPoles + poles.Unstable == 0;
+        return hasLowAsymptote && hasEnded && undamped.Count == 0 && (isStable || isSimple) ? isStable : null;
     }
 }

@@ -94,5 +94,6 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
         return terms / Complex.Abs(value);
     }
 
-    private static Tf Formula(double[] rising, Tf variable) => rising.Reverse().Aggregate((Tf)0, (sum, coefficient) => sum * variable + coefficient);
+    private static Tf Formula(double[] rising, Tf variable) =>
+        rising.Reverse().Aggregate((Tf)0, (sum, coefficient) => sum * variable + coefficient);
 }

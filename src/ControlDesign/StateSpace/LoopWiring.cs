@@ -75,7 +75,9 @@ internal sealed class LoopWiring
         return new(Network, [], Network.States[first..], loop.Point);
     }
 
-    /// <summary>The controller alone, behind as many lags as make it proper. Its states follow its outputs, so that none is left out.</summary>
+    /// <summary>
+    /// The controller alone, behind as many lags as make it proper. Its states follow its outputs, so that none is left out.
+    /// </summary>
     public SparseSystem ControllerAlone()
     {
         Signal[] inputs = [.. Enumerable.Range(0, loop.Plant.Measurements).Select(_ => new Signal(SignalKind.Input))];

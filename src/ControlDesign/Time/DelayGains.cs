@@ -59,7 +59,8 @@ internal sealed class DelayGains
         for (var at = 0; at < n * n; at++)
         {
             var (gain, source) = (gains[at / n, at % n], at % n);
-            errors[at / n] += gain.Largest * residuals.Jumps[source] + gain.Through(new Extent(largest[source], areas[source])) + gain.Area * lasting[source];
+            errors[at / n] += gain.Largest * residuals.Jumps[source] + gain.Through(new Extent(largest[source], areas[source]))
+                + gain.Area * lasting[source];
         }
 
         Echo(j => residuals.Leftovers[j].Largest + RowTimes(j, errors), errors);
@@ -117,7 +118,8 @@ internal sealed class DelayGains
         for (var at = 0; converges && at < n * n * n; at++)
         {
             var (i, j, k) = (at / n / n, at / n % n, at % n);
-            gains[i, j] = new(gains[i, j].Largest + computed[i, k].Largest * leftovers[k, j], gains[i, j].Area + computed[i, k].Area * leftovers[k, j]);
+            gains[i, j] = new(
+                gains[i, j].Largest + computed[i, k].Largest * leftovers[k, j], gains[i, j].Area + computed[i, k].Area * leftovers[k, j]);
         }
 
         return converges;
@@ -137,7 +139,9 @@ internal sealed class DelayGains
             run.Record(stepper.Signals, [], stepper.Time);
             for (var i = 0; i < system.Inner && loudAt < stepper.Time; i++)
             {
-                loudAt = Legendre.Departure(stepper.Signals.AsSpan(i * Legendre.Count, Legendre.Count), 0) <= faded * run.Signals[i].Largest ? loudAt : stepper.Time;
+                loudAt = Legendre.Departure(stepper.Signals.AsSpan(i * Legendre.Count, Legendre.Count), 0) <= faded * run.Signals[i].Largest
+                    ? loudAt
+                    : stepper.Time;
             }
 
             if (stepper.Time - loudAt >= memory)

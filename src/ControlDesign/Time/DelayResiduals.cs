@@ -24,7 +24,8 @@ internal sealed class DelayResiduals
     /// <param name="kicked">The state that starts at 1, or -1 for none.</param>
     public DelayResiduals(SparseSystem system, int kicked = -1)
     {
-        (this.system, pieces, sizes, ends) = (system, new double[(system.Inner + 1) * Count], new double[system.Inner + 1], new double[system.States]);
+        (this.system, pieces, sizes, ends) =
+            (system, new double[(system.Inner + 1) * Count], new double[system.Inner + 1], new double[system.States]);
         sources = Array.ConvertAll(system.Delays, static _ => new Queue<(double, double, double[])>());
         (Leftovers, Signals) = (new Extent[system.Inner + system.Outputs], new Extent[system.Inner]);
         (Jumps, Latest) = (new double[system.States], new double[system.Inner + system.Outputs]);
@@ -70,7 +71,8 @@ internal sealed class DelayResiduals
                 row[k] -= outputs[(i - system.Inner) * Count + k].Value;
             }
 
-            Latest[i] = rounding + (i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Total(row));
+            var left = i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Total(row);
+            Latest[i] = left + rounding;
             Leftovers[i].Add(Latest[i], length);
             if (i < system.Inner)
             {
@@ -82,16 +84,25 @@ internal sealed class DelayResiduals
     /// <summary>Takes in a constant, for as long as the delays remember anything else, and then once more, which stands for ever.</summary>
     public void RecordRest(ReadOnlySpan<Dual> signals, ReadOnlySpan<Dual> outputs)
     {
-        var (inner, outer) = (new Dual[pieces.Length], new Dual[outputs.Length * Count]);
-        for (var i = 0; i < signals.Length + outputs.Length; i++)
-        {
-            (i < signals.Length ? ref inner[i * Count] : ref outer[(i - signals.Length) * Count]) = i < signals.Length ? signals[i] : outputs[i - signals.Length];
-        }
-
+        var (inner, outer) = (AsPieces(signals), AsPieces(outputs));
         var memory = Math.Max(system.Delays.Max(), 1e3 * SameTime * Time);
         Record(inner, outer, Time + memory);
         Record(inner, outer, Time + memory);
     }
+
+    private static Dual[] AsPieces(ReadOnlySpan<Dual> constants)
+    {
+        var pieces = new Dual[constants.Length * Count];
+        for (var i = 0; i < constants.Length; i++)
+        {
+            pieces[i * Count] = constants[i];
+        }
+
+        return pieces;
+    }
+
+    private static double ValueAt(double time, ReadOnlySpan<double> piece, (double From, double To) span) =>
+        Jet(piece, 2 * (time - span.From) / (span.To - span.From) - 1).Value;
 
     private static double Total(ReadOnlySpan<double> coefficients)
     {
@@ -174,7 +185,8 @@ internal sealed class DelayResiduals
     }
 
     // Where two pieces overlap their difference is a polynomial, whose coefficients there bound it.
-    private double Distance(ReadOnlySpan<double> a, (double From, double To) ofA, ReadOnlySpan<double> b, (double From, double To) ofB, double slack)
+    private double Distance(
+        ReadOnlySpan<double> a, (double From, double To) ofA, ReadOnlySpan<double> b, (double From, double To) ofB, double slack)
     {
         if (Math.Abs(ofA.From - ofB.From) <= slack && Math.Abs(ofA.To - ofB.To) <= slack)
         {
@@ -188,7 +200,7 @@ internal sealed class DelayResiduals
         for (var node = 0; node < Count; node++)
         {
             var time = low + (1 + Nodes[node]) / 2 * (high - low);
-            var difference = Jet(a, 2 * (time - ofA.From) / (ofA.To - ofA.From) - 1).Value - Jet(b, 2 * (time - ofB.From) / (ofB.To - ofB.From) - 1).Value;
+            var difference = ValueAt(time, a, ofA) - ValueAt(time, b, ofB);
             Dense.AddScaled(slope, Weights[node] * difference, BasisAtNodes.AsSpan(node * Count, Count));
         }
 

@@ -123,7 +123,8 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         }
 
         // Mostly the response is so near its final value at the horizon that it cannot leave the band again.
-        if (Lasting is null || double.IsInfinity(end) || Response.ErrorBound.PastHorizon <= -(sign + BoundWeight * Bound.At(0)) * Response.Trace.Final.Size)
+        if (Lasting is null || double.IsInfinity(end)
+            || Response.ErrorBound.PastHorizon <= -(sign + BoundWeight * Bound.At(0)) * Response.Trace.Final.Size)
         {
             return new EnvelopeProof(this, tolerance).Run(cancellation);
         }

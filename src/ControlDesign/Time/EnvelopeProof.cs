@@ -40,7 +40,8 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool ma
         var (first, last) = envelope.Window;
         if (trace.Count == 0)
         {
-            return Verdict.Undecided("its step response cannot be computed accurately; smooth the corner behind the delay, or use a rational model");
+            return Verdict.Undecided(
+                "its step response cannot be computed accurately; smooth the corner behind the delay, or use a rational model");
         }
 
         var reachesTail = trace.Find(Math.Max(first, last)) == trace.Count && (trace.Width == 1 || last > trace.End);
@@ -59,7 +60,8 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool ma
                     break;
                 }
 
-                return Verdict.Undecided(Invariant($"its step response was followed only to {trace.End:G4} s, and nothing bounds the rest; ")
+                return Verdict.Undecided(
+                    Invariant($"its step response was followed only to {trace.End:G4} s, and nothing bounds the rest; ")
                     + $"end the window or the horizon there, or {(trace.Width == 1 ? "sample more slowly" : "damp the slowest mode")}");
             }
         }
@@ -68,13 +70,15 @@ internal sealed class EnvelopeProof(Envelope envelope, double tolerance, bool ma
         var error = 2 * Math.Abs(inY) * (reachesTail && !trace.IsCutOff ? inTail : inPieces);
         violations.Sort(static (a, b) => b.Value.CompareTo(a.Value));
         return violations.Count > 0
-            ? Verdict.Broken(violations[0].Value - tolerance > error, [.. violations.Take(MostViolations).Select(static found => found.Place)])
+            ? Verdict.Broken(
+                violations[0].Value - tolerance > error, [.. violations.Take(MostViolations).Select(static found => found.Place)])
             : isCovered ? Verdict.Met(isProved: error <= MostError || (double.IsFinite(error) && HoldsWithRoomFor(error)))
             : SampledSearch.Verify(envelope, tolerance, cancellation).And(Verdict.Met(isProved: false));
     }
 
     private bool HoldsWithRoomFor(double error) =>
-        mayRetry && new EnvelopeProof(envelope, tolerance - error, mayRetry: false) is var stricter && stricter.Run(default).Holds && stricter.isCovered;
+        mayRetry && new EnvelopeProof(envelope, tolerance - error, mayRetry: false) is var stricter && stricter.Run(default).Holds
+            && stricter.isCovered;
 
     private void CheckPiece(double start, double end)
     {

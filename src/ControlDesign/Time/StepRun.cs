@@ -31,11 +31,14 @@ internal sealed class StepRun : IResponseSource
 
     public ResponseError[] RunWithErrorBounds(Trace[] traces)
     {
-        var isBounded = system.States <= ResidualLog.MostStates && system.Load(0);
-        var (delayed, log) = (isBounded && system.HasDelays ? new DelayResiduals(system) : null, isBounded && !system.HasDelays ? new ResidualLog(stepper) : null);
-        Run(0, traces, delayed is not null ? () => delayed.Record(stepper.Signals, stepper.Outputs, stepper.Time) : log is null ? null : log.Record);
-        var (errors, isWhole) = (new ResponseError[traces.Length], traces[0].End >= traces[0].EndOf(horizon));
-        var (inPieces, atRest, lasts) = delayed is not null ? BehindDelays(delayed, traces) : log is not null ? ByModes(log, traces, isWhole) : default;
+        if (system.States > ResidualLog.MostStates || !system.Load(0))
+        {
+            Run(0, traces);
+            return Array.ConvertAll(traces, static _ => ResponseError.Unknown);
+        }
+
+        var (inPieces, atRest, lasts) = system.HasDelays ? BehindDelays(traces) : ByModes(traces);
+        var (errors, isWhole) = (new ResponseError[traces.Length], ReachesTheHorizon(traces));
         for (var i = 0; i < errors.Length; i++)
         {
             var (own, after) = (inPieces?[i] ?? double.PositiveInfinity, atRest?[i] ?? double.PositiveInfinity);
@@ -45,16 +48,22 @@ internal sealed class StepRun : IResponseSource
         return errors;
     }
 
+    private bool ReachesTheHorizon(Trace[] traces) => traces[0].End >= traces[0].EndOf(horizon);
+
     // The error over the pieces; the same with the final values after them; and whether that holds for all time.
-    private (double[]? InPieces, double[]? AtRest, bool Lasts) ByModes(ResidualLog log, Trace[] traces, bool isWhole)
+    private (double[]? InPieces, double[]? AtRest, bool Lasts) ByModes(Trace[] traces)
     {
+        var log = new ResidualLog(stepper);
+        Run(0, traces, log.Record);
         var inPieces = log.ErrorBounds(traces[0].End, sampleTime);
-        var reach = isWhole ? double.PositiveInfinity : traces[0].EndOf(horizon);
+        var reach = ReachesTheHorizon(traces) ? double.PositiveInfinity : traces[0].EndOf(horizon);
         return (inPieces, log.RecordRest(traces) ? log.ErrorBounds(reach, sampleTime) : null, double.IsInfinity(reach));
     }
 
-    private (double[]? InPieces, double[]? AtRest, bool Lasts) BehindDelays(DelayResiduals residuals, Trace[] traces)
+    private (double[]? InPieces, double[]? AtRest, bool Lasts) BehindDelays(Trace[] traces)
     {
+        var residuals = new DelayResiduals(system);
+        Run(0, traces, () => residuals.Record(stepper.Signals, stepper.Outputs, stepper.Time));
         var gains = traces[0].Count > 0 ? DelayGains.Of((ContinuousStepper)stepper, horizon) : null;
         var inPieces = gains?.OutputErrors(residuals, lasts: false);
         if (gains is null || !steady.Solve())

@@ -34,7 +34,8 @@ internal static class Checker
         var isStable = stability.Verdict.Holds;
         var findings = compiled.Limits.ConvertAll(limit => isStable ? Inspection.Of(limit.Limit.Constraint) : null);
         var specs = SpecResults.Of(compiled, stability.Verdict, findings, double.NaN);
-        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Highest(metric.Log, CompiledDesign.Tolerance) : double.NaN).ToArray();
+        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Highest(metric.Log, CompiledDesign.Tolerance) : double.NaN)
+            .ToArray();
         var isMet = isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft);
         return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, stability, specs)
         {

@@ -13,7 +13,9 @@ internal static class Inspection
     public static ConstraintSolution Of(Constraint constraint)
     {
         var found = ModelSolver.Inspect(constraint, CompiledDesign.Tolerance, default);
-        var worst = constraint is FunctionalConstraint functional ? Confirm(functional, found.Worst, CompiledDesign.Tolerance).Worst : found.Worst;
+        var worst = constraint is FunctionalConstraint functional
+            ? Confirm(functional, found.Worst, CompiledDesign.Tolerance).Worst
+            : found.Worst;
         var isBelied = found.Verdict.Outcome != Outcome.Broken && worst.Value > CompiledDesign.Tolerance;
         return new(isBelied ? Verdict.Broken(isProved: false) : found.Verdict, worst, []);
     }

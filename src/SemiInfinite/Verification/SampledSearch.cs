@@ -33,8 +33,8 @@ internal static class SampledSearch
             peak = PeakRefiner.FindTwin(constraint, unrefined, peak, noise) is { } twin && twin.Value > peak.Value ? twin : peak;
         }
 
-        var verdict = Conclude(
-            peaks.Where(peak => !(peak.Value <= tolerance)).Select(peak => new Piece(peak.Place, peak.Value)), isProved: constraint.IsDiscrete);
+        var violations = peaks.Where(peak => !(peak.Value <= tolerance)).Select(peak => new Piece(peak.Place, peak.Value));
+        var verdict = Conclude(violations, isProved: constraint.IsDiscrete);
         return cancellation.IsCancellationRequested ? verdict.And(Verdict.Undecided("its search was cancelled")) : verdict;
     }
 

@@ -126,7 +126,8 @@ public class StabilityTests
             var stability = FrequencyModelOf(
                 new(Plant.FromStateSpace(a, b, c, discrete: discrete), controller, null, discrete ? 0.5 : null)).Stability;
 
-            Assert.Equal((trial, expected, expected, Evidence.Proved), (trial, stability.IsStable, stability.Confirm().Holds, stability.Confirm().Evidence));
+            Assert.Equal((trial, expected, expected, Evidence.Proved),
+                (trial, stability.IsStable, stability.Confirm().Holds, stability.Confirm().Evidence));
             stable += expected ? 1 : 0;
         }
 

@@ -41,7 +41,9 @@ internal static class DelayedLoops
         return new(plant, controller, Trial.Both(one.Truth, other.Truth));
     }
 
-    /// <summary>A pole on the axis that the loop cannot move, behind a delay or a hold, where no eigenvalues can back the count up.</summary>
+    /// <summary>
+    /// A pole on the axis that the loop cannot move, behind a delay or a hold, where no eigenvalues can back the count up.
+    /// </summary>
     public static Trial Hidden(Random random)
     {
         var (time, build) = (random.Unit(), Matrix<double>.Build);
@@ -51,14 +53,17 @@ internal static class DelayedLoops
         switch (random.Next(4))
         {
             case 0:
-                return new(Tf.Exp(-delay * s) * s / ((s + random.Next(1, 30) / 10.0) * (s + 2)), k + k * integrator, Truth.Marginal, period);
+                return new(
+                    Tf.Exp(-delay * s) * s / ((s + random.Next(1, 30) / 10.0) * (s + 2)), k + k * integrator, Truth.Marginal, period);
             case 1:
                 var square = random.Next(1, 30) / 10.0;
-                return new(Tf.Exp(-delay * s) * (s * s * s + 0.3 * s * s + square * s + 0.3 * square) / (s + 1).Pow(4), k * s / (s * s + square), Truth.Marginal);
+                var notch = (s * s * s + 0.3 * s * s + square * s + 0.3 * square) / (s + 1).Pow(4);
+                return new(Tf.Exp(-delay * s) * notch, k * s / (s * s + square), Truth.Marginal);
             case 2:
                 var (pole, gain) = (random.Next(1, 99) / 10.0, random.Next(1, 99) / 10.0);
                 var washout = Plant.FromStateSpace(
-                    build.Dense(1, 1, -pole / time), build.Dense(1, 1, pole / time), build.Dense(1, 1, -gain), build.Dense(1, 1, gain), delay * time);
+                    build.Dense(1, 1, -pole / time), build.Dense(1, 1, pole / time), build.Dense(1, 1, -gain), build.Dense(1, 1, gain),
+                        delay * time);
                 return new(washout, k / gain * integrator, Truth.Marginal, period);
             default:
                 var n = random.Pick(2, 3, 4, 6, 20);
@@ -77,7 +82,8 @@ internal static class DelayedLoops
     public static Trial Held(Random random)
     {
         var (n, period, lag) = (random.Next(1, 4), random.Unit() * random.LogUniform(0.01, 1), random.Next(3));
-        double[] poles = [.. Enumerable.Range(0, n).Select(i => random.Pick(-1, -1, -1, 0.1) * random.LogUniform(0.01, 0.03) * Math.Pow(5, i))];
+        double[] poles =
+            [.. Enumerable.Range(0, n).Select(i => random.Pick(-1, -1, -1, 0.1) * random.LogUniform(0.01, 0.03) * Math.Pow(5, i))];
         var gain = random.LogUniform(0.1, 30) * Math.Abs(poles.Aggregate(1.0, (product, pole) => product * pole));
         var closed = Matrix<double>.Build.Dense(n + lag, n + lag);
         for (var i = 0; i < n; i++)
@@ -145,7 +151,8 @@ internal static class DelayedLoops
             3 => ((1 - late) / s, (Tf)(k * Math.Sign(b)), b > 0 || k * delay < 1),
 
             // An ideal PID that cancels the lag leaves s + (g·s + g)·exp(-s·delay).
-            _ => (late / (a * s + 1), k / 4 * (a * s + 1) * (s + 1) / s, k < 4 && delay * Crossover(k / 4) < Math.PI / 2 + Math.Atan(Crossover(k / 4))),
+            _ => (late / (a * s + 1), k / 4 * (a * s + 1) * (s + 1) / s, k < 4
+                && delay * Crossover(k / 4) < Math.PI / 2 + Math.Atan(Crossover(k / 4))),
         };
         return (plant, controller, Trial.Of(isStable), seed.Value);
 

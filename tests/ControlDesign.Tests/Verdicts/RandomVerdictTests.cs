@@ -43,10 +43,13 @@ public class RandomVerdictTests(ITestOutputHelper output)
     public void NoDesignIsFalselyStableOrMetAndFewAreMissed()
     {
         var count = int.Parse(Environment.GetEnvironmentVariable("CONTROLDESIGN_RANDOM_DESIGNS") ?? "1600", CultureInfo.InvariantCulture);
-        var scores = Enumerable.Range(0, count).AsParallel().Select(seed => (Kind: Kinds[seed % Kinds.Length].Name, Score: Judge(seed))).ToArray();
-        foreach (var kind in scores.GroupBy(entry => entry.Kind, entry => entry.Score).Append(scores.GroupBy(_ => "all", entry => entry.Score).Single()))
+        var scores = Enumerable.Range(0, count).AsParallel().Select(seed => (Kind: Kinds[seed % Kinds.Length].Name, Score: Judge(seed)))
+            .ToArray();
+        foreach (var kind in scores.GroupBy(entry => entry.Kind, entry => entry.Score)
+            .Append(scores.GroupBy(_ => "all", entry => entry.Score).Single()))
         {
-            output.WriteLine($"{kind.Key}: {string.Join(", ", Enum.GetValues<Score>().Select(score => $"{kind.Count(s => s == score)} {score}"))}");
+            output.WriteLine(
+                $"{kind.Key}: {string.Join(", ", Enum.GetValues<Score>().Select(score => $"{kind.Count(s => s == score)} {score}"))}");
             Assert.Contains(Score.RightlyNotMet, kind);
         }
 
@@ -63,7 +66,8 @@ public class RandomVerdictTests(ITestOutputHelper output)
         if (score is Score.Missed or Score.FalseSuccess)
         {
             var (loop, plant) = (trial.Design.Loop, trial.Design.Loop.Plants[0]);
-            output.WriteLine($"{score} at seed {seed} ({name}), {trial.Truth}: {remark} P = {plant.Transfer}; C = {loop.Controller}; T = {loop.SampleTime}");
+            output.WriteLine(
+                $"{score} at seed {seed} ({name}), {trial.Truth}: {remark} P = {plant.Transfer}; C = {loop.Controller}");
         }
 
         return score;
@@ -86,11 +90,9 @@ public class RandomVerdictTests(ITestOutputHelper output)
             || (stability.Holds && result.Specs.Any(spec => spec.Evidence == Evidence.Undecided));
         var isRefusedByTheTuner = trial.Truth == Truth.Stable && !Fixture.FrequencyModelOf(trial.Design.Loop).Stability.IsStable;
         var isWrongValue = trial.Objective is { } objective && Math.Abs(result.Objective / objective - 1) > 1e-4;
-        return (
-            (stability.Holds && trial.Truth != Truth.Stable) || (result.IsMet && !isMet) || isWrongValue ? Score.FalseSuccess
-            : isUndecided || isRefusedByTheTuner || result.IsMet != isMet || stability.Holds != (trial.Truth == Truth.Stable) || (trial.Objective is not null && double.IsNaN(result.Objective)) ? Score.Missed
-            : isMet ? Score.RightlyMet
-            : Score.RightlyNotMet,
-            $"{result.Message} {result.Objective} {trial.Objective}");
+        var isFalse = (stability.Holds && trial.Truth != Truth.Stable) || (result.IsMet && !isMet) || isWrongValue;
+        var isMissed = isUndecided || isRefusedByTheTuner || result.IsMet != isMet || stability.Holds != (trial.Truth == Truth.Stable)
+            || (trial.Objective is not null && double.IsNaN(result.Objective));
+        return (isFalse ? Score.FalseSuccess : isMissed ? Score.Missed : isMet ? Score.RightlyMet : Score.RightlyNotMet, result.Message);
     }
 }

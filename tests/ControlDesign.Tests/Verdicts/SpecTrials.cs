@@ -49,13 +49,19 @@ internal static class SpecTrials
     public static Trial Phase(Random random)
     {
         var (time, isMet) = (random.Unit(), random.Chance(0.5));
-        (int Square, int Order)[] roots = [(random.Next(1, 4), random.Pick(-2, -1, 1, 2)), (random.Next(5, 9), random.Pick(-2, -1, 0, 1, 2))];
+        (int Square, int Order)[] roots =
+            [(random.Next(1, 4), random.Pick(-2, -1, 1, 2)), (random.Next(5, 9), random.Pick(-2, -1, 0, 1, 2))];
         var of = roots.Where(root => root.Order != 0).Aggregate(1 / (time * S + 1), (product, root) => product * (random.Chance(0.5)
             ? new WholePolynomial(root.Square, 0, 1).Formula(S, time).Pow(root.Order)
-            : WholePolynomial.Product(Enumerable.Repeat(new WholePolynomial(root.Square, 0, 1), Math.Abs(root.Order))).Formula(S, time).Pow(Math.Sign(root.Order))));
-        double[] levels = [0, 180 * roots[0].Order, 180 * (roots[0].Order + roots[1].Order)], edges = [0, Math.Sqrt(roots[0].Square), Math.Sqrt(roots[1].Square), 1e99];
-        var (most, least) = (levels.Select((level, i) => level - Lag(edges[i])).Max(), levels.Select((level, i) => level - Lag(edges[i + 1])).Min());
-        var spec = random.Chance(0.5) ? Spec.Phase(of, maxDegrees: most + (isMet ? 1 : -1)) : Spec.Phase(of, minDegrees: least - (isMet ? 1 : -1));
+            : WholePolynomial.Product(Enumerable.Repeat(new WholePolynomial(root.Square, 0, 1), Math.Abs(root.Order))).Formula(S, time)
+                .Pow(Math.Sign(root.Order))));
+        double[] levels = [0, 180 * roots[0].Order, 180 * (roots[0].Order + roots[1].Order)];
+        double[] edges = [0, Math.Sqrt(roots[0].Square), Math.Sqrt(roots[1].Square), 1e99];
+        var (most, least) =
+            (levels.Select((level, i) => level - Lag(edges[i])).Max(), levels.Select((level, i) => level - Lag(edges[i + 1])).Min());
+        var spec = random.Chance(0.5)
+            ? Spec.Phase(of, maxDegrees: most + (isMet ? 1 : -1))
+            : Spec.Phase(of, minDegrees: least - (isMet ? 1 : -1));
         return new(new Design(new(1 / (time * S + 1), 1)).Require(spec), Truth.Stable, isMet);
 
         static double Lag(double frequency) => double.RadiansToDegrees(Math.Atan(frequency));
@@ -78,10 +84,12 @@ internal static class SpecTrials
 
             // The horizon ends while the response first passes through the band.
             3 when Step * Array.FindIndex(samples, y => y > 0.99) is var passing =>
-                new(design.WithHorizon(time * (passing + Step)).Require(Spec.Step(loop.T, settlingTime: time * passing)), Truth.Stable, false),
+                new(design.WithHorizon(time * (passing + Step))
+                    .Require(Spec.Step(loop.T, settlingTime: time * passing)), Truth.Stable, false),
             4 => new(design.Minimize(Metric.Ise(loop.S)), Truth.Stable, Objective: time * errors.Sum(e => e.Weight * e.Size * e.Size)),
             5 => new(design.Minimize(Metric.Iae(loop.S)), Truth.Stable, Objective: time * errors.Sum(e => e.Weight * e.Size)),
-            _ => new(design.Minimize(Metric.Itae(loop.S)), Truth.Stable, Objective: time * time * errors.Sum(e => e.Weight * e.Size * e.Time)),
+            _ => new(
+                design.Minimize(Metric.Itae(loop.S)), Truth.Stable, Objective: time * time * errors.Sum(e => e.Weight * e.Size * e.Time)),
         };
     }
 
@@ -103,5 +111,6 @@ internal static class SpecTrials
     }
 
     private static double[] SecondOrder(double damping) => [.. Enumerable.Range(0, Samples).Select(i =>
-        1 - Math.Exp(-damping * i * Step) * Math.Sin(Math.Sqrt(1 - damping * damping) * i * Step + Math.Acos(damping)) / Math.Sqrt(1 - damping * damping))];
+        1 - Math.Exp(-damping * i * Step) * Math.Sin(Math.Sqrt(1 - damping * damping) * i * Step + Math.Acos(damping)) / Math.Sqrt(
+            1 - damping * damping))];
 }

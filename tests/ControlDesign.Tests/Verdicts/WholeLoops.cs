@@ -71,7 +71,8 @@ internal static class WholeLoops
         }
 
         var time = isDiscrete ? Tenths : random.Unit();
-        double[] states = [.. Enumerable.Range(0, n).Select(_ => random.Unit())], inputs = [.. Enumerable.Range(0, m).Select(_ => random.Unit())];
+        double[] states = [.. Enumerable.Range(0, n).Select(_ => random.Unit())];
+        double[] inputs = [.. Enumerable.Range(0, m).Select(_ => random.Unit())];
         var plant = Plant.FromStateSpace(
             Matrix<double>.Build.Dense(n, n, (i, j) => a[i, j] / time * states[i] / states[j]),
             Matrix<double>.Build.Dense(n, m, (i, j) => b[i, j] / time * states[i] / inputs[j]),
@@ -94,7 +95,8 @@ internal static class WholeLoops
         }
     }
 
-    private static (Plant Plant, Tf Controller, Truth Truth) Draw(Random random, bool isDiscrete, double time, double signal, bool mayBeStateSpace)
+    private static (Plant Plant, Tf Controller, Truth Truth) Draw(
+        Random random, bool isDiscrete, double time, double signal, bool mayBeStateSpace)
     {
         var variable = isDiscrete ? Tf.Z : Tf.S;
         var plant = Ratio(random, isDiscrete, random.Next(1, 4), excess: random.Pick(1, 1, 1, 2, 0));
@@ -130,13 +132,16 @@ internal static class WholeLoops
         WholePolynomial Factor() => isDiscrete
             ? random.Pick<WholePolynomial>(
                 new(-10, 1), new(10, 1), new(0, 1), new(100, 10 * random.Next(-1, 2), 1), new(-random.Next(11, 14), 1),
-                new(random.Next(20, 90), random.Next(-12, 12), 1), new(-random.Next(9), 1), new(-random.Next(9), 1), new(random.Next(-9, 9), 1))
+                new(random.Next(20, 90), random.Next(-12, 12), 1), new(-random.Next(9), 1), new(-random.Next(9), 1),
+                    new(random.Next(-9, 9), 1))
             : random.Pick<WholePolynomial>(
-                new(0, 1), new(0, 1), new(random.Pick(1, 2, 4), 0, 1), new(-random.Next(1, 3), 1), new(random.Next(1, 9), random.Next(1, 4), 1),
+                new(0, 1), new(0, 1), new(random.Pick(1, 2, 4), 0, 1), new(-random.Next(1, 3), 1),
+                    new(random.Next(1, 9), random.Next(1, 4), 1),
                 new(random.Next(1, 5), 1), new(random.Next(1, 5), 1), new(random.Next(1, 5), 1), new(1, random.Next(1, 4)));
     }
 
-    private static (WholePolynomial Above, WholePolynomial Below) Multiplied((WholePolynomial[] Above, WholePolynomial[] Below) ratio, bool reduces)
+    private static (WholePolynomial Above, WholePolynomial Below) Multiplied(
+        (WholePolynomial[] Above, WholePolynomial[] Below) ratio, bool reduces)
     {
         var (above, below) = (WholePolynomial.Product(ratio.Above), WholePolynomial.Product(ratio.Below));
         var common = reduces ? WholePolynomial.Common(above, below) : WholePolynomial.One;
@@ -144,13 +149,15 @@ internal static class WholeLoops
     }
 
     // The controllable form or its transpose, in a sheared basis, with each state in a unit of its own.
-    private static Plant Companion(Random random, (WholePolynomial Above, WholePolynomial Below) ratio, double time, double signal, bool isDiscrete)
+    private static Plant Companion(
+        Random random, (WholePolynomial Above, WholePolynomial Below) ratio, double time, double signal, bool isDiscrete)
     {
         var (n, build) = (ratio.Below.Degree, Matrix<double>.Build);
         var lead = (double)ratio.Below.Coefficients[n];
         var direct = Above(n) / lead;
         var a = build.Dense(n, n, (i, j) => i == n - 1 ? -(double)ratio.Below.Coefficients[j] : j == i + 1 ? lead : 0);
-        var (b, c) = (build.Dense(n, 1, (i, _) => i == n - 1 ? 1 : 0), build.Dense(1, n, (_, j) => Above(j) * lead - Above(n) * (double)ratio.Below.Coefficients[j]));
+        var (b, c) = (build.Dense(n, 1, (i, _) => i == n - 1 ? 1 : 0),
+            build.Dense(1, n, (_, j) => Above(j) * lead - Above(n) * (double)ratio.Below.Coefficients[j]));
         (a, b, c) = random.Chance(0.5) ? (a, b, c) : (a.Transpose(), c.Transpose(), b.Transpose());
         var shear = build.Dense(n, n, (i, j) => (i, j) == (0, n - 1) && n > 1 ? random.Next(-1, 2) : 0);
         var (forth, back) = (build.DenseIdentity(n) + shear, build.DenseIdentity(n) - shear);

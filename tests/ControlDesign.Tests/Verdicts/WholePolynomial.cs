@@ -22,7 +22,8 @@ internal sealed class WholePolynomial(params BigInteger[] rising)
 
     public static WholePolynomial operator *(BigInteger a, WholePolynomial b) => new WholePolynomial(a) * b;
 
-    public static WholePolynomial Product(IEnumerable<WholePolynomial> factors) => factors.Aggregate(One, (product, factor) => product * factor);
+    public static WholePolynomial Product(IEnumerable<WholePolynomial> factors) =>
+        factors.Aggregate(One, (product, factor) => product * factor);
 
     /// <summary>The greatest common divisor, with no common factor in its coefficients.</summary>
     public static WholePolynomial Common(WholePolynomial a, WholePolynomial b)
@@ -107,10 +108,13 @@ internal sealed class WholePolynomial(params BigInteger[] rising)
 
     /// <summary>The polynomial multiplied out, in a variable that is a formula.</summary>
     public Tf Formula(Tf variable, double unit = 1) =>
-        Coefficients.Select((c, k) => (double)c * Math.Pow(unit, k) * variable.Pow(k)).Reverse().Aggregate((Tf)0, (sum, term) => sum + term);
+        Coefficients.Select((c, k) => (double)c * Math.Pow(unit, k) * variable.Pow(k)).Reverse()
+            .Aggregate((Tf)0, (sum, term) => sum + term);
 
     private static WholePolynomial Power(int degree) => new([.. new BigInteger[degree], 1]);
 
     private WholePolynomial Primitive() =>
-        Coefficients.Aggregate(BigInteger.Zero, BigInteger.GreatestCommonDivisor) is var common ? new([.. Coefficients.Select(c => c / common)]) : this;
+        Coefficients.Aggregate(BigInteger.Zero, BigInteger.GreatestCommonDivisor) is var common
+            ? new([.. Coefficients.Select(c => c / common)])
+            : this;
 }

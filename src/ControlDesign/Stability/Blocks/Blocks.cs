@@ -52,7 +52,8 @@ internal static class Blocks
         return known.Item2;
     }
 
-    private static string Unstable(int count) => count == 0 ? "no unstable pole" : Invariant($"{count} unstable pole{(count > 1 ? "s" : "")}");
+    private static string Unstable(int count) =>
+        count == 0 ? "no unstable pole" : Invariant($"{count} unstable pole{(count > 1 ? "s" : "")}");
 
     private static Block Analyse(Plant plant, double? sampleTime)
     {
@@ -83,7 +84,8 @@ internal static class Blocks
         }
 
         var (terms, poles) = (PlantModes.Of(plant, sampleTime).Terms, new BlockPoles());
-        Array.ForEach(terms[0].Form.Poles, pole => poles.Add(DivisorRoots.InSPlane(ModalResponse.PoleOf(terms[0].Form, pole), sampleTime), sampleTime));
+        Array.ForEach(terms[0].Form.Poles,
+            pole => poles.Add(DivisorRoots.InSPlane(ModalResponse.PoleOf(terms[0].Form, pole), sampleTime), sampleTime));
         return new(PlantName, poles, new ModalResponse(terms, sampleTime));
     }
 
@@ -92,7 +94,7 @@ internal static class Blocks
         var poles = new BlockPoles { Unstable = unstable };
         poles.OnAxis.Add(new(0, 0, Math.Max(0, ends.Integrators)));
         poles.Fault = ends.IsSignKnown ? null
-            : "the table's first phases do not fit its slope, so the plant's sign at low frequency is unknown; measure to a lower frequency";
+            : "the table's first phases do not fit its slope, so the plant's sign is unknown; measure to a lower frequency";
         poles.Assumptions.Add($"the measured plant has {Unstable(unstable)}");
         poles.Assumptions.Add("it goes on below its table " + ends.Integrators switch
         {

@@ -112,7 +112,8 @@ internal sealed class DivisorRoots
         // A polynomial in z has poles after all, at infinity.
         var atInfinity = sampleTime is null ? 0 : polynomial!.Degree - (divisor is BallFormula.Polynomial ? 0 : polynomial.Lag);
         Unplaced += winding.ZerosLessPoles + atInfinity;
-        foreach (var start in Unplaced is > 0 and <= MostSought && polynomial is null ? Starts(winding.Reach, function.Traits.Delays, Unplaced) : [])
+        var isSought = Unplaced is > 0 and <= MostSought && polynomial is null;
+        foreach (var start in isSought ? Starts(winding.Reach, function.Traits.Delays, Unplaced) : [])
         {
             if (Place(start) && Unplaced == 0)
             {

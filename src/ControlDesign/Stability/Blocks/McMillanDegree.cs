@@ -53,7 +53,9 @@ internal static class McMillanDegree
                 var factor = i == row ? Germ.Zero : region.Multiply(a[i * columns + column], inverse);
                 for (var j = 0; j < columns; j++)
                 {
-                    a[i * columns + j] = j == column && i != row ? Germ.Zero : region.Add(a[i * columns + j], region.Multiply(factor, a[row * columns + j]));
+                    a[i * columns + j] = j == column && i != row
+                        ? Germ.Zero
+                        : region.Add(a[i * columns + j], region.Multiply(factor, a[row * columns + j]));
                 }
             }
 

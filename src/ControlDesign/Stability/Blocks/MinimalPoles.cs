@@ -16,9 +16,12 @@ internal sealed class MinimalPoles
     private readonly string name;
     private bool hasUnseenPoles;
 
-    private MinimalPoles(string name, double? sampleTime) => (this.name, this.sampleTime, algebra) = (name, sampleTime, new(sampleTime ?? 0));
+    private MinimalPoles(string name, double? sampleTime) =>
+        (this.name, this.sampleTime, algebra) = (name, sampleTime, new(sampleTime ?? 0));
 
-    /// <summary>The poles, and whether that is all of them: an irrational formula may have others, or a cut, that cannot be found.</summary>
+    /// <summary>
+    /// The poles, and whether that is all of them: an irrational formula may have others, or a cut, that cannot be found.
+    /// </summary>
     public static (BlockPoles Poles, bool AreAll) Of(string name, BallFormula[] entries, int columns, Traits traits, double? sampleTime)
     {
         var search = new MinimalPoles(name, sampleTime);
@@ -38,7 +41,8 @@ internal sealed class MinimalPoles
     {
         Polynomial { SampleTime: 0, Degree: <= 2 } polynomial when Array.TrueForAll(polynomial.Coefficients, IsPositiveOrZero) =>
             polynomial.Degree * Math.PI / 2,
-        Product product when IsPositiveOrZero(product.Gain) => product.Factors.Sum(factor => Math.Abs(factor.Power) * WidestAngle(factor.Base)),
+        Product product when IsPositiveOrZero(product.Gain) =>
+            product.Factors.Sum(factor => Math.Abs(factor.Power) * WidestAngle(factor.Base)),
         Sum sum when Math.Max(WidestAngle(sum.Left), WidestAngle(sum.Right)) is <= Math.PI / 2 and var widest => widest,
         Irrational { Kind: GateKind.Power } root => Math.Abs(root.Exponent) * WidestAngle(root.Argument),
         _ => double.PositiveInfinity,
@@ -89,7 +93,9 @@ internal sealed class MinimalPoles
         {
             var isIrrational = Traits.Of(divisor).IsIrrational;
             hasUnseenPoles |= isIrrational;
-            poles.Fault ??= isIrrational ? null : $"{name} has a denominator whose roots on and right of the axis are endless, or lost in rounding";
+            poles.Fault ??= isIrrational
+                ? null
+                : $"{name} has a denominator whose roots on and right of the axis are endless, or lost in rounding";
             return;
         }
 
@@ -101,7 +107,8 @@ internal sealed class MinimalPoles
             var at = right.FindIndex(known => known.Root.Meets(root));
             var (first, before) = at < 0 ? (root, 0) : right[at];
             right.RemoveRange(Math.Max(at, 0), at < 0 ? 0 : 1);
-            right.Add((first with { Radius = Math.Max(first.Radius, (first.Center - root.Center).Size() + root.Radius) }, before + power * times));
+            right.Add((
+                first with { Radius = Math.Max(first.Radius, (first.Center - root.Center).Size() + root.Radius) }, before + power * times));
         }
     }
 
@@ -119,8 +126,11 @@ internal sealed class MinimalPoles
             poles.OnAxis.Add(point with { Order = order });
         }
 
-        double? Degree(Ball center) => McMillanDegree.At(
-            entries, columns, center, center != default ? center.Center.Size() : double.IsFinite(traits.Corners.Low) ? traits.Corners.Low : 1, sampleTime);
+        double? Degree(Ball center)
+        {
+            var scale = center != default ? center.Center.Size() : double.IsFinite(traits.Corners.Low) ? traits.Corners.Low : 1;
+            return McMillanDegree.At(entries, columns, center, scale, sampleTime);
+        }
 
         double Doubted(double order)
         {
@@ -132,7 +142,9 @@ internal sealed class MinimalPoles
         {
             hasUnseenPoles = true;
             var slopes = entries.Select(entry => Contour.CourseTowardZero(new ScalarFunction(entry, sampleTime))).ToArray();
-            poles.Fault ??= slopes.Any(course => course.IsComplex) ? $"{name} is not real at zero frequency, so it has a branch cut right of the axis" : null;
+            poles.Fault ??= slopes.Any(course => course.IsComplex)
+                ? $"{name} is not real at zero frequency, so it has a branch cut right of the axis"
+                : null;
             return slopes.Select(course => -course.Order).Where(double.IsFinite).Append(0).Max();
         }
     }

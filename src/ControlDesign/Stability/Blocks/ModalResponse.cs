@@ -42,7 +42,8 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
     private static (double[]? Inputs, double[]? Outputs)[] DoubtsOf(ModalForm form)
     {
         (double[]?, double[]?) atZero = form.PoleDoubt > 0 ? form.DoubtsFrom(0) : default;
-        return [.. form.Blocks.Select(block => form.Blocks.Count > 1 && form.IsOnTheBoundary(block) ? form.DoubtsFrom(block.T[0]) : atZero)];
+        var hasOthers = form.Blocks.Count > 1;
+        return [.. form.Blocks.Select(block => hasOthers && form.IsOnTheBoundary(block) ? form.DoubtsFrom(block.T[0]) : atZero)];
     }
 
     private static bool IsDriven(ModalBlock block, int column)
@@ -69,7 +70,9 @@ internal sealed class ModalResponse(IReadOnlyList<ModalTerm> terms, double? samp
             var drive = region.Constant(Blurred(block.B[k * inputs + column], inputDoubt));
             for (var later = k + 1; later < size; later++)
             {
-                drive = block.T[k * size + later] == 0 ? drive : region.Add(drive, region.Scale(states[later], Blurred(block.T[k * size + later])));
+                drive = block.T[k * size + later] == 0
+                    ? drive
+                    : region.Add(drive, region.Scale(states[later], Blurred(block.T[k * size + later])));
             }
 
             var pole = PoleOf(form, block.T[k * (size + 1)]);

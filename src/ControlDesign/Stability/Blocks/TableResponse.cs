@@ -13,7 +13,8 @@ internal sealed class TableResponse(LogTable table, double? sampleTime)
             return region.Table(table);
         }
 
-        var hold = region.Multiply(region.Multiply(region.Variable, region.Delay(period)), region.Inverse(region.Scale(region.S, new(period, 0))));
+        var hold =
+            region.Multiply(region.Multiply(region.Variable, region.Delay(period)), region.Inverse(region.Scale(region.S, new(period, 0))));
         return region.Multiply(region.Table(table), hold);
     }
 }

@@ -23,7 +23,8 @@ internal sealed class AngleTrack(int size)
             var (order, disk) = determinant.Pivots[i];
             next[i] = (disk.Center.Phase + order * direction, disk.AngleSpread + Math.Abs(order) * doubt);
             var (turn, spread) = (next[i].Angle - last[i].Angle, next[i].Spread + last[i].Spread);
-            (apart, whole, widest, total) = (apart + Math.IEEERemainder(turn, Math.Tau), whole + turn, Math.Max(widest, spread), total + spread);
+            (apart, whole, widest, total) =
+                (apart + Math.IEEERemainder(turn, Math.Tau), whole + turn, Math.Max(widest, spread), total + spread);
         }
 
         var isApart = current is { IsInOrder: true } && determinant.IsInOrder;

@@ -53,7 +53,9 @@ internal sealed class Contour
     }
 
     private static double LowestCorner(ContourFunction function) =>
-        Math.Min(function.Traits.Corners.Low, 1 / function.SampleTime ?? double.PositiveInfinity) is var low && double.IsFinite(low) ? low : 1;
+        Math.Min(function.Traits.Corners.Low, 1 / function.SampleTime ?? double.PositiveInfinity) is var low && double.IsFinite(low)
+            ? low
+            : 1;
 
     private Winding Run(List<AxisPoint> given)
     {
@@ -76,7 +78,8 @@ internal sealed class Contour
         var start = 0.0;
         for (var i = 0; i < points.Count; i++)
         {
-            var (before, after) = (i > 0 ? points[i - 1].Frequency : double.NegativeInfinity, i + 1 < points.Count ? points[i + 1].Frequency : end);
+            var (before, after) =
+                (i > 0 ? points[i - 1].Frequency : double.NegativeInfinity, i + 1 < points.Count ? points[i + 1].Frequency : end);
             var isLast = endsAtNyquist && i + 1 == points.Count;
             var room = Math.Min(points[i].Frequency - before, isLast ? end : after - points[i].Frequency);
             if (!Pass(points[i], 0.4 * Math.Min(room, i == 0 ? LowestCorner(function) : room), isLast))
@@ -161,7 +164,8 @@ internal sealed class Contour
 
     // Two wide regions that cannot be joined directly can each be joined to the point between them.
     private bool Enter(Determinant next, double direction = 0, double doubt = 0) =>
-        track.TryEnter(next, direction, doubt) || (AtPoint(place) is { } point && track.TryEnter(point) && track.TryEnter(next, direction, doubt));
+        track.TryEnter(next, direction, doubt)
+            || (AtPoint(place) is { } point && track.TryEnter(point) && track.TryEnter(next, direction, doubt));
 
     private bool WalkTo(double end)
     {

@@ -63,7 +63,8 @@ internal sealed class DelayTorus
         var (cleared, pending) = (new List<Determinant>(), new Stack<(double Low, double High)[]>([whole]));
         for (var boxes = 0; pending.TryPop(out var box); boxes++)
         {
-            if (Determinant.Of(function, new FarField(radius, Terms, seconds => Enclose(delays.IndexOf(seconds), box)), asWhole: true) is { } clear)
+            var region = new FarField(radius, Terms, seconds => Enclose(delays.IndexOf(seconds), box));
+            if (Determinant.Of(function, region, asWhole: true) is { } clear)
             {
                 // A change of order is a leading term that has cancelled.
                 cleared.Add(clear);
@@ -76,7 +77,8 @@ internal sealed class DelayTorus
             }
 
             var (side, reach) = Enumerable.Range(0, delays.Count)
-                .SelectMany(k => new[] { (Side: families[k], Reach: Reaches(k, box).Across), (Side: units.Count, Reach: Reaches(k, box).Along) })
+                .SelectMany(
+                    k => new[] { (Side: families[k], Reach: Reaches(k, box).Across), (Side: units.Count, Reach: Reaches(k, box).Along) })
                 .MaxBy(cut => cut.Reach);
             if ((isStuck = reach < SmallestBox) || boxes >= MostBoxes)
             {
@@ -110,6 +112,8 @@ internal sealed class DelayTorus
         var (most, along, across) = Reaches(delay, box);
         var angle = Multiple(delay) * (box[families[delay]].Low + box[families[delay]].High) / 2;
         var radius = along + across + 1e-12 * (1 + angle);
-        return radius < most ? new(Complex.FromPolarCoordinates(most - along, -angle), radius) : new(0, most * Ball.Outward + Ball.Underflow);
+        return radius < most
+            ? new(Complex.FromPolarCoordinates(most - along, -angle), radius)
+            : new(0, most * Ball.Outward + Ball.Underflow);
     }
 }

@@ -62,7 +62,8 @@ internal sealed class Traits
                 if (function is { Kind: GateKind.Exp, Argument: BallFormula.Product { Gain: var gain, Factors: [(var root, 1)] } }
                     && root is BallFormula.Irrational { Kind: GateKind.Power, Argument: BallFormula.Polynomial inner } power)
                 {
-                    Corners = Corners.With(Corners.At(Math.Pow(gain.Largest, -1 / power.Exponent) / inner.Coefficients.LastOrDefault().Largest));
+                    Corners =
+                        Corners.With(Corners.At(Math.Pow(gain.Largest, -1 / power.Exponent) / inner.Coefficients.LastOrDefault().Largest));
                 }
 
                 break;

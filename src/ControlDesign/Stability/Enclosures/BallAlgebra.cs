@@ -55,7 +55,9 @@ internal readonly struct BallAlgebra(double sampleTime)
         foreach (var factor in others)
         {
             // Exponentials merge, since one that grows may be tamed by another.
-            var twin = IsExponential(factor.Base) ? all.FindIndex(known => IsExponential(known.Base) && AreAlike(known.Base, factor.Base)) : -1;
+            var twin = IsExponential(factor.Base)
+                ? all.FindIndex(known => IsExponential(known.Base) && AreAlike(known.Base, factor.Base))
+                : -1;
             if (twin < 0)
             {
                 all.Add(factor);
@@ -175,7 +177,9 @@ internal readonly struct BallAlgebra(double sampleTime)
 
     private Polynomial Multiply(Polynomial a, Polynomial b) => new(
         BallPolynomial.Multiply(a.Coefficients, b.Coefficients),
-        a.InDelta is null || b.InDelta is null || a.Degree + b.Degree > MostDegreeToExpand ? null : BallPolynomial.Multiply(a.InDelta, b.InDelta),
+        a.InDelta is null || b.InDelta is null || a.Degree + b.Degree > MostDegreeToExpand
+            ? null
+            : BallPolynomial.Multiply(a.InDelta, b.InDelta),
         a.Lag + b.Lag,
         sampleTime);
 
@@ -212,7 +216,8 @@ internal readonly struct BallAlgebra(double sampleTime)
             Operation.Cos => Apply(Operation.Cosh, Scale(j, x)),
             Operation.Sin => Scale(-j, Apply(Operation.Sinh, Scale(j, x))),
             Operation.Tan => Scale(-j, Apply(Operation.Tanh, Scale(j, x))),
-            _ => Scale(-j / 2, Add(Apply(Operation.Log, Add(Constant(1), Scale(j, x))), Scale(-1, Apply(Operation.Log, Add(Constant(1), Scale(-j, x)))))),
+            _ => Scale(-j / 2,
+                Add(Apply(Operation.Log, Add(Constant(1), Scale(j, x))), Scale(-1, Apply(Operation.Log, Add(Constant(1), Scale(-j, x)))))),
         };
     }
 

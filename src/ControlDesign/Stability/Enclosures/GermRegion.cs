@@ -135,7 +135,8 @@ internal abstract class GermRegion(int mostTerms, bool cancels) : Region<Germ>
 
         Sqp.Dense.Reserve(ref sums, count + 1);
         Array.Copy(sums, at, sums, at + 1, count++ - at);
-        sums[at] = (Math.Abs(order - Math.Round(order)) < Germ.SameOrder ? Math.Round(order) : order, coefficient, coefficient.Center.Bound());
+        sums[at] =
+            (Math.Abs(order - Math.Round(order)) < Germ.SameOrder ? Math.Round(order) : order, coefficient, coefficient.Center.Bound());
     }
 
     private Germ Gathered(double restOrder, double rest)
