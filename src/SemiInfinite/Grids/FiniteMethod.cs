@@ -1,7 +1,7 @@
 using SemiInfinite.Model;
 using SemiInfinite.Solving;
 using Sqp;
-using Sqp.Solving;
+using Sqp.Running;
 
 namespace SemiInfinite.Grids;
 

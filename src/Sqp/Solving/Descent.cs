@@ -1,8 +1,3 @@
-using Sqp.Methods.Auto;
-using Sqp.Methods.Bonnans;
-using Sqp.Methods.BonnansLaunay;
-using Sqp.Methods.Burke;
-using Sqp.Methods.ColemanConn;
 using Sqp.Problems;
 using Sqp.Quadratic;
 
@@ -32,15 +27,16 @@ internal sealed class Descent
 
     private readonly SqpOptions options;
     private readonly Budget budget;
+    private readonly Func<SqpMethod, ScaledProblem, Subproblem, Method> newMethod;
     private readonly Subproblem subproblem;
     private Method method = null!;
     private ProgressWatch watch = null!;
     private double firstObjective;
     private int restarts, doubts, confirmedAt;
 
-    public Descent(SmoothProblem source, SqpOptions options, Budget budget)
+    public Descent(SmoothProblem source, SqpOptions options, Budget budget, Func<SqpMethod, ScaledProblem, Subproblem, Method> newMethod)
     {
-        (this.options, this.budget, Evaluator) = (options, budget, new(source, budget));
+        (this.options, this.budget, this.newMethod, Evaluator) = (options, budget, newMethod, new(source, budget));
         Problem = new(source, Evaluator, options.FeasibilityTolerance);
         Test = new(Problem, options, Evaluator.UsesDifferences);
         subproblem = new(Problem);
@@ -177,17 +173,7 @@ internal sealed class Descent
             || (!Test.IsBalanced && Math.Max(fall, fallToBest) > tolerance * (size + Problem.FirstObjectiveUnit));
     }
 
-    private void BeginRound() => (method, watch) = (NewMethod(), new(Problem));
-
-    private Method NewMethod() => options.Method switch
-    {
-        SqpMethod.BonnansLaunay => new ImplicitTrustRegion(Problem, subproblem),
-        SqpMethod.Bonnans => new ShiftedPenaltySearch(Problem, subproblem),
-        SqpMethod.BurkeSl1qp => new RobustTrustRegion(Problem, subproblem, relaxesConstraints: false),
-        SqpMethod.BurkeSqp => new RobustTrustRegion(Problem, subproblem, relaxesConstraints: true),
-        SqpMethod.ColemanConn => new ExactPenaltyDescent(Problem, subproblem),
-        _ => new SteeredTrustRegion(Problem, subproblem),
-    };
+    private void BeginRound() => (method, watch) = (newMethod(options.Method, Problem, subproblem), new(Problem));
 
     /// <summary>Moves to the nearest point that meets the linear constraints, after which no step leaves them.</summary>
     private void MeetLinearConstraints()

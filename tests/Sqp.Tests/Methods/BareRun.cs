@@ -1,3 +1,4 @@
+using Sqp.Methods;
 using Sqp.Problems;
 using Sqp.Solving;
 
@@ -11,7 +12,7 @@ internal sealed class BareRun
         Descent? descent = null;
         var budget = new Budget(new());
         var options = new SqpOptions { Method = method, OptimalityTolerance = 1e-12, Progress = _ => Note() };
-        descent = new(new DeclaredProblem(problem), options, budget);
+        descent = new(new DeclaredProblem(problem), options, budget, MethodChoice.Create);
         Assert.True(descent.TryBeginAt([.. problem.Variables.Select(variable => variable.Start)]));
         Reason = descent.Run();
 

@@ -1,6 +1,8 @@
+using Sqp.Methods;
 using Sqp.Problems;
+using Sqp.Solving;
 
-namespace Sqp.Solving;
+namespace Sqp.Running;
 
 /// <summary>
 /// Settles what a stall at an infeasible point means, by minimising the largest violation alone: either the constraints can be met
@@ -54,7 +56,7 @@ internal sealed class Restoration(Descent descent, Budget budget, double[] start
     private Outcome? Minimise(ViolationProblem violation, double[] x)
     {
         var values = new double[problem.M + 1];
-        var inner = new Descent(violation, Options, budget);
+        var inner = new Descent(violation, Options, budget, MethodChoice.Create);
         if (!descent.Evaluator.TryEvaluate(x, values))
         {
             return null;

@@ -1,6 +1,8 @@
+using Sqp.Methods;
 using Sqp.Problems;
+using Sqp.Solving;
 
-namespace Sqp.Solving;
+namespace Sqp.Running;
 
 /// <summary>
 /// A whole run on a finite problem: a start, the chosen method, a search for feasibility if that stalls, and the verdict.
@@ -16,7 +18,7 @@ internal static class FiniteSolver
     {
         options.Validate();
         var budget = new Budget(options);
-        var descent = new Descent(problem, options, budget);
+        var descent = new Descent(problem, options, budget, MethodChoice.Create);
         double[] start = [.. descent.Latest.X];
         var hasBegun = Array.Exists(StartNudges, nudge => descent.TryBeginAt(Nudge.Apply(descent.Problem, start, nudge)));
         var reason = hasBegun ? descent.Run() : budget.Exhausted ?? StopReason.UndefinedStart;
