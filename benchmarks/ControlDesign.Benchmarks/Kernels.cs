@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
+using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using SemiInfinite.Model;
 
@@ -28,7 +29,7 @@ public class Kernels
         var loop = new FeedbackLoop(Tf.Delay(0.5) / (s + 1).Pow(3), kp + ki / s + kd * s / (0.1 * s + 1));
         design = new Design(loop).Require(Spec.MaxGain(loop.S, 1.4)).Maximize(ki);
         (values, compiled) = (design.Starts, new(design, design.Starts));
-        (model, constraint) = (FrequencyModel.Of(compiled.Loops[0]), (GainConstraint)compiled.Limits[0].Limit.Constraint);
+        (model, constraint) = (compiled.Loops[0].Frequency, (GainConstraint)compiled.Limits[0].Limit.Constraint);
         while (model.Mesh.Places.Length < 700)
         {
             constraint.Refine();

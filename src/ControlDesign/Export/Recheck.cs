@@ -1,3 +1,4 @@
+using ControlDesign.Results;
 using Sqp;
 using static System.FormattableString;
 
@@ -20,7 +21,7 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         {
             try
             {
-                return Judge(designed, SampledDesign(designed, law, objective).Require(specs).Check(), skipped, where);
+                return Judge(designed, DesignRun.Check(SampledDesign(designed, law, objective).Require(specs)), skipped, where);
             }
             catch (InputException error) when (objective is not null && error.Subject == objective)
             {

@@ -1,4 +1,3 @@
-using ControlDesign.Tuning;
 using Sqp;
 using Sqp.Expressions;
 

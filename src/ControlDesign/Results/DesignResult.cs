@@ -1,7 +1,7 @@
 using ControlDesign.Figures;
+using ControlDesign.Numerics;
 using ControlDesign.Results;
 using ControlDesign.Tuning;
-using SemiInfinite;
 using Sqp;
 
 namespace ControlDesign;

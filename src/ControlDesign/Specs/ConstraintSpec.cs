@@ -1,7 +1,7 @@
 using ControlDesign.Figures;
-using ControlDesign.Loops;
+using ControlDesign.Numerics;
+using ControlDesign.Response;
 using ControlDesign.Specs;
-using ControlDesign.Tuning;
 using Sqp;
 using Sqp.Expressions;
 

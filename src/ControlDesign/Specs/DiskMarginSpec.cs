@@ -1,7 +1,7 @@
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Systems;
 using Sqp;
@@ -32,7 +32,7 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         foreach (var centred in Centred(model))
         {
@@ -51,7 +51,7 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         var trace = new FrequencyTrace(model, range);
         var level = trace.Level(-20 * Math.Log10(Sizes().Max(disk => disk.Size.Evaluate(loop.Point.ValueOf))));

@@ -1,7 +1,6 @@
 using ControlDesign.Figures;
-using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Systems;
 using Sqp;
@@ -45,7 +44,7 @@ internal sealed class FrequencySpec : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (value, limit, side) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, Sides.Side);
 
         // A miss is a share of the fixed terms, or of all the terms where none is fixed, so that no verdict depends on units.
@@ -64,7 +63,7 @@ internal sealed class FrequencySpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (value, limit, range) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, model.Clip(band));
         var trace = new FrequencyTrace(model, range);
         var (values, limits) = (Real(value), Real(limit));

@@ -1,7 +1,6 @@
 using ControlDesign.Figures;
-using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 using static System.FormattableString;
@@ -52,7 +51,7 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var response = model.Lower(of);
         foreach (var (bound, isUpper) in bounds)
         {
@@ -69,7 +68,7 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (response, levels) = (model.Lower(of), bounds.Select(side => side.Bound.Lower(model)).ToArray());
         var ranges = bounds.Select(side => model.Clip(BandOf(side.Bound))).ToArray();
         var trace = new FrequencyTrace(model, ranges);

@@ -6,7 +6,11 @@ namespace ControlDesign.Specs;
 /// <param name="Key">The spec's key that sets it, such as "max" or "overshoot". Several limits may share one.</param>
 /// <param name="Constraint">φ ≤ 0, with φ scaled as a relative miss, so that 0.01 is about 1% and specs can be compared.</param>
 /// <param name="Read">Puts φ at a place, at the current point, into the user's terms.</param>
-internal sealed record Limit(string Key, Constraint Constraint, Func<Piece, Reading> Read);
+internal sealed record Limit(string Key, Constraint Constraint, Func<Piece, Reading> Read)
+{
+    /// <summary>A spec is met where φ ≤ Tolerance: for a gain, where it passes its bound by at most this share.</summary>
+    public const double Tolerance = 1e-7;
+}
 
 /// <summary>A limit at one place, in the user's terms.</summary>
 /// <param name="Value">What the loop achieves there.</param>

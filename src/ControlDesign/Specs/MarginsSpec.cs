@@ -1,6 +1,6 @@
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 
@@ -32,7 +32,7 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         foreach (var openLoop in model.Circuit.LoopsOneAtATime())
         {
             var crossovers = new Crossovers(model, openLoop.ToGate());

@@ -1,6 +1,6 @@
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 using static System.FormattableString;
@@ -48,7 +48,7 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         var phase = ContinuousPhase.Of(loop, of, range.High);
         model.AdaptWith(() => _ = phase.OnMesh);
@@ -66,7 +66,7 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         var trace = new FrequencyTrace(model, range);
         var regions = bounds.Select(bound => trace.Region(trace.Level(bound.Degrees.Evaluate(loop.Point.ValueOf)), range, bound.Side > 0));

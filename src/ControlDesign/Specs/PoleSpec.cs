@@ -1,9 +1,8 @@
 using System.Numerics;
 using ControlDesign.Figures;
-using ControlDesign.Loops;
 using ControlDesign.Poles;
+using ControlDesign.Response;
 using ControlDesign.Specs;
-using ControlDesign.Time;
 using Sqp;
 using static System.FormattableString;
 
@@ -45,7 +44,7 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = PoleModel.Of(loop);
+        var model = loop.Poles;
 
         // Fixed at the first point, so that φ stays one smooth function of the parameters.
         var floor = new Lazy<double>(() =>
@@ -67,7 +66,7 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var figure = ClosedLoopPoles.Draw(loop);
+        var figure = PoleFigure.Draw(loop);
         var rate = Math.Max(0, decay?.Evaluate(loop.Point.ValueOf) ?? 0);
         var reach = 1.2 * figure.Curves.SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot)).Append(2 * rate).Max();
         var radius = maxFrequency?.Evaluate(loop.Point.ValueOf) ?? 100 * reach;

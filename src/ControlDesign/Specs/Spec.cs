@@ -1,5 +1,5 @@
 using ControlDesign.Figures;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 

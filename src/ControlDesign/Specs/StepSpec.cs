@@ -1,5 +1,5 @@
 using ControlDesign.Figures;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Time;
 using SemiInfinite.Model;
@@ -58,7 +58,7 @@ internal sealed class StepSpec : Spec
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var simulation = Simulation.Of(loop);
+        var simulation = loop.Simulation;
         var response = StepAnalysis.AddTo(simulation, of);
         var compiled = new List<Limit>();
         foreach (var (key, bound, sign) in limits.Bounds)
@@ -139,7 +139,7 @@ internal sealed class StepSpec : Spec
             throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }
 
-        var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(Simulation.OverAllTime(loop), of), isThreadSafe: false);
+        var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(loop.SimulationOverAllTime, of), isThreadSafe: false);
         foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);

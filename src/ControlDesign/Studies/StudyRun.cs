@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using ControlDesign.Results;
 using Sqp;
 
 namespace ControlDesign.Studies;
@@ -81,10 +82,11 @@ internal sealed class StudyRun(
         {
             var design = designAt(grid[index]);
             var fits = start?.Count == design.Parameters.Count && design.Parameters.All(parameter => start.ContainsKey(parameter.Name));
-            var result = fits ? design.StartingFrom(start!).Tune(tuning) : null;
+            var result = fits ? DesignRun.Tune(design.StartingFrom(start!), tuning) : null;
 
             // A neighbour's answer can be a worse start than the design's own, and must not cost a case its success.
-            if (result?.Status != Status.Optimal && design.Tune(tuning) is var cold && (result is null || IsBetter(cold, result)))
+            if (result?.Status != Status.Optimal && DesignRun.Tune(design, tuning) is var cold
+                && (result is null || IsBetter(cold, result)))
             {
                 result = cold;
             }

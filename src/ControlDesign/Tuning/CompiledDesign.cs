@@ -1,8 +1,8 @@
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Loops;
+using ControlDesign.Numerics;
+using ControlDesign.Response;
 using ControlDesign.Specs;
-using ControlDesign.Time;
-using SemiInfinite;
 using SemiInfinite.Model;
 using Sqp;
 
@@ -17,16 +17,13 @@ internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
 /// <summary>A design's loops, limits and metrics as live models of one operating point. One thread owns it.</summary>
 internal sealed class CompiledDesign
 {
-    /// <summary>A spec is met where φ ≤ Tolerance: for a gain, where it passes its bound by at most this share.</summary>
-    public const double Tolerance = 1e-7;
-
     private readonly FrequencyModel[] frequencyModels;
 
     public CompiledDesign(Design design, double[] values)
     {
         (Design, Point) = (design, new(design.Parameters, values));
         Loops = [.. design.Loop.Plants.Select(plant => new LoopModel(design.Loop, plant, Point, design.Horizon))];
-        frequencyModels = Array.ConvertAll(Loops, loop => Blame.On(loop.Plant, () => FrequencyModel.Of(loop)));
+        frequencyModels = Array.ConvertAll(Loops, loop => Blame.On(loop.Plant, () => loop.Frequency));
         var loopOf = Loops.ToDictionary(loop => loop.Plant);
         for (var i = 0; i < design.Specs.Count; i++)
         {
@@ -83,7 +80,7 @@ internal sealed class CompiledDesign
         var worst = (Verdict: Verdict.Proved, Plant: Loops[0].Plant.Name!);
         foreach (var loop in Loops)
         {
-            var verdict = worst.Verdict.And(FrequencyModel.Of(loop).Stability.Confirm());
+            var verdict = worst.Verdict.And(loop.Frequency.Stability.Confirm());
             worst = verdict == worst.Verdict ? worst : (verdict, loop.Plant.Name!);
         }
 
@@ -123,8 +120,8 @@ internal sealed class CompiledDesign
             return TimeMetrics.LogOf(loop, metric.Kind, metric.Of);
         }
 
-        var model = FrequencyModel.Of(loop);
-        var peak = model.PeakOf(metric.Of);
+        var model = loop.Frequency;
+        var peak = GainConstraint.PeakOf(model, metric.Of);
         return model.Stability.IsStable && peak.GrowsWithoutLimit()
             ? throw new InputException($"{metric.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
             : peak;

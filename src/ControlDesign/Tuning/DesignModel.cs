@@ -1,3 +1,5 @@
+using ControlDesign.Numerics;
+using ControlDesign.Specs;
 using SemiInfinite.Model;
 using Sqp;
 

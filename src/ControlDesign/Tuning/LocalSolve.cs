@@ -1,4 +1,4 @@
-using ControlDesign.Results;
+using ControlDesign.Specs;
 using SemiInfinite;
 using SemiInfinite.Model;
 using Sqp;
@@ -28,7 +28,7 @@ internal static class LocalSolve
         }
 
         // A little room, since at the least miss itself the feasible set is a single point.
-        var final = Solve(compiled, goal with { AllowedMiss = miss > CompiledDesign.Tolerance ? miss + 1e-5 : 0 }, options);
+        var final = Solve(compiled, goal with { AllowedMiss = miss > Limit.Tolerance ? miss + 1e-5 : 0 }, options);
         var better = final.IsMet ? final : wishes with { Status = Status.Feasible };
         return better with { Evaluations = wishes.Evaluations + final.Evaluations };
     }
@@ -52,7 +52,7 @@ internal static class LocalSolve
         var objective = compiled.ObjectiveFrom(
             goal.Aim == Aim.Objective
                 ? model.LogMetrics(solution)
-                : [.. compiled.Metrics.Select(metric => Inspection.Highest(metric.Log, CompiledDesign.Tolerance))]);
+                : [.. compiled.Metrics.Select(metric => Inspection.Highest(metric.Log, Limit.Tolerance))]);
         var signed = compiled.Design.IsMaximizing ? -objective : objective;
         var isTrueOptimum = goal.Aim != Aim.Objective || Math.Abs(signed - solution.Objective) <= SameObjective * Math.Abs(signed) + 1e-300;
         var isPriced = goal.Aim == Aim.Objective && solution.Status == Status.Optimal && isTrueOptimum;
@@ -82,6 +82,6 @@ internal static class LocalSolve
     // The solver verified a relaxed limit against the level, which says nothing yet about the limit itself.
     private static ConstraintSolution FindingOf(DesignModel model, CompiledLimit limit, ConstraintSolution solved) =>
         model.IsRelaxed(limit)
-            ? ModelSolver.Inspect(limit.Limit.Constraint, CompiledDesign.Tolerance, default) with { Active = solved.Active }
+            ? ModelSolver.Inspect(limit.Limit.Constraint, Limit.Tolerance, default) with { Active = solved.Active }
             : solved;
 }

@@ -1,3 +1,4 @@
+using ControlDesign.Numerics;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Tuning;

@@ -1,5 +1,6 @@
-using ControlDesign.Loops;
+using ControlDesign.Numerics;
 using ControlDesign.Poles;
+using ControlDesign.Response;
 using ControlDesign.Systems;
 using Sqp;
 

@@ -1,12 +1,12 @@
 using System.Diagnostics;
-using ControlDesign.Results;
+using ControlDesign.Specs;
 using SemiInfinite;
 using Sqp;
 using static System.FormattableString;
 
 namespace ControlDesign.Tuning;
 
-/// <summary>A whole tuning run: finding stable starts, solving from each, and explaining a failure.</summary>
+/// <summary>The search of a tuning run: finding stable starts, and solving from each.</summary>
 internal sealed class Tuner(Design design, TuneOptions options)
 {
     private const int MostStarts = 10_000;
@@ -17,26 +17,27 @@ internal sealed class Tuner(Design design, TuneOptions options)
     private readonly long started = Stopwatch.GetTimestamp();
     private int evaluations;
 
-    private bool IsInterrupted => options.Cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(started) >= options.TimeLimit;
+    /// <summary>The points evaluated so far, over all starts.</summary>
+    public int Evaluations => evaluations;
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+
+    public bool IsInterrupted => options.Cancellation.IsCancellationRequested || Elapsed >= options.TimeLimit;
+
+    /// <summary>What the design itself asks for.</summary>
+    public Aim Aim => design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
 
     private StopReason Interruption => options.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
 
-    public DesignResult Run()
+    /// <summary>The best end over all starts.</summary>
+    public Attempt Run()
     {
         Validate();
-        var aim = design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
-        var best = aim == Aim.Slack && design.Loop.IsPreset ? NearThePresetsStart() : Best(new(aim));
-        Conflict? conflict = null;
-        if (best is { Status: Status.Infeasible, IsStable: true } && !IsInterrupted)
-        {
-            (conflict, var feasible) =
-                ConflictSearch.Explain(design, best, (variant, from, purpose) => From(variant, from, new(purpose), null));
-            best = feasible is not null && From(design, feasible, new(aim), null) is { IsMet: true } rescued ? rescued : best;
-        }
-
-        best = best with { Evaluations = evaluations };
-        return new(design, best, isTuned: true, best.IsMet ? null : conflict, Stopwatch.GetElapsedTime(started));
+        return Aim == Aim.Slack && design.Loop.IsPreset ? NearThePresetsStart() : Best(new(Aim));
     }
+
+    /// <summary>Solves the design, or a variant of it, from one start and within the same limits.</summary>
+    public Attempt Solve(Design variant, double[] start, Aim aim) => From(variant, start, new(aim), null);
 
     private void Validate()
     {
@@ -129,12 +130,12 @@ internal sealed class Tuner(Design design, TuneOptions options)
             }
         }
 
-        var left = options.TimeLimit - Stopwatch.GetElapsedTime(started);
+        var left = options.TimeLimit - Elapsed;
         var attempt = LocalSolve.Run(compiled, goal, new()
         {
             Method = options.Method,
             Grid = options.Grid,
-            Tolerance = CompiledDesign.Tolerance,
+            Tolerance = Limit.Tolerance,
             TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left,
             Cancellation = options.Cancellation,
             Progress = progress is null || !design.IsMaximizing ? progress : step => progress(step with { Objective = -step.Objective }),

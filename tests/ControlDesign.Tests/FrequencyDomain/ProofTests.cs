@@ -1,6 +1,5 @@
 using System.Numerics;
-using ControlDesign.FrequencyDomain;
-using ControlDesign.Proofs;
+using ControlDesign.Specs;
 using ControlDesign.Tests.Support;
 using SemiInfinite;
 using static ControlDesign.Tests.Support.Fixture;

@@ -1,5 +1,5 @@
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 
 namespace ControlDesign.Tests.Support;
 
@@ -9,7 +9,7 @@ internal static class Fixture
     public static LoopModel ModelOf(FeedbackLoop loop) =>
         new(loop, loop.Plants[0], new(loop.Parameters, [.. loop.Parameters.Select(parameter => parameter.Start)]), null);
 
-    public static FrequencyModel FrequencyModelOf(FeedbackLoop loop) => FrequencyModel.Of(ModelOf(loop));
+    public static FrequencyModel FrequencyModelOf(FeedbackLoop loop) => ModelOf(loop).Frequency;
 
     public static LoopAnalysis Analyse(Plant plant, Tf controller, double? sampleTime = null) =>
         new Design(new(plant, controller, null, sampleTime)).Check().Analysis[0];

@@ -1,6 +1,6 @@
 using System.Numerics;
+using ControlDesign.Specs;
 using ControlDesign.Time;
-using ControlDesign.Tuning;
 using static ControlDesign.Tests.Time.Probe;
 
 namespace ControlDesign.Tests.Time;
@@ -16,7 +16,7 @@ public class LoopKindTests
         var (loop, responses) = LoopKinds.Named(kind);
         var analysis = new Design(loop).Check().Analysis[0];
         Assert.True(analysis.Stable);
-        var simulation = Simulation.Of(Model(loop));
+        var simulation = Model(loop).Simulation;
         foreach (var (of, response) in responses.Select(of => (of, StepAnalysis.AddTo(simulation, of))).ToArray())
         {
             AssertSameTransform(analysis, of, response.Trace, kind == "heat rod" ? 1e-4 : 1e-7);
@@ -46,8 +46,8 @@ public class LoopKindTests
         var loop = new FeedbackLoop(plant, 1 + 0.5 / s + 0.4 * s);
         var analysis = new Design(loop).Check().Analysis[0];
         Assert.All(
-            [loop.T, loop.PS, loop.Si, s * loop.PS, loop.CS / (s + 1)], of => AssertSameTransform(analysis, of, Response(loop, of), 1e-7));
-        Assert.Contains("improper", Assert.Throws<Sqp.InputException>(() => Response(loop, loop.CS)).Message, StringComparison.Ordinal);
+            [loop.T, loop.PS, loop.Si, s * loop.PS, loop.CS / (s + 1)], of => AssertSameTransform(analysis, of, TraceOf(loop, of), 1e-7));
+        Assert.Contains("improper", Assert.Throws<Sqp.InputException>(() => TraceOf(loop, loop.CS)).Message, StringComparison.Ordinal);
     }
 
     private static void AssertSameTransform(LoopAnalysis analysis, Tf of, Trace trace, double tolerance)

@@ -1,5 +1,4 @@
-using ControlDesign.Time;
-using ControlDesign.Tuning;
+using ControlDesign.Specs;
 using Sqp;
 using static ControlDesign.Tests.Time.Probe;
 

@@ -1,7 +1,8 @@
 using System.Numerics;
-using ControlDesign.Loops;
+using ControlDesign.Numerics;
+using ControlDesign.Response;
+using ControlDesign.Specs;
 using ControlDesign.Time;
-using ControlDesign.Tuning;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Tests.Time;
@@ -15,8 +16,8 @@ internal static class Probe
         return new(loop, loop.Plants[0], new OperatingPoint(parameters, [.. parameters.Select(parameter => parameter.Start)]), horizon);
     }
 
-    public static Trace Response(FeedbackLoop loop, Tf of, double? horizon = null) =>
-        StepAnalysis.AddTo(Simulation.Of(Model(loop, horizon)), of).Trace;
+    public static Trace TraceOf(FeedbackLoop loop, Tf of, double? horizon = null) =>
+        StepAnalysis.AddTo(Model(loop, horizon).Simulation, of).Trace;
 
     public static void AssertFollows(Trace trace, Func<double, double> exact, double until, double tolerance = 1e-9)
     {

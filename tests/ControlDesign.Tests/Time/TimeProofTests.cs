@@ -1,4 +1,5 @@
 using System.Numerics;
+using ControlDesign.Specs;
 using ControlDesign.Systems;
 using ControlDesign.Time;
 using SemiInfinite;
@@ -20,7 +21,7 @@ public class TimeProofTests
         {
             var (plant, exact) = RandomModes(random, Math.Pow(10, 10 * random.NextDouble() - 4));
             var loop = new FeedbackLoop(trial % 2 == 0 ? plant : MultipliedOut(plant), 0);
-            var response = StepAnalysis.AddTo(Simulation.Of(Model(loop)), loop.P);
+            var response = StepAnalysis.AddTo(Model(loop).Simulation, loop.P);
             var times = response.Times.ToArray().SelectMany(time => new[] { time, time * (1 + 1e-3 * random.NextDouble()) })
                 .Append(9 * response.Trace.End);
             var error = times.Max(time => Math.Abs(response.Trace.At(time).Value - exact(time)));

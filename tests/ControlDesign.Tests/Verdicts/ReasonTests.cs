@@ -1,5 +1,5 @@
 using System.Numerics;
-using ControlDesign.Poles;
+using ControlDesign.Specs;
 using ControlDesign.Stability;
 using ControlDesign.Tests.Support;
 using SemiInfinite;
@@ -52,7 +52,7 @@ public class ReasonTests
         ];
 
         Assert.All(
-            [RootCount.Of(new(blocks, null), 1000).Verdict, EigenvalueTest.Of(PoleModel.Of(loop), null)!],
+            [RootCount.Of(new(blocks, null), 1000).Verdict, EigenvalueTest.Of(loop.Poles, null)!],
             verdict => Assert.Equal(isStable, verdict.Evidence == Evidence.Undecided ? null : verdict.Holds));
     }
 
@@ -149,7 +149,7 @@ public class ReasonTests
         {
             var (k, time) = (random.LogUniform(0.1, 1.3), random.Unit());
             var loop = new FeedbackLoop(k * Tf.Delay(time) / (time * S), 1);
-            var response = ControlDesign.Time.StepAnalysis.AddTo(ControlDesign.Time.Simulation.Of(ModelOf(loop)), loop.T);
+            var response = StepAnalysis.AddTo(ModelOf(loop).Simulation, loop.T);
             var error = Enumerable.Range(0, 90).Select(i => i / 10.3).Max(t => Math.Abs(response.Trace.At(t * time).Value - Series(k, t)));
 
             Assert.InRange(error, 0, response.ErrorBound.InTail + 1e-13);

@@ -1,4 +1,5 @@
 using ControlDesign.Files;
+using ControlDesign.Results;
 using ControlDesign.Studies;
 using Sqp;
 
@@ -46,11 +47,11 @@ public sealed class DesignFile
 
     /// <summary>Tunes the design.</summary>
     /// <exception cref="InputException">The design makes no sense as a whole; the exception has the line of the part at fault.</exception>
-    public DesignResult Tune(TuneOptions? options = null) => reader.Placing(() => Design.Tune(options));
+    public DesignResult Tune(TuneOptions? options = null) => reader.Placing(() => DesignRun.Tune(Design, options ?? new()));
 
     /// <summary>Analyses the design at its start values and tests its specs.</summary>
     /// <inheritdoc cref="Tune"/>
-    public DesignResult Check() => reader.Placing(Design.Check);
+    public DesignResult Check() => reader.Placing(() => DesignRun.Check(Design));
 
     /// <summary>
     /// Writes this file again with a result's parameters as its starts. Comments and layout are kept, and data paths follow the move.

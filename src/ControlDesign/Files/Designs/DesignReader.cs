@@ -1,3 +1,4 @@
+using ControlDesign.Tuning;
 using Sqp;
 using Sqp.Expressions;
 
@@ -96,7 +97,7 @@ internal sealed class DesignReader
         {
             try
             {
-                return FeedbackLoop.WithPreset(plants, preset.Value, sampleTime, overrides);
+                return PresetLoop.Of(plants, preset.Value, sampleTime, overrides);
             }
             catch (InputException error) when (error.Subject is not (Plant or Parameter or string))
             {

@@ -1,0 +1,192 @@
+using ControlDesign.Circuits;
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Poles;
+using ControlDesign.Response;
+using ControlDesign.Systems;
+using SemiInfinite.Model;
+using Sqp;
+
+namespace ControlDesign.Stability;
+
+/// <summary>
+/// Whether a loop is stable at its operating point. A trial point gets a quick look at the mesh, or the <see cref="RootCount"/> where that
+/// look is not plain. A final verdict gets the count, and the <see cref="EigenvalueTest"/> beside it.
+/// </summary>
+internal sealed class StabilityTest
+{
+    // A slope at the mesh's end is the limit if it is this close to it.
+    private const double SettledSlope = 0.02;
+    private const int TrialBudget = 5000, FinalBudget = 400_000;
+
+    private readonly LoopModel loop;
+    private readonly FrequencyModel model;
+    private readonly Block plant;
+    private readonly MeshWinding meshWinding;
+    private readonly Probe returnDifference;
+    private (int Version, Interconnection? System) connected;
+    private (int Version, bool IsStable) quick;
+    private (int Version, Verdict? Verdict) confirmed;
+
+    // Set once the mesh has been caught out, after which every trial point gets the count.
+    private bool distrustsMesh;
+    private double? polesOnTheAxis;
+
+    public StabilityTest(LoopModel loop, FrequencyModel model)
+    {
+        (this.loop, this.model, plant) = (loop, model, Blocks.Of(loop.Plant, loop.Loop.SampleTime));
+        var gate = model.Circuit.ReturnDifference.ToGate();
+        meshWinding = new(model.Mesh, model.Sweep, model.Sweep.Track(gate));
+        returnDifference = model.Circuit.ProbeOf(gate);
+    }
+
+    public bool HasPlantPoleOnTheAxis => plant.Poles.OnAxis.Exists(static point => point.Order > 0);
+
+    /// <summary>The quick test. It also adapts the mesh to the operating point.</summary>
+    public bool IsStable
+    {
+        get
+        {
+            if (quick.Version != loop.Point.Version)
+            {
+                model.Corners.Update();
+
+                // The poles of an earlier point mostly serve: had an integrator come or gone since, the mesh would not look plain.
+                var isStale = model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable != plant.Poles.Unstable;
+                var poles = (isStale ? System : connected.System!).Poles;
+                quick = (loop.Point.Version, (poles.Fault is null ? OnMesh(poles) : null) ?? Count(TrialBudget).Holds);
+            }
+
+            return quick.IsStable;
+        }
+    }
+
+    /// <summary>
+    /// Whether a gain of exactly 0 has removed an integrator from a single controller. The loop may be stable so, but its final value jumps
+    /// there, so a tuner stays just short of it.
+    /// </summary>
+    public bool HasLostAPole =>
+        loop.Point.Values.Contains(0) && loop.Loop.IsSiso
+        && (polesOnTheAxis ??= AxisOrder(Controller(OffZero))) > AxisOrder(ControllerOf(System));
+
+    private Interconnection System
+    {
+        get
+        {
+            connected = connected.Version == loop.Point.Version ? connected : (loop.Point.Version, Connect());
+            return connected.System!;
+        }
+    }
+
+    /// <summary>The final verdict.</summary>
+    public Verdict Confirm()
+    {
+        if (confirmed.Version != loop.Point.Version)
+        {
+            var seemed = IsStable;
+            var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
+            var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
+                ? EigenvalueTest.Of(poles, loop.Loop.SampleTime)
+                : null;
+            confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
+            distrustsMesh |= counted.Holds != seemed;
+            quick.IsStable = confirmed.Verdict!.Holds;
+        }
+
+        return confirmed.Verdict!;
+    }
+
+    // The count explains a pole on the axis better, and the eigenvalues say where an unstable one is.
+    private static Verdict Agreed(Verdict counted, Verdict second) => (counted.Outcome, second.Outcome) switch
+    {
+        (Outcome.Met, Outcome.Broken) => Verdict.Undecided(
+            $"two methods disagree: a count finds no unstable pole, but by its eigenvalues {second.Reason}; "
+            + "cancel by hand any factor that a formula has both above and below the line"),
+        (Outcome.Met, _) or (_, Outcome.Broken) => second.And(counted),
+        _ => counted,
+    };
+
+    private static double AxisOrder(Block block) => block.Poles.OnAxis.Sum(point => point.Order);
+
+    private double OffZero(Variable parameter) =>
+        loop.Point.ValueOf(parameter) is not 0 and var value ? value : parameter.Start is not 0 ? parameter.Start : 1;
+
+    private Block ControllerOf(Interconnection system) => system.Connections[system.Connections[0].Block == plant ? 1 : 0].Block;
+
+    private Block Controller(Func<Variable, double> valueOf) =>
+        Blocks.Of("the controller", loop.Loop.Controller, valueOf, loop.Loop.SampleTime);
+
+    // The signals are the measurements and then the controls. The loop is torn at whichever are fewer.
+    private Interconnection Connect()
+    {
+        var (source, prefilter) = (loop.Plant, loop.Loop.Prefilter);
+        var (measurements, controls) = (Signals(0, 0, source.Measurements), Signals(0, source.Measurements, source.Controls));
+        var controller = new Connection(Controller(loop.Point.ValueOf), measurements, controls, Subtracts: true);
+        var process = new Connection(
+            plant,
+            Signals(source.Inputs - source.Controls, source.Measurements, source.Controls),
+            Signals(source.Outputs - source.Measurements, 0, source.Measurements));
+        Connection[] inLoop = source.Measurements <= source.Controls ? [controller, process] : [process, controller];
+        return new(
+            prefilter.Has(TfContent.S | TfContent.Z)
+                ? [.. inLoop, new(Blocks.Of("the prefilter", prefilter, loop.Point.ValueOf, loop.Loop.SampleTime), [], [])]
+                : inLoop,
+            loop.Loop.SampleTime);
+
+        static int[] Signals(int open, int first, int count)
+        {
+            var signals = new int[open + count];
+            for (var i = 0; i < signals.Length; i++)
+            {
+                signals[i] = i < open ? -1 : first + i - open;
+            }
+
+            return signals;
+        }
+    }
+
+    private Verdict Count(int budget, bool? seemed = null)
+    {
+        var (verdict, narrows) = RootCount.Of(System, budget);
+        if (seemed == !verdict.Holds)
+        {
+            narrows.ForEach(frequency => model.Mesh.Add(Math.Log(frequency)));
+        }
+
+        return verdict;
+    }
+
+    // Null unless the mesh shows a plainly stable loop, a simple unstable one or a wildly unstable one.
+    private bool? OnMesh(BlockPoles poles)
+    {
+        List<double> undamped = [];
+        foreach (var (frequency, _, order) in poles.OnAxis)
+        {
+            undamped.AddRange(frequency > 0 ? Enumerable.Repeat(Math.Log(frequency), (int)order) : []);
+        }
+
+        if (meshWinding.Follow(undamped, model.Corners.Delay) is not { } turns || distrustsMesh)
+        {
+            return null;
+        }
+
+        if (turns == MeshTurns.Hopeless)
+        {
+            return false;
+        }
+
+        // Until both ends have reached their asymptotes, a closed-loop pole may lie beyond the mesh.
+        var hasLowAsymptote = Math.Abs(turns.LowOrder + poles.Integrators) < SettledSlope;
+        if (!hasLowAsymptote && !model.Mesh.IsFull)
+        {
+            model.Mesh.Add(model.Mesh.Places[0] - 4);
+            model.Mesh.Add(model.Mesh.Places[0] - 8);
+        }
+
+        var hasEnded = loop.Plant.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
+            : double.IsFinite(model.Top)
+            || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
+        var isSimple = loop.Loop.IsSiso && poles.Unstable == 0 && !plant.Response.Traits.IsIrrational;
+        var isStable = turns.ZerosLessPoles + poles.Unstable == 0;
+        return hasLowAsymptote && hasEnded && undamped.Count == 0 && (isStable || isSimple) ? isStable : null;
+    }
+}

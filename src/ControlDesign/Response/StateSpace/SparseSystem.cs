@@ -1,0 +1,196 @@
+using ControlDesign.Numerics;
+using Sqp;
+
+namespace ControlDesign.StateSpace;
+
+/// <summary>
+/// The part of a network that some outputs depend on, as one sparse matrix. Its columns are states, channels and inputs; its rows are
+/// the states' derivatives, the channels' sources and the outputs. The states' part is block lower triangular.
+/// </summary>
+internal sealed class SparseSystem
+{
+    /// <summary>
+    /// A parameter at 0 that makes a gain infinite, as a filter's time constant does, is taken as this · its start instead.
+    /// </summary>
+    private const double NearlyZero = 1e-10;
+
+    private readonly OperatingPoint point;
+    private readonly List<int> tunedEntries = [];
+
+    /// <exception cref="ImproperException">An output is improper.</exception>
+    public SparseSystem(Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point)
+    {
+        var (rates, sources) = (new OrderedDictionary<Signal, Term[]>(), new OrderedDictionary<Signal, Term[]>());
+        List<Term[]> reached = [.. outputs.Select(network.Resolve)];
+        for (var i = 0; i < reached.Count; i++)
+        {
+            foreach (var (signal, _) in reached[i])
+            {
+                var known = signal.Kind == SignalKind.State ? rates : sources;
+                if (signal.Kind != SignalKind.Input && !known.ContainsKey(signal))
+                {
+                    reached.Add(known[signal] = network.Resolve(network.DriverOf(signal)));
+                }
+            }
+        }
+
+        var (columnOf, rows, blockStart) = (new Dictionary<Signal, int>(), new List<Term[]>(), new List<int> { 0 });
+        foreach (var block in StateOrder.Blocks(rates))
+        {
+            block.ForEach(state => Place(state, rates[state]));
+            blockStart.Add(rows.Count);
+        }
+
+        foreach (var (channel, source) in sources)
+        {
+            Place(channel, source);
+        }
+
+        foreach (var input in inputs)
+        {
+            columnOf[input] = columnOf.Count;
+        }
+
+        rows.AddRange(reached.Take(outputs.Count));
+        (this.point, IsDiscrete, States, Inputs, Outputs) = (point, network.IsDiscrete, rates.Count, inputs.Count, outputs.Count);
+        (BlockStart, Delays, RowStart) = ([.. blockStart], [.. sources.Keys.Select(channel => channel.Delay)], new int[rows.Count + 1]);
+        var count = rows.Sum(row => row.Length);
+        (Columns, Gains) = (new int[count], new Dual[count]);
+        Tape = new(Fill(rows, columnOf), point);
+
+        void Place(Signal signal, Term[] row)
+        {
+            columnOf[signal] = rows.Count;
+            rows.Add(row);
+        }
+    }
+
+    public bool IsDiscrete { get; }
+
+    public int States { get; }
+
+    public int Channels => Delays.Length;
+
+    /// <summary>The count of states and channels: the first column of the inputs, and the first row of the outputs.</summary>
+    public int Inner => States + Channels;
+
+    public int Inputs { get; }
+
+    public int Outputs { get; }
+
+    /// <summary>Each channel's delay.</summary>
+    public double[] Delays { get; }
+
+    public bool HasDelays => Delays.AsSpan().ContainsAnyExcept(0.0);
+
+    /// <summary>The first state of each diagonal block, and then the count of states.</summary>
+    public int[] BlockStart { get; }
+
+    /// <summary>Where each row starts in <see cref="Columns"/> and <see cref="Gains"/>.</summary>
+    public int[] RowStart { get; }
+
+    public int[] Columns { get; }
+
+    public Dual[] Gains { get; }
+
+    public DualTape Tape { get; }
+
+    /// <summary>Evaluates the gains at the current point; false if one is not finite.</summary>
+    public bool Load(int pass)
+    {
+        if (Load(point.Values, pass))
+        {
+            return true;
+        }
+
+        var moved = point.Values.ToArray();
+        for (var i = 0; i < moved.Length; i++)
+        {
+            moved[i] = moved[i] != 0 ? moved[i] : NearlyZero * (point.Parameters[i].Start is not 0 and var start ? start : 1);
+        }
+
+        return Load(moved, pass);
+    }
+
+    public bool Load(ReadOnlySpan<double> parameters, int pass)
+    {
+        var isFinite = Tape.Evaluate(parameters, pass);
+        for (var i = 0; i < tunedEntries.Count; i++)
+        {
+            Gains[tunedEntries[i]] = Tape[i];
+        }
+
+        return isFinite;
+    }
+
+    /// <summary>One row times a value per column.</summary>
+    public Dual Row(int row, ReadOnlySpan<Dual> values)
+    {
+        Dual sum = 0;
+        for (var entry = RowStart[row]; entry < RowStart[row + 1]; entry++)
+        {
+            sum += Gains[entry] * values[Columns[entry]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>The dense matrix [A B; C D] of a system with no delays, its channels eliminated.</summary>
+    public Dual[] Closed()
+    {
+        var width = States + Inputs;
+        var (loop, channels, closed) = (new Dual[Channels * Channels], new Dual[Channels * width], new Dual[(States + Outputs) * width]);
+        DualMatrix.SetIdentity(loop, Channels);
+        for (var j = 0; j < Channels; j++)
+        {
+            Spread(States + j, channels.AsSpan(j * width, width), (channel, gain) => loop[j * Channels + channel] -= gain);
+        }
+
+        DualMatrix.Solve(loop, channels, [.. Enumerable.Repeat(1.0, Channels)]);
+        for (var i = 0; i < States + Outputs; i++)
+        {
+            Spread(i < States ? i : i + Channels, closed.AsSpan(i * width, width), (channel, gain) =>
+                Dual.AddScaled(closed.AsSpan(i * width, width), gain, channels.AsSpan(channel * width)));
+        }
+
+        return closed;
+    }
+
+    private void Spread(int row, Span<Dual> dense, Action<int, Dual> addChannel)
+    {
+        for (var entry = RowStart[row]; entry < RowStart[row + 1]; entry++)
+        {
+            if (Columns[entry] is var column && column >= States && column < Inner)
+            {
+                addChannel(column - States, Gains[entry]);
+            }
+            else
+            {
+                dense[column < States ? column : column - Channels] += Gains[entry];
+            }
+        }
+    }
+
+    private List<Expression> Fill(List<Term[]> rows, Dictionary<Signal, int> columnOf)
+    {
+        var (tuned, entry) = (new List<Expression>(), 0);
+        for (var i = 0; i < rows.Count; i++)
+        {
+            foreach (var (signal, gain) in rows[i])
+            {
+                if (!gain.IsConstant)
+                {
+                    tunedEntries.Add(entry);
+                    tuned.Add(gain);
+                }
+
+                (Columns[entry], Gains[entry]) = (columnOf[signal], gain.Number);
+                entry++;
+            }
+
+            RowStart[i + 1] = entry;
+        }
+
+        return tuned;
+    }
+}

@@ -1,0 +1,43 @@
+using System.Diagnostics;
+using ControlDesign.Tuning;
+using Sqp;
+
+namespace ControlDesign.Results;
+
+/// <summary>Takes a design to its result, by tuning it and explaining a failure, or by checking it as it stands.</summary>
+internal static class DesignRun
+{
+    public static DesignResult Tune(Design design, TuneOptions options)
+    {
+        var tuner = new Tuner(design, options);
+        var best = tuner.Run();
+        Conflict? conflict = null;
+        if (best is { Status: Status.Infeasible, IsStable: true } && !tuner.IsInterrupted)
+        {
+            (conflict, var feasible) = ConflictSearch.Explain(design, best, tuner.Solve);
+            best = feasible is not null && tuner.Solve(design, feasible, tuner.Aim) is { IsMet: true } rescued ? rescued : best;
+        }
+
+        best = best with { Evaluations = tuner.Evaluations };
+        return new(design, best, isTuned: true, best.IsMet ? null : conflict, tuner.Elapsed);
+    }
+
+    public static DesignResult Check(Design design)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var values = design.Parameters.Select(design.StartOf).ToArray();
+        var outside = design.Parameters.Where((parameter, i) => values[i] < parameter.Min || values[i] > parameter.Max)
+            .Select(parameter => $"{parameter.Name} lies outside its own bounds, and is checked as given.");
+        var frozen = design.FrozenAt(values);
+        try
+        {
+            var attempt = Checker.Judge(new(frozen, values), values);
+            attempt = attempt with { Evaluations = 1, Warnings = [.. attempt.Warnings, .. outside] };
+            return new(design, attempt, isTuned: false, null, Stopwatch.GetElapsedTime(started));
+        }
+        catch (InputException error) when (error.Subject == frozen.Loop.Controller)
+        {
+            throw new InputException(error.Cause, error.Suggestion).About(design.Loop.Controller);
+        }
+    }
+}

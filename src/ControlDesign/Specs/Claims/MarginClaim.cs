@@ -1,0 +1,65 @@
+using System.Numerics;
+using ControlDesign.Circuits;
+using ControlDesign.FrequencyDomain;
+using ControlDesign.Proofs;
+using SemiInfinite.Model;
+
+namespace ControlDesign.Specs;
+
+/// <summary>
+/// That the Nyquist curve keeps off the arc of the unit circle, or the stretch of the negative axis, within a margin of -1.
+/// </summary>
+/// <param name="probe">The open loop.</param>
+/// <param name="kind">The arc, or the axis.</param>
+/// <param name="margin">Radians, or the log of a ratio.</param>
+internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin) : Claim(probe)
+{
+    // A piece whose whole image is smaller than this and touches the forbidden set is taken to meet it.
+    private const double Touching = 1e-10;
+
+    /// <summary>Tries the proof over all of a loop's frequencies, and puts any crossover that it finds on the mesh.</summary>
+    public Verdict Pursue(FrequencyModel model, CancellationToken cancellation)
+    {
+        var cover = model.Cover(this, (model.Bottom, model.Top), model.ProofBudget, cancellation);
+        cover.Violations.ForEach(place => model.Mesh.Cluster(place, 1e-9));
+        if (cover.Violations.Count > 0 || cover.IsProved)
+        {
+            return cover.IsProved ? Verdict.Proved : Verdict.Broken(isProved: true, cover.Violations);
+        }
+
+        // What stays open was searched on the mesh, if that follows the curve there.
+        var delay = Probe.Delays().Sum();
+        var lost = cover.Open.FindIndex(gap => !model.Mesh.Resolves(gap, delay));
+        return cancellation.IsCancellationRequested ? Verdict.Undecided("its proof was cancelled")
+            : lost < 0 ? Verdict.Met(isProved: false)
+            : Verdict.Undecided(FormattableString.Invariant(
+                $"from {Math.Exp(cover.Open[lost].Low):G4} rad/s a delay spins the loop too fast to rule a crossover out; ")
+                + "add a filter, or ask for a disk margin");
+    }
+
+    public override Finding Examine(double low, double high)
+    {
+        var range = Probe.Model().Range;
+        return margin <= 0 || Distance(range.Center) > range.Radius ? Finding.Holds
+            : range.Radius < Touching * range.Center.Size() ? Finding.Fails
+            : Finding.Open;
+    }
+
+    public override bool HoldsOnTail(bool towardZero)
+    {
+        var tail = Probe.Tail();
+        var (inner, outer) = kind == CrossoverKind.UnitGain ? (1, 1) : (Math.Exp(-margin), Math.Exp(margin));
+        return margin <= 0 || (tail.Order >= 0 && tail.Disk.Largest < inner) || (tail.Order <= 0 && tail.Disk.Smallest > outer)
+            || Distance(tail.Range.Center) > tail.Range.Radius;
+    }
+
+    // Rounded down.
+    private double Distance(Complex point)
+    {
+        var mirrored = new Complex(-point.Real, Math.Abs(point.Imaginary));
+        var nearest = kind == CrossoverKind.UnitGain
+            ? Complex.FromPolarCoordinates(1, Math.Min(mirrored.Phase, margin))
+            : Math.Clamp(mirrored.Real, Math.Exp(-margin), Math.Exp(margin));
+        return (mirrored - nearest).Size() - 16 * Ball.Roundoff * (mirrored.Bound() + nearest.Bound());
+    }
+}

@@ -1,0 +1,43 @@
+using ControlDesign.Numerics;
+using SemiInfinite.Model;
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign.Specs;
+
+/// <summary>A formula of a point's variables as a constraint with one piece, and exact derivatives.</summary>
+internal sealed class FormulaConstraint(Expression excess, bool isEquality, OperatingPoint point) : FiniteConstraint
+{
+    private readonly TapeEvaluator evaluator = new(new([excess], point.Parameters));
+    private readonly Piece[] piece = new Piece[1];
+    private int version;
+
+    public override bool IsEquality => isEquality;
+
+    /// <summary>The share of a tolerance that applies at the current point, if not all of it.</summary>
+    public Func<double>? Strictness { get; init; }
+
+    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+        base.Verify(tolerance is > 0 and <= Limit.Tolerance ? tolerance * (Strictness?.Invoke() ?? 1) : tolerance, cancellation);
+
+    public override ReadOnlySpan<Piece> Evaluate()
+    {
+        if (version != point.Version)
+        {
+            evaluator.Evaluate(point.Values);
+            (piece[0], version) = (new(0, evaluator[0]), point.Version);
+        }
+
+        return piece;
+    }
+
+    public override void Differentiate(int piece, bool secondOrder, Jet jet)
+    {
+        (jet.Value, jet.HasHessian) = (Evaluate()[0].Value, secondOrder);
+        evaluator.Gradient(0, jet.Gradient);
+        if (secondOrder)
+        {
+            evaluator.AddHessian(0, 1, jet.Hessian, jet.Size);
+        }
+    }
+}

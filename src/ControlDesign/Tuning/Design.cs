@@ -1,0 +1,160 @@
+using ControlDesign.Numerics;
+using ControlDesign.Response;
+using ControlDesign.Specs;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign;
+
+/// <summary>
+/// A loop, its specs and an objective. It is immutable: each method returns a changed copy, so one may be shared between threads.
+/// </summary>
+public sealed partial class Design
+{
+    internal const int MostParameters = 500;
+
+    private IReadOnlyList<Parameter> declared = [];
+    private Dictionary<string, double>? starts;
+    private Parameter[]? parameters;
+
+    /// <summary>A design that so far asks only for stability.</summary>
+    public Design(FeedbackLoop loop) => Loop = loop;
+
+    /// <summary>The loop.</summary>
+    public FeedbackLoop Loop { get; private set; }
+
+    /// <summary>The title that reports use, or null.</summary>
+    public string? Title { get; private set; }
+
+    /// <summary>Time specs and integrals cover this many seconds; null means all time.</summary>
+    public double? Horizon { get; private set; }
+
+    /// <summary>The specs, in the order given.</summary>
+    public IReadOnlyList<Spec> Specs { get; private set; } = [];
+
+    /// <summary>What is minimised or maximised. With none, tuning meets the specs with as much slack as it can.</summary>
+    public Expression? Objective { get; private set; }
+
+    /// <summary>Whether the objective is maximised.</summary>
+    public bool IsMaximizing { get; private set; }
+
+    /// <summary>Every parameter of the loop, the specs and the objective.</summary>
+    /// <exception cref="InputException">Two have one name, or there are more than 500.</exception>
+    public IReadOnlyList<Parameter> Parameters => parameters ??= CollectParameters();
+
+    /// <summary>The text of the file that it was read from, if any.</summary>
+    internal string? Source { get; private set; }
+
+    /// <summary>Each parameter's start, moved inside its bounds as tuning needs it.</summary>
+    internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
+
+    /// <summary>Adds specs.</summary>
+    public Design Require(params IEnumerable<Spec> specs) => Changed(copy => copy.Specs = [.. Specs, .. specs]);
+
+    /// <summary>Sets the objective to minimise: an expression of parameters and <see cref="Metric"/> values.</summary>
+    public Design Minimize(Expression objective) => Changed(copy => (copy.Objective, copy.IsMaximizing) = (objective, false));
+
+    /// <summary>Sets the objective to maximise: an expression of parameters and <see cref="Metric"/> values.</summary>
+    public Design Maximize(Expression objective) => Changed(copy => (copy.Objective, copy.IsMaximizing) = (objective, true));
+
+    /// <summary>Sets the title.</summary>
+    public Design WithTitle(string title) => Changed(copy => copy.Title = title);
+
+    /// <summary>Sets the horizon.</summary>
+    /// <exception cref="InputException">It is not positive and finite.</exception>
+    public Design WithHorizon(double seconds) =>
+        seconds > 0 && double.IsFinite(seconds)
+            ? Changed(copy => copy.Horizon = seconds)
+            : throw new InputException(
+                Invariant($"the horizon must be a positive, finite time, not {seconds}"), "leave it out to cover all time");
+
+    /// <summary>Replaces the starts of the named parameters, as with an earlier result's <see cref="DesignResult.Parameters"/>.</summary>
+    /// <exception cref="InputException">A name is not a parameter's, or a value is not finite.</exception>
+    public Design StartingFrom(IReadOnlyDictionary<string, double> values)
+    {
+        var merged = new Dictionary<string, double>(starts ?? []);
+        foreach (var (name, value) in values)
+        {
+            if (!Parameters.Any(parameter => parameter.Name == name))
+            {
+                throw new InputException($"{name} is not a parameter of this design");
+            }
+
+            merged[name] = double.IsFinite(value) ? value : throw new InputException(Invariant($"the start of {name} is {value}"));
+        }
+
+        return Changed(copy => copy.starts = merged);
+    }
+
+    internal double StartOf(Parameter parameter) =>
+        starts is not null && starts.TryGetValue(parameter.Name, out var start) ? start : parameter.Start;
+
+    /// <summary>Fixes the order of parameters, and includes ones that nothing uses.</summary>
+    internal Design Declaring(IEnumerable<Parameter> all) => Changed(copy => copy.declared = [.. all]);
+
+    internal Design WithSource(string text) => Changed(copy => copy.Source = text);
+
+    /// <summary>The same parameters and loop with other specs, and no objective.</summary>
+    internal Design WithOnly(IEnumerable<Spec> specs) =>
+        Changed(copy => (copy.declared, copy.Specs, copy.Objective) = (Parameters, [.. specs], null));
+
+    /// <summary>The same design with numbers in its controller, which then has only the poles of its minimal realisation.</summary>
+    internal Design FrozenAt(double[] values)
+    {
+        var point = new OperatingPoint(Parameters, values);
+        try
+        {
+            var loop = Loop.With(Loop.Controller.At(point.ValueOf), Loop.Prefilter.At(point.ValueOf));
+            return Changed(copy => (copy.declared, copy.Loop) = (Parameters, loop));
+        }
+        catch (InputException error)
+        {
+            throw new InputException($"at these parameter values, {error.Cause}", error.Suggestion).About(Loop.Controller);
+        }
+    }
+
+    internal LoopModel ModelAt(Plant plant, double[] values) => new(FrozenAt(values).Loop, plant, new(Parameters, values), Horizon);
+
+    internal IReadOnlyList<Plant> PlantsOf(Spec spec)
+    {
+        if (spec.PlantNames is not { } names)
+        {
+            return spec.IsAboutTheLoop ? Loop.Plants : [Loop.Plants[0]];
+        }
+
+        var known = Loop.Plants.SelectMany(plant => new[] { plant.Name, plant.Family }).OfType<string>().ToHashSet();
+        if (names.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
+        {
+            throw new InputException($"no plant is named '{unknown}'", Sqp.Expressions.Spelling.Suggest(unknown, known)).About(spec);
+        }
+
+        var wanted = names.ToHashSet<string?>();
+        return names.Count == 0
+            ? throw new InputException("the spec's list of plants is empty").About(spec)
+            : [.. Loop.Plants.Where(plant => wanted.Contains(plant.Name) || wanted.Contains(plant.Family))];
+    }
+
+    private Parameter[] CollectParameters()
+    {
+        var inObjective = Objective?.Variables()
+            .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
+        var used = Loop.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
+        Parameter[] all = [.. declared.Union(used).Select(LoopRules.AsParameter)];
+        if (all.Length > MostParameters)
+        {
+            throw new InputException(Invariant($"{all.Length} parameters pass the limit of {MostParameters}"));
+        }
+
+        var names = new HashSet<string>();
+        var twin = Array.Find(all, parameter => !names.Add(parameter.Name));
+        return twin is null ? all : throw new InputException($"two parameters are named {twin.Name}");
+    }
+
+    private Design Changed(Action<Design> change)
+    {
+        var copy = (Design)MemberwiseClone();
+        change(copy);
+        copy.parameters = null;
+        return copy;
+    }
+}

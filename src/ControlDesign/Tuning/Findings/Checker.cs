@@ -1,0 +1,26 @@
+using ControlDesign.Specs;
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Judges a design at given values.</summary>
+internal static class Checker
+{
+    /// <summary>Feasible or infeasible, with every spec measured for each plant that is stable.</summary>
+    public static Attempt Judge(CompiledDesign compiled, double[] values)
+    {
+        compiled.IsStableAt(values);
+        var stability = compiled.ConfirmStability();
+        var isStable = stability.Verdict.Holds;
+        var findings = compiled.Limits.ConvertAll(limit => isStable ? Inspection.Of(limit.Limit.Constraint) : null);
+        var specs = SpecResults.Of(compiled, stability.Verdict, findings, double.NaN);
+        var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Highest(metric.Log, Limit.Tolerance) : double.NaN)
+            .ToArray();
+        var isMet = isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft);
+        return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, stability, specs)
+        {
+            Objective = compiled.ObjectiveFrom(logMetrics),
+            Warnings = [.. compiled.Warnings(specs)],
+        };
+    }
+}

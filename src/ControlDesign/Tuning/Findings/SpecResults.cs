@@ -1,0 +1,159 @@
+using ControlDesign.Results;
+using ControlDesign.Specs;
+using SemiInfinite.Model;
+using static System.FormattableString;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Gathers the findings on each limit and plant into one result per spec, in the user's terms.</summary>
+internal static class SpecResults
+{
+    // Limits within this of the worst count as equally tight, and the one that costs most then speaks for them.
+    private const double EquallyTight = 1e-6;
+
+    // A price is quoted for loosening φ by this much: 1% of a gain.
+    private const double QuotedLoosening = 0.01;
+    private const int LongestName = 60;
+
+    /// <param name="compiled">The design, at the point in question.</param>
+    /// <param name="stability">The verdict on stability there.</param>
+    /// <param name="findings">One per compiled limit; null where the loop is unstable.</param>
+    /// <param name="optimum">The objective, if the multipliers are prices; else NaN.</param>
+    public static SpecResult[] Of(CompiledDesign compiled, Verdict stability, IReadOnlyList<ConstraintSolution?> findings, double optimum)
+    {
+        var specs = compiled.Design.Specs;
+        var (results, next) = (new SpecResult[specs.Count], 0);
+        for (var index = 0; index < results.Length; index++)
+        {
+            var byKey = new List<List<(CompiledLimit Limit, ConstraintSolution? Finding)>>();
+            for (; next < findings.Count && compiled.Limits[next].Spec == index; next++)
+            {
+                var key = compiled.Limits[next].Limit.Key;
+                if (byKey.Find(group => group[0].Limit.Limit.Key == key) is not { } group)
+                {
+                    byKey.Add(group = []);
+                }
+
+                group.Add((compiled.Limits[next], findings[next]));
+            }
+
+            var name = NameOf(specs, index);
+            var limits = byKey.ConvertAll(group => group[0].Finding is null
+                ? new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name!, Evidence = stability.Evidence }
+                : Gather(compiled.Design, name, group, optimum));
+            results[index] = new(
+                specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
+        }
+
+        return results;
+    }
+
+    private static string NameOf(IReadOnlyList<Spec> specs, int index)
+    {
+        if (specs[index].Name is { } given)
+        {
+            return given;
+        }
+
+        var description = specs[index].Description;
+        var isShared = specs.Where((other, i) => i != index && (other.Name ?? other.Description) == description).Any();
+        var name = description.Length <= LongestName ? description : description[..(LongestName - 1)] + "…";
+        return isShared ? Invariant($"{name} (spec {index + 1})") : name;
+    }
+
+    private static int Tightest(List<(double Excess, double Multiplier)> candidates)
+    {
+        var best = 0;
+        for (var i = 1; i < candidates.Count; i++)
+        {
+            var lead = candidates[i].Excess - candidates[best].Excess;
+            best = lead > EquallyTight || (lead > -EquallyTight && candidates[i].Multiplier > candidates[best].Multiplier) ? i : best;
+        }
+
+        return best;
+    }
+
+    private static LimitResult Gather(
+        Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
+    {
+        var verdict = group.Aggregate(Verdict.Proved, (all, entry) => all.And(entry.Finding!.Verdict));
+        var candidates = group.ConvertAll(
+            entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
+        var tightest = Tightest(candidates);
+        var (worst, reading) = WorstValue(group, tightest);
+        var multiplier = candidates.Sum(candidate => candidate.Multiplier);
+        var (active, perLimit) = (new List<(string Plant, double Place)>(), 0.0);
+        foreach (var (limit, found) in group)
+        {
+            foreach (var point in found!.Active)
+            {
+                // A gain bound moves in proportion along its whole length, so its unit is the same everywhere.
+                var there = limit.Limit.Read(new(point.Place, found.Worst.Value));
+                perLimit += point.Multiplier * (reading.Unit == "ratio" ? reading : there).ExcessPerLimit;
+                active.Add((limit.Loop.Plant.Name!, there.At));
+            }
+        }
+
+        var price = double.IsNaN(optimum) ? double.NaN : design.IsMaximizing ? 0 - perLimit : perLimit;
+        return new()
+        {
+            Key = worst.Limit.Key,
+            Satisfied = verdict.Holds,
+            Evidence = verdict.Evidence,
+            Reason = verdict.Reason,
+            Value = verdict.Outcome == Outcome.Unknown ? double.NaN : reading.Value,
+            Limit = reading.Limit,
+            Unit = reading.Unit,
+            IsUpperBound = reading.ExcessPerLimit < 0,
+            Slack = verdict.Outcome == Outcome.Unknown ? double.NaN : -candidates[tightest].Excess,
+            WorstAt = reading.At,
+            PlaceUnit = reading.AtUnit,
+            ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],
+            Marks = active.Count > 0 ? active : [(worst.Loop.Plant.Name!, reading.At)],
+            Plant = worst.Loop.Plant.Name!,
+            Multiplier = multiplier,
+            Price = price,
+            Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
+                ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum)
+                : null,
+        };
+    }
+
+    // A settling time, unlike a gain, need not be longest on the plant whose φ is highest.
+    private static (CompiledLimit Limit, Reading Reading) WorstValue(
+        List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, int tightest)
+    {
+        var (worst, reading) = (group[tightest].Limit, group[tightest].Limit.Limit.Read(group[tightest].Finding!.Worst));
+        var side = reading.ExcessPerLimit < 0 ? 1 : -1;
+        foreach (var (limit, finding) in group.Count > 1 ? group : [])
+        {
+            var other = limit.Limit.Read(finding!.Worst);
+            if (other.Limit == reading.Limit && side * (other.Value - reading.Value) > EquallyTight * Math.Abs(reading.Limit))
+            {
+                (worst, reading) = (limit, other);
+            }
+        }
+
+        return (worst, reading);
+    }
+
+    // As with max = "gamma", where loosening the limit would only restate the objective.
+    private static bool BoundsTheObjective(Design design, int spec) =>
+        design.Specs[spec].IsAboutTheLoop && design.Specs[spec].Variables.Intersect(design.Objective!.Variables()).Any();
+
+    // Never more than a small share of the limit, past which a slope says little.
+    private static double Loosening(Reading reading, double excessPerLimit)
+    {
+        var most = reading.Limit == 0 ? double.MaxValue : 0.05 * Math.Abs(reading.Limit);
+        return Math.CopySign(Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), most), -excessPerLimit);
+    }
+
+    private static string Explain(Design design, string name, string key, Reading reading, double step, double price, double optimum)
+    {
+        var change = price * step;
+        var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : Sentences.Percent(Math.Abs(change / optimum));
+        var (looser, now) = (Sentences.Quantity(reading.Limit + step, reading.Unit), Sentences.Quantity(reading.Limit, reading.Unit));
+        return $"Allowing {key} {looser} instead of {now} in '{name}' "
+            + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
+    }
+}

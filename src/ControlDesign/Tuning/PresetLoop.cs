@@ -1,0 +1,32 @@
+using Sqp;
+using Sqp.Expressions;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Closes a standard controller round some plants.</summary>
+internal static class PresetLoop
+{
+    public static FeedbackLoop Of(IEnumerable<Plant> plants, ControllerPreset preset, double? sampleTime, IEnumerable<Parameter>? overrides)
+    {
+        var all = plants.Take(FeedbackLoop.MostPlants + 1).ToArray();
+        if (all is [{ Controls: > 1 } or { Measurements: > 1 }, ..])
+        {
+            throw new InputException("a preset suits a plant with one control and one measurement", "write the controller as a matrix");
+        }
+
+        var parameters = PresetStart.Find(all, preset, sampleTime);
+        foreach (var given in overrides ?? [])
+        {
+            var at = Array.FindIndex(parameters, own => own.Name == given.Name);
+            if (at < 0)
+            {
+                var suggestion = Spelling.Suggest(given.Name, parameters.Select(own => own.Name));
+                throw new InputException($"this preset has no parameter {given.Name}", suggestion).About(given);
+            }
+
+            parameters[at] = given;
+        }
+
+        return new(all, PresetStart.Formula(preset, parameters, sampleTime), null, sampleTime) { IsPreset = true };
+    }
+}
