@@ -47,6 +47,8 @@ public sealed class Design
     /// <summary>Each parameter's start, moved inside its bounds as tuning needs it.</summary>
     internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
 
+    internal (IReadOnlyList<Parameter> Declared, IReadOnlyDictionary<string, double>? Starts) Given => (declared, starts);
+
     /// <summary>Adds specs.</summary>
     public Design Require(params IEnumerable<Spec> specs) => Changed(copy => copy.Specs = [.. Specs, .. specs]);
 

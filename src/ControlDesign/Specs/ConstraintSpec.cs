@@ -28,6 +28,8 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
 
     private Expression Greater => relation.Excess.Operation == Operation.Subtract ? relation.Excess.Right! : 0;
 
+    internal override (string Key, object? Value)[] Describe() => [("require", relation)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var point = loop.Point;

@@ -30,6 +30,8 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override IEnumerable<Variable> Variables => request.Variables;
 
+    internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees), ("band", band)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = FrequencyModel.Of(loop);

@@ -72,6 +72,11 @@ public sealed class GainBound
 
     internal static GainBound Mask((Frequency Frequency, Expression Gain)[] points) => new(points);
 
+    /// <inheritdoc cref="Spec.Describe"/>
+    internal (string Key, object? Value)[] Describe() => formula is not null
+        ? [("formula", formula)]
+        : [("band", Range), ("log_frequencies", corners.Select(corner => corner.Place)), ("gains", corners.Select(corner => corner.Gain))];
+
     /// <summary>A signal whose magnitude is the bound.</summary>
     internal Signal Lower(FrequencyModel model)
     {

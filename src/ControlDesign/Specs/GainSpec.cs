@@ -50,6 +50,9 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(side => side.Bound.Variables));
 
+    internal override (string Key, object? Value)[] Describe() =>
+        [("of", of), ("band", band), .. bounds.Select(side => (side.IsUpper ? "max" : "min", side.Bound))];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = FrequencyModel.Of(loop);

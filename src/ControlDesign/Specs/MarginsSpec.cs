@@ -30,6 +30,8 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override IEnumerable<Variable> Variables => request.Variables;
 
+    internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = FrequencyModel.Of(loop);

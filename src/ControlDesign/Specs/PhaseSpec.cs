@@ -46,6 +46,9 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(bound => bound.Degrees.Variables()));
 
+    internal override (string Key, object? Value)[] Describe() =>
+        [("of", of), ("band", band), .. bounds.Select(bound => (bound.Side > 0 ? "max" : "min", bound.Degrees))];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = FrequencyModel.Of(loop);

@@ -43,6 +43,8 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
     internal override IEnumerable<Variable> Variables =>
         new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
 
+    internal override (string Key, object? Value)[] Describe() => [("decay", decay), ("damping", damping), ("max_frequency", maxFrequency)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = PoleModel.Of(loop);

@@ -21,6 +21,9 @@ public abstract partial class Spec
     /// <summary>The names of the plants that it holds for, or null for all.</summary>
     internal IReadOnlyList<string>? PlantNames { get; private set; }
 
+    /// <summary>Shared by a spec and its changed copies, which the fingerprints of version 1.0 tell from specs built apart.</summary>
+    internal object Origin { get; } = new();
+
     /// <summary>The spec's <c>type</c> in a design file.</summary>
     internal abstract string Type { get; }
 
@@ -43,6 +46,12 @@ public abstract partial class Spec
 
     /// <summary>The same spec, for the named plants only.</summary>
     public Spec ForPlants(params IEnumerable<string> names) => Changed(copy => copy.PlantNames = [.. names]);
+
+    /// <summary>
+    /// Everything that the spec's factory was given, by which a study's folder knows it. A key is never renamed, and a value that is
+    /// null or false counts as absent.
+    /// </summary>
+    internal abstract (string Key, object? Value)[] Describe();
 
     /// <summary>
     /// The spec's limits on one plant. It throws <see cref="InputException"/> where the spec makes no sense for that plant.

@@ -56,6 +56,13 @@ internal sealed class StepSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
 
+    internal override (string Key, object? Value)[] Describe() =>
+    [
+        ("of", of), ("max", limits.Max), ("min", limits.Min), ("from", limits.Window?.Start), ("to", limits.Window?.End),
+        ("overshoot", limits.Overshoot), ("undershoot", limits.Undershoot), ("rise_time", limits.RiseTime),
+        ("settling_time", limits.SettlingTime), ("settling_band", limits.SettlingBand),
+    ];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var simulation = Simulation.Of(loop);

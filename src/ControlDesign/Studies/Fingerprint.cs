@@ -1,6 +1,3 @@
-using System.Collections;
-using System.Globalization;
-using System.Reflection;
 using System.Security.Cryptography;
 using System.Text;
 using ControlDesign.Files;
@@ -40,44 +37,9 @@ internal sealed class Fingerprint : IDisposable
         }
     }
 
-    /// <summary>
-    /// Adds designs built in C#, which have no text, field by field. A new kind of spec is then covered with no code of its own.
-    /// </summary>
-    public void AddFields(IEnumerable<Design?> designs)
-    {
-        var (pending, seen) = (new Queue<object?>(designs), new Dictionary<object, int>(ReferenceEqualityComparer.Instance));
-        while (pending.TryDequeue(out var item))
-        {
-            if (item is null or IConvertible)
-            {
-                Add(Convert.ToString(item, CultureInfo.InvariantCulture) ?? "");
-            }
-            else if (!seen.TryAdd(item, seen.Count))
-            {
-                Add(Invariant($"#{seen[item]}"));
-            }
-            else
-            {
-                var parts = item is IEnumerable members
-                    ? members.Cast<object?>().ToList()
-                    : [.. FieldsOf(item.GetType()).Select(field => field.GetValue(item))];
-                Add(Invariant($"{(item is IEnumerable ? "" : item.GetType().Name)}[{parts.Count}]"));
-                parts.ForEach(pending.Enqueue);
-            }
-        }
-    }
-
     public string Finish() => Convert.ToHexStringLower(hash.GetHashAndReset());
 
     public void Dispose() => hash.Dispose();
-
-    // Classes from elsewhere, such as delegates and lazy values, hold state that is not the design's.
-    private static IEnumerable<FieldInfo> FieldsOf(Type? type) =>
-        type is null || !(type.IsValueType || type.Assembly == typeof(Design).Assembly || type.Assembly == typeof(Sqp.Expression).Assembly)
-            ? []
-            : type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly)
-                .OrderBy(field => field.Name, StringComparer.Ordinal)
-                .Concat(type.IsValueType ? [] : FieldsOf(type.BaseType));
 
     private void Add(TomlValue value)
     {

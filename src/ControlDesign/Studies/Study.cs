@@ -8,7 +8,7 @@ public sealed class Study
 {
     private readonly Grid grid;
     private readonly Func<IReadOnlyDictionary<string, double>, Design> designAt;
-    private readonly Action<Fingerprint> identify;
+    private readonly Action<Fingerprint>? identifyFile;
 
     /// <summary>A study of the designs that a function builds.</summary>
     /// <param name="designAt">Builds the design for the constants' values, by name. It is called on several threads at once.</param>
@@ -18,11 +18,10 @@ public sealed class Study
     {
         grid = new([.. sweeps]);
         this.designAt = Sweeps.Count > 0 ? designAt : throw new InputException("a study needs at least one sweep");
-        identify = fingerprint => fingerprint.AddFields([FirstDesign(Indices), FirstDesign(Indices.Reverse())]);
     }
 
     internal Study(Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, Action<Fingerprint> identify) =>
-        (this.grid, this.designAt, this.identify) = (grid, designAt, identify);
+        (this.grid, this.designAt, identifyFile) = (grid, designAt, identify);
 
     /// <summary>The swept constants.</summary>
     public IReadOnlyList<Sweep> Sweeps => grid.Sweeps;
@@ -46,7 +45,7 @@ public sealed class Study
             throw new InputException("a study needs at least one thread");
         }
 
-        using var folder = options.Folder is { } path ? new StudyFolder(path, grid, Identity(options)) : null;
+        using var folder = options.Folder is { } path ? Open(path, options) : null;
         var cases = new StudyRun(grid, designAt, options, folder).Finish();
         var design = FirstDesign(Indices);
         var result = new StudyResult(Sweeps, cases)
@@ -70,7 +69,7 @@ public sealed class Study
         {
             try
             {
-                // Its parameters are listed on first use, and its fingerprint must not depend on whether they have been.
+                // A design whose parameters cannot be listed is not valid.
                 var design = designAt(grid[index]);
                 _ = design.Parameters;
                 return design;
@@ -84,7 +83,21 @@ public sealed class Study
         return null;
     }
 
-    private string Identity(StudyOptions options)
+    private StudyFolder Open(string path, StudyOptions options)
+    {
+        if (identifyFile is not null)
+        {
+            return new(path, grid, Identity(options, identifyFile), _ => false);
+        }
+
+        Design?[] ends = [FirstDesign(Indices), FirstDesign(Indices.Reverse())];
+        var canonical = Identity(options, fingerprint => Array.ForEach(ends, end => fingerprint.Add(DesignDescription.DigestOf(end))));
+        return new(path, grid, canonical, recorded =>
+            ReleasedLayout.Of(DesignDescription.Of(ends)) is { } words
+            && recorded == Identity(options, fingerprint => words.ForEach(fingerprint.Add)));
+    }
+
+    private string Identity(StudyOptions options, Action<Fingerprint> identify)
     {
         using var fingerprint = new Fingerprint();
         identify(fingerprint);

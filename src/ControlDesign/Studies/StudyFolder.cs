@@ -20,8 +20,8 @@ internal sealed class StudyFolder : IDisposable
     private readonly Grid grid;
     private FileStream? journal;
 
-    /// <summary>Claims the folder for this study, or finds that it has it already.</summary>
-    public StudyFolder(string path, Grid grid, string fingerprint)
+    /// <summary>Claims the folder for this study, or finds that it has it already, under this fingerprint or an older one.</summary>
+    public StudyFolder(string path, Grid grid, string fingerprint, Func<string?, bool> isOlderFingerprint)
     {
         (this.path, this.grid) = (path, grid);
         if (path.Length == 0 || File.Exists(path))
@@ -37,7 +37,8 @@ internal sealed class StudyFolder : IDisposable
                 PathOf(Manifest), taken is null ? Describe(fingerprint) : throw Refusal($"this folder holds {taken}, but no {Manifest}"));
         }
 
-        if (Guarded(PathOf(Manifest), "read", ReadFingerprint) != fingerprint)
+        var recorded = Guarded(PathOf(Manifest), "read", ReadFingerprint);
+        if (recorded != fingerprint && !isOlderFingerprint(recorded))
         {
             throw Refusal("this folder holds a study of another design, or one run with other options");
         }
