@@ -1,3 +1,4 @@
+using ControlDesign.Results;
 using SemiInfinite;
 using Sqp;
 
@@ -36,9 +37,9 @@ internal static class DesignView
             !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : limit.Evidence == Evidence.Undecided ? "NOT SHOWN" : "BROKEN")
                 : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active"
                 : "met",
-            (limit.IsUpperBound ? "<= " : ">= ") + Quantity(limit.Limit, limit.Unit),
-            Quantity(limit.Value, limit.Unit),
-            double.IsNaN(limit.WorstAt) ? "" : Quantity(limit.WorstAt, limit.PlaceUnit),
+            (limit.IsUpperBound ? "<= " : ">= ") + Cell(limit.Limit, limit.Unit),
+            Cell(limit.Value, limit.Unit),
+            double.IsNaN(limit.WorstAt) ? "" : Cell(limit.WorstAt, limit.PlaceUnit),
             namesPlant ? limit.Plant : "",
             double.IsFinite(limit.Price) ? Words.Number(limit.Price, 3) : "",
             Words.Of(limit.Evidence),
@@ -59,10 +60,10 @@ internal static class DesignView
                 loop.Stable ? "stable" : loop.StabilityEvidence == Evidence.Undecided ? "NOT SHOWN STABLE" : "UNSTABLE",
                 Margin(loop, loop.GainMargin, "ratio"),
                 Margin(loop, loop.PhaseMargin, "deg"),
-                loop.Stable ? Quantity(loop.PeakSensitivity, "ratio") : "",
-                loop.Step is null ? "" : Quantity(loop.Step.OvershootPercent, "%"),
-                loop.Step is null ? "" : Quantity(loop.Step.RiseTime, "s"),
-                loop.Step is null ? "" : Quantity(loop.Step.SettlingTime, "s"),
+                loop.Stable ? Cell(loop.PeakSensitivity, "ratio") : "",
+                loop.Step is null ? "" : Cell(loop.Step.OvershootPercent, "%"),
+                loop.Step is null ? "" : Cell(loop.Step.RiseTime, "s"),
+                loop.Step is null ? "" : Cell(loop.Step.SettlingTime, "s"),
             ], !loop.Stable)));
         if (shown.Count < all.Count)
         {
@@ -72,9 +73,9 @@ internal static class DesignView
         if (all is [var only] && !result.IsTuned)
         {
             ShowList(screen, "phase margins", only.PhaseMargins, margin =>
-                $"{Quantity(margin.Degrees, "deg")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
+                $"{Cell(margin.Degrees, "deg")} at {Cell(margin.RadiansPerSecond, "rad/s")}");
             ShowList(screen, "gain margins", only.GainMargins, margin =>
-                $"{Quantity(margin.Ratio, "ratio")} at {Quantity(margin.RadiansPerSecond, "rad/s")}");
+                $"{Cell(margin.Ratio, "ratio")} at {Cell(margin.RadiansPerSecond, "rad/s")}");
             ShowList(screen, "closed-loop poles", [.. only.Poles?.Where(pole => pole.Imaginary >= 0) ?? []], pole =>
                 Words.Number(pole.Real, 4) + (pole.Imaginary > 0 ? $" ± {Words.Number(pole.Imaginary, 4)}j" : ""));
         }
@@ -105,14 +106,11 @@ internal static class DesignView
     }
 
     private static string Margin(LoopAnalysis loop, double margin, string unit) =>
-        !double.IsNaN(margin) ? Quantity(margin, unit) : loop is { Stable: true, ObservedBand: not null } ? "unobserved" : "";
+        !double.IsNaN(margin) ? Cell(margin, unit) : loop is { Stable: true, ObservedBand: not null } ? "unobserved" : "";
 
-    private static string Quantity(double value, string unit) => unit switch
-    {
-        _ when !double.IsFinite(value) => Words.Number(value),
-        "ratio" when value > 0 => $"{Words.Number(value)} ({Words.Number(Math.Round(20 * Math.Log10(value), 2), 6)} dB)",
-        "" or "ratio" => Words.Number(value),
-        "%" => Words.Number(Math.Round(value, 6), 4) + "%",
-        _ => $"{Words.Number(value, 4)} {unit}",
-    };
+    // A table has room for a gain's decibels, and for a fifth digit where there is no unit.
+    private static string Cell(double value, string unit) =>
+        !double.IsFinite(value) ? Words.Number(value)
+        : Sentences.Quantity((unit == "%" ? Math.Round(value, 6) : value) + 0.0, unit, unit is "" or "ratio" ? "g5" : "g4")
+            + (unit == "ratio" && value > 0 ? $" ({Cell(Math.Round(20 * Math.Log10(value), 2), "")} dB)" : "");
 }

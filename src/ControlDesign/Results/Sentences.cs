@@ -1,3 +1,4 @@
+using System.Globalization;
 using ControlDesign.Tuning;
 using SemiInfinite;
 using SemiInfinite.Model;
@@ -11,12 +12,9 @@ internal static class Sentences
 {
     private const int MostListed = 6;
 
-    public static string Quantity(double value, string unit) => unit switch
-    {
-        "" or "ratio" => Invariant($"{value:G4}"),
-        "%" => Invariant($"{value:G4}%"),
-        _ => Invariant($"{value:G4} {unit}"),
-    };
+    /// <summary>A value with its unit, in sentences and in the terminal's tables.</summary>
+    public static string Quantity(double value, string unit, string format = "G4") =>
+        value.ToString(format, CultureInfo.InvariantCulture) + unit switch { "" or "ratio" => "", "%" => "%", _ => " " + unit };
 
     public static string Percent(double share) => share >= 0.0995 ? Invariant($"{100 * share:F0}%") : Invariant($"{100 * share:G2}%");
 
