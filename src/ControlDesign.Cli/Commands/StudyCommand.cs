@@ -3,7 +3,6 @@ using System.Diagnostics;
 using System.Globalization;
 using ControlDesign.Cli.Output;
 using ControlDesign.Files;
-using ControlDesign.Studies;
 using Sqp;
 using static System.FormattableString;
 

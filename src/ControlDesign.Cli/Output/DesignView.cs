@@ -1,4 +1,4 @@
-using ControlDesign.Results;
+using ControlDesign.Tuning;
 using SemiInfinite;
 using Sqp;
 
@@ -111,6 +111,6 @@ internal static class DesignView
     // A table has room for a gain's decibels, and for a fifth digit where there is no unit.
     private static string Cell(double value, string unit) =>
         !double.IsFinite(value) ? Words.Number(value)
-        : Sentences.Quantity((unit == "%" ? Math.Round(value, 6) : value) + 0.0, unit, unit is "" or "ratio" ? "g5" : "g4")
+        : UnitText.Quantity((unit == "%" ? Math.Round(value, 6) : value) + 0.0, unit, unit is "" or "ratio" ? "g5" : "g4")
             + (unit == "ratio" && value > 0 ? $" ({Cell(Math.Round(20 * Math.Log10(value), 2), "")} dB)" : "");
 }

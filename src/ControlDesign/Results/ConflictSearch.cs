@@ -62,7 +62,7 @@ internal static class ConflictSearch
     {
         var limit = spec.Tightest;
         var places = (limit.ActiveAt.Count > 0 ? limit.ActiveAt : [limit.WorstAt]).Where(place => !double.IsNaN(place)).ToArray();
-        var named = places.Select(place => double.IsInfinity(place) ? "infinite frequency" : Sentences.Quantity(place, limit.PlaceUnit))
+        var named = places.Select(place => double.IsInfinity(place) ? "infinite frequency" : UnitText.Quantity(place, limit.PlaceUnit))
             .Distinct().Take(3);
         return places.Length == 0 ? $"'{spec.Name}'" : $"'{spec.Name}' (at {Sentences.List(named)})";
     }
@@ -75,8 +75,8 @@ internal static class ConflictSearch
 
     private static string Change(string spec, LimitResult limit)
     {
-        var (from, to) = (Sentences.Quantity(limit.Limit, limit.Unit), Sentences.Quantity(RoundedLooser(limit), limit.Unit));
-        var factor = Sentences.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "");
+        var (from, to) = (UnitText.Quantity(limit.Limit, limit.Unit), UnitText.Quantity(RoundedLooser(limit), limit.Unit));
+        var factor = UnitText.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "");
         return $"{limit.Key} of '{spec}' from {from} to {to}" + (limit.Unit == "ratio" ? $" (a factor of {factor} throughout)" : "");
     }
 

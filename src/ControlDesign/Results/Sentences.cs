@@ -1,4 +1,3 @@
-using System.Globalization;
 using ControlDesign.Tuning;
 using SemiInfinite;
 using SemiInfinite.Model;
@@ -11,12 +10,6 @@ namespace ControlDesign.Results;
 internal static class Sentences
 {
     private const int MostListed = 6;
-
-    /// <summary>A value with its unit, in sentences and in the terminal's tables.</summary>
-    public static string Quantity(double value, string unit, string format = "G4") =>
-        value.ToString(format, CultureInfo.InvariantCulture) + unit switch { "" or "ratio" => "", "%" => "%", _ => " " + unit };
-
-    public static string Percent(double share) => share >= 0.0995 ? Invariant($"{100 * share:F0}%") : Invariant($"{100 * share:G2}%");
 
     /// <summary>"a, b and c", cut short where it is long.</summary>
     public static string List(IEnumerable<string> items)

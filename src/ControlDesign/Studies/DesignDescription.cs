@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using ControlDesign.Specs;
 using ControlDesign.Systems;
 using ControlDesign.Tuning;
 using Sqp;
@@ -78,7 +79,7 @@ internal sealed class DesignDescription
         var preset = names.Contains("z1") ? ControllerPreset.LeadLag : names.Contains("kd") ? ControllerPreset.Pid : ControllerPreset.Pi;
         try
         {
-            var found = FeedbackLoop.WithPreset(loop.Plants, preset, loop.SampleTime).Parameters;
+            var found = PresetLoop.Of(loop.Plants, preset, loop.SampleTime, overrides: null).Parameters;
             var released = isForRelease ? ReleasedPreset.Of(loop, preset, found) : found;
             foreach (var (own, then) in loop.Parameters.Join(found.Zip(released), Settings, pair => Settings(pair.First), Matched))
             {

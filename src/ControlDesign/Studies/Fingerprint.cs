@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using ControlDesign.Files;
 using static System.FormattableString;
 
 namespace ControlDesign.Studies;
@@ -13,19 +12,6 @@ internal sealed class Fingerprint : IDisposable
     public void Add(string text) => hash.AppendData(Encoding.UTF8.GetBytes(Invariant($"{text.Length}:{text}")));
 
     public void Add(IEnumerable<double> numbers) => Add(string.Join(',', numbers.Select(number => Invariant($"{number:R}"))));
-
-    /// <summary>Adds a file's meaning, so that its comments, layout and title may change.</summary>
-    public void Add(TomlTable table)
-    {
-        Add("{");
-        foreach (var entry in table.Entries.Where(entry => entry is not { Key: "title", Value.Text: not null }))
-        {
-            Add(entry.Key);
-            Add(entry.Value);
-        }
-
-        Add("}");
-    }
 
     /// <summary>Adds a table at single precision, since the last digits of a power or a sine differ between machines.</summary>
     public void Add(MeasuredResponse data)
@@ -40,21 +26,4 @@ internal sealed class Fingerprint : IDisposable
     public string Finish() => Convert.ToHexStringLower(hash.GetHashAndReset());
 
     public void Dispose() => hash.Dispose();
-
-    private void Add(TomlValue value)
-    {
-        if (value.Table is { } table)
-        {
-            Add(table);
-        }
-        else if (value.Items is { } items)
-        {
-            Add(Invariant($"[{items.Count}]"));
-            items.ForEach(Add);
-        }
-        else
-        {
-            Add(value.Text ?? (value.IsNumber ? Invariant($"{value.Number:R}") : value.AsBoolean() ? "true" : "false"));
-        }
-    }
 }

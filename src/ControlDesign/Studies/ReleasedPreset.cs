@@ -1,9 +1,10 @@
 using System.Numerics;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.StateSpace;
 using ControlDesign.Systems;
+using ControlDesign.Tuning;
 using Sqp;
 
 namespace ControlDesign.Studies;
@@ -31,7 +32,7 @@ internal static class ReleasedPreset
             return found;
         }
 
-        var model = FrequencyModel.Of(new(new FeedbackLoop(plant, 0, null, sampleTime), plant, new([], []), null));
+        var model = new LoopModel(new FeedbackLoop(plant, 0, null, sampleTime), plant, new([], []), null).Frequency;
         var (low, high) = model.Mesh.Core;
         var gains = preset switch { ControllerPreset.Pi => 2, ControllerPreset.Pid => 3, _ => 1 };
         for (var place = Math.Min(high, model.Top - 1); place > Math.Max(low - 8, model.Bottom); place -= 0.3)
@@ -83,6 +84,6 @@ internal static class ReleasedPreset
             ? term with { Form = new(Split(chain), term.Form.D) }
             : term);
 
-    private static IReadOnlyList<ModalBlock> Split(ModalBlock chain) =>
+    private static List<ModalBlock> Split(ModalBlock chain) =>
         new TriangularSystem(chain.Size, [.. chain.T], [.. chain.B], [.. chain.C]).Split(0, isDiscrete: false);
 }

@@ -4,7 +4,7 @@ using Sqp;
 namespace ControlDesign;
 
 /// <summary>A design tuned at every combination of some constants. It is immutable.</summary>
-public sealed class Study
+public sealed partial class Study
 {
     private readonly Grid grid;
     private readonly Func<IReadOnlyDictionary<string, double>, Design> designAt;
@@ -26,15 +26,12 @@ public sealed class Study
     /// <summary>The swept constants.</summary>
     public IReadOnlyList<Sweep> Sweeps => grid.Sweeps;
 
+    internal Grid Grid => grid;
+
     private IEnumerable<int> Indices => Enumerable.Range(0, grid.Count);
 
-    /// <summary>
-    /// Tunes every case that is not finished yet. A case that fails is a result, and a cancelled run returns those it finished.
-    /// </summary>
-    /// <exception cref="InputException">An option is out of range, or the folder is another study's or cannot be written.</exception>
-    public StudyResult Run(StudyOptions? options = null)
+    internal static void Validate(StudyOptions options)
     {
-        options ??= new();
         if (options.Shard is var (number, count) && !(number >= 1 && number <= count))
         {
             throw new InputException("a shard's number runs from 1 to the count of shards");
@@ -44,23 +41,35 @@ public sealed class Study
         {
             throw new InputException("a study needs at least one thread");
         }
+    }
 
-        using var folder = options.Folder is { } path ? Open(path, options) : null;
-        var cases = new StudyRun(grid, designAt, options, folder).Finish();
+    /// <summary>Tunes the cases that are null in <paramref name="known"/>, and hands each to <paramref name="record"/>.</summary>
+    internal StudyResult Finish(StudyOptions options, StudyCase?[] known, Action<StudyCase>? record)
+    {
+        var cases = new StudyRun(grid, designAt, options, known, record).Finish();
         var design = FirstDesign(Indices);
-        var result = new StudyResult(Sweeps, cases)
+        return new(Sweeps, cases)
         {
             Title = design?.Title,
             Source = design?.Source,
             Objective = design?.Objective?.ToString(),
             IsMaximizing = design?.IsMaximizing ?? false,
         };
-        if (options.Shard is null)
+    }
+
+    /// <summary>The fingerprint by which a folder knows this study, and a test for one that an earlier version gave it.</summary>
+    internal (string Current, Func<string?, bool> IsOlder) Fingerprints(StudyOptions options)
+    {
+        if (identifyFile is not null)
         {
-            folder?.WriteTables(result);
+            return (Identity(options, identifyFile), _ => false);
         }
 
-        return result;
+        Design?[] ends = [FirstDesign(Indices), FirstDesign(Indices.Reverse())];
+        var canonical = Identity(options, fingerprint => Array.ForEach(ends, end => fingerprint.Add(DesignDescription.DigestOf(end))));
+        return (canonical, recorded =>
+            ReleasedLayout.Of(DesignDescription.Of(ends)) is { } words
+            && recorded == Identity(options, fingerprint => words.ForEach(fingerprint.Add)));
     }
 
     private Design? FirstDesign(IEnumerable<int> indices)
@@ -81,20 +90,6 @@ public sealed class Study
         }
 
         return null;
-    }
-
-    private StudyFolder Open(string path, StudyOptions options)
-    {
-        if (identifyFile is not null)
-        {
-            return new(path, grid, Identity(options, identifyFile), _ => false);
-        }
-
-        Design?[] ends = [FirstDesign(Indices), FirstDesign(Indices.Reverse())];
-        var canonical = Identity(options, fingerprint => Array.ForEach(ends, end => fingerprint.Add(DesignDescription.DigestOf(end))));
-        return new(path, grid, canonical, recorded =>
-            ReleasedLayout.Of(DesignDescription.Of(ends)) is { } words
-            && recorded == Identity(options, fingerprint => words.ForEach(fingerprint.Add)));
     }
 
     private string Identity(StudyOptions options, Action<Fingerprint> identify)

@@ -9,14 +9,17 @@ namespace ControlDesign.Studies;
 /// as the design does and each later one from the last that was met, so no answer depends on which thread, shard or run takes the chain.
 /// </summary>
 internal sealed class StudyRun(
-    Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, StudyOptions options, StudyFolder? folder)
+    Grid grid,
+    Func<IReadOnlyDictionary<string, double>, Design> designAt,
+    StudyOptions options,
+    StudyCase?[] cases,
+    Action<StudyCase>? record)
 {
     // Longer chains save more iterations, and more chains keep more cores busy.
     private const int LongestChain = 16;
     private const int ChainsWanted = 16;
 
     private readonly int chainLength = Math.Clamp(grid.Count / ChainsWanted, 2, LongestChain);
-    private readonly StudyCase?[] cases = folder?.ReadFinished() ?? new StudyCase?[grid.Count];
     private readonly TuneOptions tuning = options.Tuning with { Threads = 1, Progress = null };
     private readonly Lock recording = new();
     private int finished;
@@ -110,7 +113,7 @@ internal sealed class StudyRun(
     {
         lock (recording)
         {
-            folder?.Append(tuned);
+            record?.Invoke(tuned);
             cases[tuned.Index] = tuned;
             finished++;
             options.Progress?.Invoke(finished, wanted);

@@ -97,7 +97,7 @@ public sealed class DesignFile
 
     private void Identify(Fingerprint fingerprint)
     {
-        fingerprint.Add(root);
+        TomlFingerprint.Add(fingerprint, root);
         foreach (var response in Design.Loop.Plants.Select(plant => plant.Data).OfType<MeasuredResponse>().Distinct())
         {
             fingerprint.Add(response);

@@ -1,4 +1,3 @@
-using ControlDesign.Results;
 using ControlDesign.Specs;
 using SemiInfinite.Model;
 using static System.FormattableString;
@@ -151,8 +150,8 @@ internal static class SpecResults
     private static string Explain(Design design, string name, string key, Reading reading, double step, double price, double optimum)
     {
         var change = price * step;
-        var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : Sentences.Percent(Math.Abs(change / optimum));
-        var (looser, now) = (Sentences.Quantity(reading.Limit + step, reading.Unit), Sentences.Quantity(reading.Limit, reading.Unit));
+        var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : UnitText.Percent(Math.Abs(change / optimum));
+        var (looser, now) = (UnitText.Quantity(reading.Limit + step, reading.Unit), UnitText.Quantity(reading.Limit, reading.Unit));
         return $"Allowing {key} {looser} instead of {now} in '{name}' "
             + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
     }

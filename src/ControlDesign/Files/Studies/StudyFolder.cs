@@ -1,8 +1,8 @@
 using System.Text.Json;
-using ControlDesign.Files;
+using ControlDesign.Studies;
 using Sqp;
 
-namespace ControlDesign.Studies;
+namespace ControlDesign.Files;
 
 /// <summary>
 /// A study on disk. Each run appends its cases to a journal of its own, so runs that share the folder need no lock, and a kill can
@@ -42,6 +42,26 @@ internal sealed class StudyFolder : IDisposable
         {
             throw Refusal("this folder holds a study of another design, or one run with other options");
         }
+    }
+
+    /// <summary>Runs a study, resuming from and recording in the folder that its options name, if any.</summary>
+    public static StudyResult Run(Study study, StudyOptions options)
+    {
+        Study.Validate(options);
+        if (options.Folder is not { } path)
+        {
+            return study.Finish(options, new StudyCase?[study.Grid.Count], record: null);
+        }
+
+        var (fingerprint, isOlder) = study.Fingerprints(options);
+        using var folder = new StudyFolder(path, study.Grid, fingerprint, isOlder);
+        var result = study.Finish(options, folder.ReadFinished(), folder.Append);
+        if (options.Shard is null)
+        {
+            folder.WriteTables(result);
+        }
+
+        return result;
     }
 
     /// <summary>The cases that any run has recorded, by index.</summary>

@@ -1,10 +1,10 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
-using ControlDesign.Files;
+using ControlDesign.Studies;
 using Sqp;
 
-namespace ControlDesign.Studies;
+namespace ControlDesign.Files;
 
 /// <summary>
 /// A study's cases as JSON lines and as CSV. Numbers read back exactly, so a resumed chain starts where a whole one would.
