@@ -11,15 +11,6 @@ internal static class Sentences
 {
     private const int MostListed = 6;
 
-    public static string Quantity(double value, string unit) => unit switch
-    {
-        "" or "ratio" => Invariant($"{value:G4}"),
-        "%" => Invariant($"{value:G4}%"),
-        _ => Invariant($"{value:G4} {unit}"),
-    };
-
-    public static string Percent(double share) => share >= 0.0995 ? Invariant($"{100 * share:F0}%") : Invariant($"{100 * share:G2}%");
-
     /// <summary>"a, b and c", cut short where it is long.</summary>
     public static string List(IEnumerable<string> items)
     {

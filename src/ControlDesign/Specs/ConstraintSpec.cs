@@ -1,7 +1,7 @@
 using ControlDesign.Figures;
-using ControlDesign.Loops;
+using ControlDesign.Numerics;
+using ControlDesign.Response;
 using ControlDesign.Specs;
-using ControlDesign.Tuning;
 using Sqp;
 using Sqp.Expressions;
 
@@ -27,6 +27,8 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
     private Expression Lesser => relation.Excess.Operation == Operation.Subtract ? relation.Excess.Left! : relation.Excess;
 
     private Expression Greater => relation.Excess.Operation == Operation.Subtract ? relation.Excess.Right! : 0;
+
+    internal override (string Key, object? Value)[] Describe() => [("require", relation)];
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {

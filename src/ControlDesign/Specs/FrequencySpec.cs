@@ -1,7 +1,6 @@
 using ControlDesign.Figures;
-using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Systems;
 using Sqp;
@@ -43,9 +42,11 @@ internal sealed class FrequencySpec : Spec
             ? (relation.Lesser, relation.Greater, 1)
             : (relation.Greater, relation.Lesser, -1);
 
+    internal override (string Key, object? Value)[] Describe() => [("require", relation), ("band", band)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (value, limit, side) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, Sides.Side);
 
         // A miss is a share of the fixed terms, or of all the terms where none is fixed, so that no verdict depends on units.
@@ -64,7 +65,7 @@ internal sealed class FrequencySpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (value, limit, range) = (model.Lower(Sides.Value).Scalar, model.Lower(Sides.Limit).Scalar, model.Clip(band));
         var trace = new FrequencyTrace(model, range);
         var (values, limits) = (Real(value), Real(limit));

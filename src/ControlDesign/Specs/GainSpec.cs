@@ -1,7 +1,6 @@
 using ControlDesign.Figures;
-using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
 using ControlDesign.Lowering;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 using static System.FormattableString;
@@ -50,9 +49,12 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(side => side.Bound.Variables));
 
+    internal override (string Key, object? Value)[] Describe() =>
+        [("of", of), ("band", band), .. bounds.Select(side => (side.IsUpper ? "max" : "min", side.Bound))];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var response = model.Lower(of);
         foreach (var (bound, isUpper) in bounds)
         {
@@ -69,7 +71,7 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var (response, levels) = (model.Lower(of), bounds.Select(side => side.Bound.Lower(model)).ToArray());
         var ranges = bounds.Select(side => model.Clip(BandOf(side.Bound))).ToArray();
         var trace = new FrequencyTrace(model, ranges);

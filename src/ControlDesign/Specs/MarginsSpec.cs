@@ -1,6 +1,6 @@
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 
@@ -30,9 +30,11 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override IEnumerable<Variable> Variables => request.Variables;
 
+    internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees)];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         foreach (var openLoop in model.Circuit.LoopsOneAtATime())
         {
             var crossovers = new Crossovers(model, openLoop.ToGate());

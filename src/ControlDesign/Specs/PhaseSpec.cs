@@ -1,6 +1,6 @@
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
 using static System.FormattableString;
@@ -46,9 +46,12 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(bound => bound.Degrees.Variables()));
 
+    internal override (string Key, object? Value)[] Describe() =>
+        [("of", of), ("band", band), .. bounds.Select(bound => (bound.Side > 0 ? "max" : "min", bound.Degrees))];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         var phase = ContinuousPhase.Of(loop, of, range.High);
         model.AdaptWith(() => _ = phase.OnMesh);
@@ -66,7 +69,7 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var model = FrequencyModel.Of(loop);
+        var model = loop.Frequency;
         var range = model.Clip(band);
         var trace = new FrequencyTrace(model, range);
         var regions = bounds.Select(bound => trace.Region(trace.Level(bound.Degrees.Evaluate(loop.Point.ValueOf)), range, bound.Side > 0));

@@ -1,5 +1,5 @@
 using ControlDesign.Figures;
-using ControlDesign.Loops;
+using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Time;
 using SemiInfinite.Model;
@@ -56,9 +56,16 @@ internal sealed class StepSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
 
+    internal override (string Key, object? Value)[] Describe() =>
+    [
+        ("of", of), ("max", limits.Max), ("min", limits.Min), ("from", limits.Window?.Start), ("to", limits.Window?.End),
+        ("overshoot", limits.Overshoot), ("undershoot", limits.Undershoot), ("rise_time", limits.RiseTime),
+        ("settling_time", limits.SettlingTime), ("settling_band", limits.SettlingBand),
+    ];
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var simulation = Simulation.Of(loop);
+        var simulation = loop.Simulation;
         var response = StepAnalysis.AddTo(simulation, of);
         var compiled = new List<Limit>();
         foreach (var (key, bound, sign) in limits.Bounds)
@@ -139,7 +146,7 @@ internal sealed class StepSpec : Spec
             throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }
 
-        var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(Simulation.OverAllTime(loop), of), isThreadSafe: false);
+        var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(loop.SimulationOverAllTime, of), isThreadSafe: false);
         foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);

@@ -4,11 +4,11 @@ using Sqp;
 namespace ControlDesign;
 
 /// <summary>A design tuned at every combination of some constants. It is immutable.</summary>
-public sealed class Study
+public sealed partial class Study
 {
     private readonly Grid grid;
     private readonly Func<IReadOnlyDictionary<string, double>, Design> designAt;
-    private readonly Action<Fingerprint> identify;
+    private readonly Action<Fingerprint>? identifyFile;
 
     /// <summary>A study of the designs that a function builds.</summary>
     /// <param name="designAt">Builds the design for the constants' values, by name. It is called on several threads at once.</param>
@@ -18,24 +18,20 @@ public sealed class Study
     {
         grid = new([.. sweeps]);
         this.designAt = Sweeps.Count > 0 ? designAt : throw new InputException("a study needs at least one sweep");
-        identify = fingerprint => fingerprint.AddFields([FirstDesign(Indices), FirstDesign(Indices.Reverse())]);
     }
 
     internal Study(Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, Action<Fingerprint> identify) =>
-        (this.grid, this.designAt, this.identify) = (grid, designAt, identify);
+        (this.grid, this.designAt, identifyFile) = (grid, designAt, identify);
 
     /// <summary>The swept constants.</summary>
     public IReadOnlyList<Sweep> Sweeps => grid.Sweeps;
 
+    internal Grid Grid => grid;
+
     private IEnumerable<int> Indices => Enumerable.Range(0, grid.Count);
 
-    /// <summary>
-    /// Tunes every case that is not finished yet. A case that fails is a result, and a cancelled run returns those it finished.
-    /// </summary>
-    /// <exception cref="InputException">An option is out of range, or the folder is another study's or cannot be written.</exception>
-    public StudyResult Run(StudyOptions? options = null)
+    internal static void Validate(StudyOptions options)
     {
-        options ??= new();
         if (options.Shard is var (number, count) && !(number >= 1 && number <= count))
         {
             throw new InputException("a shard's number runs from 1 to the count of shards");
@@ -45,23 +41,35 @@ public sealed class Study
         {
             throw new InputException("a study needs at least one thread");
         }
+    }
 
-        using var folder = options.Folder is { } path ? new StudyFolder(path, grid, Identity(options)) : null;
-        var cases = new StudyRun(grid, designAt, options, folder).Finish();
+    /// <summary>Tunes the cases that are null in <paramref name="known"/>, and hands each to <paramref name="record"/>.</summary>
+    internal StudyResult Finish(StudyOptions options, StudyCase?[] known, Action<StudyCase>? record)
+    {
+        var cases = new StudyRun(grid, designAt, options, known, record).Finish();
         var design = FirstDesign(Indices);
-        var result = new StudyResult(Sweeps, cases)
+        return new(Sweeps, cases)
         {
             Title = design?.Title,
             Source = design?.Source,
             Objective = design?.Objective?.ToString(),
             IsMaximizing = design?.IsMaximizing ?? false,
         };
-        if (options.Shard is null)
+    }
+
+    /// <summary>The fingerprint by which a folder knows this study, and a test for one that an earlier version gave it.</summary>
+    internal (string Current, Func<string?, bool> IsOlder) Fingerprints(StudyOptions options)
+    {
+        if (identifyFile is not null)
         {
-            folder?.WriteTables(result);
+            return (Identity(options, identifyFile), _ => false);
         }
 
-        return result;
+        Design?[] ends = [FirstDesign(Indices), FirstDesign(Indices.Reverse())];
+        var canonical = Identity(options, fingerprint => Array.ForEach(ends, end => fingerprint.Add(DesignDescription.DigestOf(end))));
+        return (canonical, recorded =>
+            ReleasedLayout.Of(DesignDescription.Of(ends)) is { } words
+            && recorded == Identity(options, fingerprint => words.ForEach(fingerprint.Add)));
     }
 
     private Design? FirstDesign(IEnumerable<int> indices)
@@ -70,7 +78,7 @@ public sealed class Study
         {
             try
             {
-                // Its parameters are listed on first use, and its fingerprint must not depend on whether they have been.
+                // A design whose parameters cannot be listed is not valid.
                 var design = designAt(grid[index]);
                 _ = design.Parameters;
                 return design;
@@ -84,7 +92,7 @@ public sealed class Study
         return null;
     }
 
-    private string Identity(StudyOptions options)
+    private string Identity(StudyOptions options, Action<Fingerprint> identify)
     {
         using var fingerprint = new Fingerprint();
         identify(fingerprint);

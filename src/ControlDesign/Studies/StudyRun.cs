@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using ControlDesign.Results;
 using Sqp;
 
 namespace ControlDesign.Studies;
@@ -8,14 +9,17 @@ namespace ControlDesign.Studies;
 /// as the design does and each later one from the last that was met, so no answer depends on which thread, shard or run takes the chain.
 /// </summary>
 internal sealed class StudyRun(
-    Grid grid, Func<IReadOnlyDictionary<string, double>, Design> designAt, StudyOptions options, StudyFolder? folder)
+    Grid grid,
+    Func<IReadOnlyDictionary<string, double>, Design> designAt,
+    StudyOptions options,
+    StudyCase?[] cases,
+    Action<StudyCase>? record)
 {
     // Longer chains save more iterations, and more chains keep more cores busy.
     private const int LongestChain = 16;
     private const int ChainsWanted = 16;
 
     private readonly int chainLength = Math.Clamp(grid.Count / ChainsWanted, 2, LongestChain);
-    private readonly StudyCase?[] cases = folder?.ReadFinished() ?? new StudyCase?[grid.Count];
     private readonly TuneOptions tuning = options.Tuning with { Threads = 1, Progress = null };
     private readonly Lock recording = new();
     private int finished;
@@ -81,10 +85,11 @@ internal sealed class StudyRun(
         {
             var design = designAt(grid[index]);
             var fits = start?.Count == design.Parameters.Count && design.Parameters.All(parameter => start.ContainsKey(parameter.Name));
-            var result = fits ? design.StartingFrom(start!).Tune(tuning) : null;
+            var result = fits ? DesignRun.Tune(design.StartingFrom(start!), tuning) : null;
 
             // A neighbour's answer can be a worse start than the design's own, and must not cost a case its success.
-            if (result?.Status != Status.Optimal && design.Tune(tuning) is var cold && (result is null || IsBetter(cold, result)))
+            if (result?.Status != Status.Optimal && DesignRun.Tune(design, tuning) is var cold
+                && (result is null || IsBetter(cold, result)))
             {
                 result = cold;
             }
@@ -108,7 +113,7 @@ internal sealed class StudyRun(
     {
         lock (recording)
         {
-            folder?.Append(tuned);
+            record?.Invoke(tuned);
             cases[tuned.Index] = tuned;
             finished++;
             options.Progress?.Invoke(finished, wanted);
