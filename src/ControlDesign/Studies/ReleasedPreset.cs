@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Numerics;
+using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Loops;
 using ControlDesign.Lowering;
@@ -39,7 +41,7 @@ internal static class ReleasedPreset
             if (Shapes(preset, Math.Exp(place)).FirstOrDefault(IsChosen) is { } shape)
             {
                 var formula = PresetStart.Formula(preset, [.. shape.Select(value => (Expression)value)], null);
-                var loopGain = TfValue.At(formula, new Complex(0, Math.Exp(place))).Magnitude * GainAt(place, plant, sampleTime, model);
+                var loopGain = TfValue.At(formula, new Complex(0, Math.Exp(place))).Magnitude * GainAt(place, plant, sampleTime);
                 var factor = Math.CopySign(1 / loopGain, found[0].Start);
                 return double.IsFinite(factor) ? [.. found.Select((one, i) => i < gains ? Moved(one, shape[i] * factor) : one)] : found;
             }
@@ -62,9 +64,12 @@ internal static class ReleasedPreset
         _ => ((double[])[1.2, 2, 3.5, 8, 0.3]).Select(lead => (double[])[1, w / 8, w / lead, w / 40, w * lead]),
     };
 
-    private static double GainAt(double place, Plant plant, double? sampleTime, FrequencyModel model)
+    private static double GainAt(double place, Plant plant, double? sampleTime)
     {
-        var lowering = model.Circuit.Lowering;
+        // A circuit of its own, since gates that are there already would change the order of products.
+        var circuit = new Circuit();
+        var coefficients = new CoefficientValues(circuit, new([], []));
+        var lowering = new TfLowering(circuit, sampleTime, _ => throw new UnreachableException("a plant has no responses"));
         var sum = new SignalMatrix(plant.Outputs, plant.Inputs, (_, _) => lowering.One * 0);
         foreach (var (seconds, form) in Modes(plant))
         {
@@ -73,7 +78,7 @@ internal static class ReleasedPreset
             sum += PlantLowering.Lower(seen, sampleTime is not null, lowering) * lowering.Delay(delay * (sampleTime ?? 1));
         }
 
-        return model.Circuit.ProbeOf(sum[plant.Outputs - 1, plant.Inputs - 1].ToGate()).Sample(place).Magnitude;
+        return new Probe(new(circuit, [sum[plant.Outputs - 1, plant.Inputs - 1].ToGate()]), coefficients).Sample(place).Magnitude;
     }
 
     // Matrices were not balanced with their inputs and outputs, and short chains of lags were split too.
@@ -83,6 +88,6 @@ internal static class ReleasedPreset
             ? term with { Form = new(Split(chain), term.Form.D) }
             : term);
 
-    private static IReadOnlyList<ModalBlock> Split(ModalBlock chain) =>
+    private static List<ModalBlock> Split(ModalBlock chain) =>
         new TriangularSystem(chain.Size, [.. chain.T], [.. chain.B], [.. chain.C]).Split(0, isDiscrete: false);
 }

@@ -71,6 +71,7 @@ internal sealed class ReleasedDesigns(Func<double, double> n)
         ["lead-lag"] = () => new(FeedbackLoop.WithPreset([n(2) / (S * (S + 1))], ControllerPreset.LeadLag)),
         ["discrete preset"] = () => new(FeedbackLoop.WithPreset([1 / (S + n(1)).Pow(2)], ControllerPreset.Pid, n(0.1))),
         ["held preset"] = () => new(FeedbackLoop.WithPreset([n(1) / (S * S + 0.07 * S + 2)], ControllerPreset.LeadLag, n(0.05))),
+        ["undamped preset"] = () => new(FeedbackLoop.WithPreset([1 / (S * S + n(0.9))], ControllerPreset.Pid, n(0.05))),
         ["steep preset"] = () => new(FeedbackLoop.WithPreset([Steep()], ControllerPreset.Pid, n(0.05))),
         ["state-space preset"] = () => new(FeedbackLoop.WithPreset([Resonant(n(1))], ControllerPreset.Pi)),
         ["filtered preset"] = () =>
