@@ -10,7 +10,7 @@ internal sealed class DesignFigures(DesignResult result)
     private const double LeastViolationShown = 1e-12;
 
     private readonly Wording wording = new(
-        [.. result.Design.Loop.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
+        [.. result.Design.Diagram.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
 
     public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(
         result.Draw(spec)

@@ -12,11 +12,29 @@ internal static class DesignJson
         json.WriteFinite("objective", result.Objective);
         writeRun(json);
         json.WriteNamed("parameters", result.Parameters);
-        json.WriteString("controller", result.Controller.ToString());
+        WriteController(json, result);
         json.WriteObjects("specs", result.Specs, spec => WriteSpec(json, spec));
         json.WriteList("warnings", result.Warnings, json.WriteStringValue);
         WriteConflict(json, result.Conflict);
-        json.WriteObjects("analysis", result.Analysis, analysis => WriteAnalysis(json, analysis));
+        json.WriteObjects("analysis", result.Analysis, analysis => WriteAnalysis(json, analysis, result.Design.Diagram.Loop is null));
+    }
+
+    private static void WriteController(Utf8JsonWriter json, DesignResult result)
+    {
+        if (result.Design.Diagram.Loop is not null)
+        {
+            json.WriteString("controller", result.Controller.ToString());
+            return;
+        }
+
+        json.WriteString("controller", string.Join("; ", result.ControllerSignals.Select(signal => $"{signal.Key} = {signal.Value}")));
+        json.WriteStartObject("controller_signals");
+        foreach (var (name, formula) in result.ControllerSignals)
+        {
+            json.WriteString(name, formula.ToString());
+        }
+
+        json.WriteEndObject();
     }
 
     private static void WriteSpec(Utf8JsonWriter json, SpecResult spec)
@@ -31,6 +49,11 @@ internal static class DesignJson
     private static void WriteLimit(Utf8JsonWriter json, LimitResult limit)
     {
         json.WriteString("key", limit.Key);
+        if (limit.Signal is { } signal)
+        {
+            json.WriteString("signal", signal);
+        }
+
         json.WriteBoolean("satisfied", limit.Satisfied);
         json.WriteFinite("value", limit.Value);
         json.WriteFinite("limit", limit.Limit);
@@ -65,25 +88,28 @@ internal static class DesignJson
         json.WriteEndObject();
     }
 
-    private static void WriteAnalysis(Utf8JsonWriter json, LoopAnalysis analysis)
+    private static void WriteAnalysis(Utf8JsonWriter json, LoopAnalysis analysis, bool hasSignals)
     {
         json.WriteString("plant", analysis.Plant);
         json.WriteBoolean("stable", analysis.Stable);
         json.WriteString("stability_evidence", Words.Of(analysis.StabilityEvidence));
         json.WriteString("stability_reason", analysis.StabilityReason);
-        json.WriteObjects("phase_margins", analysis.PhaseMargins, margin =>
+        WriteCrossovers(json, analysis.PhaseMargins, analysis.GainMargins);
+        WriteMargins(json, analysis.GainMargin, analysis.PhaseMargin, analysis.PeakSensitivity);
+        if (hasSignals)
         {
-            json.WriteFinite("frequency", margin.RadiansPerSecond);
-            json.WriteFinite("degrees", margin.Degrees);
-        });
-        json.WriteObjects("gain_margins", analysis.GainMargins, margin =>
-        {
-            json.WriteFinite("frequency", margin.RadiansPerSecond);
-            json.WriteFinite("ratio", margin.Ratio);
-        });
-        json.WriteFinite("gain_margin", analysis.GainMargin);
-        json.WriteFinite("phase_margin", analysis.PhaseMargin);
-        json.WriteFinite("peak_sensitivity", analysis.PeakSensitivity);
+            json.WriteStartObject("loops");
+            foreach (var (signal, loop) in analysis.Loops)
+            {
+                json.WriteStartObject(signal);
+                WriteCrossovers(json, loop.PhaseMargins, loop.GainMargins);
+                WriteMargins(json, loop.GainMargin, loop.PhaseMargin, loop.PeakSensitivity);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndObject();
+        }
+
         WriteStep(json, analysis.Step);
         if (analysis.ObservedBand is { } band)
         {
@@ -98,6 +124,27 @@ internal static class DesignJson
                 json.WriteFinite("imaginary", pole.Imaginary);
             });
         }
+    }
+
+    private static void WriteCrossovers(Utf8JsonWriter json, IReadOnlyList<PhaseMargin> phases, IReadOnlyList<GainMargin> gains)
+    {
+        json.WriteObjects("phase_margins", phases, margin =>
+        {
+            json.WriteFinite("frequency", margin.RadiansPerSecond);
+            json.WriteFinite("degrees", margin.Degrees);
+        });
+        json.WriteObjects("gain_margins", gains, margin =>
+        {
+            json.WriteFinite("frequency", margin.RadiansPerSecond);
+            json.WriteFinite("ratio", margin.Ratio);
+        });
+    }
+
+    private static void WriteMargins(Utf8JsonWriter json, double gain, double phase, double peak)
+    {
+        json.WriteFinite("gain_margin", gain);
+        json.WriteFinite("phase_margin", phase);
+        json.WriteFinite("peak_sensitivity", peak);
     }
 
     private static void WriteStep(Utf8JsonWriter json, StepFigures? step)

@@ -23,7 +23,7 @@ internal static class DesignView
             ((Variable)parameter, result[parameter], result.IsTuned ? design.StartOf(parameter) : (double?)null)));
         screen.Table(
             ["spec", "bound", "verdict", "limit", "achieved", "worst at", "plant", "price", "evidence"],
-            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Loop.Plants.Count > 1)),
+            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Diagram.Plants.Count > 1)),
             keys: 2);
         ShowLoops(screen, result);
         ShowReasons(screen, result);
@@ -33,7 +33,7 @@ internal static class DesignView
     private static (string[], bool) LimitRow(SpecResult spec, LimitResult limit, bool namesPlant) => (
         [
             spec.Name,
-            limit.Key,
+            limit.Label,
             !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : limit.Evidence == Evidence.Undecided ? "NOT SHOWN" : "BROKEN")
                 : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active"
                 : "met",
@@ -53,14 +53,15 @@ internal static class DesignView
             ? all
             : [.. all.OrderBy(loop => loop.Stable).ThenByDescending(loop => loop.PeakSensitivity).Take(MostPlants)];
         screen.Table(
-            ["plant", "loop", "gain margin", "phase margin", "peak of S", "overshoot", "rise time", "settling time"],
-            shown.Select(loop => ((string[])
+            ["plant", "loop", "at", "gain margin", "phase margin", "peak of S", "overshoot", "rise time", "settling time"],
+            shown.SelectMany(loop => loop.Loops.Where(_ => loop.Stable).DefaultIfEmpty(), (loop, at) => ((string[])
             [
                 all.Count > 1 ? loop.Plant : "",
                 loop.Stable ? "stable" : loop.StabilityEvidence == Evidence.Undecided ? "NOT SHOWN STABLE" : "UNSTABLE",
-                Margin(loop, loop.GainMargin, "ratio"),
-                Margin(loop, loop.PhaseMargin, "deg"),
-                loop.Stable ? Cell(loop.PeakSensitivity, "ratio") : "",
+                at.Key ?? "",
+                Margin(loop, at.Value?.GainMargin ?? loop.GainMargin, "ratio"),
+                Margin(loop, at.Value?.PhaseMargin ?? loop.PhaseMargin, "deg"),
+                loop.Stable ? Cell(at.Value?.PeakSensitivity ?? loop.PeakSensitivity, "ratio") : "",
                 loop.Step is null ? "" : Cell(loop.Step.OvershootPercent, "%"),
                 loop.Step is null ? "" : Cell(loop.Step.RiseTime, "s"),
                 loop.Step is null ? "" : Cell(loop.Step.SettlingTime, "s"),

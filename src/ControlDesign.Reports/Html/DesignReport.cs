@@ -88,7 +88,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
         (goal ?? "", design.Objective is null ? null : Numbers.Text(result.Objective, 6)),
         ("Specs met", Tally(result, spec => spec.Satisfied)),
         ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
-        ("Plants", design.Loop.Plants.Count > 1 ? Invariant($"{design.Loop.Plants.Count:N0}") : null),
+        ("Plants", design.Diagram.Plants.Count > 1 ? Invariant($"{design.Diagram.Plants.Count:N0}") : null),
         ("Sample time", design.Loop.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
         ("Time specs cover", design.Horizon is { } horizon ? "0 to " + Numbers.WithUnit(horizon, "s") : null));
 
@@ -152,11 +152,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
     /// <summary>What a design made in C# has in place of a file.</summary>
     private string Describe()
     {
-        var plants = design.Loop.Plants.Take(MostPlantsListed).Select(plant => $"{plant.Name}: " + (
+        var plants = design.Diagram.Plants.Take(MostPlantsListed).Select(plant => $"{plant.Name}: " + (
             plant.Transfer is { } transfer ? Formula("P", transfer)
             : plant.Matrices is { } matrices ? "a state-space model with " + Numbers.Count(matrices.A.GetLength(0), "state")
             : "a measured frequency response"));
-        var more = design.Loop.Plants.Count - MostPlantsListed;
+        var more = design.Diagram.Plants.Count - MostPlantsListed;
         string?[] lines = [.. plants, more > 0 ? $"and {Numbers.Count(more, "other plant")}" : null, goal];
         return string.Join('\n', lines.OfType<string>());
     }

@@ -21,7 +21,7 @@ internal static class SpecTable
         var priced = result.Specs.SelectMany(spec => spec.Limits).Any(limit => Math.Abs(limit.Price) > 0);
         string?[] headings =
         [
-            "Spec", "Verdict", "Limit", "Achieved", "Slack", "Worst at", result.Design.Loop.Plants.Count > 1 ? "Worst plant" : null,
+            "Spec", "Verdict", "Limit", "Achieved", "Slack", "Worst at", result.Design.Diagram.Plants.Count > 1 ? "Worst plant" : null,
             priced ? "Price" : null, "Evidence",
         ];
         var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. "

@@ -83,6 +83,6 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         var unit = limit.Unit is "" or "ratio" ? "" : " " + limit.Unit;
         return Invariant($"{limit.Value:G7}{unit} against a limit of {limit.Limit:G7}{unit} ({limit.Key})")
             + (double.IsFinite(limit.WorstAt) && limit.PlaceUnit != "" ? Invariant($" at {limit.WorstAt:G4} {limit.PlaceUnit}") : "")
-            + (check.Design.Loop.Plants.Count > 1 ? $" with '{limit.Plant}'" : "");
+            + (check.Design.Diagram.Plants.Count > 1 ? $" with '{limit.Plant}'" : "");
     }
 }

@@ -13,15 +13,36 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
 
     private Dictionary<string, Expression> names = [];
 
+    // What [define] adds: a formula, or why it has no meaning here.
+    private Dictionary<string, object> defined = [];
+
     // By offset in the file, so that the plants of one table parse its formula once.
     private Dictionary<int, Syntax> parsed = [];
 
     public IReadOnlyDictionary<string, Expression> Names => names;
 
+    public IEnumerable<string> DefinedNames => defined.Keys;
+
     /// <summary>A scope to which names can be added without adding them to this one.</summary>
-    public Scope Nested() => new(whyUnavailable) { names = new(names), parsed = parsed };
+    public Scope Nested() => new(whyUnavailable) { names = new(names), defined = new(defined), parsed = parsed };
 
     public void Set(string name, Expression value) => names[name] = value;
+
+    public void Define(string name, Tf formula)
+    {
+        defined[name] = formula;
+        if (formula.Coefficient is { } value)
+        {
+            Set(name, value);
+        }
+    }
+
+    /// <summary>Makes any use of a definition raise its mistake.</summary>
+    public void Withhold(string name, InputException error) => defined[name] = error;
+
+    /// <summary>The formula that a definition gives a name, or null.</summary>
+    public Tf? DefinitionOf(string name) =>
+        defined.GetValueOrDefault(name) is InputException error ? throw error : (Tf?)defined.GetValueOrDefault(name);
 
     /// <summary>Refuses a key that cannot be a new name.</summary>
     public void RequireFreeName(TomlEntry entry)
@@ -37,7 +58,7 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
             throw entry.Error($"the name '{name}' is built in", "choose another");
         }
 
-        if (names.ContainsKey(name))
+        if (names.ContainsKey(name) || defined.ContainsKey(name))
         {
             throw entry.Error($"the name {SourceText.Quote(name)} is declared twice", "rename one");
         }
@@ -133,6 +154,11 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable)
         }
 
         var name = Lexer.Next(text, column - 1);
+        if (DefinitionOf(name.Text) is not null)
+        {
+            return new InputException($"{name.Text} depends on frequency, and a real number is expected here").AtOffset(name.Offset);
+        }
+
         var isLast = text.AsSpan(name.End).IsWhiteSpace() && text.AsSpan(0, name.Offset).TrimEnd() is [.., >= '0' and <= '9'];
         var suggestion = name.Text switch
         {

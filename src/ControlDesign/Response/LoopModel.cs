@@ -1,15 +1,26 @@
+using ControlDesign.Diagrams;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Numerics;
 using ControlDesign.Poles;
+using ControlDesign.StateSpace;
+using ControlDesign.Systems;
 using ControlDesign.Time;
 using Sqp;
 
 namespace ControlDesign.Response;
 
-/// <summary>The loop round one plant during one run. Specs compile against it, and the models of its responses hang on it.</summary>
-internal sealed class LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint point, double? horizon)
+/// <summary>A diagram round one plant during one run. Specs compile against it, and the models of its responses hang on it.</summary>
+internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint point, double? horizon)
 {
-    public FeedbackLoop Loop { get; } = loop;
+    public LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint point, double? horizon)
+        : this(loop.Diagram, plant, point, horizon)
+    {
+    }
+
+    public Diagram Diagram { get; } = diagram;
+
+    /// <summary>Null unless the diagram is a single loop.</summary>
+    public FeedbackLoop? Loop => Diagram.Loop;
 
     public Plant Plant { get; } = plant;
 
@@ -17,6 +28,22 @@ internal sealed class LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint p
 
     /// <summary>Time specs and integrals cover [0, horizon]; null means all time.</summary>
     public double? Horizon { get; } = horizon;
+
+    public double? SampleTime => Diagram.SampleTime;
+
+    /// <summary>The signals that are cut here.</summary>
+    public string[] Cut { get; private init; } = [];
+
+    /// <summary>Its blocks, each on its own.</summary>
+    public Netlist Written { get => field ??= Diagram.NetlistOf(Plant); private init; }
+
+    /// <summary>Its blocks as they run, with any continuous ones of a sampled diagram joined behind their hold.</summary>
+    public Netlist Netlist => field ??= SampleTime is null || Loop is not null ? Written : HeldSide.Of(Written);
+
+    public MeasuredResponse? Data => Written.Data;
+
+    /// <summary>The controller's signals that lie on a loop here.</summary>
+    public string[] LoopSignals => field ??= Array.FindAll(Diagram.LoopSignals, signal => Diagram.AsWritten(Plant).IsOnALoop(signal, Cut));
 
     /// <summary>Sentences about what its specs could not cover.</summary>
     public List<string> Warnings { get; } = [];
@@ -33,4 +60,47 @@ internal sealed class LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint p
 
     /// <summary>Its step responses over all time, whatever the horizon.</summary>
     public Simulation SimulationOverAllTime => field ??= Horizon is null ? Simulation : new(this, null);
+
+    public static InputException NoSignals() => new("a single loop has no named signals", "write it as a diagram");
+
+    /// <summary>What lies between some sources and sinks when signals are cut.</summary>
+    public LoopModel Opened(string[] cut, string[] sources, string[] sinks) =>
+        new(Diagram, Plant, Point, Horizon) { Cut = cut, Written = Written.Opened(cut, sources, sinks) };
+
+    /// <summary>A stand-in with each continuous delay replaced, which has poles but no other response.</summary>
+    public LoopModel WithDelaysAs(Func<Expression, Tf> standIn) => SampleTime is not null
+        ? this
+        : new(
+            Diagram, Plant, Point, Horizon) { Cut = Cut, Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]) };
+
+    /// <summary>The path that a response of a diagram names; null for one of a single loop.</summary>
+    /// <exception cref="InputException">The response is not one that this diagram has.</exception>
+    public SignalPath? PathOf(Tf response)
+    {
+        if (response.Path is not { } path)
+        {
+            return Loop is not null ? null : throw new InputException($"{response} is a single loop's response", "name its signals");
+        }
+
+        if (path.From.Concat(path.To).Except(Diagram.SignalsOf(Plant)).FirstOrDefault() is { } unknown)
+        {
+            throw Loop is null ? DiagramRules.Unknown(unknown, Diagram.SignalsOf(Plant)) : NoSignals();
+        }
+
+        if (path.From.Intersect(Netlist.Unsampled).FirstOrDefault() is { } inside)
+        {
+            throw new InputException(
+                $"'{inside}' runs between continuous blocks, where a sampled diagram takes no test signal",
+                $"add to one of the inputs, or give the controller a copy such as {inside}_read = \"{inside}\"");
+        }
+
+        var written = Diagram.AsWritten(Plant);
+        if (path.IsRound ? !path.From.Any(signal => written.IsOnALoop(signal, Cut)) : !written.Downstream(path.From, Cut).Overlaps(path.To))
+        {
+            Warnings.Add($"{response} is a constant, since no {(path.IsRound ? "loop runs" : "wire leads")} that way"
+                + (Cut.Length > 0 ? $" with {string.Join(", ", Cut)} open." : "."));
+        }
+
+        return path;
+    }
 }

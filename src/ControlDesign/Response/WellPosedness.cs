@@ -18,6 +18,12 @@ internal static class WellPosedness
                 $"{undefined} has no finite value at the start", "a divisor cannot start at 0, and a gain bound must start above 0");
         }
 
+        if (loop is null)
+        {
+            CheckBlocks(model);
+            return;
+        }
+
         if (loop.SampleTime is not null)
         {
             if (LeadOf(loop.Controller) + (model.Plant is { IsDiscrete: true, Transfer: { } plant } ? LeadOf(plant) : 0) > 0)
@@ -34,7 +40,7 @@ internal static class WellPosedness
             return;
         }
 
-        var (openLoop, edge) = (frequency.Circuit.OpenLoop, frequency.Mesh.Core.High + FarOut);
+        var (openLoop, edge) = (frequency.Circuit.Single!.OpenLoop, frequency.Mesh.Core.High + FarOut);
         for (var i = 0; i < openLoop.Rows * openLoop.Columns; i++)
         {
             var entry = frequency.Circuit.ProbeOf(openLoop[i / openLoop.Columns, i % openLoop.Columns].ToGate());
@@ -53,6 +59,16 @@ internal static class WellPosedness
             throw new InputException(
                 "the loop is ill-posed: 1 + L is 0 at infinite frequency", "change the controller's high-frequency gain or its start")
                 .About(loop.Controller);
+        }
+    }
+
+    private static void CheckBlocks(LoopModel model)
+    {
+        if (Array.Find(
+            model.Written.Parts, part => part is { IsDiscrete: true, Transfer: { } transfer } && LeadOf(transfer) > 0) is { } early)
+        {
+            throw new InputException($"{early.Name} is improper: it would need samples from the future", "divide by z")
+                .About(early.Subject);
         }
     }
 

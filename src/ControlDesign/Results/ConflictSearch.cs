@@ -44,7 +44,9 @@ internal static class ConflictSearch
             }
         }
 
-        if (relaxations.Count == 0)
+        // Where a cut diagram is unstable, its spec has no value to be loosened to.
+        if (relaxations.Count == 0
+            && hard.TrueForAll(spec => spec.Satisfied || spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value)))
         {
             relaxations.Add(RelaxationOf(design, [.. hard.Where(spec => !spec.Satisfied)], failed.Values));
         }
@@ -77,7 +79,7 @@ internal static class ConflictSearch
     {
         var (from, to) = (UnitText.Quantity(limit.Limit, limit.Unit), UnitText.Quantity(RoundedLooser(limit), limit.Unit));
         var factor = UnitText.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "");
-        return $"{limit.Key} of '{spec}' from {from} to {to}" + (limit.Unit == "ratio" ? $" (a factor of {factor} throughout)" : "");
+        return $"{limit.Label} of '{spec}' from {from} to {to}" + (limit.Unit == "ratio" ? $" (a factor of {factor} throughout)" : "");
     }
 
     // Quoted to four digits, on the side that still holds.

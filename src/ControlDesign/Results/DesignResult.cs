@@ -17,7 +17,7 @@ public sealed class DesignResult
         (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
         Parameters = ByName(design, attempt.Values);
         Warnings = [.. attempt.Warnings, .. Sentences.Doubts(attempt)];
-        analysis = new(() => [.. design.Loop.Plants.Select(plant => new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)))]);
+        analysis = new(() => [.. design.Diagram.Plants.Select(plant => new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)))]);
     }
 
     /// <summary>The design, with the starts that it was given.</summary>
@@ -44,11 +44,15 @@ public sealed class DesignResult
     /// <summary>Each parameter's value by name, in the design's order.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; }
 
-    /// <summary>The controller with these values.</summary>
-    public Tf Controller => Design.Loop.Controller.At(parameter => Parameters[parameter.Name]);
+    /// <summary>The controller with these values; of a diagram, its <see cref="ControllerSignals"/> one below the other.</summary>
+    public Tf Controller => Design.Diagram.Loop is { } loop ? AtTheseValues(loop.Controller) : Tf.Stack([.. ControllerSignals.Values]);
 
-    /// <summary>The prefilter with these values.</summary>
-    public Tf Prefilter => Design.Loop.Prefilter.At(parameter => Parameters[parameter.Name]);
+    /// <summary>The prefilter with these values; 1 for a diagram.</summary>
+    public Tf Prefilter => AtTheseValues(Design.Diagram.Loop?.Prefilter ?? 1);
+
+    /// <summary>The formula of each of a diagram's controller signals with these values, in order; empty for a single loop.</summary>
+    public IReadOnlyDictionary<string, Tf> ControllerSignals =>
+        Design.Diagram.Controller.ToDictionary(signal => signal.Name, signal => AtTheseValues(signal.Formula)).AsReadOnly();
 
     /// <summary>How each spec fares, in the design's order.</summary>
     public IReadOnlyList<SpecResult> Specs => attempt.Specs;
@@ -99,4 +103,6 @@ public sealed class DesignResult
 
     /// <summary>The open loop, the four closed-loop responses, the step response and the poles, as far as the loop has them.</summary>
     internal IReadOnlyList<Figure> DrawLoop() => LoopFigures.Of(this);
+
+    private Tf AtTheseValues(Tf formula) => formula.At(parameter => Parameters[parameter.Name]);
 }

@@ -35,7 +35,7 @@ internal static class DesignRun
             attempt = attempt with { Evaluations = 1, Warnings = [.. attempt.Warnings, .. outside] };
             return new(design, attempt, isTuned: false, null, Stopwatch.GetElapsedTime(started));
         }
-        catch (InputException error) when (error.Subject == frozen.Loop.Controller)
+        catch (InputException error) when (frozen.Diagram.Loop is { } loop && error.Subject == loop.Controller)
         {
             throw new InputException(error.Cause, error.Suggestion).About(design.Loop.Controller);
         }

@@ -25,7 +25,7 @@ internal static class Sentences
         if (!attempt.IsStable)
         {
             var (verdict, plant) = attempt.Stability;
-            var finding = (design.Loop.Plants.Count > 1 ? $"closed loop with '{plant}'" : "closed loop")
+            var finding = (design.Diagram.Plants.Count > 1 ? $"closed loop with '{plant}'" : "closed loop")
                 + $" is not {(verdict.Outcome == Outcome.Broken ? "" : "shown to be ")}stable: {verdict.Reason}.";
             return !isTuned ? "The " + finding
                 : attempt.WasInterrupted ? $"The run {Ending(attempt.StopReason)} before it found parameters that stabilise the loop."

@@ -3,7 +3,6 @@ using ControlDesign.FrequencyDomain;
 using ControlDesign.Lowering;
 using ControlDesign.Response;
 using ControlDesign.Specs;
-using ControlDesign.Systems;
 using Sqp;
 
 namespace ControlDesign;
@@ -12,7 +11,7 @@ public abstract partial class Spec
 {
     /// <summary>
     /// The loop stays stable under gain and phase changes at once, anywhere in the smallest balanced disk that holds both margins.
-    /// In a MIMO loop this holds at each plant input and output, one at a time.
+    /// It holds where <see cref="Margins"/> would, one loop at a time unless it is <see cref="Together"/>.
     /// </summary>
     public static Spec DiskMargin(Gain? gain = null, double? phaseDegrees = null, Band? band = null) =>
         new DiskMarginSpec(MarginRequest.Checked(gain, phaseDegrees), band ?? Band.Everything);
@@ -30,23 +29,26 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override IEnumerable<Variable> Variables => request.Variables;
 
+    internal override bool IsAMargin => true;
+
     internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees), ("band", band)];
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;
         var range = model.Clip(band);
-        foreach (var centred in Centred(model))
+        foreach (var (signal, centred) in Centred(model))
         {
             foreach (var (isGain, size) in Sizes())
             {
-                var constraint = new GainConstraint(model, range, (centred * model.Circuit.Lowering.Coefficient(size)).Gram());
+                var constraint = Constrain(model, range, centred * model.Circuit.Lowering.Coefficient(size));
                 yield return new(isGain ? "gain" : "phase", constraint, worst =>
                 {
                     var asked = size.Evaluate(loop.Point.ValueOf);
                     var reading = isGain ? AsGain(asked, asked / Math.Exp(worst.Value)) : AsPhase(asked, asked / Math.Exp(worst.Value));
                     return reading with { At = constraint.FrequencyAt(worst.Place), AtUnit = "rad/s" };
-                });
+                })
+                { Signal = signal };
             }
         }
     }
@@ -57,13 +59,14 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
         var range = model.Clip(band);
         var trace = new FrequencyTrace(model, range);
         var level = trace.Level(-20 * Math.Log10(Sizes().Max(disk => disk.Size.Evaluate(loop.Point.ValueOf))));
-        var curves = Centred(model).Select(centred => trace.Curve(trace.Decibels(centred)[0]));
-        yield return new(
-            Description, FrequencyTrace.Axis, new("|S - 1/2|", "dB"), [.. curves], [trace.Region(level, range, isAbove: true)]);
+        var curves = Centred(model).Select(at => Constrain(model, range, at.Centred))
+            .Select(gain => trace.Curve(Array.ConvertAll(trace.Places, place => 20 / Math.Log(10) * gain.Sample(place).Value)));
+        var axis = new Axis(IsTogether ? "μ(S - I/2)" : "|S - 1/2|", "dB");
+        yield return new(Description, FrequencyTrace.Axis, axis, [.. curves], [trace.Region(level, range, isAbove: true)]);
     }
 
-    private static IEnumerable<SignalMatrix> Centred(FrequencyModel model) =>
-        model.Circuit.Diagonals(ResponseKind.S, ResponseKind.Si).Select(sensitivity => (SignalMatrix)(sensitivity + -0.5));
+    private static BandConstraint Constrain(FrequencyModel model, (double Low, double High) range, SignalMatrix centred) =>
+        centred.IsScalar ? new GainConstraint(model, range, centred.Gram()) : new ScaledGainConstraint(model, range, centred);
 
     private static Reading AsGain(double asked, double achieved)
     {
@@ -76,6 +79,10 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
         var (limit, value) = (2 * Math.Atan(asked / 2), 2 * Math.Atan(achieved / 2));
         return new(double.RadiansToDegrees(value), double.RadiansToDegrees(limit), "deg", Math.PI / 180 / Math.Sin(limit));
     }
+
+    private IEnumerable<(string? Signal, SignalMatrix Centred)> Centred(FrequencyModel model) => IsTogether
+        ? model.Circuit.SensitivitiesTogether(Places).Select(matrix => ((string?)null, matrix + model.Circuit.Lowering.One * -0.5))
+        : model.Circuit.SensitivitiesOneAtATime(Places).Select(at => (at.Name, (SignalMatrix)(at.Sensitivity + -0.5)));
 
     // Of two fixed disks only the larger counts.
     private (bool IsGain, Expression Size)[] Sizes()

@@ -42,6 +42,8 @@ internal sealed class FrequencySpec : Spec
             ? (relation.Lesser, relation.Greater, 1)
             : (relation.Greater, relation.Lesser, -1);
 
+    internal override IEnumerable<Tf> Formulas => [relation.Lesser, relation.Greater];
+
     internal override (string Key, object? Value)[] Describe() => [("require", relation), ("band", band)];
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)

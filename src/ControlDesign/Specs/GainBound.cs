@@ -52,6 +52,8 @@ public sealed class GainBound
     /// <summary>A mask's own band.</summary>
     internal Band? Range { get; }
 
+    internal Tf? Formula => formula;
+
     internal IEnumerable<Variable> Variables => formula?.Variables() ?? corners.SelectMany(corner => corner.Gain.Variables());
 
     /// <summary>A level, as a ratio.</summary>

@@ -49,6 +49,8 @@ internal sealed class GainSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(side => side.Bound.Variables));
 
+    internal override IEnumerable<Tf> Formulas => [of, .. bounds.Select(side => side.Bound.Formula).OfType<Tf>()];
+
     internal override (string Key, object? Value)[] Describe() =>
         [("of", of), ("band", band), .. bounds.Select(side => (side.IsUpper ? "max" : "min", side.Bound))];
 

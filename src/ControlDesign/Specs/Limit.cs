@@ -10,6 +10,9 @@ internal sealed record Limit(string Key, Constraint Constraint, Func<Piece, Read
 {
     /// <summary>A spec is met where φ ≤ Tolerance: for a gain, where it passes its bound by at most this share.</summary>
     public const double Tolerance = 1e-7;
+
+    /// <summary>The signal at which a diagram's margin holds; otherwise null.</summary>
+    public string? Signal { get; init; }
 }
 
 /// <summary>A limit at one place, in the user's terms.</summary>

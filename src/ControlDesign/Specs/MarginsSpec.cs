@@ -10,7 +10,8 @@ public abstract partial class Spec
 {
     /// <summary>
     /// No gain change up or down by less than <paramref name="gain"/>, and no phase change by less than <paramref name="phaseDegrees"/>,
-    /// reaches -1 at any crossover. In a MIMO loop this holds at each plant input and output, one at a time.
+    /// reaches -1 at any crossover. In a MIMO loop this holds at each plant input and output, one at a time, and in a diagram
+    /// at each of the controller's signals unless <see cref="At"/> names others.
     /// </summary>
     public static Spec Margins(Gain? gain = null, double? phaseDegrees = null) =>
         new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
@@ -30,12 +31,14 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override IEnumerable<Variable> Variables => request.Variables;
 
+    internal override bool IsAMargin => true;
+
     internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees)];
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;
-        foreach (var openLoop in model.Circuit.LoopsOneAtATime())
+        foreach (var (signal, openLoop) in model.Circuit.LoopsOneAtATime(Places))
         {
             var crossovers = new Crossovers(model, openLoop.ToGate());
             if (request.Gain is { } gain)
@@ -45,7 +48,8 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
                 {
                     var ((margin, place), limit) = (constraint.Least(), Math.Exp(constraint.Required));
                     return new(Observed(Math.Exp(margin), "gain"), limit, "ratio", 1 / limit, Math.Exp(place), "rad/s");
-                });
+                })
+                { Signal = signal };
             }
 
             if (request.Degrees is { } degrees)
@@ -55,7 +59,8 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
                 {
                     var ((margin, place), limit) = (constraint.Least(), degrees.Evaluate(loop.Point.ValueOf));
                     return new(Observed(double.RadiansToDegrees(margin), "phase"), limit, "deg", Math.PI / 180, Math.Exp(place), "rad/s");
-                });
+                })
+                { Signal = signal };
             }
         }
 
@@ -70,7 +75,7 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
         double Observed(double margin, string kind)
         {
-            if (double.IsFinite(margin) || loop.Plant.Data is null)
+            if (double.IsFinite(margin) || loop.Data is null)
             {
                 return margin;
             }
@@ -94,6 +99,6 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
             regions.Add(new([.. angles.Select(angle => -Math.Cos(angle))], [.. angles.Select(Math.Sin)], RegionSide.On));
         }
 
-        yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions);
+        yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions, Places);
     }
 }

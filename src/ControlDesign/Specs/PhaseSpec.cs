@@ -46,6 +46,8 @@ internal sealed class PhaseSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(bound => bound.Degrees.Variables()));
 
+    internal override IEnumerable<Tf> Formulas => [of];
+
     internal override (string Key, object? Value)[] Describe() =>
         [("of", of), ("band", band), .. bounds.Select(bound => (bound.Side > 0 ? "max" : "min", bound.Degrees))];
 

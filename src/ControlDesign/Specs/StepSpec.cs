@@ -56,6 +56,8 @@ internal sealed class StepSpec : Spec
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
 
+    internal override IEnumerable<Tf> Formulas => [of];
+
     internal override (string Key, object? Value)[] Describe() =>
     [
         ("of", of), ("max", limits.Max), ("min", limits.Min), ("from", limits.Window?.Start), ("to", limits.Window?.End),
@@ -129,7 +131,7 @@ internal sealed class StepSpec : Spec
                 Invariant($"{key} starts at {start} s, after the horizon of {end} s"), "raise the horizon, or remove it");
         }
 
-        return loop.Loop.SampleTime is { } step && Math.Ceiling(start / step - Trace.OnSample) > Math.Floor(end / step + Trace.OnSample)
+        return loop.SampleTime is { } step && Math.Ceiling(start / step - Trace.OnSample) > Math.Floor(end / step + Trace.OnSample)
             ? throw new InputException(Invariant($"{key} covers no sample from {start} s to {end} s"))
             : (start, end);
     }
@@ -141,7 +143,7 @@ internal sealed class StepSpec : Spec
         {
             Stretch(loop, "settling_time", (settling.Number, horizon));
         }
-        else if (limits.SettlingTime is not null && loop.Loop.SampleTime is not null)
+        else if (limits.SettlingTime is not null && loop.SampleTime is not null)
         {
             throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }

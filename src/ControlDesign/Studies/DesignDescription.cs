@@ -24,10 +24,10 @@ internal sealed class DesignDescription
         design is null ? "no design" : new DesignDescription(isForRelease: false).Describe(design).Digest;
 
     /// <summary>Describes designs together, for <see cref="ReleasedLayout"/>: an object that they share is one part.</summary>
-    public static Part?[] Of(Design?[] designs)
+    public static Described?[] Of(Design?[] designs)
     {
         var description = new DesignDescription(isForRelease: true);
-        return Array.ConvertAll(designs, design => design is null ? null : (Part)description.Value(design));
+        return Array.ConvertAll(designs, design => design is null ? null : (Described)description.Value(design));
     }
 
     // Empty arrays are usually one object, and the released layout tells lists apart.
@@ -39,6 +39,7 @@ internal sealed class DesignDescription
         TfKind.S => "s",
         TfKind.Z => "z",
         TfKind.Omega => "w",
+        TfKind.Signal => "signal",
         TfKind.Response => "response",
         TfKind.Sum => "sum",
         TfKind.Product => "product",
@@ -97,7 +98,7 @@ internal sealed class DesignDescription
     }
 
     private object Value(object value) =>
-        value is string or double or int or bool or Part ? value
+        value is string or double or int or bool or Described ? value
         : described.TryGetValue(value, out var known) ? known
         : described[value] = Unshared(Describe(value));
 
@@ -111,12 +112,18 @@ internal sealed class DesignDescription
                 ("preset", loop.IsPreset),
             ],
             ("parameters", loop.Parameters)),
+        Diagram diagram => New(
+            "diagram",
+            [("inputs", diagram.Inputs), ("plants", diagram.Plants), ("controller", diagram.Controller),
+                ("sample_time", diagram.SampleTime)]),
+        SignalFormula signal => New("signal", [("name", signal.Name), ("formula", signal.Formula)]),
         Plant plant => New(
             "plant",
             [
                 ("name", plant.Name), ("family", plant.Family), ("tf", plant.Transfer), ("state_space", plant.Matrices),
                 ("data", plant.Data), ("unstable_poles", plant.UnstablePoles), ("inputs", plant.Inputs), ("outputs", plant.Outputs),
                 ("controls", plant.Controls), ("measurements", plant.Measurements),
+                ("reads", plant.Wires?.Inputs), ("writes", plant.Wires?.Outputs), ("signals", plant.Signals is [] ? null : plant.Signals),
             ]),
         StateSpaceMatrices model => New(
             "state space",
@@ -124,7 +131,10 @@ internal sealed class DesignDescription
         MeasuredResponse data => Describe(data),
         Spec spec => New(
             spec.Type + " spec",
-            [("name", spec.Name), ("soft", spec.IsSoft), ("plants", spec.PlantNames), .. spec.Describe()],
+            [
+                ("name", spec.Name), ("soft", spec.IsSoft), ("plants", spec.PlantNames), .. spec.Describe(),
+                ("open", spec.Opened is [] ? null : spec.Opened), ("at", spec.Places), ("together", spec.IsTogether),
+            ],
             ("origin", Origin(spec))),
         GainBound bound => New("gain bound", bound.Describe()),
         StepBound bound => New("step bound", [("times", bound.Times), ("values", bound.Values)]),
@@ -141,21 +151,26 @@ internal sealed class DesignDescription
         _ => throw new UnreachableException($"{value.GetType()} has no description"),
     };
 
-    private Part Describe(Design design)
+    private Described Describe(Design design)
     {
-        NotePreset(design.Loop);
+        if (design.Diagram.Loop is { } loop)
+        {
+            NotePreset(loop);
+        }
+
         var starts = design.Given.Starts;
         return New(
             "design",
             [
-                ("loop", design.Loop), ("specs", design.Specs), ("objective", design.Objective), ("maximize", design.IsMaximizing),
+                ("loop", design.Diagram.Loop), ("diagram", design.Diagram.Loop is null ? design.Diagram : null),
+                ("specs", design.Specs), ("objective", design.Objective), ("maximize", design.IsMaximizing),
                 ("horizon", design.Horizon), ("parameters", design.Parameters),
                 ("starts", starts is { Count: > 0 } ? new SortedList<string, double>(starts.ToDictionary(), StringComparer.Ordinal) : null),
             ],
             ("title", design.Title), ("source", design.Source), ("declared", design.Given.Declared), ("given_starts", starts));
     }
 
-    private Part Describe(MeasuredResponse data)
+    private Described Describe(MeasuredResponse data)
     {
         using var table = new Fingerprint();
         table.Add(data);
@@ -166,17 +181,17 @@ internal sealed class DesignDescription
             ("re", data.Values.Select(value => value.Real)), ("im", data.Values.Select(value => value.Imaginary)));
     }
 
-    private Part Describe(Tf tf) => New(
+    private Described Describe(Tf tf) => New(
         "tf",
         [
             ("is", Word(tf.Kind)), ("rows", tf.Rows), ("columns", tf.Columns), ("operands", tf.Operands), ("coefficient", tf.Coefficient),
-            ("response", tf.Kind == TfKind.Response ? tf.Response.ToString() : null),
+            ("response", tf.Kind == TfKind.Response ? tf.Path?.ToString() ?? tf.Response.ToString() : null), ("signal", tf.SignalName),
             ("exponent", tf.Kind == TfKind.Power ? tf.Exponent : null),
             ("function", tf.Kind == TfKind.Function ? Word(tf.Function) : null),
             ("row", tf.Kind == TfKind.Entry ? tf.Position.Row : null), ("column", tf.Kind == TfKind.Entry ? tf.Position.Column : null),
         ]);
 
-    private Part Describe(Variable variable)
+    private Described Describe(Variable variable)
     {
         var source = foundByPreset.GetValueOrDefault(variable) ?? variable;
         (string, object?)[] settings = [("start", source.Start), ("min", source.Min), ("max", source.Max)];
@@ -205,7 +220,7 @@ internal sealed class DesignDescription
 
     private object Origin(Spec spec) => described.TryGetValue(spec.Origin, out var part) ? part : described[spec.Origin] = New("", []);
 
-    private Part New(string kind, (string Key, object? Value)[] terms, params (string Key, object? Value)[] asides) =>
+    private Described New(string kind, (string Key, object? Value)[] terms, params (string Key, object? Value)[] asides) =>
         new(kind, Present(terms), Present(asides));
 
     private Dictionary<string, object> Present((string Key, object? Value)[] terms) =>

@@ -15,11 +15,11 @@ internal sealed class ReleasedLayout
     private static readonly string[] Flags = ["S", "Z", "Parameters", "Responses", "NotAnalytic"];
 
     private readonly Dictionary<(object Owner, string Role), Node> shared = [];
-    private readonly Dictionary<Part, (int Content, int Depth, long Count)> measures = [];
+    private readonly Dictionary<Described, (int Content, int Depth, long Count)> measures = [];
     private bool isLater;
 
     /// <summary>The words, or null where a design holds something that version 1.0 did not have, and so cannot be a folder's.</summary>
-    public static List<string>? Of(Part?[] designs)
+    public static List<string>? Of(Described?[] designs)
     {
         var (layout, words) = (new ReleasedLayout(), new List<string>());
         var (pending, seen) = (new Queue<object?>(designs), new Dictionary<Node, int>());
@@ -27,7 +27,7 @@ internal sealed class ReleasedLayout
         {
             var node = item switch
             {
-                Part part => layout.Shared(part, "", () => layout.Lay(part)),
+                Described part => layout.Shared(part, "", () => layout.Lay(part)),
                 Array items => layout.Shared(items, "", () => List(items.Cast<object>())),
                 _ => item as Node,
             };
@@ -72,7 +72,7 @@ internal sealed class ReleasedLayout
     };
 
     private static object? ConstantOf(object? expression) =>
-        expression is Part { Kind: "expression" } part && part.Terms["is"] is "number" ? part.Terms["number"] : null;
+        expression is Described { Kind: "expression" } part && part.Terms["is"] is "number" ? part.Terms["number"] : null;
 
     private static Node Data(Reader data)
     {
@@ -89,7 +89,7 @@ internal sealed class ReleasedLayout
         ]);
     }
 
-    private Node Lay(Part part)
+    private Node Lay(Described part)
     {
         var p = new Reader(part);
         var node = part.Kind switch
@@ -114,7 +114,7 @@ internal sealed class ReleasedLayout
             "step bound" => new("StepBound", [ArrayOf("double", Items(p["times"])), List(Items(p["values"]))]),
             "gain bound" => new("GainBound",
             [
-                ConstantOf((p["formula"] as Part)?.Terms.GetValueOrDefault("coefficient")),
+                ConstantOf((p["formula"] as Described)?.Terms.GetValueOrDefault("coefficient")),
                 p["band"],
                 ArrayOf("corner", Items(p["log_frequencies"]).Zip(Items(p["gains"]), (place, gain) => new Node(Pair, [place, gain]))),
                 p["formula"],
@@ -172,7 +172,7 @@ internal sealed class ReleasedLayout
         ]);
     }
 
-    private Node Tf(Part part, Reader p)
+    private Node Tf(Described part, Reader p)
     {
         var (content, depth, count) = Measure(part);
         var kind = p["is"] switch
@@ -191,7 +191,7 @@ internal sealed class ReleasedLayout
         ]);
     }
 
-    private (int Content, int Depth, long Count) Measure(Part tf)
+    private (int Content, int Depth, long Count) Measure(Described tf)
     {
         if (measures.TryGetValue(tf, out var all))
         {
@@ -209,7 +209,7 @@ internal sealed class ReleasedLayout
         };
         foreach (var operand in Items(tf.Terms["operands"]))
         {
-            var (content, depth, count) = Measure((Part)operand);
+            var (content, depth, count) = Measure((Described)operand);
             all = (all.Content | content, Math.Max(all.Depth, depth + 1), all.Count + count + 1);
         }
 
@@ -231,7 +231,7 @@ internal sealed class ReleasedLayout
     }
 
     /// <summary>Notes which terms were read, since a term that was not is from a later version.</summary>
-    private sealed class Reader(Part part)
+    private sealed class Reader(Described part)
     {
         private readonly HashSet<string> read = [];
 

@@ -17,21 +17,37 @@ internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
 /// <summary>A design's loops, limits and metrics as live models of one operating point. One thread owns it.</summary>
 internal sealed class CompiledDesign
 {
-    private readonly FrequencyModel[] frequencyModels;
+    private readonly List<FrequencyModel> frequencyModels = [];
 
     public CompiledDesign(Design design, double[] values)
     {
         (Design, Point) = (design, new(design.Parameters, values));
-        Loops = [.. design.Loop.Plants.Select(plant => new LoopModel(design.Loop, plant, Point, design.Horizon))];
-        frequencyModels = Array.ConvertAll(Loops, loop => Blame.On(loop.Plant, () => loop.Frequency));
+        Loops = [.. design.Diagram.Plants.Select(plant => new LoopModel(design.Diagram, plant, Point, design.Horizon))];
+        foreach (var loop in Loops)
+        {
+            if (loop.Loop is null)
+            {
+                AlgebraicLoops.Check(loop);
+            }
+
+            Include(loop);
+        }
+
         var loopOf = Loops.ToDictionary(loop => loop.Plant);
         for (var i = 0; i < design.Specs.Count; i++)
         {
             var (index, spec) = (i, design.Specs[i]);
             foreach (var plant in design.PlantsOf(spec))
             {
-                var limits = Blame.On(spec, () => spec.Compile(loopOf[plant]).ToArray());
-                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, loopOf[plant], limit)));
+                var view = Blame.On(spec, () => spec.ViewOf(loopOf[plant]));
+                if (view != loopOf[plant])
+                {
+                    Opened.Add(view);
+                    Include(view);
+                }
+
+                var limits = Blame.On(spec, () => spec.Compile(view).ToArray());
+                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit)));
             }
         }
 
@@ -51,6 +67,9 @@ internal sealed class CompiledDesign
 
     public LoopModel[] Loops { get; }
 
+    /// <summary>The cut diagrams that specs are judged on, which must be stable too.</summary>
+    public List<LoopModel> Opened { get; } = [];
+
     public List<CompiledLimit> Limits { get; } = [];
 
     public MetricVariable[] MetricVariables { get; }
@@ -61,7 +80,7 @@ internal sealed class CompiledDesign
     public bool IsStableAt(ReadOnlySpan<double> values)
     {
         Point.MoveTo(values);
-        for (var i = 0; i < frequencyModels.Length; i++)
+        for (var i = 0; i < frequencyModels.Count; i++)
         {
             if (!frequencyModels[i].Admit())
             {
@@ -75,12 +94,13 @@ internal sealed class CompiledDesign
     }
 
     /// <summary>The final verdict on stability at the current point, for every plant.</summary>
-    public (Verdict Verdict, string Plant) ConfirmStability()
+    public (Verdict Verdict, string Plant) ConfirmStability(bool alsoOpened = true)
     {
         var worst = (Verdict: Verdict.Proved, Plant: Loops[0].Plant.Name!);
-        foreach (var loop in Loops)
+        foreach (var loop in alsoOpened ? Loops.Concat(Opened) : Loops)
         {
-            var verdict = worst.Verdict.And(loop.Frequency.Stability.Confirm());
+            var own = loop.Frequency.Stability.Confirm();
+            var verdict = worst.Verdict.And(loop.Cut.Length == 0 || own.Holds ? own : own.Because($"{WithOpen(loop)}, {own.Reason}"));
             worst = verdict == worst.Verdict ? worst : (verdict, loop.Plant.Name!);
         }
 
@@ -110,8 +130,14 @@ internal sealed class CompiledDesign
         var unbounded = Limits
             .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
             .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.");
-        return Loops.SelectMany(loop => loop.Warnings).Concat(unbounded).Distinct();
+        var unstable = Limits.Where(limit => limit.Loop.Cut.Length > 0 && !limit.Loop.Frequency.Stability.Confirm().Holds)
+            .DistinctBy(limit => limit.Spec)
+            .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not shown to be stable {WithOpen(limit.Loop)}: "
+                + $"{limit.Loop.Frequency.Stability.Confirm().Reason}.");
+        return Loops.Concat(Opened).SelectMany(loop => loop.Warnings).Concat(unstable).Concat(unbounded).Concat(Unused()).Distinct();
     }
+
+    private static string WithOpen(LoopModel loop) => $"with {string.Join(", ", loop.Cut)} open";
 
     private static Constraint LogOf(MetricVariable metric, LoopModel loop)
     {
@@ -125,5 +151,22 @@ internal sealed class CompiledDesign
         return model.Stability.IsStable && peak.GrowsWithoutLimit()
             ? throw new InputException($"{metric.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
             : peak;
+    }
+
+    private void Include(LoopModel loop)
+    {
+        // The hold's own errors name the block at fault.
+        _ = loop.Netlist;
+        frequencyModels.Add(Blame.On(loop.Plant, () => loop.Frequency));
+    }
+
+    private IEnumerable<string> Unused()
+    {
+        var (diagram, paths) = (Design.Diagram, MetricVariables.SelectMany(metric => metric.Of.Paths()));
+        var plants = diagram.Loop is null ? diagram.Plants : [];
+        return plants.SelectMany(diagram.SignalsOf)
+            .Except(plants.SelectMany(diagram.PartsRound).SelectMany(part => part.Inputs))
+            .Except(Design.Specs.SelectMany(spec => spec.Sinks).Concat(paths.SelectMany(path => path.To)))
+            .Select(signal => $"The signal '{signal}' is unused: no block reads it, and no spec or objective measures it.");
     }
 }

@@ -18,10 +18,17 @@ public sealed partial class Design
     private Parameter[]? parameters;
 
     /// <summary>A design that so far asks only for stability.</summary>
-    public Design(FeedbackLoop loop) => Loop = loop;
+    public Design(FeedbackLoop loop) => Diagram = loop.Diagram;
 
-    /// <summary>The loop.</summary>
-    public FeedbackLoop Loop { get; private set; }
+    private Design(Diagram diagram) => Diagram = diagram;
+
+    /// <summary>The single loop.</summary>
+    /// <exception cref="InvalidOperationException">The design is of another diagram.</exception>
+    public FeedbackLoop Loop =>
+        Diagram.Loop ?? throw new InvalidOperationException("This design is not of a single loop; use its Diagram.");
+
+    /// <summary>The diagram, which a single loop is too.</summary>
+    public Diagram Diagram { get; private set; }
 
     /// <summary>The title that reports use, or null.</summary>
     public string? Title { get; private set; }
@@ -49,6 +56,9 @@ public sealed partial class Design
     internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
 
     internal (IReadOnlyList<Parameter> Declared, IReadOnlyDictionary<string, double>? Starts) Given => (declared, starts);
+
+    /// <summary>A design of a diagram that so far asks only for stability.</summary>
+    public static Design Of(Diagram diagram) => new(diagram);
 
     /// <summary>Adds specs.</summary>
     public Design Require(params IEnumerable<Spec> specs) => Changed(copy => copy.Specs = [.. Specs, .. specs]);
@@ -100,31 +110,23 @@ public sealed partial class Design
     internal Design WithOnly(IEnumerable<Spec> specs) =>
         Changed(copy => (copy.declared, copy.Specs, copy.Objective) = (Parameters, [.. specs], null));
 
-    /// <summary>The same design with numbers in its controller, which then has only the poles of its minimal realisation.</summary>
+    /// <summary>The same design with numbers in its blocks, which then have only the poles of their minimal realisations.</summary>
     internal Design FrozenAt(double[] values)
     {
-        var point = new OperatingPoint(Parameters, values);
-        try
-        {
-            var loop = Loop.With(Loop.Controller.At(point.ValueOf), Loop.Prefilter.At(point.ValueOf));
-            return Changed(copy => (copy.declared, copy.Loop) = (Parameters, loop));
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"at these parameter values, {error.Cause}", error.Suggestion).About(Loop.Controller);
-        }
+        var diagram = Diagram.At(new OperatingPoint(Parameters, values).ValueOf);
+        return Changed(copy => (copy.declared, copy.Diagram) = (Parameters, diagram));
     }
 
-    internal LoopModel ModelAt(Plant plant, double[] values) => new(FrozenAt(values).Loop, plant, new(Parameters, values), Horizon);
+    internal LoopModel ModelAt(Plant plant, double[] values) => new(FrozenAt(values).Diagram, plant, new(Parameters, values), Horizon);
 
     internal IReadOnlyList<Plant> PlantsOf(Spec spec)
     {
         if (spec.PlantNames is not { } names)
         {
-            return spec.IsAboutTheLoop ? Loop.Plants : [Loop.Plants[0]];
+            return spec.IsAboutTheLoop ? Diagram.Plants : [Diagram.Plants[0]];
         }
 
-        var known = Loop.Plants.SelectMany(plant => new[] { plant.Name, plant.Family }).OfType<string>().ToHashSet();
+        var known = Diagram.Plants.SelectMany(plant => new[] { plant.Name, plant.Family }).OfType<string>().ToHashSet();
         if (names.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
         {
             throw new InputException($"no plant is named '{unknown}'", Sqp.Expressions.Spelling.Suggest(unknown, known)).About(spec);
@@ -133,14 +135,14 @@ public sealed partial class Design
         var wanted = names.ToHashSet<string?>();
         return names.Count == 0
             ? throw new InputException("the spec's list of plants is empty").About(spec)
-            : [.. Loop.Plants.Where(plant => wanted.Contains(plant.Name) || wanted.Contains(plant.Family))];
+            : [.. Diagram.Plants.Where(plant => wanted.Contains(plant.Name) || wanted.Contains(plant.Family))];
     }
 
     private Parameter[] CollectParameters()
     {
         var inObjective = Objective?.Variables()
             .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
-        var used = Loop.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
+        var used = Diagram.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
         Parameter[] all = [.. declared.Union(used).Select(LoopRules.AsParameter)];
         if (all.Length > MostParameters)
         {

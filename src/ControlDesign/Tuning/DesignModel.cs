@@ -35,7 +35,7 @@ internal sealed class DesignModel : SemiInfiniteModel
     {
         (this.design, Goal) = (design, goal);
         unknowns = [.. design.Point.Parameters];
-        isInLoop = [.. unknowns.Select(design.Design.Loop.Parameters.Contains<Variable>)];
+        isInLoop = [.. unknowns.Select(design.Design.Diagram.Parameters.Contains<Variable>)];
         variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Leash))];
         level = design.Limits.Exists(IsRelaxed) ? AddLevel() : -1;
         var groups = PlantGroups();

@@ -8,7 +8,8 @@ internal static class PresetLoop
 {
     public static FeedbackLoop Of(IEnumerable<Plant> plants, ControllerPreset preset, double? sampleTime, IEnumerable<Parameter>? overrides)
     {
-        var all = plants.Take(FeedbackLoop.MostPlants + 1).ToArray();
+        var all = plants.Take(Diagram.MostPlants + 1).ToArray();
+        Array.ForEach(all, LoopRules.RefuseSignals);
         if (all is [{ Controls: > 1 } or { Measurements: > 1 }, ..])
         {
             throw new InputException("a preset suits a plant with one control and one measurement", "write the controller as a matrix");

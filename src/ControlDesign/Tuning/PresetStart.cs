@@ -94,7 +94,7 @@ internal static class PresetStart
     {
         var open = new FeedbackLoop(plant, 0, null, sampleTime);
         var model = Blame.On(plant, () => new LoopModel(open, plant, new([], []), null).Frequency);
-        var probe = model.Circuit.ProbeOf(model.Circuit.Response(ResponseKind.P).Scalar.ToGate());
+        var probe = model.Circuit.ProbeOf(model.Circuit.Single!.Response(ResponseKind.P).Scalar.ToGate());
         var ((low, high), crossovers) = (model.Mesh.Core, new List<(double, double)>());
         for (var place = Math.Min(high, model.Top - 1); place > Math.Max(low - 8, model.Bottom); place -= 0.3)
         {
@@ -127,7 +127,7 @@ internal static class PresetStart
     private static (FrequencyModel, GainConstraint) Sensitivity(LoopModel loop)
     {
         var model = Blame.On(loop.Plant, () => loop.Frequency);
-        return (model, GainConstraint.PeakOf(model, loop.Loop.S));
+        return (model, GainConstraint.PeakOf(model, loop.Loop!.S));
     }
 
     private static double PeakSensitivity(Lazy<(FrequencyModel Model, GainConstraint Sensitivity)>[] loops) =>

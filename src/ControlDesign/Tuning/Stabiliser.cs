@@ -1,7 +1,6 @@
 using ControlDesign.Numerics;
 using ControlDesign.Poles;
 using ControlDesign.Response;
-using ControlDesign.Systems;
 using Sqp;
 
 namespace ControlDesign.Tuning;
@@ -21,7 +20,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     // Every wild point refines the meshes, so they are begun afresh after this many.
     private const int TestsPerModel = 100;
 
-    private readonly Design bare = design.WithOnly([]);
+    // A spec with a cut diagram needs that to be stable too.
+    private readonly Design bare = design.WithOnly(design.Specs.Where(spec => spec.Opened.Length > 0));
     private CompiledDesign? compiled;
     private double[] origin = [];
 
@@ -34,15 +34,11 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
         var found = candidates.TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
 
         // A parameter that only a spec uses has no say in stability, and keeps its start.
-        return found?.Select((value, i) => design.Loop.Parameters.Contains(design.Parameters[i]) ? value : start[i]).ToArray();
+        return found?.Select((value, i) => design.Diagram.Parameters.Contains(design.Parameters[i]) ? value : start[i]).ToArray();
     }
 
     // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
-    private static Tf WithoutDelays(Tf system) =>
-        system.ReplaceLeaves(
-            node => Fraction.DelayOf(node) is { } delay ? Pade(delay * Tf.S) : node, node => Fraction.DelayOf(node) is not null);
-
-    private static Tf Pade(Tf x) => Half(-x) / Half(x);
+    private static Tf Pade(Expression delay) => Half(-delay * Tf.S) / Half(delay * Tf.S);
 
     private static Tf Half(Tf x) => 1 + x * (0.5 + x * (3.0 / 28 + x * (1.0 / 84 + x / 1680)));
 
@@ -96,31 +92,19 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
 
     private LoopModel[] Guides(OperatingPoint point)
     {
-        var (loop, stride) = (design.Loop, 1 + (design.Loop.Plants.Count - 1) / MostGuidePlants);
+        var (diagram, stride) = (design.Diagram, 1 + (design.Diagram.Plants.Count - 1) / MostGuidePlants);
         try
         {
-            var suitable = loop.Plants.Where((_, i) => i % stride == 0)
-                .Where(plant => plant is { Data: null, Matrices: null or { States: <= MostGuideStates } });
-            return [.. suitable.Select(Guide).Where(guide => ClosedLoopPoles.Of(guide) is not null)];
+            var loops = diagram.Plants.Where((_, i) => i % stride == 0).Select(plant => new LoopModel(diagram, plant, point, null))
+                .SelectMany(
+                    loop =>
+                        bare.Specs.Where(spec => bare.PlantsOf(spec).Contains(loop.Plant)).Select(spec => spec.ViewOf(loop)).Prepend(loop))
+                .Where(loop => loop.Data is null && loop.Plant.Matrices is null or { States: <= MostGuideStates });
+            return [.. loops.Select(loop => loop.WithDelaysAs(Pade)).Where(guide => ClosedLoopPoles.Of(guide) is not null)];
         }
         catch (InputException)
         {
             return [];
-        }
-
-        LoopModel Guide(Plant plant)
-        {
-            if (loop.SampleTime is not null)
-            {
-                return new(loop, plant, point, null);
-            }
-
-            var rational = plant.Transfer is { } transfer
-                ? Plant.FromTf(WithoutDelays(transfer))
-                : Plant.FromMatrices(plant.Matrices! with { Delay = 0 });
-            var controller = WithoutDelays(loop.Controller * Tf.Delay(plant.Matrices?.Delay ?? 0));
-            var guide = new FeedbackLoop(rational.Partitioned(plant.Controls, plant.Measurements), controller);
-            return new(guide, guide.Plants[0], point, null);
         }
     }
 }

@@ -33,7 +33,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     public Attempt Run()
     {
         Validate();
-        return Aim == Aim.Slack && design.Loop.IsPreset ? NearThePresetsStart() : Best(new(Aim));
+        return Aim == Aim.Slack && design.Diagram.Loop?.IsPreset == true ? NearThePresetsStart() : Best(new(Aim));
     }
 
     /// <summary>Solves the design, or a variant of it, from one start and within the same limits.</summary>

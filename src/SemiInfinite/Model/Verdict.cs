@@ -43,6 +43,9 @@ internal sealed class Verdict
     /// <summary>The verdict on two claims together: the worse, and the first where they are alike.</summary>
     public Verdict And(Verdict other) => other.Rank > Rank ? other : this;
 
+    /// <summary>The same verdict with another reason.</summary>
+    public Verdict Because(string reason) => new(Outcome, Evidence, Violations, reason);
+
     private int Rank => Outcome switch
     {
         Outcome.Met => Evidence == Evidence.Proved ? 0 : 1,

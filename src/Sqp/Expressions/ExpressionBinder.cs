@@ -65,6 +65,7 @@ internal sealed class ExpressionBinder(IReadOnlyDictionary<string, Expression> n
             CallSyntax call when bindCall is not null && !Functions.ContainsKey(call.Name) => bindCall(call),
             CallSyntax call => Call(call.Name, Bind(call.Argument)),
             ChainSyntax chain => chain.Links.Aggregate(Bind(chain.First), Link),
+            ArrowSyntax => throw new InputException("a number is expected here, and -> gives none").AtOffset(syntax.Offset),
             _ => throw new InputException("a number has no rows or columns").AtOffset(syntax.Offset),
         },
         syntax.Offset);

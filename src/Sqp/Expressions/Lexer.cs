@@ -87,6 +87,8 @@ internal static class Lexer
         var (symbol, length) = (text[start], following) switch
         {
             ('*', '*') => ("^", 2),
+            ('-' or '−' or '–', '>') => ("->", 2),
+            ('→', _) => ("->", 1),
             ('<', '=') => ("<=", 2),
             ('>', '=') => (">=", 2),
             ('=', '=') => ("==", 2),

@@ -24,7 +24,7 @@ internal sealed class Parser
     public static Syntax ParseExpression(string text, IReadOnlyCollection<string>? extraFunctions = null)
     {
         var parser = new Parser(text, extraFunctions);
-        var syntax = parser.Sum();
+        var syntax = parser.Whole();
         parser.ExpectEnd("an expression is expected here, not a relation");
         return syntax;
     }
@@ -47,6 +47,55 @@ internal sealed class Parser
     }
 
     private bool AtRelation => token.Text is "<=" or ">=" or "==";
+
+    // An arrow stands alone, in a whole expression or between brackets.
+    private Syntax Whole()
+    {
+        if (token.Text != "[" && !(token.Kind == TokenKind.Name && Lexer.Next(text, token.End).Text == "->"))
+        {
+            return Sum();
+        }
+
+        var (offset, isList) = (token.Offset, token.Text == "[");
+        if (isList && !text.AsSpan(offset).ContainsAny('>', '→'))
+        {
+            throw Error("a value is expected before '['");
+        }
+
+        var from = End();
+        Expect("->", "a list of names stands at an end of ->");
+        var arrow = new ArrowSyntax(offset, from, End());
+        return token.Kind == TokenKind.End || token.Text == ")" ? arrow : throw ArrowInsideMore();
+    }
+
+    private NameSyntax[] End()
+    {
+        if (token.Text != "[")
+        {
+            return [Name()];
+        }
+
+        Advance();
+        var names = Names();
+        Expect("]", "a list of names is written [a, b]");
+        return names;
+    }
+
+    private NameSyntax[] Names()
+    {
+        List<NameSyntax> names = [Name()];
+        while (token.Text == ",")
+        {
+            Advance();
+            names.Add(Name());
+        }
+
+        return [.. names];
+    }
+
+    private NameSyntax Name() => token.Kind == TokenKind.Name ? new(token.Offset, Advance().Text) : throw Error("a name is expected here");
+
+    private InputException ArrowInsideMore() => Error("inside a larger expression, -> needs brackets", "write 2*(a -> b)");
 
     private Syntax Sum()
     {
@@ -156,14 +205,16 @@ internal sealed class Parser
         }
 
         return token.Text == "("
-            ? new CallSyntax(name.Offset, name.Text, Bracketed())
+            ? new CallSyntax(name.Offset, name.Text, Bracketed(extraFunctions.Contains(name.Text)))
             : throw new InputException($"{name.Text} is a function", $"write {name.Text}(...)").AtOffset(name.Offset);
     }
 
-    private Syntax Bracketed()
+    private Syntax Bracketed(bool takesNames = false)
     {
         var open = Advance();
-        var inside = Nested(static parser => parser.Sum());
+        var inside = takesNames && token.Kind == TokenKind.Name && Lexer.Next(text, token.End).Text == ","
+            ? new NamesSyntax(token.Offset, Names())
+            : Nested(static parser => parser.Whole());
         if (token.Kind == TokenKind.End)
         {
             throw new InputException("this bracket is never closed").AtOffset(open.Offset);
@@ -205,6 +256,7 @@ internal sealed class Parser
     private InputException Unexpected() => token switch
     {
         { Text: ")" } => Error("this bracket closes nothing"),
+        { Text: "->" } => ArrowInsideMore(),
         { Text: "," } => Error("a comma has no meaning here", "decimals take a point, and a function takes one argument"),
         { Kind: TokenKind.Number } => Error($"an operator is missing before {Shorten(token.Text)}", "write * for a product"),
         _ => Error($"'{token.Text}' is not expected here"),

@@ -17,6 +17,12 @@ internal sealed record CallSyntax(int Offset, string Name, Syntax Argument) : Sy
 /// <summary><c>target[row, column]</c>, counted from 1.</summary>
 internal sealed record EntrySyntax(int Offset, Syntax Target, int Row, int Column) : Syntax(Offset);
 
+/// <summary><c>a -&gt; b</c>, or <c>[a, b] -&gt; [c, d]</c>.</summary>
+internal sealed record ArrowSyntax(int Offset, NameSyntax[] From, NameSyntax[] To) : Syntax(Offset);
+
+/// <summary><c>a, b</c>, as the argument of one of the parser's extra functions.</summary>
+internal sealed record NamesSyntax(int Offset, NameSyntax[] Names) : Syntax(Offset);
+
 /// <summary>A run of sums or of products, applied left to right. It is flat so that a long one does not nest.</summary>
 internal sealed record ChainSyntax(Syntax First, IReadOnlyList<ChainLink> Links) : Syntax(First.Offset);
 

@@ -107,7 +107,8 @@ public class FingerprintTests
     public void APresetCountsOnlyTheStartsThatWereGiven()
     {
         var parameters = (object[])DesignDescription.Of([Designs["pid"]()])[0]!.Terms["parameters"];
-        Assert.Equal(["kp"], parameters.Cast<Part>().Where(part => part.Terms.ContainsKey("start")).Select(part => part.Terms["name"]));
+        Assert.Equal(
+            ["kp"], parameters.Cast<Described>().Where(part => part.Terms.ContainsKey("start")).Select(part => part.Terms["name"]));
     }
 
     [Fact]

@@ -23,7 +23,7 @@ internal sealed class Constants(TomlTable root)
     {
         RequireFreeName(entry, Empty());
         if (!user.Entries.Any(part => part.Key is not ("title" or "name" or "study" or "vary") && part.Value.Mentions(entry.Key))
-            && root["constants"]?.Mentions(entry.Key) != true)
+            && root["constants"]?.Mentions(entry.Key) != true && root["define"]?.Mentions(entry.Key) != true)
         {
             throw entry.Error(
                 $"{role} does not use {SourceText.Quote(entry.Key)}",
@@ -66,6 +66,7 @@ internal sealed class Constants(TomlTable root)
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),
         _ when root["constants"]?.Table?[name] is not null => new($"the constant {name} is used before it is defined", "move it up"),
+        _ when root["define"]?.Table?[name] is not null => new($"the definition {name} cannot be used here", "define it above its use"),
         _ when root["parameters"]?.Table?[name] is not null => new($"{name} is a parameter, and only constants can be used here"),
         _ when Declarations.Tables(root, "plant").Exists(plant => plant["vary"]?.Table?[name] is not null) =>
             new($"{name} has a value only inside the plant that varies it", "give it a nominal value under [constants]"),

@@ -98,7 +98,7 @@ public sealed class DesignFile
     private void Identify(Fingerprint fingerprint)
     {
         TomlFingerprint.Add(fingerprint, root);
-        foreach (var response in Design.Loop.Plants.Select(plant => plant.Data).OfType<MeasuredResponse>().Distinct())
+        foreach (var response in Design.Diagram.Plants.Select(plant => plant.Data).OfType<MeasuredResponse>().Distinct())
         {
             fingerprint.Add(response);
         }

@@ -5,7 +5,7 @@ internal static class DesignKeys
 {
     public static readonly string[] TopLevelValues = ["format", "title", "horizon", "sample_time"];
     public static readonly string[] TopLevel =
-        [.. TopLevelValues, "constants", "plant", "controller", "parameters", "objective", "spec", "study"];
+        [.. TopLevelValues, "inputs", "constants", "define", "plant", "controller", "parameters", "objective", "spec", "study"];
 
     public static readonly string[] StateSpace = ["a", "b", "c", "d", "discrete", "delay"];
 
@@ -15,13 +15,17 @@ internal static class DesignKeys
         "frequency_column", "magnitude_column", "phase_column", "real_column", "imaginary_column",
     ];
 
-    public static readonly string[] Plant = ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. StateSpace, .. Table];
-    public static readonly string[] Controller = ["tf", "type", "prefilter"];
+    public static readonly string[] Wiring = ["inputs", "outputs", "signals"];
+
+    public static readonly string[] Plant =
+        ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. Table];
+
+    public static readonly string[] Controller = ["tf", "type", "prefilter", "signals"];
     public static readonly string[] Range = ["from", "to", "count", "log"];
 
     /// <summary>In the order of <see cref="ControllerPreset"/>.</summary>
     public static readonly string[] Presets = ["pi", "pid", "lead-lag"];
 
     /// <summary>The keys that a spec of any type may have.</summary>
-    public static readonly string[] EverySpec = ["type", "name", "soft", "plants"];
+    public static readonly string[] EverySpec = ["type", "name", "soft", "plants", "open"];
 }

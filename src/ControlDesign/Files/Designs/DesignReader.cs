@@ -12,15 +12,19 @@ internal sealed class DesignReader
     private static readonly string[] Measures = ["peak", "h2", "ise", "iae", "itae"];
 
     private readonly TomlTable root;
-    private readonly Scope scope;
+    private readonly Definitions definitions;
+    private readonly Func<Func<Scope, Scope>, Func<Plant?, TomlTable, Scope, Plant>?, PlantReader> plantReader;
     private readonly Dictionary<object, Func<InputException, InputException>> places = new(ReferenceEqualityComparer.Instance);
+
+    // It grows: the constants, then the parameters, then the definitions.
+    private Scope scope;
 
     public DesignReader(TomlTable root, IReadOnlyDictionary<string, double> swept, DataTables data)
     {
-        this.root = root;
         var constants = new Constants(root);
-        scope = constants.Evaluate(constants.Empty(), swept);
-        Design = Placing(() => Build(new PlantReader(constants, swept, data)));
+        (this.root, definitions, scope) = (root, new(root), constants.Evaluate(constants.Empty(), swept));
+        plantReader = (complete, wire) => new(constants, swept, data, complete, wire);
+        Design = Placing(Build);
     }
 
     public Design Design { get; }
@@ -43,30 +47,81 @@ internal sealed class DesignReader
         }
     }
 
-    private Design Build(PlantReader plantReader)
+    private TomlTable ControllerTable(string example)
+    {
+        var table = root.Require("controller", "a design", example).AsTable("a table, headed [controller]");
+        table.Allow(DesignKeys.Controller, "the controller", DesignKeys.TopLevelValues);
+        return table;
+    }
+
+    private double? SampleTime() => root["sample_time"] is { } seconds ? scope.Number(seconds, Units.Time) : null;
+
+    private Design Build()
+    {
+        var (diagram, parameters) = SignalReader.IsDiagram(root) ? ReadDiagram() : ReadLoop(ReadPlants(plantReader(definitions.In, null)));
+        definitions.RequireAllBound();
+        var binder = new TfBinder(scope, diagram);
+        var design = Design.Of(diagram).Declaring(parameters).WithSource(root.Source.Text).Require([.. ReadSpecs(diagram, binder)]);
+        design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
+        design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
+        return root["objective"] is { } objective
+            ? WithObjective(design, objective.AsTable("a table, headed [objective]"), binder)
+            : design;
+    }
+
+    private List<Plant> ReadPlants(PlantReader reader)
     {
         var declared = root.Require("plant", "a design", "a [plant] table with tf = \"1/(s + 1)\"");
         var plants = new List<Plant>();
-        foreach (var (plant, place) in plantReader.Read(Declarations.Tables(root, "plant"), scope))
+        foreach (var (plant, place) in reader.Read(Declarations.Tables(root, "plant"), scope))
         {
             plants.Add(plant);
             places[plant] = place.Place;
         }
 
-        var (loop, parameters) = ReadLoop(plants.Count > 0 ? plants : throw declared.Error("there is no plant"));
-        var design = new Design(loop).Declaring(parameters).WithSource(root.Source.Text).Require([.. ReadSpecs(loop)]);
-        design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
-        design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
-        return root["objective"] is { } objective ? WithObjective(design, objective.AsTable("a table, headed [objective]")) : design;
+        return plants.Count > 0 ? plants : throw declared.Error("there is no plant");
     }
 
-    private (FeedbackLoop Loop, List<Parameter> Parameters) ReadLoop(List<Plant> plants)
+    private (Diagram Diagram, List<Parameter> Parameters) ReadDiagram()
     {
-        var table = root.Require("controller", "a design", "a [controller] table with type = \"pid\"")
-            .AsTable("a table, headed [controller]");
-        table.Allow(DesignKeys.Controller, "the controller", DesignKeys.TopLevelValues);
+        var table = ControllerTable("a [controller.signals] table");
+        if (table.Entries.FirstOrDefault(entry => entry.Key != "signals") is { } other)
+        {
+            throw other.Error($"a diagram's controller has no '{other.Key}'", "write its formulas under [controller.signals]");
+        }
+
+        var (parameters, sampleTime, names) = (ReadParameters([]), SampleTime(), new HashSet<string>());
+        var signals = new SignalReader(root, (formula, value) => places[formula] = value.Place);
+        var plants = ReadPlants(plantReader(Complete, (model, plant, own) =>
+        {
+            var round = signals.Names(plant, table, own);
+            names.UnionWith(round);
+            return signals.Wire(model, plant, own, round);
+        }));
+        scope = Complete(scope);
+        return (new(signals.Inputs(), plants, signals.Read(table, scope, names), sampleTime), parameters);
+
+        Scope Complete(Scope ofConstants)
+        {
+            var own = ofConstants.Nested();
+            foreach (var parameter in parameters)
+            {
+                own.Set(parameter.Name, own.Names.ContainsKey(parameter.Name)
+                    ? throw root.EntriesOf("parameters").First(entry => entry.Key == parameter.Name)
+                        .Error($"{parameter.Name} is varied, and so cannot be tuned")
+                    : parameter);
+            }
+
+            return definitions.In(own);
+        }
+    }
+
+    private (Diagram Diagram, List<Parameter> Parameters) ReadLoop(List<Plant> plants)
+    {
+        var table = ControllerTable("a [controller] table with type = \"pid\"");
+        SignalReader.RefuseInASingleLoop(table, "signals");
         var form = table.AtMostOneOf("tf", "type") ?? throw table.Error("the controller needs 'tf' or 'type'", "add tf = \"kp + ki/s\"");
-        double? sampleTime = root["sample_time"] is { } seconds ? scope.Number(seconds, Units.Time) : null;
+        var sampleTime = SampleTime();
         var preset = form.Key == "type" ? (ControllerPreset?)form.Value.AsChoice(DesignKeys.Presets, "type of controller") : null;
         var automatic = preset is null ? null : Preset(null);
         var parameters = ReadParameters(automatic?.Parameters ?? []);
@@ -76,22 +131,23 @@ internal sealed class DesignReader
             scope.Set(parameter.Name, parameter);
         }
 
-        var binder = new TfBinder(scope, null);
+        var binder = new TfBinder(scope = definitions.In(scope));
         var controller = loop?.Controller ?? binder.Matrix(form.Value);
         places[controller] = form.Value.Place;
         if (table["prefilter"] is not { } text)
         {
-            return (loop ?? new(plants, controller, null, sampleTime), parameters);
+            return ((loop ?? new(plants, controller, null, sampleTime)).Diagram, parameters);
         }
 
         var prefilter = binder.Matrix(text);
         places.TryAdd(prefilter, text.Place);
         var filtered = new FeedbackLoop(plants, controller, prefilter, sampleTime);
-        return (loop?.With(controller, prefilter) ?? filtered, parameters);
+        return ((loop?.With(controller, prefilter) ?? filtered).Diagram, parameters);
 
         // Beside a preset's own, a parameter may serve the prefilter, a spec or the objective. Any other is likely mistyped.
         bool IsNotAnExtra(Parameter parameter) => automatic!.Parameters.Any(own => own.Name == parameter.Name)
-            || !Array.Exists([table["prefilter"], root["spec"], root["objective"]], part => part?.Mentions(parameter.Name) == true);
+            || !Array.Exists(
+                [table["prefilter"], root["define"], root["spec"], root["objective"]], part => part?.Mentions(parameter.Name) == true);
 
         FeedbackLoop Preset(List<Parameter>? overrides)
         {
@@ -128,15 +184,15 @@ internal sealed class DesignReader
         return parameters;
     }
 
-    private IEnumerable<Spec> ReadSpecs(FeedbackLoop loop) => Declarations.Tables(root, "spec").Select(table =>
+    private IEnumerable<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").Select(table =>
     {
-        var spec = new SpecReader(table, scope, loop).Read();
+        var spec = new SpecReader(table, scope, binder, diagram.Loop is null).Read();
         places[spec] = table.Place;
-        table["plants"]?.Placing(() => new Design(loop).PlantsOf(spec));
+        table["plants"]?.Placing(() => Design.Of(diagram).PlantsOf(spec));
         return spec;
     });
 
-    private Design WithObjective(Design design, TomlTable table)
+    private Design WithObjective(Design design, TomlTable table, TfBinder responses)
     {
         table.Allow(Declarations.ObjectiveKeys, "the objective", DesignKeys.TopLevelValues);
         if (table.AtMostOneOf(Declarations.ObjectiveKeys) is not { } goal)
@@ -146,7 +202,10 @@ internal sealed class DesignReader
 
         var binder = new ExpressionBinder(scope.Names, call =>
         {
-            var of = new TfBinder(scope, design.Loop).Bind(call.Argument);
+            var of = Measures.Contains(call.Name)
+                ? responses.Bind(call.Argument)
+                : throw new InputException($"an objective takes a measure of {call.Name}(...)", $"write peak({call.Name}(...))")
+                    .AtOffset(call.Offset);
             return call.Name switch
             {
                 "peak" => Metric.Peak(of),
@@ -156,7 +215,8 @@ internal sealed class DesignReader
                 _ => Metric.Itae(of),
             };
         });
-        var objective = scope.Read(goal.Value, Units.None, Measures, (syntax, _) => binder.Bind(syntax));
+        var objective = scope.Read(goal.Value, Units.None, design.Diagram.Loop is null ? [.. Measures, .. responses.Functions]
+            : Measures, (syntax, _) => binder.Bind(syntax));
         places[objective] = goal.Value.Place;
         return goal.Value.Placing(() => goal.Key == "minimize" ? design.Minimize(objective) : design.Maximize(objective));
     }

@@ -6,7 +6,17 @@ using static System.FormattableString;
 namespace ControlDesign.Files;
 
 /// <summary>Reads a design file's plants, one for each combination of each table's <c>vary</c>.</summary>
-internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<string, double> swept, DataTables data)
+/// <param name="constants">The file's constants.</param>
+/// <param name="swept">The values that a study gives some of them.</param>
+/// <param name="data">The file's tables.</param>
+/// <param name="complete">Adds what a plant may name to its constants.</param>
+/// <param name="wire">In a diagram, joins a table's model, if it has one, to its signals; null for a single loop.</param>
+internal sealed class PlantReader(
+    Constants constants,
+    IReadOnlyDictionary<string, double> swept,
+    DataTables data,
+    Func<Scope, Scope> complete,
+    Func<Plant?, TomlTable, Scope, Plant>? wire)
 {
     // Two gigabytes of matrices.
     private const double MostEntries = 250e6;
@@ -53,12 +63,25 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
         }
     }
 
-    private static TomlEntry FormOf(TomlTable table)
+    private TomlEntry FormOf(TomlTable table)
     {
-        var form = table.AtMostOneOf("tf", "a", "data")
-            ?? throw table.Error("a plant needs 'tf', or 'a', 'b' and 'c', or 'data'", "add tf = \"1/(s + 1)\"");
+        SignalReader.RefuseInASingleLoop(table, wire is null ? DesignKeys.Wiring : []);
+        var form = table.AtMostOneOf("tf", "a", "data") ?? table.Find("signals")
+            ?? throw table.Error(
+                "a plant needs 'tf', or 'a', 'b' and 'c', or 'data'" + (wire is null ? "" : ", or [plant.signals]"),
+                    "add tf = \"1/(s + 1)\"");
         foreach (var entry in table.Entries)
         {
+            if (wire is not null && entry.Key is "controls" or "measurements")
+            {
+                throw entry.Error($"a diagram's plant has no '{entry.Key}'", "name its inputs and outputs");
+            }
+
+            if (form.Key == "signals" && entry.Key is "inputs" or "outputs" or "unstable_poles")
+            {
+                throw entry.Error($"'{entry.Key}' belongs to a plant given by 'tf', 'a' or 'data'", "remove it");
+            }
+
             var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
                 : Array.IndexOf(DesignKeys.Table, entry.Key) >= 0 ? "data"
                 : form.Key;
@@ -145,7 +168,13 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
         }
     }
 
-    private Plant Build(TomlTable table, TomlEntry form, Scope scope)
+    private Plant Build(TomlTable table, TomlEntry form, Scope ofConstants)
+    {
+        var scope = complete(ofConstants);
+        return wire is null ? Model(table, form, scope) : wire(form.Key == "signals" ? null : Model(table, form, scope), table, scope);
+    }
+
+    private Plant Model(TomlTable table, TomlEntry form, Scope scope)
     {
         int? Count(string key, int least) => table[key] is not { } value ? null
             : scope.WholeNumber(value) is var count && count >= least && count <= Tf.MostStates ? count
@@ -156,7 +185,7 @@ internal sealed class PlantReader(Constants constants, IReadOnlyDictionary<strin
         {
             plant = form.Key switch
             {
-                "tf" => Plant.FromTf(new TfBinder(scope, null).Matrix(form.Value), Count("unstable_poles", 0) ?? 0),
+                "tf" => Plant.FromTunedTf(new TfBinder(scope).Matrix(form.Value), Count("unstable_poles", 0) ?? 0),
                 "a" => StateSpace(table, scope),
                 _ => Plant.FromData(data.Read(table, scope), Count("unstable_poles", 0) ?? 0),
             };

@@ -3,7 +3,7 @@ using Sqp;
 namespace ControlDesign.Files;
 
 /// <summary>Reads one <c>[[spec]]</c> table into a call of the matching <see cref="Spec"/> factory.</summary>
-internal sealed class SpecReader(TomlTable table, Scope scope, FeedbackLoop loop)
+internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, bool isDiagram)
 {
     /// <summary>Each type with its own keys. A new type of spec needs a line here and one in the JSON Schema.</summary>
     public static readonly SpecType[] Types =
@@ -12,9 +12,11 @@ internal sealed class SpecReader(TomlTable table, Scope scope, FeedbackLoop loop
             Spec.GainWithin(read.Of(), read.GainBound("min"), read.GainBound("max"), read.Band())),
         new("phase", ["of", "max", "min", "band"], read =>
             Spec.Phase(read.Of(), read.Formula("min", Units.Angle), read.Formula("max", Units.Angle), read.Band())),
-        new("margins", ["gain", "phase"], read => Spec.MarginsOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle))),
-        new("disk-margin", ["gain", "phase", "band"], read =>
+        new("margins", ["gain", "phase", "at"], read =>
+            Spec.MarginsOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle))),
+        new("disk-margin", ["gain", "phase", "band", "at", "together"], read =>
             Spec.DiskMarginOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle), read.Band())),
+        new("passive", ["of", "min", "band"], read => Spec.Passive(read.Of(), read.Formula("min", Units.None), read.Band())),
         new("frequency", ["require", "band"], read =>
             Spec.OverFrequency(read.binder.Relation(read.Requirement("abs(S) <= 2")), read.Band())),
         new("step", ["of", "max", "min", "window", "overshoot", "undershoot", "settling_time", "settling_band", "rise_time"], read =>
@@ -35,7 +37,7 @@ internal sealed class SpecReader(TomlTable table, Scope scope, FeedbackLoop loop
 
     private static readonly string[] TypeNames = Array.ConvertAll(Types, type => type.Name);
 
-    private readonly TfBinder binder = new(scope, loop);
+    private readonly TfBinder binder = binder;
 
     public Spec Read()
     {
@@ -46,9 +48,19 @@ internal sealed class SpecReader(TomlTable table, Scope scope, FeedbackLoop loop
 
         var type = Types[table.Require("type", "a spec", "type = \"gain\"").AsChoice(TypeNames, "type of spec")];
         table.Allow([.. type.Keys, .. DesignKeys.EverySpec], $"a {type.Name} spec", DesignKeys.TopLevelValues);
+        if (!isDiagram)
+        {
+            SignalReader.RefuseInASingleLoop(table, "at", "open");
+        }
+
         try
         {
             var spec = type.Build(this);
+            spec = table["at"] is { } at ? at.Placing(() => spec.At(SignalReader.Listed(at, binder.Signals))) : spec;
+            spec = table["open"] is { Items: not [] } open
+                ? open.Placing(() => spec.Open(SignalReader.Listed(open, binder.Signals)))
+                : spec;
+            spec = table["together"]?.AsBoolean() == true ? spec.Together() : spec;
             spec = table["name"] is { } name ? spec.Named(name.AsText()) : spec;
             spec = table["plants"] is { } plants ? spec.ForPlants(plants.OneOrMore().ConvertAll(plant => plant.AsText())) : spec;
             return table["soft"]?.AsBoolean() == true ? spec.AsSoft() : spec;

@@ -1,3 +1,4 @@
+using ControlDesign.Diagrams;
 using ControlDesign.Systems;
 using Sqp;
 using Sqp.Expressions;
@@ -5,15 +6,24 @@ using Sqp.Expressions;
 namespace ControlDesign.Files;
 
 /// <summary>Gives parsed text its meaning as a <see cref="Tf"/>.</summary>
-/// <param name="scope">The constants and parameters.</param>
-/// <param name="loop">The loop whose responses may be named beside <c>w</c>; null inside a plant or a controller.</param>
-internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
+/// <param name="scope">The constants, parameters and definitions.</param>
+/// <param name="diagram">The diagram whose responses may be named beside <c>w</c>; null inside a plant or a controller.</param>
+internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
 {
     /// <summary>In the order of <see cref="ResponseKind"/>.</summary>
     public static readonly string[] ResponseNames = ["P", "C", "F", "L", "S", "T", "CS", "PS", "Li", "Si", "Ti", "Tzw"];
 
     private static readonly string[] Parts = ["re", "im"];
+    private static readonly string[] PartsAndLoops = [.. Parts, "S", "T", "L"];
     private static readonly Variable Placeholder = new("x");
+
+    /// <summary>The signals that a block may read, or between which a diagram has responses.</summary>
+    public IReadOnlyCollection<string> Signals { get; init; } = diagram is { Loop: null }
+        ? [.. diagram.Plants.SelectMany(diagram.SignalsOf).Distinct()]
+        : [];
+
+    /// <summary>The names that are calls here, beside the built-in functions.</summary>
+    public string[] Functions => diagram is { Loop: null } ? PartsAndLoops : Parts;
 
     /// <summary>One expression, or a matrix of them.</summary>
     public Tf Matrix(TomlValue value)
@@ -45,10 +55,10 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
     /// <summary>One expression, or a list of them stacked as rows.</summary>
     public Tf Stack(TomlValue value) => value.Placing(() => Tf.Stack(value.OneOrMore().ConvertAll(member => Formula(member))));
 
-    public Tf Formula(TomlValue value, Units? units = null) => scope.Read(value, units ?? Units.None, Parts, (syntax, scale) =>
+    public Tf Formula(TomlValue value, Units? units = null) => scope.Read(value, units ?? Units.None, Functions, (syntax, scale) =>
         scale == Units.Decibels ? Power(10, Bind(syntax) / 20) : Bind(syntax));
 
-    public FrequencyRelation Relation(TomlValue value) => scope.ReadRelation(value, Parts, relation =>
+    public FrequencyRelation Relation(TomlValue value) => scope.ReadRelation(value, Functions, relation =>
         relation.IsEquality
             ? throw new InputException(
                 "an equality cannot be held over a band of frequencies", "write two specs, with <= and >=, a little apart")
@@ -111,20 +121,48 @@ internal sealed class TfBinder(Scope scope, FeedbackLoop? loop)
         EntrySyntax entry => Bind(entry.Target).Entry(entry.Row, entry.Column),
         CallSyntax call when ExpressionBinder.FunctionNames.Contains(call.Name) || call.Name is "re" or "im" =>
             Call(call.Name, Bind(call.Argument)),
+        ArrowSyntax arrow => Tf.Stack(SignalsOf(arrow.From)).To(Tf.Stack(SignalsOf(arrow.To))),
+        CallSyntax { Name: "S" or "T" or "L" } call => Round(call),
+        NamesSyntax => throw new InputException("this function takes one argument", "decimals take a point"),
         _ => throw new InputException("a measure of a response cannot stand inside another"),
     };
 
+    private Tf Round(CallSyntax call)
+    {
+        var signals = SignalsOf(call.Argument switch
+        {
+            NameSyntax only => [only],
+            NamesSyntax list => list.Names,
+            _ => throw new InputException($"{call.Name} takes the names of signals", $"write {call.Name}(a) or {call.Name}(a, b)"),
+        });
+        return call.Name == "S" ? Diagram.S(signals) : call.Name == "T" ? Diagram.T(signals) : Diagram.L(signals);
+    }
+
+    private Tf[] SignalsOf(NameSyntax[] names) => Array.ConvertAll(names, name =>
+        diagram is null ? throw new InputException("a response can stand only in a spec or the objective")
+        : diagram.Loop is not null
+        ? throw new InputException("a single loop has no named signals", "write it as a diagram, with inputs = [...]")
+        : Signals.Contains(name.Name) ? Tf.Signal(name.Name)
+        : throw DiagramRules.Unknown(name.Name, Signals).AtOffset(name.Offset));
+
     private Tf Name(NameSyntax name) => name.Name switch
     {
+        _ when diagram is null && Signals.Contains(name.Name) => Tf.Signal(name.Name),
         "s" => Tf.S,
         "z" => Tf.Z,
         "pi" => Math.PI,
-        "w" when loop is not null => Tf.W,
+        "w" when diagram is not null => Tf.W,
         _ when scope.Names.TryGetValue(name.Name, out var value) => value,
-        _ when loop is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response =>
-            loop.Response((ResponseKind)response),
-        [var first, var second] when loop is not null && ResponseNames.Contains($"{first}") && ResponseNames.Contains($"{second}") =>
+        _ when scope.DefinitionOf(name.Name) is { } formula => formula,
+        _ when Signals.Contains(name.Name) =>
+            throw new InputException($"{name.Name} is a signal, and a response is wanted here", $"name both ends, as in a -> {name.Name}"),
+        _ when diagram is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response =>
+            diagram.Loop?.Response((ResponseKind)response)
+            ?? throw new InputException($"in a diagram, {name.Name} names no response", "write a -> b, S(a), T(a) or L(a)"),
+        [var first, var second] when diagram?.Loop is not null && ResponseNames.Contains($"{first}")
+            && ResponseNames.Contains($"{second}") =>
             throw new InputException($"no response is named {name.Name}", $"write {first}*{second}"),
-        _ => throw ExpressionBinder.UnknownName(name, scope.Names.Keys.Concat(loop is null ? [] : ResponseNames)),
+        _ => throw ExpressionBinder.UnknownName(
+            name, scope.Names.Keys.Concat(scope.DefinedNames).Concat(diagram?.Loop is null ? Signals : ResponseNames)),
     };
 }

@@ -10,7 +10,7 @@ namespace ControlDesign.Files;
 internal sealed record CountLimit(int Most, string Noun)
 {
     public static readonly CountLimit Keys = new(1_000_000, "keys");
-    public static readonly CountLimit Plants = new(FeedbackLoop.MostPlants, "plants");
+    public static readonly CountLimit Plants = new(Diagram.MostPlants, "plants");
 
     private static readonly CountLimit Members = new(1_000_000, "members in a list");
     private static readonly CountLimit States = new(Tf.MostStates, "states");

@@ -11,7 +11,7 @@ namespace ControlDesign;
 /// </summary>
 public sealed partial class FeedbackLoop
 {
-    internal const int MostPlants = 10_000;
+    private Diagram? diagram;
 
     /// <summary>A loop round one plant.</summary>
     /// <inheritdoc cref="FeedbackLoop(IEnumerable{Plant}, Tf, Tf, double?)"/>
@@ -30,8 +30,7 @@ public sealed partial class FeedbackLoop
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The first parameters have unrelated types, so no call can be ambiguous.")]
     public FeedbackLoop(IEnumerable<Plant> plants, Tf controller, Tf? prefilter = null, double? sampleTime = null)
     {
-        Plants = [.. plants.Take(MostPlants + 1)
-            .Select((plant, i) => plant.Name is null ? plant.Named(Invariant($"plant {i + 1}")) : plant)];
+        Plants = Diagram.Named(plants);
         (Controller, Prefilter, SampleTime) = (controller, prefilter ?? 1, sampleTime);
         LoopRules.Check(this);
         Parameters = [.. controller.Variables().Concat(Prefilter.Variables()).Distinct().Select(LoopRules.AsParameter)];
@@ -93,12 +92,15 @@ public sealed partial class FeedbackLoop
 
     internal bool IsSiso => Controller.IsScalar;
 
+    /// <summary>The diagram that it is.</summary>
+    internal Diagram Diagram => diagram ??= new(this);
+
     /// <summary>The same plants with another controller of the same size and parameters, and another prefilter.</summary>
     internal FeedbackLoop With(Tf controller, Tf prefilter)
     {
         Realisability.Check(controller);
         var copy = (FeedbackLoop)MemberwiseClone();
-        (copy.Controller, copy.Prefilter) = (controller, prefilter);
+        (copy.Controller, copy.Prefilter, copy.diagram) = (controller, prefilter, null);
         copy.Parameters = [.. Parameters.Union(prefilter.Variables().Select(LoopRules.AsParameter))];
         return copy;
     }

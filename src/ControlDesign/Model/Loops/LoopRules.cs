@@ -1,3 +1,4 @@
+using ControlDesign.Diagrams;
 using ControlDesign.Systems;
 using Sqp;
 using static System.FormattableString;
@@ -13,16 +14,7 @@ internal static class LoopRules
 
     public static void Check(FeedbackLoop loop)
     {
-        if (loop.Plants.Count is 0 or > FeedbackLoop.MostPlants)
-        {
-            throw new InputException(Invariant($"a loop needs at least one plant, and the limit is {FeedbackLoop.MostPlants} plants"));
-        }
-
-        if (loop.SampleTime is { } sampleTime && !(sampleTime > 0 && double.IsFinite(sampleTime)))
-        {
-            throw new InputException(Invariant($"the sample time must be positive and finite, not {sampleTime}")).About("sample_time");
-        }
-
+        DiagramRules.CheckPlants(loop.Plants, loop.SampleTime);
         var (controls, measurements) = (loop.Plants[0].Controls, loop.Plants[0].Measurements);
         if (Math.Max(controls, measurements) > MostChannels || Math.Min(controls, measurements) > MostLoops)
         {
@@ -33,11 +25,10 @@ internal static class LoopRules
 
         CheckFilter(loop, loop.Controller, "controller");
         CheckFilter(loop, loop.Prefilter, "prefilter");
-        var names = new HashSet<string?>();
         foreach (var plant in loop.Plants)
         {
-            var fault = names.Add(plant.Name) ? FaultOf(loop, plant) : new($"two plants are named '{plant.Name}'");
-            if (fault is not null)
+            RefuseSignals(plant);
+            if (FaultOf(loop, plant) is { } fault)
             {
                 throw fault.About(plant);
             }
@@ -57,6 +48,14 @@ internal static class LoopRules
         }
     }
 
+    public static void RefuseSignals(Plant plant)
+    {
+        if (plant.Signals.Length > 0 || !plant.HasModel)
+        {
+            throw new InputException("a plant with signals belongs to a diagram, not to a single loop").About(plant);
+        }
+    }
+
     public static Parameter AsParameter(Variable variable) =>
         variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can");
 
@@ -64,7 +63,7 @@ internal static class LoopRules
     {
         try
         {
-            if (filter.Has(TfContent.Responses | TfContent.NotAnalytic))
+            if (filter.Has(TfContent.Responses | TfContent.NotAnalytic | TfContent.Signals))
             {
                 throw new InputException($"the {role} is a formula of s or z, constants and parameters alone");
             }

@@ -6,9 +6,9 @@ using static System.FormattableString;
 namespace ControlDesign;
 
 /// <summary>
-/// The system under control. It is immutable and has no parameters. Factories throw <see cref="InputException"/> on bad input.
+/// The system under control. It is immutable. Factories throw <see cref="InputException"/> on bad input.
 /// </summary>
-public sealed class Plant
+public sealed partial class Plant
 {
     private Plant(int outputs, int inputs) => (Outputs, Inputs, Measurements, Controls) = (outputs, inputs, outputs, inputs);
 
@@ -30,7 +30,7 @@ public sealed class Plant
     /// <summary>The name of the group that a varied plant came from, by which a spec may also select it.</summary>
     internal string? Family { get; private set; }
 
-    // Exactly one of these three is set.
+    // One of these three is set, unless it is only signals.
     internal Tf? Transfer { get; private init; }
 
     internal StateSpaceMatrices? Matrices { get; private init; }
@@ -39,6 +39,9 @@ public sealed class Plant
 
     /// <summary>The declared count of poles in the open right half-plane, where they cannot be computed.</summary>
     internal int UnstablePoles { get; private init; }
+
+    /// <summary>A model whose poles count instead of its own, or null.</summary>
+    internal Plant? PolesFrom { get; private init; }
 
     internal bool IsDiscrete => Matrices?.IsDiscrete ?? Transfer?.Has(TfContent.Z) ?? false;
 
@@ -50,9 +53,10 @@ public sealed class Plant
     /// <param name="unstablePoles">For an irrational plant, the count of its poles in the open right half-plane.</param>
     public static Plant FromTf(Tf transfer, int unstablePoles = 0)
     {
-        if (transfer.Has(TfContent.Parameters | TfContent.Responses | TfContent.NotAnalytic))
+        if (transfer.Has(TfContent.Parameters | TfContent.Responses | TfContent.NotAnalytic | TfContent.Signals))
         {
-            throw new InputException("a plant is a formula of s or z and constants alone", "move parameters into the controller");
+            throw new InputException(
+                "a plant is a formula of s or z and constants alone", "move parameters into the controller, or write a diagram");
         }
 
         Realisability.Check(transfer);

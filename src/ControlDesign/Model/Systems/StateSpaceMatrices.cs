@@ -25,6 +25,36 @@ internal sealed record StateSpaceMatrices(double[,] A, double[,] B, double[,] C,
             : throw new InputException(Invariant($"a delay cannot be {Delay}"), "a delay is zero or positive").About("delay");
     }
 
+    /// <summary>Some outputs and inputs, with the states that entries other than 0 join to both.</summary>
+    public StateSpaceMatrices Restricted(int[] rows, int[] columns)
+    {
+        var moved = Reach(i => columns.Any(column => B[i, column] != 0), (from, to) => A[to, from] != 0);
+        int[] states = [.. Reach(i => rows.Any(row => C[row, i] != 0), (from, to) => A[from, to] != 0).Intersect(moved).Order()];
+        return new(Pick(A, states, states), Pick(B, states, columns), Pick(C, rows, states), Pick(D, rows, columns), Delay, IsDiscrete);
+    }
+
+    private static double[,] Pick(double[,] matrix, int[] rows, int[] columns)
+    {
+        var part = new double[rows.Length, columns.Length];
+        for (var at = 0; at < part.Length; at++)
+        {
+            part[at / columns.Length, at % columns.Length] = matrix[rows[at / columns.Length], columns[at % columns.Length]];
+        }
+
+        return part;
+    }
+
+    private List<int> Reach(Func<int, bool> isFirst, Func<int, int, bool> leads)
+    {
+        var reached = Enumerable.Range(0, States).Where(isFirst).ToList();
+        for (var next = 0; next < reached.Count; next++)
+        {
+            reached.AddRange([.. Enumerable.Range(0, States).Where(state => leads(reached[next], state)).Except(reached)]);
+        }
+
+        return reached;
+    }
+
     private static void Require(string name, double[,] matrix, int rows, int columns)
     {
         if (matrix.GetLength(0) != rows || matrix.GetLength(1) != columns)

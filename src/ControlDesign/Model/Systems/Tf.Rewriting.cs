@@ -6,6 +6,8 @@ namespace ControlDesign;
 // Walking and rebuilding the formula.
 public sealed partial class Tf
 {
+    internal bool HasDelay => Nodes().Any(node => Fraction.DelayOf(node) is not null);
+
     /// <summary>Every node, each before its operands. A shared node comes once per use.</summary>
     internal IEnumerable<Tf> Nodes()
     {
@@ -28,6 +30,10 @@ public sealed partial class Tf
     /// <summary>The same formula with numbers for its parameters. Terms with a zero gain drop out, and their poles with them.</summary>
     internal Tf At(Func<Variable, double> valueOf) =>
         Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
+
+    /// <summary>The matrix of some of its rows and columns.</summary>
+    internal Tf Restricted(int[] rows, int[] columns) =>
+        Matrix([.. rows.Select(row => Array.ConvertAll(columns, column => ScalarAt(row, column)))]);
 
     /// <summary>The same formula with each node replaced that has no operands, or that <paramref name="isLeaf"/> picks.</summary>
     internal Tf ReplaceLeaves(Func<Tf, Tf> replace, Func<Tf, bool>? isLeaf = null)

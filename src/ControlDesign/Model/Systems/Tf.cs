@@ -29,6 +29,11 @@ public sealed partial class Tf
         }
 
         Content = content;
+        if (Has(TfContent.Signals))
+        {
+            RequireLinear(kind, operands);
+        }
+
         if (content.HasFlag(TfContent.S | TfContent.Z))
         {
             throw new InputException("s and z are mixed in one expression", "use s for a continuous system or z for a discrete one");

@@ -11,6 +11,9 @@ internal enum TfKind
     /// <summary>The real frequency w, which only specs may use.</summary>
     Omega,
 
+    /// <summary>A signal of a diagram, named by <see cref="Tf.SignalName"/>.</summary>
+    Signal,
+
     /// <summary>A response of the loop, named by <see cref="Tf.Response"/>.</summary>
     Response,
 
@@ -58,6 +61,9 @@ internal enum ResponseKind
     Si,
     Ti,
     Tzw,
+
+    /// <summary>Between signals of a diagram, as <see cref="Tf.Path"/> says.</summary>
+    Path,
 }
 
 /// <summary>What a <see cref="Tf"/> contains, anywhere inside it.</summary>
@@ -72,4 +78,5 @@ internal enum TfContent
 
     /// <summary>w, re, im or abs: a function of frequency that is no transfer function.</summary>
     NotAnalytic = 16,
+    Signals = 32,
 }

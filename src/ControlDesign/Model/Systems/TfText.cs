@@ -10,6 +10,7 @@ internal static class TfText
 {
     private enum Binding
     {
+        Arrow,
         Sum,
         Product,
         Power,
@@ -26,8 +27,10 @@ internal static class TfText
         TfKind.S => ("s", Binding.Atom),
         TfKind.Z => ("z", Binding.Atom),
         TfKind.Omega => ("w", Binding.Atom),
+        TfKind.Signal => (tf.SignalName!, Binding.Atom),
+        TfKind.Response when tf.Path is { } path => (path.ToString(), path.IsRound ? Binding.Atom : Binding.Arrow),
         TfKind.Response => (tf.Response.ToString(), Binding.Atom),
-        TfKind.Sum => (Of(tf.Operands[0]) + Signed(Of(tf.Operands[1])), Binding.Sum),
+        TfKind.Sum => (Within(tf.Operands[0], Binding.Sum) + Signed(Within(tf.Operands[1], Binding.Sum)), Binding.Sum),
         TfKind.Product => (Product(tf.Operands[0], tf.Operands[1]), Binding.Product),
         TfKind.Power when tf.Exponent < 0 => ("1/" + Within(tf.Pow(-1), Binding.Power), Binding.Product),
         TfKind.Power when tf.Exponent == 0.5 => Call("sqrt", tf),

@@ -20,7 +20,7 @@ internal sealed class FrequencyModel
     public FrequencyModel(LoopModel loop)
     {
         this.loop = loop;
-        var (data, nyquist) = (loop.Plant.Data, Math.Log(Math.PI / loop.Loop.SampleTime ?? double.PositiveInfinity));
+        var (data, nyquist) = (loop.Data, Math.Log(Math.PI / loop.SampleTime ?? double.PositiveInfinity));
         (Bottom, Top) = (data?.LogFrequencies[0] ?? double.NegativeInfinity, Math.Min(nyquist, data?.LogFrequencies[^1] ?? nyquist));
         EndsWithData = Top < nyquist;
         if (Bottom >= Top)
@@ -102,7 +102,7 @@ internal sealed class FrequencyModel
     /// <summary>Writes a spec's formula into the circuit, and puts its corners on the mesh.</summary>
     public SignalMatrix Lower(Tf formula)
     {
-        if (formula.Has(TfContent.S | TfContent.Z))
+        if (formula.WithoutSignals().Has(TfContent.S | TfContent.Z))
         {
             Corners.Cover(new(formula), formula.Has(TfContent.Z));
         }
@@ -133,7 +133,7 @@ internal sealed class FrequencyModel
             Mesh.Add(end);
         }
 
-        if (loop.Plant.Data is not null && band != Band.Everything
+        if (loop.Data is not null && band != Band.Everything
             && (Math.Log(band.Low.RadiansPerSecond) < low - 1e-6 || (EndsWithData && Math.Log(band.High.RadiansPerSecond) > high + 1e-6)))
         {
             loop.Warnings.Add(Invariant(

@@ -6,39 +6,35 @@ using ControlDesign.Systems;
 
 namespace ControlDesign.FrequencyDomain;
 
-/// <summary>Keeps a loop's mesh over the corners and resonances of its plant and controller, as the parameters move them.</summary>
+/// <summary>Keeps a loop's mesh over the corners and resonances of its blocks, as the parameters move them.</summary>
 internal sealed class LoopCorners
 {
     private readonly LoopModel loop;
     private readonly FrequencyMesh mesh;
-    private readonly Factorisation controller, prefilter;
+    private readonly List<(Factorisation Factors, bool IsDiscrete, int Passes)> formulas = [];
     private readonly double plantDelay;
     private readonly bool hidesPoles;
 
     public LoopCorners(LoopModel loop, FrequencyMesh mesh)
     {
-        (this.loop, this.mesh, controller, prefilter) = (loop, mesh, new(loop.Loop.Controller), new(loop.Loop.Prefilter));
-        var (plant, sampleTime) = (ExactTransfer.InPlaceOf(loop.Plant, loop.Loop.SampleTime), loop.Loop.SampleTime);
-        hidesPoles = HidesPoles(loop.Loop.Controller) || HidesPoles(loop.Loop.Prefilter);
-        Cover(controller, isDiscrete: sampleTime is not null);
-        Cover(prefilter, isDiscrete: sampleTime is not null);
-        if (plant.Transfer is { } transfer)
+        (this.loop, this.mesh) = (loop, mesh);
+        foreach (var (index, inputs, outputs) in loop.Netlist.Tearing.Order)
         {
-            var factors = new Factorisation(transfer);
-            Cover(factors, plant.IsDiscrete);
-            plantDelay = DelayOf(factors, plant.IsDiscrete);
+            // A term of det(I + L) passes through a block at most this often.
+            var (part, passes) = (loop.Netlist.Parts[index], Math.Min(OnALoop(inputs), OnALoop(outputs)));
+            if (part.Formula is { } formula)
+            {
+                formulas.Add((new(formula), part.IsDiscrete, passes));
+                Cover(formulas[^1].Factors, part.IsDiscrete);
+                hidesPoles |= HidesPoles(formula);
+            }
+            else
+            {
+                plantDelay += passes * Cover(ExactTransfer.InPlaceOf(part.Plant!, loop.SampleTime));
+            }
         }
 
-        foreach (var (_, form) in Lowering.PlantLowering.IsModal(plant, sampleTime) ? PlantModes.Of(plant, sampleTime).Terms : [])
-        {
-            Array.ForEach(form.Poles, root => mesh.CoverRoot(PolePlane.ToContinuous(root, sampleTime)));
-        }
-
-        if (plant.Matrices is { } matrices)
-        {
-            plantDelay = matrices.Delay;
-            mesh.Cover(-Math.Log(plantDelay));
-        }
+        static int OnALoop(int[] signals) => signals.Length - signals.AsSpan().Count(-1);
     }
 
     /// <summary>Whether the parameters may have moved a pole onto the axis or past it, as of the last <see cref="Update"/>.</summary>
@@ -61,17 +57,16 @@ internal sealed class LoopCorners
     /// <summary>Follows the poles that parameters move.</summary>
     public void Update()
     {
-        var isDiscrete = loop.Loop.SampleTime is not null;
-        MayHaveNewPoles = hidesPoles;
-        foreach (var factors in (ReadOnlySpan<Factorisation>)[controller, prefilter])
+        (MayHaveNewPoles, Delay) = (hidesPoles, plantDelay);
+        foreach (var (factors, isDiscrete, passes) in formulas)
         {
             foreach (var factor in factors.Polynomials)
             {
                 MayHaveNewPoles |= factor is { Power: < 0, IsConstant: false } && !CoverRoots(factor, isDiscrete);
             }
-        }
 
-        Delay = (plantDelay + DelayOf(controller, isDiscrete)) * Math.Min(loop.Plant.Controls, loop.Plant.Measurements);
+            Delay += passes * DelayOf(factors, isDiscrete);
+        }
     }
 
     // Whether a parameter sits in a divisor or a function beside a delay or an irrational part, where roots do not show its poles.
@@ -79,13 +74,35 @@ internal sealed class LoopCorners
         node.Kind is TfKind.Power or TfKind.Function && node.Has(TfContent.Parameters)
         && node.Nodes().Any(inner => inner.Kind == TfKind.Function || !double.IsInteger(inner.Exponent)));
 
+    // Returns its longest delay.
+    private double Cover(Plant plant)
+    {
+        var factors = plant.Transfer is { } transfer ? new Factorisation(transfer) : null;
+        if (factors is not null)
+        {
+            Cover(factors, plant.IsDiscrete);
+        }
+
+        foreach (var (_, form) in Lowering.PlantLowering.IsModal(plant, loop.SampleTime) ? PlantModes.Of(plant, loop.SampleTime).Terms : [])
+        {
+            Array.ForEach(form.Poles, root => mesh.CoverRoot(PolePlane.ToContinuous(root, loop.SampleTime)));
+        }
+
+        if (plant.Matrices is { } matrices)
+        {
+            mesh.Cover(-Math.Log(matrices.Delay));
+        }
+
+        return factors is null ? plant.Matrices?.Delay ?? 0 : DelayOf(factors, plant.IsDiscrete);
+    }
+
     // Returns whether all the roots decay.
     private bool CoverRoots(PolynomialFactor factor, bool isDiscrete)
     {
         var decay = true;
         foreach (var root in factor.Roots(loop.Point.ValueOf))
         {
-            var pole = PolePlane.ToContinuous(root, isDiscrete ? loop.Loop.SampleTime ?? 1 : null);
+            var pole = PolePlane.ToContinuous(root, isDiscrete ? loop.SampleTime ?? 1 : null);
             mesh.CoverRoot(pole);
             decay &= pole.Real < 0;
         }
@@ -108,6 +125,6 @@ internal sealed class LoopCorners
             samples = isShift ? Math.Max(samples, -factor.Power) : samples;
         }
 
-        return longest + (samples * loop.Loop.SampleTime ?? 0);
+        return longest + (samples * loop.SampleTime ?? 0);
     }
 }

@@ -1,28 +1,36 @@
 using ControlDesign.Circuits;
+using ControlDesign.Diagrams;
 using ControlDesign.Response;
 using ControlDesign.Systems;
+using Sqp;
 
 namespace ControlDesign.Lowering;
 
-/// <summary>The responses of one loop as gates, each written on first use. The inverse is taken on the loop's narrower side.</summary>
+/// <summary>The responses of one diagram as gates, each written on first use.</summary>
 internal sealed class LoopCircuit
 {
-    // Each loop on its own costs an inverse.
-    private const int MostLoopsApart = 3;
-
-    private readonly FeedbackLoop loop;
-    private readonly Plant source;
-    private readonly SignalMatrix?[] responses = new SignalMatrix?[(int)ResponseKind.Tzw + 1];
+    private readonly LoopModel model;
+    private readonly FlowGraph<Signal>? graph;
+    private readonly Dictionary<string, SignalMatrix> paths = [];
 
     public LoopCircuit(LoopModel model)
     {
-        (loop, source) = (model.Loop, model.Plant);
+        this.model = model;
         Coefficients = new(Circuit, model.Point);
-        Lowering = new(Circuit, loop.SampleTime, Response);
-        WholePlant = PlantLowering.Lower(model.Plant, loop.SampleTime, Lowering);
-        var atOutput = Measurements <= Controls;
-        OpenLoop = Response(atOutput ? ResponseKind.L : ResponseKind.Li);
-        (responses[(int)(atOutput ? ResponseKind.S : ResponseKind.Si)], ReturnDifference) = InvertIdentityPlus(OpenLoop);
+        Lowering = new(Circuit, model.SampleTime, Response);
+        if (model.Loop is { } loop)
+        {
+            ReturnDifference = (Single = new(loop, model.Plant, this)).ReturnDifference;
+            return;
+        }
+
+        var blocks = model.Netlist.Parts.ToDictionary(part => part, part => Loops.Blame.On(part.Subject, () => Lower(part)));
+        graph = new(
+            model.Netlist,
+            link => blocks[link.Part][link.Row, link.Column],
+            new(Lowering.One * 0, Lowering.One, static (a, b) => a + b, static (a, b) => a * b, static a => a * -1,
+                static a => a.Power(-1)));
+        ReturnDifference = graph.Determinant();
     }
 
     public Circuit Circuit { get; } = new();
@@ -31,81 +39,46 @@ internal sealed class LoopCircuit
 
     public TfLowering Lowering { get; }
 
-    /// <summary>The plant from all its inputs to all its outputs.</summary>
-    public SignalMatrix WholePlant { get; }
+    /// <summary>The shorter way to the responses of a single loop; null for any other diagram.</summary>
+    public SingleLoopCircuit? Single { get; }
 
-    /// <summary>L or Li, whichever is smaller.</summary>
-    public SignalMatrix OpenLoop { get; }
-
-    /// <summary>det(I + L).</summary>
+    /// <summary>det(I + L), with every loop broken.</summary>
     public Signal ReturnDifference { get; }
-
-    private int Controls => loop.Controller.Rows;
-
-    private int Measurements => loop.Controller.Columns;
 
     public Probe ProbeOf(params ReadOnlySpan<int> gates) => new(new(Circuit, gates), Coefficients);
 
-    public SignalMatrix Response(ResponseKind kind) => responses[(int)kind] ??= Write(kind);
+    /// <summary>
+    /// The open loop at each of some signals, with every other loop closed. With none given, those are the controller's signals, or a
+    /// single loop's plant outputs and inputs, which have no names.
+    /// </summary>
+    public IEnumerable<(string? Name, Signal OpenLoop)> LoopsOneAtATime(string[]? at = null) => Single is not null
+        ? Single.LoopsOneAtATime().Select(static open => ((string?)null, open))
+        : (at ?? model.LoopSignals).Select(signal => ((string?)signal, Round(PathKind.Open, signal).Scalar));
 
-    /// <summary>The open loop seen at each plant output and input with every other loop closed; for a single loop, just L.</summary>
-    public IEnumerable<Signal> LoopsOneAtATime() =>
-        loop.IsSiso ? [OpenLoop.Scalar]
-        : Math.Max(Controls, Measurements) <= MostLoopsApart ? [.. Alone(Response(ResponseKind.L)), .. Alone(Response(ResponseKind.Li))]
-        : Diagonals(ResponseKind.T, ResponseKind.Ti).Zip(Diagonals(ResponseKind.S, ResponseKind.Si), (t, s) => t * s.Power(-1));
+    /// <summary>S at each of the same signals.</summary>
+    public IEnumerable<(string? Name, Signal Sensitivity)> SensitivitiesOneAtATime(string[]? at) => Single is not null
+        ? SensitivitiesTogether(null).SelectMany(static matrix => matrix.Diagonal()).Select(static entry => ((string?)null, entry))
+        : (at ?? model.LoopSignals).Select(signal => ((string?)signal, Round(PathKind.Seen, signal).Scalar));
 
-    /// <summary>The diagonal entries of a response at the plant output and then of its twin at the input, if that differs.</summary>
-    public IEnumerable<Signal> Diagonals(ResponseKind atOutput, ResponseKind atInput) =>
-        (loop.IsSiso ? [Response(atOutput)] : new[] { Response(atOutput), Response(atInput) })
-            .SelectMany(matrix => Enumerable.Range(0, matrix.Rows).Select(i => matrix[i, i]));
+    /// <summary>S at all of them at once; in a single loop, on each side of the plant.</summary>
+    public SignalMatrix[] SensitivitiesTogether(string[]? at) =>
+        Single?.OnBothSides(ResponseKind.S, ResponseKind.Si) ?? [Round(PathKind.Seen, at ?? model.LoopSignals)];
 
-    private SignalMatrix Write(ResponseKind kind)
+    private SignalMatrix Lower(Part part) =>
+        part.Plant is { } plant ? PlantLowering.Lower(plant, model.SampleTime, Lowering) : Lowering.Lower(part.Formula!);
+
+    private SignalMatrix Round(PathKind kind, params string[] signals) => Response(Tf.OfPath(SignalPath.Round(kind, signals)));
+
+    private SignalMatrix Response(Tf response)
     {
-        var (plant, m, p) = (WholePlant, Controls, Measurements);
-        var (open, free) = (plant.Rows - p, plant.Columns - m);
-        return kind switch
+        if (model.PathOf(response) is { } path)
         {
-            ResponseKind.P => plant.Block(open, free, p, m),
-            ResponseKind.C => Lowering.Lower(loop.Controller),
-            ResponseKind.F => Lowering.Lower(loop.Prefilter),
-            ResponseKind.L => Product(ResponseKind.P, ResponseKind.C),
-            ResponseKind.Li => Product(ResponseKind.C, ResponseKind.P),
-            ResponseKind.S => Lowering.One - Response(ResponseKind.T),
-            ResponseKind.Si =>
-                m == p ? InvertIdentityPlus(Response(ResponseKind.Li)).Inverse : Lowering.One - Response(ResponseKind.Ti),
-            ResponseKind.T => p <= m ? Product(ResponseKind.L, ResponseKind.S) : Product(ResponseKind.P, ResponseKind.CS),
-            ResponseKind.Ti => m <= p ? Product(ResponseKind.Li, ResponseKind.Si) : Product(ResponseKind.CS, ResponseKind.P),
-            ResponseKind.CS => p <= m ? Product(ResponseKind.C, ResponseKind.S) : Product(ResponseKind.Si, ResponseKind.C),
-            ResponseKind.PS => p <= m ? Product(ResponseKind.S, ResponseKind.P) : Product(ResponseKind.P, ResponseKind.Si),
-            _ => RegularisedPlant.ClosedLoop(source, loop.SampleTime, Response(ResponseKind.C), Lowering)
-                ?? plant.Block(0, 0, open, free)
-                - plant.Block(0, free, open, m) * Response(ResponseKind.CS) * plant.Block(open, 0, p, free),
-        };
-    }
-
-    // The Schur complement has each delay once, which keeps enclosures tight where T/S would not.
-    private IEnumerable<Signal> Alone(SignalMatrix open) => open.IsScalar ? [open.Scalar] : Enumerable.Range(0, open.Rows).Select(own =>
-    {
-        var others = open.Rows - 1;
-        var moved = new SignalMatrix(open.Rows, open.Rows, (i, j) => open[(own + i) % open.Rows, (own + j) % open.Rows]);
-        var closed = InvertIdentityPlus(moved.Block(1, 1, others, others)).Inverse;
-        return open[own, own] - (moved.Block(0, 1, 1, others) * closed * moved.Block(1, 0, others, 1)).Scalar;
-    });
-
-    private (SignalMatrix Inverse, Signal Determinant) InvertIdentityPlus(SignalMatrix open)
-    {
-        var (size, sum) = (open.Rows, open + Lowering.One);
-        if (size == 1)
-        {
-            return sum.Invert();
+            return paths.GetValueOrDefault(path.ToString())
+                ?? (paths[path.ToString()] = new(response.Rows, response.Columns, (i, j) => graph!.Gain(path, i, j)));
         }
 
-        var order =
-            RowOrder.OfIdentityPlus(ProbeOf([.. Enumerable.Range(0, size * size).Select(at => open[at / size, at % size].ToGate())]), size);
-        var (inverse, determinant) = new SignalMatrix(size, size, (i, j) => sum[order[i], j]).Invert();
-        var exchanges = order.Select((row, i) => order.Skip(i).Count(later => later < row)).Sum();
-        return (new(size, size, (i, j) => inverse[i, Array.IndexOf(order, j)]), exchanges % 2 == 0 ? determinant : determinant * -1);
+        return Single!.Response(response.Response) is var matrix && (matrix.Rows, matrix.Columns) == (response.Rows, response.Columns)
+            ? matrix
+            : throw new InputException($"{response} was taken from another loop, where it is {response.Size}");
     }
-
-    private SignalMatrix Product(ResponseKind left, ResponseKind right) => Response(left) * Response(right);
 }

@@ -49,6 +49,11 @@ internal sealed class SignalMatrix
 
     public SignalMatrix Block(int top, int left, int rows, int columns) => new(rows, columns, (i, j) => this[top + i, left + j]);
 
+    public IEnumerable<Signal> Diagonal() => Enumerable.Range(0, Rows).Select(i => this[i, i]);
+
+    /// <summary>Every entry's gate, row by row.</summary>
+    public int[] Gates() => Array.ConvertAll(entries, static entry => entry.ToGate());
+
     /// <summary>The gates on and above the diagonal, row by row.</summary>
     public int[] UpperTriangle()
     {

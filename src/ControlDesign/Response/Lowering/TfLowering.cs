@@ -7,7 +7,7 @@ using Sqp.Expressions;
 namespace ControlDesign.Lowering;
 
 /// <summary>Writes formulas into a circuit, on the axis s = jω or z = exp(jωT).</summary>
-internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<ResponseKind, SignalMatrix> response)
+internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, SignalMatrix> response)
 {
     // In δ = z - 1 a polynomial is accurate at low frequency, and loses up to a factor of 3 per degree at Nyquist.
     private const int MostDegreeInDelta = 8;
@@ -34,9 +34,7 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Respo
         TfKind.S => Omega * Complex.ImaginaryOne,
         TfKind.Z => sampleTime is null ? throw new InputException("z needs a loop with a sample time") : Variable + 1,
         TfKind.Omega => Omega,
-        TfKind.Response => response(tf.Response) is var matrix && (matrix.Rows, matrix.Columns) == (tf.Rows, tf.Columns)
-            ? matrix
-            : throw new InputException($"{tf} was taken from another loop, where it is {tf.Size}"),
+        TfKind.Response => response(tf),
         TfKind.Sum => InDelta(tf) ?? Lower(tf.Operands[0]) + Lower(tf.Operands[1]),
         TfKind.Product => Lower(tf.Operands[0]) * Lower(tf.Operands[1]),
         TfKind.Power when double.IsInteger(tf.Exponent) => WholePower(tf.Operands[0], (int)tf.Exponent),

@@ -18,7 +18,7 @@ internal static class ClosedLoopPoles
     {
         try
         {
-            var least = Math.Log(AtOrigin) / loop.Loop.SampleTime;
+            var least = Math.Log(AtOrigin) / loop.SampleTime;
             var poles = loop.Poles.Eigenvalues();
             return Array.Exists(poles, Complex.IsNaN) ? null
                 : [.. poles.Select(pole => pole.Real <= least ? double.NegativeInfinity : pole)

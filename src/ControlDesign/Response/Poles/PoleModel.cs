@@ -13,7 +13,7 @@ internal sealed class PoleModel
 {
     private const int MostStates = 1500;
 
-    /// <summary>A closed-loop eigenvalue is a mode that the controller hides if it is within SameMode · its size of one.</summary>
+    /// <summary>A closed-loop eigenvalue is a mode that a formula hides if it is within SameMode · its size of one.</summary>
     private const double SameMode = 1e-6;
 
     /// <summary>Equal poles of one block are taken as Apart · their size apart, as rounding leaves them in all but exact cases.</summary>
@@ -21,7 +21,7 @@ internal sealed class PoleModel
 
     private readonly LoopModel loop;
     private readonly SparseSystem system;
-    private readonly Lazy<SparseSystem> controller;
+    private readonly Lazy<(SparseSystem System, int Outputs)[]> formulas;
     private readonly List<(ModalBlock Block, int Index)> modes = [];
     private readonly Dictionary<int, Dual[]> matrices = [];
     private readonly bool mayRepeatModes;
@@ -35,7 +35,7 @@ internal sealed class PoleModel
         if (TransformInversion.IsNeeded(loop))
         {
             throw new InputException(
-                loop.Plant.Data is null ? "an irrational loop has no finite set of poles" : "the poles of a measured plant are unknown",
+                loop.Data is null ? "an irrational loop has no finite set of poles" : "the poles of a measured plant are unknown",
                 "use margins or a gain spec instead");
         }
 
@@ -43,8 +43,11 @@ internal sealed class PoleModel
         {
             var wiring = new LoopWiring(loop, keepHiddenModes: true);
             (system, mayRepeatModes) = (wiring.Unforced(), wiring.MayRepeatModes);
-            controller = !system.HasDelays ? new(wiring.ControllerAlone, isThreadSafe: false) : throw new InputException(
-                "a continuous loop with a delay has infinitely many poles", "use a settling time, or set sample_time");
+            var parts = loop.Netlist.Parts.Where(part => part is { Formula: not null, Inputs.Length: > 0 });
+            formulas = !system.HasDelays
+                ? new(() => [.. parts.Select(part => (wiring.Alone(part), part.Outputs.Length))], isThreadSafe: false)
+                : throw new InputException(
+                    "a continuous loop with a delay has infinitely many poles", "use a settling time, or set sample_time");
         }
         catch (ImproperException)
         {
@@ -77,10 +80,12 @@ internal sealed class PoleModel
     /// <summary>The model of a rational loop of at most about this order; otherwise null.</summary>
     public static PoleModel? IfSmall(LoopModel loop, int mostStates)
     {
-        var (plant, sampleTime) = (loop.Plant, loop.Loop.SampleTime);
-        var delays = loop.Loop.Controller.Nodes().Concat(plant.Transfer?.Nodes() ?? []).Where(node => node.Kind == TfKind.Function);
-        if (TransformInversion.IsNeeded(loop) || (sampleTime is null && (plant.Matrices?.Delay > 0 || delays.Any()))
-            || plant.Matrices?.States + plant.Matrices?.Delay / (sampleTime ?? 1) > mostStates)
+        var (parts, sampleTime) = (Array.FindAll(loop.Netlist.Parts, part => part.Inputs.Length > 0), loop.SampleTime);
+        var models = parts.Select(part => part.Plant?.Matrices).OfType<StateSpaceMatrices>().ToArray();
+        var hasDelay = Array.Exists(models, model => model.Delay > 0)
+            || Array.Exists(parts, part => part.Transfer?.Nodes().Any(node => node.Kind == TfKind.Function) == true);
+        if ((sampleTime is null && hasDelay) || TransformInversion.IsNeeded(loop)
+            || Array.Exists(models, model => model.States + model.Delay / (sampleTime ?? 1) > mostStates))
         {
             return null;
         }
@@ -126,7 +131,7 @@ internal sealed class PoleModel
             sum += new ComplexDual(real, imaginary) * left[i];
         }
 
-        return sum.Chain(poles[pole], loop.Loop.SampleTime is { } step ? 1 / (step * (1 + eigenvalue)) : 1);
+        return sum.Chain(poles[pole], loop.SampleTime is { } step ? 1 / (step * (1 + eigenvalue)) : 1);
     }
 
     private static (Complex[] Left, Complex[] Right) Eigenvectors(ModalBlock block, int index)
@@ -151,6 +156,24 @@ internal sealed class PoleModel
         }
 
         return (ComplexDense.Multiply(left, block.B, k), ComplexDense.Multiply(block.C, right, k));
+    }
+
+    private static List<Complex> HiddenIn(SparseSystem alone, int outputs)
+    {
+        var whole = alone.States > 0 && alone.Load(0) ? Realisation.Of(alone) : null;
+        var written = whole is null ? null : Realisation.Of(whole.States, whole.Inputs, outputs, (i, j) => whole[i, j]);
+        if (written?.Minimal() is not { } minimal || minimal == written)
+        {
+            return [];
+        }
+
+        var hidden = written.Poles().ToList();
+        foreach (var kept in minimal.Poles())
+        {
+            hidden.Remove(hidden.MinBy(mode => Complex.Abs(mode - kept)));
+        }
+
+        return hidden;
     }
 
     private Dual[] MatrixOf(int pass)
@@ -203,30 +226,18 @@ internal sealed class PoleModel
     }
 
     private Complex InSPlane(Complex eigenvalue) =>
-        loop.Loop.SampleTime is not { } step
+        loop.SampleTime is not { } step
             ? eigenvalue
             : (eigenvalue == -1 ? Math.Log(double.Epsilon) : ComplexDense.LogOnePlus(eigenvalue)) / step;
 
     /// <summary>
-    /// The indices of the eigenvalues that are left once the modes that the controller's minimal realisation lacks are taken out.
+    /// The indices of the eigenvalues that are left once the modes that a formula's minimal realisation lacks are taken out.
     /// </summary>
     public List<int> Visible(Complex[] eigenvalues)
     {
         List<int> visible = [.. Enumerable.Range(0, eigenvalues.Length)];
-        var whole = controller.Value is { States: > 0 } alone && alone.Load(0) ? Realisation.Of(alone) : null;
-        var written = whole is null ? null : Realisation.Of(whole.States, whole.Inputs, loop.Plant.Controls, (i, j) => whole[i, j]);
-        if (written?.Minimal() is not { } minimal || minimal == written)
-        {
-            return visible;
-        }
-
-        var hidden = written.Poles().ToList();
-        foreach (var kept in minimal.Poles())
-        {
-            hidden.Remove(hidden.MinBy(mode => Complex.Abs(mode - kept)));
-        }
-
-        var floor = SameMode * eigenvalues.Max(Complex.Abs);
+        var hidden = formulas.Value.SelectMany(formula => HiddenIn(formula.System, formula.Outputs)).ToList();
+        var floor = SameMode * eigenvalues.Select(Complex.Abs).DefaultIfEmpty().Max();
         foreach (var mode in hidden.TakeWhile(_ => visible.Count > 0))
         {
             var nearest = visible.MinBy(i => Complex.Abs(eigenvalues[i] - mode));

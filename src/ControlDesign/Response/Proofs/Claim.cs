@@ -27,6 +27,10 @@ internal abstract class Claim(Probe probe)
     /// </summary>
     protected const double MostSpread = 1.56;
 
+    /// <summary>The Bernstein control points of a cubic on [-1, 1], as weights of its coefficients of h, h² and h³.</summary>
+    protected static readonly (double, double, double)[] ControlPoints =
+        [(-1, 1, -1), (-1.0 / 3, -1.0 / 3, 1), (1.0 / 3, -1.0 / 3, -1), (1, 1, 1)];
+
     public Probe Probe { get; } = probe;
 
     /// <summary>Whether going on could no longer tell the claim anything.</summary>

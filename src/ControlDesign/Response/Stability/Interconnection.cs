@@ -45,11 +45,16 @@ internal sealed class Interconnection : ContourFunction
     /// <summary>The poles of all the blocks, each counted on its own, so that one block can never cancel another's.</summary>
     public BlockPoles Poles { get; } = new();
 
-    public override int Size => tears.Count;
+    public override int Size => Math.Max(1, tears.Count);
 
     /// <summary>I - M, row by row.</summary>
     public T[] ReturnDifference<T>(Region<T> region)
     {
+        if (tears.Count == 0)
+        {
+            return [region.Constant(new(1, 0))];
+        }
+
         // Each signal's response to each tear; absent where no path leads.
         var (n, gains, isReached) = (Size, new T[signals * Size], new bool[signals * Size]);
         foreach (var (block, inputs, outputs, subtracts) in Connections)

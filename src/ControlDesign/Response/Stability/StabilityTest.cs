@@ -1,4 +1,5 @@
 using ControlDesign.Circuits;
+using ControlDesign.Diagrams;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Poles;
 using ControlDesign.Response;
@@ -20,7 +21,10 @@ internal sealed class StabilityTest
 
     private readonly LoopModel loop;
     private readonly FrequencyModel model;
-    private readonly Block plant;
+
+    // By the netlist's order; null for a block with parameters.
+    private readonly Block?[] fixedBlocks;
+    private readonly int fixedUnstable;
     private readonly MeshWinding meshWinding;
     private readonly Probe returnDifference;
     private (int Version, Interconnection? System) connected;
@@ -33,13 +37,16 @@ internal sealed class StabilityTest
 
     public StabilityTest(LoopModel loop, FrequencyModel model)
     {
-        (this.loop, this.model, plant) = (loop, model, Blocks.Of(loop.Plant, loop.Loop.SampleTime));
+        (this.loop, this.model) = (loop, model);
+        fixedBlocks = Array.ConvertAll(
+            loop.Netlist.Parts, part => part.Formula?.Has(TfContent.Parameters) == true ? null : BlockOf(part, loop.Point.ValueOf));
+        fixedUnstable = fixedBlocks.Sum(static block => block?.Poles.Unstable ?? 0);
         var gate = model.Circuit.ReturnDifference.ToGate();
         meshWinding = new(model.Mesh, model.Sweep, model.Sweep.Track(gate));
         returnDifference = model.Circuit.ProbeOf(gate);
     }
 
-    public bool HasPlantPoleOnTheAxis => plant.Poles.OnAxis.Exists(static point => point.Order > 0);
+    public bool HasPoleOnTheAxis => System.Poles.OnAxis.Exists(static point => point.Order > 0);
 
     /// <summary>The quick test. It also adapts the mesh to the operating point.</summary>
     public bool IsStable
@@ -51,7 +58,7 @@ internal sealed class StabilityTest
                 model.Corners.Update();
 
                 // The poles of an earlier point mostly serve: had an integrator come or gone since, the mesh would not look plain.
-                var isStale = model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable != plant.Poles.Unstable;
+                var isStale = model.Corners.MayHaveNewPoles || connected.System?.Poles.Unstable != fixedUnstable;
                 var poles = (isStale ? System : connected.System!).Poles;
                 quick = (loop.Point.Version, (poles.Fault is null ? OnMesh(poles) : null) ?? Count(TrialBudget).Holds);
             }
@@ -61,12 +68,12 @@ internal sealed class StabilityTest
     }
 
     /// <summary>
-    /// Whether a gain of exactly 0 has removed an integrator from a single controller. The loop may be stable so, but its final value jumps
-    /// there, so a tuner stays just short of it.
+    /// Whether a gain of exactly 0 has removed an integrator from a block that is no matrix. The loop may be stable so, but its final value
+    /// jumps there, so a tuner stays just short of it.
     /// </summary>
     public bool HasLostAPole =>
-        loop.Point.Values.Contains(0) && loop.Loop.IsSiso
-        && (polesOnTheAxis ??= AxisOrder(Controller(OffZero))) > AxisOrder(ControllerOf(System));
+        loop.Point.Values.Contains(0) && loop.Loop?.IsSiso != false
+        && (polesOnTheAxis ??= loop.Netlist.Parts.Sum(part => AxisOrder(BlockOf(part, OffZero).Poles))) > AxisOrder(System.Poles);
 
     private Interconnection System
     {
@@ -85,7 +92,7 @@ internal sealed class StabilityTest
             var seemed = IsStable;
             var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
             var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
-                ? EigenvalueTest.Of(poles, loop.Loop.SampleTime)
+                ? EigenvalueTest.Of(poles, loop.SampleTime)
                 : null;
             confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
             distrustsMesh |= counted.Holds != seemed;
@@ -105,43 +112,25 @@ internal sealed class StabilityTest
         _ => counted,
     };
 
-    private static double AxisOrder(Block block) => block.Poles.OnAxis.Sum(point => point.Order);
+    private static double AxisOrder(BlockPoles poles) => poles.OnAxis.Sum(point => point.Order);
 
     private double OffZero(Variable parameter) =>
         loop.Point.ValueOf(parameter) is not 0 and var value ? value : parameter.Start is not 0 ? parameter.Start : 1;
 
-    private Block ControllerOf(Interconnection system) => system.Connections[system.Connections[0].Block == plant ? 1 : 0].Block;
+    private Block BlockOf(Part part, Func<Variable, double> valueOf) =>
+        part.Plant is { } plant ? Blocks.Of(plant, loop.SampleTime) : Blocks.Of(part.Name, part.Formula!, valueOf, loop.SampleTime);
 
-    private Block Controller(Func<Variable, double> valueOf) =>
-        Blocks.Of("the controller", loop.Loop.Controller, valueOf, loop.Loop.SampleTime);
-
-    // The signals are the measurements and then the controls. The loop is torn at whichever are fewer.
     private Interconnection Connect()
     {
-        var (source, prefilter) = (loop.Plant, loop.Loop.Prefilter);
-        var (measurements, controls) = (Signals(0, 0, source.Measurements), Signals(0, source.Measurements, source.Controls));
-        var controller = new Connection(Controller(loop.Point.ValueOf), measurements, controls, Subtracts: true);
-        var process = new Connection(
-            plant,
-            Signals(source.Inputs - source.Controls, source.Measurements, source.Controls),
-            Signals(source.Outputs - source.Measurements, 0, source.Measurements));
-        Connection[] inLoop = source.Measurements <= source.Controls ? [controller, process] : [process, controller];
-        return new(
-            prefilter.Has(TfContent.S | TfContent.Z)
-                ? [.. inLoop, new(Blocks.Of("the prefilter", prefilter, loop.Point.ValueOf, loop.Loop.SampleTime), [], [])]
-                : inLoop,
-            loop.Loop.SampleTime);
-
-        static int[] Signals(int open, int first, int count)
+        var (parts, order) = (loop.Netlist.Parts, loop.Netlist.Tearing.Order);
+        var connections = new Connection[order.Length];
+        for (var i = 0; i < order.Length; i++)
         {
-            var signals = new int[open + count];
-            for (var i = 0; i < signals.Length; i++)
-            {
-                signals[i] = i < open ? -1 : first + i - open;
-            }
-
-            return signals;
+            var (part, known) = (parts[order[i].Index], fixedBlocks[order[i].Index]);
+            connections[i] = new(known ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
+
+        return new(connections, loop.SampleTime);
     }
 
     private Verdict Count(int budget, bool? seemed = null)
@@ -182,10 +171,10 @@ internal sealed class StabilityTest
             model.Mesh.Add(model.Mesh.Places[0] - 8);
         }
 
-        var hasEnded = loop.Plant.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
+        var hasEnded = loop.Data is not null ? (returnDifference.Sample(model.Top) - 1).Size() < 1
             : double.IsFinite(model.Top)
             || returnDifference.EncloseTail(model.Mesh.Places[^1], double.PositiveInfinity) is { Order: 0, Disk.Smallest: > 0 };
-        var isSimple = loop.Loop.IsSiso && poles.Unstable == 0 && !plant.Response.Traits.IsIrrational;
+        var isSimple = (loop.Loop?.IsSiso ?? connected.System!.Size == 1) && poles.Unstable == 0 && !connected.System!.Traits.IsIrrational;
         var isStable = turns.ZerosLessPoles + poles.Unstable == 0;
         return hasLowAsymptote && hasEnded && undamped.Count == 0 && (isStable || isSimple) ? isStable : null;
     }

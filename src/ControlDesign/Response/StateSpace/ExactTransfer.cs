@@ -40,6 +40,15 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
     /// <summary>The plant whose frequency response to use for this one: itself, or its exact transfer matrix.</summary>
     public static Plant InPlaceOf(Plant plant, double? sampleTime) => Of(plant, sampleTime)?.StandIn ?? plant;
 
+    /// <summary>A model from its polynomials in s or δ, behind a delay in seconds or in samples.</summary>
+    public static ExactTransfer From((double[] Denominator, double[][] Numerators) polynomials, StateSpaceMatrices matrices, double delay)
+    {
+        var variable = matrices.IsDiscrete ? Tf.Z - 1 : Tf.S;
+        var characteristic = Formula(polynomials.Denominator, variable);
+        var rows = polynomials.Numerators.Select(numerator => Formula(numerator, variable) / characteristic).Chunk(matrices.D.GetLength(1));
+        return new(Tf.Matrix([.. rows]) * (matrices.IsDiscrete ? Tf.Z.Pow(-delay) : Tf.Delay(delay)), characteristic);
+    }
+
     private static ExactTransfer? Choose(StateSpaceMatrices matrices, ModalTerm modes)
     {
         var (delay, form) = modes;
@@ -59,10 +68,7 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
             return null;
         }
 
-        var variable = matrices.IsDiscrete ? Tf.Z - 1 : Tf.S;
-        var characteristic = Formula(denominator, variable);
-        var rows = numerators.Select(numerator => Formula(numerator, variable) / characteristic).Chunk(matrices.D.GetLength(1));
-        return new(Tf.Matrix([.. rows]) * (matrices.IsDiscrete ? Tf.Z.Pow(-delay) : Tf.Delay(delay)), characteristic);
+        return From((denominator, numerators), matrices, delay);
     }
 
     // How far the residue of a mode on the axis is below the entries whose rounding it has.

@@ -46,9 +46,18 @@ internal sealed class FractionWiring(Network network)
         return entries;
     }
 
-    /// <summary>The outputs of a transfer matrix. A factor that a column's denominators share is realised once.</summary>
+    /// <summary>
+    /// The outputs of a transfer matrix. A factor that the denominators of a column or a lone row share is realised once.
+    /// </summary>
     public Signal[] Apply(Fraction[,] matrix, IReadOnlyList<Signal> inputs)
     {
+        if (matrix.GetLength(0) == 1 && inputs.Count > 1
+            && Enumerable.Range(0, inputs.Count).Where(j => inputs[j] != Network.Zero).ToArray() is [_, _, ..] live
+            && Array.ConvertAll(live, j => matrix[0, j]) is var row && SharedDenominator(row).Factors.Length > 0)
+        {
+            return [RowWiring.Apply(network, row, Array.ConvertAll(live, j => inputs[j]))];
+        }
+
         var outputs = new Signal[matrix.GetLength(0)];
         for (var i = 0; i < outputs.Length; i++)
         {

@@ -33,7 +33,9 @@ internal sealed class ScalarLoop
 
     /// <summary>Null where the formula is irrational or in z.</summary>
     public Fraction? FractionOf(Tf scalar) =>
-        scalar.Has(TfContent.Z) ? null : Fraction.Of(scalar, leaf => leaf.Kind == TfKind.Response ? FractionOf(leaf.Response) : null);
+        scalar.Has(TfContent.Z)
+            ? null
+            : Fraction.Of(scalar, leaf => leaf is { Kind: TfKind.Response, Path: null } ? FractionOf(leaf.Response) : null);
 
     private Fraction? FractionOf(ResponseKind response) => response switch
     {

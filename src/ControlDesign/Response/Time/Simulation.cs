@@ -38,7 +38,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
         ? new TransformInversion(Loop, [.. responses.Select(response => response.Entry)], Horizon)
         : new StepRun(
             new(wiring!.Network, [wiring.Step], [.. responses.Select(response => response.Output!)], Loop.Point),
-            Loop.Loop.SampleTime,
+            Loop.SampleTime,
             Horizon,
             needsFinal);
 
@@ -47,7 +47,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     /// <exception cref="ImproperException">It is improper.</exception>
     public SimulatedResponse Add(Tf of, int row = 0, int column = 0)
     {
-        if (of.Has(TfContent.NotAnalytic))
+        if (of.WithoutSignals().Has(TfContent.NotAnalytic))
         {
             throw new InputException($"{of} is no transfer function, and has no time response", "leave out w, re, im and abs");
         }
@@ -102,7 +102,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     {
         while (passes.Count <= pass)
         {
-            passes.Add(([.. responses.Select(_ => new Trace(Loop.Loop.SampleTime))], 0));
+            passes.Add(([.. responses.Select(_ => new Trace(Loop.SampleTime))], 0));
         }
 
         return passes[pass];

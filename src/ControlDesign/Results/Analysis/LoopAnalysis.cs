@@ -25,20 +25,31 @@ public sealed class LoopAnalysis
         Plant = loop.Plant.Name!;
         var stability = model.Stability.Confirm();
         (Stable, StabilityEvidence, StabilityReason) = (stability.Holds, stability.Evidence, stability.Reason);
-        ObservedBand = loop.Plant.Data is null ? null : new(Math.Exp(model.Bottom), Math.Exp(model.Top));
-        var loops = model.Circuit.LoopsOneAtATime().Select(openLoop => new MarginAnalysis(model, openLoop.ToGate(), Stable)).ToArray();
-        (PhaseMargins, GainMargins) = loop.Loop.IsSiso ? (loops[0].PhaseMargins, loops[0].GainMargins) : ([], []);
-        GainMargin = loops.All(one => one.HasLeastGain)
-            ? Least(loops.SelectMany(one => one.GainMargins).Select(margin => Math.Max(margin.Ratio, 1 / margin.Ratio)))
-            : double.NaN;
-        PhaseMargin = loops.All(one => one.HasLeastPhase)
-            ? Least(loops.SelectMany(one => one.PhaseMargins).Select(margin => Math.Abs(margin.Degrees)))
-            : double.NaN;
-        PeakSensitivity = Stable
-            ? Math.Exp(Inspection.Highest(GainConstraint.PeakOf(model, loop.Loop.S), Limit.Tolerance))
-            : double.NaN;
+        ObservedBand = loop.Data is null ? null : new(Math.Exp(model.Bottom), Math.Exp(model.Top));
+        var (loops, named) = (new List<LoopMargins>(), new Dictionary<string, LoopMargins>());
+        foreach (var (signal, openLoop) in model.Circuit.LoopsOneAtATime())
+        {
+            loops.Add(new(loop, openLoop, Stable, signal is null ? double.NaN : PeakOf(Diagram.S(Tf.Signal(signal)))));
+            if (signal is not null)
+            {
+                named[signal] = loops[^1];
+            }
+        }
+
+        Loops = named.AsReadOnly();
+        (PhaseMargins, GainMargins) = loops is [var only] ? (only.PhaseMargins, only.GainMargins) : ([], []);
+        (GainMargin, PhaseMargin) = (Least(one => one.LeastGain), Least(one => one.LeastPhase));
+        PeakSensitivity = loop.Loop is { } single
+            ? PeakOf(single.S)
+            : loops.Aggregate(Stable ? 0 : double.NaN, (top, one) => Math.Max(top, one.PeakSensitivity));
         step = new(StepOfTracking);
         poles = new(() => ClosedLoopPoles.Of(build()));
+
+        double PeakOf(Tf sensitivity) =>
+            Stable ? Math.Exp(Inspection.Highest(GainConstraint.PeakOf(model, sensitivity), Limit.Tolerance)) : double.NaN;
+
+        double Least(Func<LoopMargins, double> margin) =>
+            LoopMargins.Observed(loop, loops.Select(margin).Aggregate(Stable ? double.PositiveInfinity : double.NaN, Math.Min));
     }
 
     /// <summary>The plant's name.</summary>
@@ -55,6 +66,11 @@ public sealed class LoopAnalysis
 
     /// <summary>For a measured plant, the band outside which nothing is known.</summary>
     public Band? ObservedBand { get; }
+
+    /// <summary>
+    /// In a diagram, the margins at each of the controller's signals that lies on a loop. The figures below are the worst of these.
+    /// </summary>
+    public IReadOnlyDictionary<string, LoopMargins> Loops { get; }
 
     /// <summary>Every unit-gain crossover of a single loop, in rising frequency; empty for a MIMO loop.</summary>
     public IReadOnlyList<PhaseMargin> PhaseMargins { get; }
@@ -79,7 +95,8 @@ public sealed class LoopAnalysis
     public double PeakSensitivity { get; }
 
     /// <summary>
-    /// The figures of the step response of T·F; null where the loop is unstable, or that is a matrix or cannot be computed.
+    /// The figures of the step response of T·F; null for a diagram, and where the loop is unstable, or that is a matrix or cannot be
+    /// computed.
     /// </summary>
     public StepFigures? Step => step.Value;
 
@@ -109,15 +126,14 @@ public sealed class LoopAnalysis
     public StepResponse StepResponse(Tf of) =>
         Stable ? StepAnalysis.Of(build(), of) : throw new InputException("an unstable loop has no step response that settles");
 
-    private double Least(IEnumerable<double> margins) =>
-        Stable ? margins.DefaultIfEmpty(ObservedBand is null ? double.PositiveInfinity : double.NaN).Min() : double.NaN;
-
     private StepFigures? StepOfTracking()
     {
         try
         {
             var loop = build();
-            return Stable && loop.Loop.T * loop.Loop.F is { IsScalar: true } tracking ? StepAnalysis.Of(loop, tracking).Figures : null;
+            return Stable && loop.Loop is { } single && single.T * single.F is { IsScalar: true } tracking
+                ? StepAnalysis.Of(loop, tracking).Figures
+                : null;
         }
         catch (InputException)
         {

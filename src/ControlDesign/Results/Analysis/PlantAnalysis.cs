@@ -58,7 +58,7 @@ public static class PlantAnalysis
     {
         var (model, response) = Open(plant, sampleTime);
         var gain = new GainConstraint(model, model.Clip(Band.Everything), response.Gram());
-        return model.Stability.HasPlantPoleOnTheAxis || gain.GrowsWithoutLimit()
+        return model.Stability.HasPoleOnTheAxis || gain.GrowsWithoutLimit()
             ? double.PositiveInfinity
             : Math.Exp(Inspection.Highest(gain, PeakTolerance));
     }
@@ -67,6 +67,6 @@ public static class PlantAnalysis
     {
         var loop = new FeedbackLoop(plant.Partitioned(1, 1), 0, null, sampleTime);
         var model = new LoopModel(loop, loop.Plants[0], new([], []), null).Frequency;
-        return (model, model.Circuit.WholePlant);
+        return (model, model.Circuit.Single!.WholePlant);
     }
 }

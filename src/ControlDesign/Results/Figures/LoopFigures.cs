@@ -22,7 +22,7 @@ internal static class LoopFigures
             .. worst.PhaseMargins.OrderBy(margin => Math.Abs(margin.Degrees)).Take(1).Select(margin => margin.RadiansPerSecond),
             .. worst.GainMargins.OrderBy(margin => Math.Abs(Math.Log(margin.Ratio))).Take(1).Select(margin => margin.RadiansPerSecond),
         ];
-        var figures = ResultFigures.Join(result, result.Design.Loop.Plants, [worst.Plant], (loop, isStart) =>
+        var figures = ResultFigures.Join(result, result.Design.Diagram.Plants, [worst.Plant], loop => loop, (loop, isStart) =>
             Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
@@ -33,7 +33,7 @@ internal static class LoopFigures
 
     private static IEnumerable<Figure> Draw(LoopModel model, double[] crossovers)
     {
-        var (loop, frequency) = (model.Loop, model.Frequency);
+        var (loop, frequency) = (model.Loop!, model.Frequency);
         ResultFigures.Highlight(model, crossovers);
         var trace = new FrequencyTrace(frequency);
         var nyquist = NyquistFigure.Of(model, loop.IsSiso ? "Nyquist plot" : "Nyquist plot, one loop at a time", []);

@@ -15,7 +15,7 @@ internal static class ResultFigures
     private const int MostPlantsDrawn = 1000;
 
     public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec) =>
-        Join(result, result.Design.PlantsOf(spec.Spec), WorstPlants(spec), (loop, isStart) =>
+        Join(result, result.Design.PlantsOf(spec.Spec), WorstPlants(spec), spec.Spec.ViewOf, (loop, isStart) =>
         {
             var marks = spec.Limits
                 .SelectMany(
@@ -40,12 +40,16 @@ internal static class ResultFigures
     /// Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the first worst one's.
     /// </summary>
     public static Figure[] Join(
-        DesignResult result, IReadOnlyList<Plant> all, string[] worst, Func<LoopModel, bool, IEnumerable<Figure>> draw)
+        DesignResult result,
+        IReadOnlyList<Plant> all,
+        string[] worst,
+        Func<LoopModel, LoopModel> view,
+        Func<LoopModel, bool, IEnumerable<Figure>> draw)
     {
         var plants = Sample(all, MostPlantsDrawn, worst);
         var leading = Math.Max(0, plants.FindIndex(plant => plant.Name == worst[0]));
         var corners = Sample(plants, PlantsFramed, worst)
-            .Select(plant => FrequencyTrace.WorthShowing(result.Design.ModelAt(plant, result.Values))).ToArray();
+            .Select(plant => FrequencyTrace.WorthShowing(view(result.Design.ModelAt(plant, result.Values)))).ToArray();
         var shown = (corners.Min(range => range.Low), corners.Max(range => range.High));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
         var before = result.IsTuned && plants.Count <= MostPlantsWithStart
@@ -68,7 +72,7 @@ internal static class ResultFigures
         {
             try
             {
-                var loop = result.Design.ModelAt(plant, isStart ? result.Design.Starts : result.Values);
+                var loop = view(result.Design.ModelAt(plant, isStart ? result.Design.Starts : result.Values));
                 loop.Frequency.Shown = shown;
                 return [.. draw(loop, isStart).Select(figure => figure with
                 {

@@ -10,10 +10,6 @@ namespace ControlDesign.Specs;
 /// </summary>
 internal sealed class EigenvalueClaim(Probe probe, HermitianEigen eigen, double limit) : Claim(probe)
 {
-    // The Bernstein control points of a cubic on [-1, 1], as weights of its coefficients of h, h² and h³.
-    private static readonly (double, double, double)[] ControlPoints =
-        [(-1, 1, -1), (-1.0 / 3, -1.0 / 3, 1), (1.0 / 3, -1.0 / 3, -1), (1, 1, 1)];
-
     private readonly Complex[] upper = new Complex[eigen.Packed];
 
     // Jacobi's eigenvalues are exact for a matrix within this share of the given one's size.

@@ -56,8 +56,12 @@ internal sealed class FrequencyTrace
         var (from, to) = (Math.Max(model.Bottom, low - FarthestCrossover), Math.Min(model.Mesh.Ceiling, high + FarthestCrossover));
         var places = Enumerable.Range(0, ScanPoints + 1).Select(k => double.Lerp(from, to, (double)k / ScanPoints));
         var scan = new FrequencyTrace(model, [.. places.Select(Math.Exp)]);
-        var gain = scan.Decibels(model.Lower(loop.Loop.L))[0];
-        var crossings = scan.Places.Where((_, k) => k > 0 && gain[k - 1] * gain[k] < 0 && Math.Abs(gain[k] - gain[k - 1]) > 0.1).ToArray();
+        var loops = loop.Loop is { } single
+            ? [model.Lower(single.L)]
+            : model.Circuit.LoopsOneAtATime().Select(at => (SignalMatrix)at.OpenLoop);
+        var gains = loops.Select(open => scan.Decibels(open)[0]).ToList();
+        var crossings = scan.Places
+            .Where((_, k) => k > 0 && gains.Exists(gain => gain[k - 1] * gain[k] < 0 && Math.Abs(gain[k] - gain[k - 1]) > 0.1)).ToArray();
         return crossings is [] ? (low, high) : (Math.Min(low, crossings[0] - 2 * Surround), Math.Max(high, crossings[^1] + 2 * Surround));
     }
 

@@ -8,11 +8,11 @@ internal static class NyquistFigure
 {
     private const int Subdivisions = 5;
 
-    public static Figure Of(LoopModel loop, string title, IReadOnlyList<Region> forbidden)
+    public static Figure Of(LoopModel loop, string title, IReadOnlyList<Region> forbidden, string[]? at = null)
     {
         var model = loop.Frequency;
         var (curves, markers) = (new List<Curve>(), new List<Marker>());
-        foreach (var openLoop in model.Circuit.LoopsOneAtATime())
+        foreach (var (_, openLoop) in model.Circuit.LoopsOneAtATime(at))
         {
             _ = model.Stability.IsStable;
             model.ResolveAngle(model.Sweep.Track(openLoop.ToGate()), model.Top, model.Corners.Delay, faintest: 0.01);

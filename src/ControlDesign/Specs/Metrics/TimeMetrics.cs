@@ -26,7 +26,7 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
     {
         // The H2 norm is that of the impulse response, over all time.
         var simulation = kind == MetricKind.H2 ? loop.SimulationOverAllTime : loop.Simulation;
-        var stepped = kind != MetricKind.H2 ? of : loop.Loop.SampleTime is null ? Tf.S * of : (Tf.Z - 1) / Tf.Z * of;
+        var stepped = kind != MetricKind.H2 ? of : loop.SampleTime is null ? Tf.S * of : (Tf.Z - 1) / Tf.Z * of;
         var (name, entries) = ($"{kind.ToString().ToLowerInvariant()}({of})", new SimulatedResponse[of.Rows * of.Columns]);
         try
         {
@@ -37,7 +37,7 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
         }
         catch (ImproperException)
         {
-            throw kind == MetricKind.H2 && loop.Loop.SampleTime is null
+            throw kind == MetricKind.H2 && loop.SampleTime is null
                 ? new InputException(
                     $"{name} is infinite, since {of} does not fall off at high frequency", "multiply it by a low-pass weight")
                 : StepAnalysis.Improper(of);

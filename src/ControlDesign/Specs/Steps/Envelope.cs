@@ -68,7 +68,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         }
     }
 
-    private double? SampleTime => Response.Simulation.Loop.Loop.SampleTime;
+    private double? SampleTime => Response.Simulation.Loop.SampleTime;
 
     /// <summary>It is fixed at the first point, so that φ stays one smooth function of the parameters.</summary>
     private double Scale => double.IsNaN(scale) ? scale = ChooseScale() : scale;

@@ -10,9 +10,10 @@ internal static class Checker
     public static Attempt Judge(CompiledDesign compiled, double[] values)
     {
         compiled.IsStableAt(values);
-        var stability = compiled.ConfirmStability();
+        var stability = compiled.ConfirmStability(alsoOpened: false);
         var isStable = stability.Verdict.Holds;
-        var findings = compiled.Limits.ConvertAll(limit => isStable ? Inspection.Of(limit.Limit.Constraint) : null);
+        var findings = compiled.Limits.ConvertAll(limit =>
+            isStable && limit.Loop.Frequency.Stability.Confirm().Holds ? Inspection.Of(limit.Limit.Constraint) : null);
         var specs = SpecResults.Of(compiled, stability.Verdict, findings, double.NaN);
         var logMetrics = compiled.Metrics.Select(metric => isStable ? Inspection.Highest(metric.Log, Limit.Tolerance) : double.NaN)
             .ToArray();

@@ -14,6 +14,9 @@ public sealed record LimitResult
     /// <summary>The key that sets the bound in a design file, such as <c>max</c> or <c>overshoot</c>.</summary>
     public string Key { get; internal init; } = "";
 
+    /// <summary>For a margin of a diagram, the signal at which it holds; otherwise null.</summary>
+    public string? Signal { get; internal init; }
+
     /// <summary>Whether the loop is shown to be stable and the bound to hold, for every plant.</summary>
     public bool Satisfied { get; internal init; }
 
@@ -63,4 +66,9 @@ public sealed record LimitResult
 
     /// <summary>The price as a sentence, where it is not zero.</summary>
     public string? Explanation { get; internal init; }
+
+    /// <summary>The key, and the signal if there is one.</summary>
+    internal string Label => LabelOf(Key, Signal);
+
+    internal static string LabelOf(string key, string? signal) => signal is null ? key : $"{key} at {signal}";
 }

@@ -43,7 +43,7 @@ internal static class ParameterWarnings
     {
         var (jet, variable) = (new Jet(model.Variables.Count), compiled.Point.Parameters[parameter]);
         var hasEffect = compiled.Design.Objective?.Variables().Contains(variable) == true
-            || ((compiled.Metrics.Count > 0 || findings.Count == 0) && compiled.Design.Loop.Parameters.Contains(variable));
+            || ((compiled.Metrics.Count > 0 || findings.Count == 0) && compiled.Design.Diagram.Parameters.Contains(variable));
         for (var i = 0; i < findings.Count && !hasEffect; i++)
         {
             jet.Clear();

@@ -27,8 +27,8 @@ internal static class SpecResults
             var byKey = new List<List<(CompiledLimit Limit, ConstraintSolution? Finding)>>();
             for (; next < findings.Count && compiled.Limits[next].Spec == index; next++)
             {
-                var key = compiled.Limits[next].Limit.Key;
-                if (byKey.Find(group => group[0].Limit.Limit.Key == key) is not { } group)
+                var (key, signal) = (compiled.Limits[next].Limit.Key, compiled.Limits[next].Limit.Signal);
+                if (byKey.Find(group => group[0].Limit.Limit.Key == key && group[0].Limit.Limit.Signal == signal) is not { } group)
                 {
                     byKey.Add(group = []);
                 }
@@ -37,8 +37,8 @@ internal static class SpecResults
             }
 
             var name = NameOf(specs, index);
-            var limits = byKey.ConvertAll(group => group[0].Finding is null
-                ? new() { Key = group[0].Limit.Limit.Key, Plant = group[0].Limit.Loop.Plant.Name!, Evidence = stability.Evidence }
+            var limits = byKey.ConvertAll(group => group.Find(entry => entry.Finding is null).Limit is { } unstable
+                ? Unmeasured(unstable, stability.Holds ? unstable.Loop.Frequency.Stability.Confirm() : stability)
                 : Gather(compiled.Design, name, group, optimum));
             results[index] = new(
                 specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
@@ -47,6 +47,15 @@ internal static class SpecResults
         return results;
     }
 
+    private static LimitResult Unmeasured(CompiledLimit limit, Verdict stability) => new()
+    {
+        Key = limit.Limit.Key,
+        Signal = limit.Limit.Signal,
+        Plant = limit.Loop.Plant.Name!,
+        Evidence = stability.Evidence,
+        Reason = stability.Reason,
+    };
+
     private static string NameOf(IReadOnlyList<Spec> specs, int index)
     {
         if (specs[index].Name is { } given)
@@ -54,8 +63,8 @@ internal static class SpecResults
             return given;
         }
 
-        var description = specs[index].Description;
-        var isShared = specs.Where((other, i) => i != index && (other.Name ?? other.Description) == description).Any();
+        var description = specs[index].Label;
+        var isShared = specs.Where((other, i) => i != index && (other.Name ?? other.Label) == description).Any();
         var name = description.Length <= LongestName ? description : description[..(LongestName - 1)] + "…";
         return isShared ? Invariant($"{name} (spec {index + 1})") : name;
     }
@@ -97,6 +106,7 @@ internal static class SpecResults
         return new()
         {
             Key = worst.Limit.Key,
+            Signal = worst.Limit.Signal,
             Satisfied = verdict.Holds,
             Evidence = verdict.Evidence,
             Reason = verdict.Reason,
@@ -113,7 +123,8 @@ internal static class SpecResults
             Multiplier = multiplier,
             Price = price,
             Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
-                ? Explain(design, name, worst.Limit.Key, reading, Loosening(reading, perLimit / multiplier), price, optimum)
+                ? Explain(design, name, LimitResult.LabelOf(worst.Limit.Key, worst.Limit.Signal), reading,
+                    Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
         };
     }

@@ -60,6 +60,11 @@ internal static class Blocks
             return OfTable(new(data), plant.UnstablePoles, sampleTime);
         }
 
+        if (plant.PolesFrom is { } model)
+        {
+            return Analyse(plant.Transfer!, sampleTime) with { Poles = Of(model, sampleTime).Poles };
+        }
+
         var (ownTime, isHeld) = (plant.IsDiscrete ? sampleTime : null, sampleTime is not null && !plant.IsDiscrete);
         var block = plant.Matrices is not null
             ? OfStateSpace(plant, ExactTransfer.Of(plant, sampleTime), ownTime)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using ControlDesign.Diagrams;
 using ControlDesign.Numerics;
 using ControlDesign.Response;
 using ControlDesign.Systems;
@@ -7,23 +8,28 @@ using Sqp.Expressions;
 
 namespace ControlDesign.Time;
 
-/// <summary>Formulas of a single-input, single-output loop's responses, at any point of the right half-plane.</summary>
+/// <summary>Formulas of the responses of a diagram of transfer functions, at any point of the right half-plane.</summary>
 internal sealed class LoopTransform
 {
-    private static readonly ComplexDual One = Complex.One;
-
-    private readonly Tf plant, controller, prefilter;
     private readonly Tf[] formulas;
     private readonly Dictionary<Expression, int> outputs = [];
-    private ComplexDual p, c, sensitivity;
+
+    // A block's powers and functions stand in many places of a response, and are worked out once per point.
+    private readonly Dictionary<Tf, ComplexDual> known = [];
     private Complex s;
 
     public LoopTransform(LoopModel loop, Tf[] formulas)
     {
-        (plant, controller, prefilter) =
-            (loop.Plant.Transfer!.ScalarAt(0, 0), loop.Loop.Controller.ScalarAt(0, 0), loop.Loop.Prefilter.ScalarAt(0, 0));
-        this.formulas = formulas;
-        foreach (var node in formulas.Append(controller).Append(prefilter).SelectMany(formula => formula.Nodes()))
+        var gains = loop.Netlist.Links.ToDictionary(link => link, link => link.Part.Transfer!.ScalarAt(link.Row, link.Column));
+        var graph = FlowGraph.Of(loop.Netlist, link => gains[link]);
+        this.formulas = Array.ConvertAll(
+            formulas,
+            formula => formula.ReplaceLeaves(
+                leaf => leaf.Kind == TfKind.Entry ? Expand(leaf.Operands[0], leaf.Position.Row, leaf.Position.Column)
+                    : leaf.Kind == TfKind.Response ? Expand(leaf, 0, 0)
+                    : leaf,
+                node => node.Kind == TfKind.Entry));
+        foreach (var node in this.formulas.SelectMany(formula => formula.Nodes()))
         {
             if (node.Coefficient is { IsConstant: false } gain)
             {
@@ -32,6 +38,11 @@ internal sealed class LoopTransform
         }
 
         Tape = new([.. outputs.Keys], loop.Point);
+
+        Tf Expand(Tf response, int row, int column) =>
+            loop.PathOf(response) is { } path ? graph.Gain(path, row, column)
+            : response.Response == ResponseKind.F ? loop.Loop!.Prefilter.ScalarAt(row, column)
+            : (response.Response == ResponseKind.P ? -1 : 1) * graph.Gain(loop.Diagram.LoopBlocks!.PathOf(response.Response), row, column);
     }
 
     /// <summary>The coefficients, which must be evaluated before the formulas are.</summary>
@@ -40,8 +51,7 @@ internal sealed class LoopTransform
     public void Evaluate(Complex point, Span<ComplexDual> values)
     {
         s = point;
-        (p, c) = (Of(plant), Of(controller));
-        sensitivity = Power(One + p * c, -1);
+        known.Clear();
         for (var i = 0; i < formulas.Length; i++)
         {
             values[i] = Of(formulas[i]);
@@ -72,18 +82,8 @@ internal sealed class LoopTransform
         TfKind.S => s,
         TfKind.Sum => Of(formula.Operands[0]) + Of(formula.Operands[1]),
         TfKind.Product => Of(formula.Operands[0]) * Of(formula.Operands[1]),
-        TfKind.Power => Power(Of(formula.Operands[0]), formula.Exponent),
-        TfKind.Function => Apply(formula.Function, Of(formula.Operands[0])),
-        _ => formula.Response switch
-        {
-            ResponseKind.P => p,
-            ResponseKind.C => c,
-            ResponseKind.F => Of(prefilter),
-            ResponseKind.L or ResponseKind.Li => p * c,
-            ResponseKind.S or ResponseKind.Si => sensitivity,
-            ResponseKind.CS => c * sensitivity,
-            ResponseKind.PS => p * sensitivity,
-            _ => p * c * sensitivity,
-        },
+        _ when known.TryGetValue(formula, out var value) => value,
+        TfKind.Power => known[formula] = Power(Of(formula.Operands[0]), formula.Exponent),
+        _ => known[formula] = Apply(formula.Function, Of(formula.Operands[0])),
     };
 }

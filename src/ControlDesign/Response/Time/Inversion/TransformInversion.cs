@@ -40,24 +40,22 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
 
     /// <summary>Whether the loop has no state-space form, with or without delays.</summary>
     public static bool IsNeeded(LoopModel loop) =>
-        loop.Plant.Data is not null || IsIrrational(loop.Plant.Transfer ?? 1) || IsIrrational(loop.Loop.Controller)
-            || IsIrrational(loop.Loop.Prefilter);
+        loop.Data is not null || Array.Exists(loop.Written.Parts, static part => IsIrrational(part.Transfer ?? 1));
 
     /// <exception cref="InputException">The loop is not one that this method covers.</exception>
     /// <exception cref="ImproperException">The response grows with frequency.</exception>
     public static void Check(LoopModel loop, Tf formula)
     {
-        if (loop.Plant.Data is not null)
+        if (loop.Data is not null)
         {
             throw new InputException(
                 "a measured plant has no time response, which depends on frequencies outside the table",
                 "fit a model, or use frequency specs");
         }
 
-        if (loop is not { Plant.Transfer.IsScalar: true, Loop: { SampleTime: null, Prefilter.IsScalar: true } } || formula.Has(TfContent.Z))
+        if (loop.SampleTime is not null || formula.Has(TfContent.Z) || Array.Exists(loop.Written.Parts, part => part.Transfer is null))
         {
-            throw new InputException(
-                "an irrational loop has time responses only round a continuous transfer function with one input and one output");
+            throw new InputException("an irrational loop has time responses only where all its blocks are continuous transfer functions");
         }
 
         var (probe, near, far) = (new LoopTransform(loop, [formula]), new ComplexDual[1], new ComplexDual[1]);

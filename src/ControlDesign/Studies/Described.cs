@@ -3,9 +3,9 @@ using static System.FormattableString;
 namespace ControlDesign.Studies;
 
 /// <summary>A node of a design's description. Its values are text, numbers, <c>true</c>, parts, and arrays of those.</summary>
-internal sealed class Part
+internal sealed class Described
 {
-    public Part(string kind, Dictionary<string, object> terms, Dictionary<string, object> asides)
+    public Described(string kind, Dictionary<string, object> terms, Dictionary<string, object> asides)
     {
         (Kind, Terms, Asides) = (kind, terms, asides);
         using var fingerprint = new Fingerprint();
@@ -34,7 +34,7 @@ internal sealed class Part
     {
         fingerprint.Add(value switch
         {
-            Part part => "#" + part.Digest,
+            Described part => "#" + part.Digest,
             string text => "'" + text,
             double or int => Invariant($"{value}"),
             true => "true",

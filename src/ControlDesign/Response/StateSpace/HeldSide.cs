@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using ControlDesign.Diagrams;
+using ControlDesign.Loops;
+using ControlDesign.Numerics;
+using ControlDesign.Systems;
+using Sqp;
+using static System.FormattableString;
+
+namespace ControlDesign.StateSpace;
+
+/// <summary>
+/// The continuous blocks of a sampled diagram, joined into plants that can each be held as a whole. Holding them one by one would put
+/// a sampler between an actuator and what it drives.
+/// </summary>
+internal static class HeldSide
+{
+    private const int MostStatesBesideADelay = 16;
+
+    // Stands for each delay where only the poles matter. Being no special value, it lets no pole cancel that otherwise would not.
+    private const double UnremarkableBase = 1.3591;
+
+    private static readonly ConditionalWeakTable<Netlist, Netlist> Known = [];
+
+    public static Netlist Of(Netlist written) => Known.GetValue(written, static written =>
+    {
+        var groups = Groups(written);
+        var held = groups.SelectMany(group => group).ToArray();
+        return new([.. groups.Select(group => Blame.On(group[0].Subject, () => Join(group))), .. written.Parts.Except(held)])
+        {
+            Unsampled = [.. held.SelectMany(part => part.Outputs).Intersect(held.SelectMany(part => part.Inputs))],
+        };
+    });
+
+    // A plain gain is continuous only between continuous blocks. Before or after them it may as well act on samples.
+    private static List<Part[]> Groups(Netlist written)
+    {
+        var side = new Netlist(Array.FindAll(written.Parts, part => !part.IsController && !part.IsDiscrete));
+        var dynamic = Array.FindAll(side.Parts, part => part.IsContinuous);
+        var (moved, movers) =
+            (side.Downstream(dynamic.SelectMany(part => part.Outputs)), side.Upstream(dynamic.SelectMany(part => part.Inputs)));
+        var groups = new List<Part[]>();
+        foreach (var part in side.Parts.Where(part => part.IsContinuous || (moved.Overlaps(part.Inputs) && movers.Overlaps(part.Outputs))))
+        {
+            var joined = groups.FindAll(group => Array.Exists(group, other => Feeds(other, part) || Feeds(part, other)));
+            groups.RemoveAll(joined.Contains);
+            groups.Add([.. joined.SelectMany(group => group), part]);
+        }
+
+        return groups;
+    }
+
+    private static bool Feeds(Part writer, Part reader) => writer.Outputs.Intersect(reader.Inputs).Any();
+
+    private static Part Join(Part[] group)
+    {
+        if (Array.Find(group, part => part.Formula?.Has(TfContent.Parameters) == true) is { } tuned)
+        {
+            throw new InputException(
+                $"{tuned.Name} is continuous and has parameters, which cannot be tuned behind a hold",
+                "write it in z, or sweep the value in a study");
+        }
+
+        if (group is [var only] && !Feeds(only, only))
+        {
+            return only with { Formula = null, Plant = only.Plant ?? only.Formula! };
+        }
+
+        if (Array.Exists(group, part => part.Plant?.Data is not null))
+        {
+            throw new InputException(
+                "a measured plant cannot be held together with other continuous blocks", "write those in z, or remove sample_time");
+        }
+
+        string[] outputs = [.. group.SelectMany(part => part.Outputs)];
+        string[] inputs = [.. group.SelectMany(part => part.Inputs).Except(outputs)];
+        var rational =
+            new Netlist([.. group.SelectMany(part => part.WithDelaysAs(delay => Math.Pow(UnremarkableBase, -Math.Atan(delay.Number))))]);
+        var model = InStateSpace(rational, inputs, outputs);
+        var hasDelay = Array.Exists(group, part => part.Plant?.Matrices?.Delay > 0 || part.Transfer?.HasDelay == true);
+        var plant = hasDelay ? AsTransferMatrix(group, inputs, outputs).WithPolesOf(model) : model;
+        return new("the plant", inputs, outputs, group[0].Subject) { Plant = plant };
+    }
+
+    private static Plant InStateSpace(Netlist side, string[] inputs, string[] outputs)
+    {
+        var wiring = new NetlistWiring(side, null, keepHiddenModes: true);
+        var sources = inputs.ToDictionary(input => input, _ => new Signal(SignalKind.Input));
+        try
+        {
+            var signals = wiring.Whole(sources);
+            var system = new SparseSystem(
+                wiring.Network, [.. sources.Values], [.. outputs.Select(output => signals[output]), .. wiring.Network.States], new([], []));
+            var (all, n, m, p) = (Realisation.Of(system), system.States, inputs.Length, outputs.Length);
+            return Plant.FromMatrices(
+                new(all.Part(0, n, 0, n), all.Part(0, n, n, m), all.Part(n, p, 0, n), all.Part(n, p, n, m), 0, false));
+        }
+        catch (ImproperException)
+        {
+            throw new InputException("the continuous blocks are improper or ill-posed, and have no zero-order-hold equivalent");
+        }
+    }
+
+    private static Plant AsTransferMatrix(Part[] group, string[] inputs, string[] outputs)
+    {
+        var transfers = group.ToDictionary(part => part, part => part.Transfer ?? TransferOf(part.Plant!.Matrices!));
+        var graph = FlowGraph.Of(new(group), link => transfers[link.Part].ScalarAt(link.Row, link.Column));
+        var path = new SignalPath(PathKind.Seen, inputs, outputs);
+        return Tf.Matrix([.. outputs.Select((_, row) => inputs.Select((_, column) => graph.Gain(path, row, column)).ToArray())]);
+    }
+
+    private static Tf TransferOf(StateSpaceMatrices model) => model.States <= MostStatesBesideADelay
+        ? ExactTransfer.From(ExactPolynomials.Of(model.A, model.B, model.C, model.D, 0), model, model.Delay).StandIn.Transfer!
+        : throw new InputException(
+            Invariant($"a model of over {MostStatesBesideADelay} states cannot be held together with a delay and other blocks"),
+            "write the delay in z");
+}
