@@ -14,6 +14,13 @@ internal sealed class Tuner(Design design, TuneOptions options)
     // Starts added when the given one is unstable, and so says little, or does not lead to a design that meets every spec.
     private const int RescueStarts = 5;
 
+    // Several loops can share their work in more than one way, each a local optimum. So many starts are drawn round the first found.
+    private const int Hops = 6;
+    private const double HopSpread = 0.9;
+
+    // A hop that shrinks a parameter to this share has dropped a term, which is another design than the one asked for.
+    private const double Dropped = 1e-3;
+
     private readonly long started = Stopwatch.GetTimestamp();
     private int evaluations;
 
@@ -76,27 +83,35 @@ internal sealed class Tuner(Design design, TuneOptions options)
         var best = From(compiled, goal, options.Progress, seed: 0);
         var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied))
             && options.Method == SemiInfiniteMethod.Auto;
-        var others = new Attempt?[Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0)];
-        if (others.Length > 0)
+        var others = Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0);
+        foreach (var other in others > 0 ? FromDrawnStarts(goal, others, design.Starts, number => 0.8 + 0.5 * (number % 4)) : [])
         {
-            var threads = new ParallelOptions { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount };
-            Parallel.For(0, others.Length, threads, k => others[k] = FromDrawnStart(goal, k + 1));
+            best = other.Beats(best) ? other : best;
         }
 
-        foreach (var other in others)
-        {
-            best = other?.Beats(best) == true ? other : best;
-        }
-
-        return best;
+        var mayHop = best.Status == Status.Optimal && goal.Aim == Aim.Objective && options.Method == SemiInfiniteMethod.Auto
+            && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 };
+        return mayHop ? Hop(best, goal) : best;
     }
 
-    private Attempt? FromDrawnStart(Goal goal, int number)
+    private Attempt Hop(Attempt first, Goal goal) =>
+        FromDrawnStarts(goal, Hops, first.Values, _ => HopSpread)
+            .Where(other => other.Status == Status.Optimal && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
+            .Aggregate(first, (best, other) => other.Beats(best) ? other : best);
+
+    private IEnumerable<Attempt> FromDrawnStarts(Goal goal, int count, double[] center, Func<int, double> spread)
+    {
+        var ends = new Attempt?[count];
+        var threads = new ParallelOptions { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount };
+        Parallel.For(0, count, threads, k => ends[k] = FromDrawnStart(goal, k + 1, center, spread(k + 1)));
+        return ends.OfType<Attempt>();
+    }
+
+    private Attempt? FromDrawnStart(Goal goal, int number, double[] center, double spread)
     {
         try
         {
-            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number))
-                .Near(design.Starts, spread: 0.8 + 0.5 * (number % 4));
+            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(center, spread);
             return IsInterrupted ? null : From(new(design, start), goal, null, number);
         }
         catch (InputException)

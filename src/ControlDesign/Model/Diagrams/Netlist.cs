@@ -25,6 +25,17 @@ internal sealed class Netlist(Part[] parts)
 
     public MeasuredResponse? Data => Array.Find(Parts, static part => part.Plant?.Data is not null)?.Plant!.Data;
 
+    /// <summary>How many links close a loop once the others have joined up the signals that lie on loops.</summary>
+    public int LoopCount
+    {
+        get
+        {
+            var onLoops = Array.FindAll(Links, link => Downstream([link.To]).Contains(link.From));
+            var nests = onLoops.Select(link => Downstream([link.To]).Intersect(Upstream([link.To])).Min(StringComparer.Ordinal));
+            return onLoops.Length - onLoops.DistinctBy(link => link.To).Count() + nests.Distinct().Count();
+        }
+    }
+
     /// <summary>The same wiring with other systems in its blocks.</summary>
     public Netlist With(Func<Part, Part> change) => new(Array.ConvertAll(Parts, part => change(part))) { tearing = Tearing };
 
