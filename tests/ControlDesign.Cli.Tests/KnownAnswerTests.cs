@@ -4,11 +4,11 @@ using System.Text.Json.Nodes;
 namespace ControlDesign.Cli.Tests;
 
 /// <summary>
-/// The cases under tests/Cases whose folder is named for its command. Each file's first line says why its answer is right.
+/// The cases under tests/Cases whose folder is named for its command. Each file's opening says what it is about.
 /// </summary>
 public class KnownAnswerTests
 {
-    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune"];
+    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune", "diagrams/check", "diagrams/tune"];
 
     public static TheoryData<string> Cases =>
         [.. Folders.SelectMany(folder => ExpectedIn(folder).AsObject().Select(entry => $"{folder}/{entry.Key}"))];

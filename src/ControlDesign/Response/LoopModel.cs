@@ -34,6 +34,9 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
     /// <summary>The signals that are cut here.</summary>
     public string[] Cut { get; private init; } = [];
 
+    /// <summary>In a cut diagram, the response from where its spec acts to where it reads.</summary>
+    public SignalPath? Ends { get; private init; }
+
     /// <summary>Its blocks, each on its own.</summary>
     public Netlist Written { get => field ??= Diagram.NetlistOf(Plant); private init; }
 
@@ -65,7 +68,7 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
 
     /// <summary>What lies between some sources and sinks when signals are cut.</summary>
     public LoopModel Opened(string[] cut, string[] sources, string[] sinks) =>
-        new(Diagram, Plant, Point, Horizon) { Cut = cut, Written = Written.Opened(cut, sources, sinks) };
+        new(Diagram, Plant, Point, Horizon) { Cut = cut, Ends = new(PathKind.Seen, sources, sinks), Written = Written.Opened(cut, sources, sinks) };
 
     /// <summary>A stand-in with each continuous delay replaced, which has poles but no other response.</summary>
     public LoopModel WithDelaysAs(Func<Expression, Tf> standIn) => SampleTime is not null

@@ -38,21 +38,22 @@ internal static class ConflictSearch
                 return (new(conflict, [], Describe(conflict)), attempt.Values);
             }
 
-            if (attempt.IsMet)
+            if (attempt.IsMet && HasAValue(result))
             {
                 relaxations.Add(RelaxationOf(design, [new(loosened.Spec, loosened.Name, result.Limits, result.Tightest)], attempt.Values));
             }
         }
 
-        // Where a cut diagram is unstable, its spec has no value to be loosened to.
-        if (relaxations.Count == 0
-            && hard.TrueForAll(spec => spec.Satisfied || spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value)))
+        if (relaxations.Count == 0 && hard.TrueForAll(HasAValue))
         {
             relaxations.Add(RelaxationOf(design, [.. hard.Where(spec => !spec.Satisfied)], failed.Values));
         }
 
         return (new(conflict, relaxations, Describe(conflict)), null);
     }
+
+    // Where a cut diagram is unstable, its spec has no value to be loosened to.
+    private static bool HasAValue(SpecResult spec) => spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value);
 
     private static string Describe(List<SpecResult> conflict) =>
         (conflict.Count == 1

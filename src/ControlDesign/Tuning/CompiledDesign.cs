@@ -130,9 +130,9 @@ internal sealed class CompiledDesign
         var unbounded = Limits
             .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
             .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.");
-        var unstable = Limits.Where(limit => limit.Loop.Cut.Length > 0 && !limit.Loop.Frequency.Stability.Confirm().Holds)
+        var unstable = Limits.Where(limit => limit.Loop.Cut.Length > 0 && limit.Loop.Frequency.Stability.Confirm().Outcome == Outcome.Broken)
             .DistinctBy(limit => limit.Spec)
-            .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not shown to be stable {WithOpen(limit.Loop)}: "
+            .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not stable {WithOpen(limit.Loop)}: "
                 + $"{limit.Loop.Frequency.Stability.Confirm().Reason}.");
         return Loops.Concat(Opened).SelectMany(loop => loop.Warnings).Concat(unstable).Concat(unbounded).Concat(Unused()).Distinct();
     }

@@ -11,7 +11,7 @@ public class DerivativeTests
     private static readonly Parameter Kp = new("kp", 0.8), Ki = new("ki", 0.3), Lag = new("lag", 0.2), Level = new("level", 1.7);
 
     public static TheoryData<string> Kinds =>
-        ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value"];
+        ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value", "together", "passive", "passive matrix"];
 
     [Theory]
     [MemberData(nameof(Kinds))]

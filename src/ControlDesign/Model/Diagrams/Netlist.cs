@@ -71,6 +71,19 @@ internal sealed class Netlist(Part[] parts)
         return new([.. kept]);
     }
 
+    /// <summary>The same poles, with a plain gain for each delay of a formula that no loop runs through.</summary>
+    public Netlist WithoutOuterDelays() => With(part =>
+    {
+        if (part is not { Formula: { Rows: 1, HasDelay: true } row, Inputs.Length: > 0 })
+        {
+            return part;
+        }
+
+        var moved = Downstream(part.Outputs);
+        var entries = part.Inputs.Select((input, j) => moved.Contains(input) ? row.ScalarAt(0, j) : row.ScalarAt(0, j).WithDelaysAs(Part.AnyGain));
+        return part with { Formula = Tf.Matrix([[.. entries]]) };
+    });
+
     private Link[] FindLinks()
     {
         var found = new List<Link>();

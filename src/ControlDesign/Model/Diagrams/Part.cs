@@ -1,4 +1,5 @@
 using ControlDesign.Systems;
+using Sqp;
 
 namespace ControlDesign.Diagrams;
 
@@ -29,6 +30,9 @@ internal sealed record Part(string Name, string[] Inputs, string[] Outputs, obje
     public static Part Of(SignalFormula signal, bool isController) =>
         new($"'{signal.Name}'", signal.Inputs, [signal.Name], signal.Formula) { Formula = signal.Row, IsController = isController };
 
+    /// <summary>Stands for a delay where only poles matter. Being no special value, it lets none cancel that otherwise would not.</summary>
+    public static Tf AnyGain(Expression delay) => Expression.Exp(-0.3068 * Expression.Atan(delay));
+
     /// <summary>False only where an output is written to ignore an input.</summary>
     public bool Connects(int row, int column) => Transfer?.ScalarAt(row, column).Is(0) != true;
 
@@ -44,12 +48,11 @@ internal sealed record Part(string Name, string[] Inputs, string[] Outputs, obje
     /// <summary>
     /// The same block, with a rational stand-in for each delay, given in seconds. A model's own delay becomes a block too.
     /// </summary>
-    public IEnumerable<Part> WithDelaysAs(Func<Sqp.Expression, Tf> standIn)
+    public IEnumerable<Part> WithDelaysAs(Func<Expression, Tf> standIn)
     {
         if (Transfer is { } transfer)
         {
-            var rational = transfer.ReplaceLeaves(
-                node => Fraction.DelayOf(node) is { } delay ? standIn(delay) : node, node => Fraction.DelayOf(node) is not null);
+            var rational = transfer.WithDelaysAs(standIn);
             return [Plant is null ? this with { Formula = rational } : this with { Plant = rational }];
         }
 

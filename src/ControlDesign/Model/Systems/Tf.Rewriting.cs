@@ -31,6 +31,10 @@ public sealed partial class Tf
     internal Tf At(Func<Variable, double> valueOf) =>
         Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
 
+    /// <summary>The same formula with a stand-in for each delay, given in seconds.</summary>
+    internal Tf WithDelaysAs(Func<Expression, Tf> standIn) =>
+        ReplaceLeaves(node => Fraction.DelayOf(node) is { } delay ? standIn(delay) : node, node => Fraction.DelayOf(node) is not null);
+
     /// <summary>The matrix of some of its rows and columns.</summary>
     internal Tf Restricted(int[] rows, int[] columns) =>
         Matrix([.. rows.Select(row => Array.ConvertAll(columns, column => ScalarAt(row, column)))]);

@@ -6,7 +6,7 @@ namespace ControlDesign.FrequencyDomain;
 
 /// <summary>
 /// The D-scaled bound on the structured singular value (Doyle, 1982): the least σ̄(D·M·D⁻¹) over D = diag(exp t), which is convex in t. Any
-/// D gives a bound, so a search that stops short costs only sharpness. Here σ̄(A) is the top eigenvalue of [0 A; Aᴴ 0].
+/// D gives a bound, so a search that stops short costs only sharpness. For derivatives, σ̄(A) is the top eigenvalue of [0 A; Aᴴ 0].
 /// </summary>
 internal sealed class ScaledGain(int size)
 {
@@ -19,7 +19,8 @@ internal sealed class ScaledGain(int size)
     private const double Settled = 1e-12;
 
     private readonly EigenvalueJets eigenvalues = new(2 * size);
-    private readonly Complex[] upper = new Complex[size * (2 * size + 1)];
+    private readonly HermitianEigen ofGram = new(size);
+    private readonly Complex[] scaled = new Complex[size * size], gram = new Complex[size * (size + 1) / 2];
     private readonly Complex[]?[] jets = new Complex[size * (2 * size + 1)][];
     private readonly double[] logs = new double[size];
 
@@ -33,10 +34,22 @@ internal sealed class ScaledGain(int size)
     {
         for (var k = 0; k < matrix.Length; k++)
         {
-            upper[Packed(k)] = matrix[k] * Weight(k);
+            scaled[k] = k / size == k % size ? matrix[k] : matrix[k] * Weight(k);
         }
 
-        return eigenvalues.Eigen.Largest(upper);
+        Array.Clear(gram);
+        for (int i = 0, at = 0; i < size; i++)
+        {
+            for (var j = i; j < size; j++, at++)
+            {
+                for (var k = 0; k < size; k++)
+                {
+                    gram[at] += scaled[i * size + k] * Complex.Conjugate(scaled[j * size + k]);
+                }
+            }
+        }
+
+        return Math.Sqrt(ofGram.Largest(gram));
     }
 
     /// <summary>Chooses D for a matrix, and returns the bound.</summary>

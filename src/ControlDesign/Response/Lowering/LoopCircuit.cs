@@ -1,5 +1,4 @@
 using ControlDesign.Circuits;
-using ControlDesign.Diagrams;
 using ControlDesign.Response;
 using ControlDesign.Systems;
 using Sqp;
@@ -10,8 +9,7 @@ namespace ControlDesign.Lowering;
 internal sealed class LoopCircuit
 {
     private readonly LoopModel model;
-    private readonly FlowGraph<Signal>? graph;
-    private readonly Dictionary<string, SignalMatrix> paths = [];
+    private readonly NetlistCircuit? graph;
 
     public LoopCircuit(LoopModel model)
     {
@@ -24,13 +22,7 @@ internal sealed class LoopCircuit
             return;
         }
 
-        var blocks = model.Netlist.Parts.ToDictionary(part => part, part => Loops.Blame.On(part.Subject, () => Lower(part)));
-        graph = new(
-            model.Netlist,
-            link => blocks[link.Part][link.Row, link.Column],
-            new(Lowering.One * 0, Lowering.One, static (a, b) => a + b, static (a, b) => a * b, static a => a * -1,
-                static a => a.Power(-1)));
-        ReturnDifference = graph.Determinant();
+        ReturnDifference = (graph = new(model.Netlist, model.SampleTime, Lowering)).ReturnDifference;
     }
 
     public Circuit Circuit { get; } = new();
@@ -64,17 +56,13 @@ internal sealed class LoopCircuit
     public SignalMatrix[] SensitivitiesTogether(string[]? at) =>
         Single?.OnBothSides(ResponseKind.S, ResponseKind.Si) ?? [Round(PathKind.Seen, at ?? model.LoopSignals)];
 
-    private SignalMatrix Lower(Part part) =>
-        part.Plant is { } plant ? PlantLowering.Lower(plant, model.SampleTime, Lowering) : Lowering.Lower(part.Formula!);
-
     private SignalMatrix Round(PathKind kind, params string[] signals) => Response(Tf.OfPath(SignalPath.Round(kind, signals)));
 
     private SignalMatrix Response(Tf response)
     {
         if (model.PathOf(response) is { } path)
         {
-            return paths.GetValueOrDefault(path.ToString())
-                ?? (paths[path.ToString()] = new(response.Rows, response.Columns, (i, j) => graph!.Gain(path, i, j)));
+            return graph!.Response(path);
         }
 
         return Single!.Response(response.Response) is var matrix && (matrix.Rows, matrix.Columns) == (response.Rows, response.Columns)

@@ -23,14 +23,33 @@ internal static class RegularisedPlant
     /// <param name="lowering">Where to write it.</param>
     public static SignalMatrix? ClosedLoop(Plant plant, double? sampleTime, SignalMatrix controller, TfLowering lowering)
     {
+        if (Factors(plant, sampleTime, movesIntegrators: true, lowering) is not var (inputs, outputs, lag))
+        {
+            return null;
+        }
+
+        var (free, open) = (plant.Inputs - plant.Controls, plant.Outputs - plant.Measurements);
+
+        // u + C·y = 0, as a row of gains on (w, v).
+        var measured = outputs.Block(open, 0, plant.Measurements, plant.Inputs);
+        var balance = inputs.Block(free, 0, plant.Controls, plant.Inputs) + controller * lag * measured;
+        var drive = balance.Block(0, free, plant.Controls, plant.Controls).Invert().Inverse * balance.Block(0, 0, plant.Controls, free);
+        return (outputs.Block(0, 0, open, free) - outputs.Block(0, free, open, plant.Controls) * drive) * lag;
+    }
+
+    /// <summary>The plant's inputs, and its outputs before its delay, in terms of (w, v); null as for <see cref="ClosedLoop"/>.</summary>
+    public static (SignalMatrix Inputs, SignalMatrix Outputs, Signal Lag)? Factors(
+        Plant plant, double? sampleTime, bool movesIntegrators, TfLowering lowering)
+    {
         if (plant.Matrices is null || PlantModes.Of(plant, sampleTime).Terms is not [var (delay, form)])
         {
             return null;
         }
 
         var isDiscrete = sampleTime is not null;
-        var onAxis = form.Blocks.ToLookup(block => Stability.PolePlane.ToContinuous(block.T[0], isDiscrete ? 1 : null).Real == 0);
-        var (free, open, shift) = (plant.Inputs - plant.Controls, plant.Outputs - plant.Measurements, ShiftFor(form, isDiscrete));
+        var onAxis = form.Blocks.ToLookup(block =>
+            Stability.PolePlane.ToContinuous(block.T[0], isDiscrete ? 1 : null).Real == 0 && (movesIntegrators || block.T[0] != 0));
+        var (free, shift) = (plant.Inputs - plant.Controls, ShiftFor(form, isDiscrete));
         if (onAxis[true].Sum(block => block.Size) is 0 or > MostMovedPoles
             || Moved([.. onAxis[true]], plant, shift) is not var (t, b, c, g))
         {
@@ -40,13 +59,7 @@ internal static class RegularisedPlant
         var states = (lowering.Variable - Constant(t)).Invert().Inverse * Constant(b);
         var inputs = Constant(Matrix<Complex>.Build.Dense(free, g.ColumnCount).Stack(g)) * states + lowering.One;
         var outputs = Constant(c) * states + PlantLowering.Lower(new([.. onAxis[false]], form.D), isDiscrete, lowering) * inputs;
-        var lag = lowering.Delay(delay * (sampleTime ?? 1));
-
-        // u + C·y = 0, as a row of gains on (w, v).
-        var measured = outputs.Block(open, 0, plant.Measurements, plant.Inputs);
-        var balance = inputs.Block(free, 0, plant.Controls, plant.Inputs) + controller * lag * measured;
-        var drive = balance.Block(0, free, plant.Controls, plant.Controls).Invert().Inverse * balance.Block(0, 0, plant.Controls, free);
-        return (outputs.Block(0, 0, open, free) - outputs.Block(0, free, open, plant.Controls) * drive) * lag;
+        return (inputs, outputs, lowering.Delay(delay * (sampleTime ?? 1)));
 
         SignalMatrix Constant(Matrix<Complex> matrix) => new(matrix.RowCount, matrix.ColumnCount, (i, j) => lowering.One * matrix[i, j]);
     }

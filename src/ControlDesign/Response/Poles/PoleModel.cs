@@ -41,9 +41,9 @@ internal sealed class PoleModel
 
         try
         {
-            var wiring = new LoopWiring(loop, keepHiddenModes: true);
+            var wiring = new LoopWiring(loop, isForPoles: true);
             (system, mayRepeatModes) = (wiring.Unforced(), wiring.MayRepeatModes);
-            var parts = loop.Netlist.Parts.Where(part => part is { Formula: not null, Inputs.Length: > 0 });
+            var parts = wiring.Netlist.Parts.Where(part => part is { Formula: not null, Inputs.Length: > 0 });
             formulas = !system.HasDelays
                 ? new(() => [.. parts.Select(part => (wiring.Alone(part), part.Outputs.Length))], isThreadSafe: false)
                 : throw new InputException(

@@ -10,20 +10,23 @@ namespace ControlDesign.Stability;
 /// </summary>
 internal static class RootCount
 {
-    /// <summary>The verdict, and the frequencies at which the return difference changes fast.</summary>
-    public static (Verdict Verdict, List<double> Narrows) Of(Interconnection system, int budget)
+    /// <summary>The verdict, and what the path round the right half-plane met.</summary>
+    /// <param name="system">The blocks.</param>
+    /// <param name="budget">The most enclosures to take.</param>
+    /// <param name="sparesZero">Whether roots at exactly zero frequency are left for the caller to judge.</param>
+    public static (Verdict Verdict, Winding Winding) Of(Interconnection system, int budget, bool sparesZero = false)
     {
         var poles = system.Poles;
         if (poles.Fault is { } fault)
         {
-            return (Verdict.Undecided(fault), []);
+            return (Verdict.Undecided(fault), new());
         }
 
-        var winding = Contour.OfReturnDifference(system, poles.OnAxis, budget);
+        var winding = Contour.OfReturnDifference(system, poles.OnAxis, budget, sparesZero);
         var verdict = winding.IsClosed ? Conclude(system, winding)
             : winding.Obstacle == Obstacle.EndlessRoots ? Verdict.Broken(isProved: false, reason: Explain(system, winding))
             : Verdict.Undecided(Explain(system, winding));
-        return (verdict, winding.Narrows);
+        return (verdict, winding);
     }
 
     /// <summary>A point of the axis in words.</summary>
@@ -84,8 +87,10 @@ internal static class RootCount
             Array.Find(system.Connections, connection => connection.Block != owner && connection is { Inputs: [>= 0], Outputs: [>= 0] }
             && connection.Block.Response.Entry(0, 0, region) is { Order: > 0, IsZero: false });
         return other is not null
-            ? $"{owner.Name}'s {kind} cancels {other.Block.Name}'s zero there"
-            : $"the feedback cannot move {owner.Name}'s {kind}, or cannot see it";
+            ? $"{Its(owner, kind)} cancels {Its(other.Block, "zero")} there"
+            : $"the feedback cannot move {Its(owner, kind)}, or cannot see it";
+
+        static string Its(Block block, string part) => block.Name.EndsWith('\'') ? $"the {part} in {block.Name}" : $"{block.Name}'s {part}";
 
         bool IsHere(AxisPoint known) =>
             known.Order > 0 && Math.Abs(known.Frequency - frequency) <= 4 * known.Doubt + 16 * Ball.Roundoff * frequency;

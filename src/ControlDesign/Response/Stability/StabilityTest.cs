@@ -17,6 +17,9 @@ internal sealed class StabilityTest
 {
     // A slope at the mesh's end is the limit if it is this close to it.
     private const double SettledSlope = 0.02;
+
+    // Limits toward zero frequency are taken from this far below the first corner, in ln ω.
+    private const double FarBelow = 20;
     private const int TrialBudget = 5000, FinalBudget = 400_000;
 
     private readonly LoopModel loop;
@@ -34,6 +37,9 @@ internal sealed class StabilityTest
     // Set once the mesh has been caught out, after which every trial point gets the count.
     private bool distrustsMesh;
     private double? polesOnTheAxis;
+
+    // In a cut diagram, as of the last count: modes at zero frequency that its spec cannot move or see.
+    private double hiddenIntegrators;
 
     public StabilityTest(LoopModel loop, FrequencyModel model)
     {
@@ -91,7 +97,7 @@ internal sealed class StabilityTest
         {
             var seemed = IsStable;
             var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
-            var second = PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
+            var second = hiddenIntegrators == 0 && PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
                 ? EigenvalueTest.Of(poles, loop.SampleTime)
                 : null;
             confirmed = (loop.Point.Version, second is null ? counted : Agreed(counted, second));
@@ -130,18 +136,38 @@ internal sealed class StabilityTest
             connections[i] = new(known ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
-        return new(connections, loop.SampleTime);
+        return new(connections, loop.SampleTime) { Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections) : null };
+    }
+
+    private Interconnection WithoutTheTable(Connection[] connections)
+    {
+        var nothing = Blocks.Of("the plant", 0, loop.Point.ValueOf, loop.SampleTime);
+        return new(Array.ConvertAll(connections, one => one.Block.Response is TableResponse ? one with { Block = nothing } : one), loop.SampleTime);
     }
 
     private Verdict Count(int budget, bool? seemed = null)
     {
-        var (verdict, narrows) = RootCount.Of(System, budget);
+        var (verdict, winding) = RootCount.Of(System, budget, sparesZero: loop.Ends is not null);
+        hiddenIntegrators = verdict.Holds && loop.Ends is not null ? Math.Round(winding.OrderAtZero + System.Poles.Integrators) : 0;
+        if (hiddenIntegrators > 0 && !HasFiniteEnds())
+        {
+            (verdict, hiddenIntegrators) = (RootCount.Of(System, budget).Verdict, 0);
+        }
+
         if (seemed == !verdict.Holds)
         {
-            narrows.ForEach(frequency => model.Mesh.Add(Math.Log(frequency)));
+            winding.Narrows.ForEach(frequency => model.Mesh.Add(Math.Log(frequency)));
         }
 
         return verdict;
+    }
+
+    // A mode at zero frequency is one that the sources cannot move or the sinks cannot see if no response between them grows there.
+    private bool HasFiniteEnds()
+    {
+        var gates = model.Lower(Tf.OfPath(loop.Ends!)).Gates();
+        return Array.TrueForAll(gates, gate => model.Circuit.ProbeOf(gate).EncloseTail(double.NegativeInfinity, model.Mesh.Core.Low - FarBelow)
+            is { Order: >= 0, Disk.Largest: < double.PositiveInfinity });
     }
 
     // Null unless the mesh shows a plainly stable loop, a simple unstable one or a wildly unstable one.
@@ -164,7 +190,7 @@ internal sealed class StabilityTest
         }
 
         // Until both ends have reached their asymptotes, a closed-loop pole may lie beyond the mesh.
-        var hasLowAsymptote = Math.Abs(turns.LowOrder + poles.Integrators) < SettledSlope;
+        var hasLowAsymptote = Math.Abs(turns.LowOrder + poles.Integrators - hiddenIntegrators) < SettledSlope;
         if (!hasLowAsymptote && !model.Mesh.IsFull)
         {
             model.Mesh.Add(model.Mesh.Places[0] - 4);

@@ -16,9 +16,6 @@ internal static class HeldSide
 {
     private const int MostStatesBesideADelay = 16;
 
-    // Stands for each delay where only the poles matter. Being no special value, it lets no pole cancel that otherwise would not.
-    private const double UnremarkableBase = 1.3591;
-
     private static readonly ConditionalWeakTable<Netlist, Netlist> Known = [];
 
     public static Netlist Of(Netlist written) => Known.GetValue(written, static written =>
@@ -73,8 +70,7 @@ internal static class HeldSide
 
         string[] outputs = [.. group.SelectMany(part => part.Outputs)];
         string[] inputs = [.. group.SelectMany(part => part.Inputs).Except(outputs)];
-        var rational =
-            new Netlist([.. group.SelectMany(part => part.WithDelaysAs(delay => Math.Pow(UnremarkableBase, -Math.Atan(delay.Number))))]);
+        var rational = new Netlist([.. group.SelectMany(part => part.WithDelaysAs(Part.AnyGain))]);
         var model = InStateSpace(rational, inputs, outputs);
         var hasDelay = Array.Exists(group, part => part.Plant?.Matrices?.Delay > 0 || part.Transfer?.HasDelay == true);
         var plant = hasDelay ? AsTransferMatrix(group, inputs, outputs).WithPolesOf(model) : model;

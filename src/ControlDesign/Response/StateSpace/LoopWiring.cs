@@ -17,12 +17,15 @@ internal sealed class LoopWiring
     private readonly Lazy<ScalarLoop?> scalar;
     private readonly List<Signal> smoothed;
 
-    public LoopWiring(LoopModel loop, bool keepHiddenModes = false)
+    public LoopWiring(LoopModel loop, bool isForPoles = false)
     {
-        (this.loop, blocks, smoothed) = (loop, new(loop.Netlist, loop.SampleTime, keepHiddenModes), [Step]);
+        Netlist = isForPoles && loop.Loop is null ? loop.Netlist.WithoutOuterDelays() : loop.Netlist;
+        (this.loop, blocks, smoothed) = (loop, new(Netlist, loop.SampleTime, keepHiddenModes: isForPoles), [Step]);
         fractions = blocks.Fractions;
         scalar = new(() => ScalarLoop.Of(loop, () => blocks.WiringOf(loop.Plant).HasCancellation), isThreadSafe: false);
     }
+
+    public Netlist Netlist { get; }
 
     public Network Network => blocks.Network;
 
@@ -31,10 +34,10 @@ internal sealed class LoopWiring
 
     /// <inheritdoc cref="PlantWiring.MayRepeatModes"/>
     public bool MayRepeatModes =>
-        Array.Exists(loop.Netlist.Parts, part => part.Plant is { } plant && blocks.WiringOf(plant).MayRepeatModes);
+        Array.Exists(Netlist.Parts, part => part.Plant is { } plant && blocks.WiringOf(plant).MayRepeatModes);
 
     /// <summary>The rate of the lag that makes room for derivatives. Undoing one much slower than the loop would magnify errors.</summary>
-    private double SmoothingRate => Network.IsDiscrete ? 1 : loop.Netlist.Parts
+    private double SmoothingRate => Network.IsDiscrete ? 1 : Netlist.Parts
         .Where(part => part is { IsController: false, IsContinuous: true } && part.Formula?.Has(TfContent.Parameters) != true)
         .Select(part => blocks.WiringOf(part.Plant ?? part.Formula!).FastRate).DefaultIfEmpty(1).Max();
 

@@ -53,7 +53,7 @@ internal static class SpecResults
         Signal = limit.Limit.Signal,
         Plant = limit.Loop.Plant.Name!,
         Evidence = stability.Evidence,
-        Reason = stability.Reason,
+        Reason = limit.Loop.Cut.Length == 0 ? stability.Reason : $"the cut diagram is not shown to be stable, as {stability.Reason}",
     };
 
     private static string NameOf(IReadOnlyList<Spec> specs, int index)

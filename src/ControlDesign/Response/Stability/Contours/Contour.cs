@@ -20,11 +20,12 @@ internal sealed class Contour
     // Where no limit can be enclosed, the function is read this factor past its corners.
     private const double FarOut = 1e8;
 
-    private readonly ContourFunction function;
     private readonly AxisPiece piece;
     private readonly AngleTrack track;
     private readonly Winding winding = new();
     private readonly bool isCharacteristic;
+    private ContourFunction function;
+    private bool sparesZero;
     private double place;
     private int budget;
 
@@ -38,9 +39,9 @@ internal sealed class Contour
     public static Winding OfDivisor(ContourFunction function, List<AxisPoint> zeros, int budget) =>
         new Contour(function, isCharacteristic: false, budget).Run(zeros);
 
-    /// <summary>Counts for a return difference, which must have just these poles on the axis, and a limit at infinity.</summary>
-    public static Winding OfReturnDifference(ContourFunction function, List<AxisPoint> poles, int budget) =>
-        new Contour(function, isCharacteristic: true, budget).Run(poles);
+    /// <summary>Counts for a return difference, which must have just these poles on the axis, and a limit at infinity. If it spares zero, it may have fewer there.</summary>
+    public static Winding OfReturnDifference(ContourFunction function, List<AxisPoint> poles, int budget, bool sparesZero) =>
+        new Contour(function, isCharacteristic: true, budget) { sparesZero = sparesZero }.Run(poles);
 
     /// <summary>The power of s that a function seems to follow toward 0, and whether its gain there is plainly not real.</summary>
     public static (double Order, bool IsComplex) CourseTowardZero(ContourFunction function)
@@ -59,8 +60,9 @@ internal sealed class Contour
 
     private Winding Run(List<AxisPoint> given)
     {
-        var end = Math.Min(Nyquist, function.Traits.End);
-        var endsAtNyquist = double.IsFinite(Nyquist) && double.IsInfinity(function.Traits.End);
+        var goesOn = function.Beyond is not null && function.Traits.End < Nyquist;
+        var end = goesOn ? Nyquist : Math.Min(Nyquist, function.Traits.End);
+        var endsAtNyquist = double.IsFinite(Nyquist) && (goesOn || double.IsInfinity(function.Traits.End));
         List<AxisPoint> points = [new(0, 0, 0)];
         if (endsAtNyquist)
         {
@@ -82,6 +84,12 @@ internal sealed class Contour
                 (i > 0 ? points[i - 1].Frequency : double.NegativeInfinity, i + 1 < points.Count ? points[i + 1].Frequency : end);
             var isLast = endsAtNyquist && i + 1 == points.Count;
             var room = Math.Min(points[i].Frequency - before, isLast ? end : after - points[i].Frequency);
+            if (points[i].Frequency >= function.Traits.End && !LeaveTheTable())
+            {
+                return winding;
+            }
+
+            room = Math.Min(room, function.Traits.End - points[i].Frequency);
             if (!Pass(points[i], 0.4 * Math.Min(room, i == 0 ? LowestCorner(function) : room), isLast))
             {
                 return winding;
@@ -90,7 +98,10 @@ internal sealed class Contour
             (start, winding.Reach) = i == 0 ? (track.Angle - winding.OrderAtZero * Math.PI / 2, Corners.At(place)) : (start, winding.Reach);
         }
 
-        winding.IsClosed = endsAtNyquist || (double.IsFinite(end) ? EndNearOne(end) : EndInTheFarField());
+        winding.IsClosed = endsAtNyquist
+            || (function.Beyond is not null && double.IsFinite(function.Traits.End) ? LeaveTheTable() && (double.IsFinite(end) || EndInTheFarField())
+            : double.IsFinite(end) ? EndNearOne(end)
+            : EndInTheFarField());
         winding.Reach = winding.Reach.With(Corners.At(place));
 
         // Both ends of the upper half of the path are on the real axis, or within a right angle of it.
@@ -112,8 +123,8 @@ internal sealed class Contour
             return PassZeroBySlope(point);
         }
 
-        if (disk is null || (Math.Abs(disk.Order - (isCharacteristic ? -point.Order : point.Order)) > Germ.SameOrder
-            && (isCharacteristic || point.Frequency > 0)))
+        var isFree = point.Frequency == 0 && (!isCharacteristic || (sparesZero && disk?.Order > -point.Order));
+        if (disk is null || (!isFree && Math.Abs(disk.Order - (isCharacteristic ? -point.Order : point.Order)) > Germ.SameOrder))
         {
             return Stop(Obstacle.WrongOrder, point.Frequency);
         }
@@ -201,6 +212,21 @@ internal sealed class Contour
     private bool EndNearOne(double end) =>
         WalkTo(end) && ((AtPoint(place) is { } last && (last.Center - Complex.One).Size() < 1 && track.TryEnter(last))
             || Stop(double.IsFinite(function.Traits.End) ? Obstacle.LoudAtTheEnd : Obstacle.FarField, end));
+
+    // Past here the loops through the table are taken to change the function by less than its own size.
+    private bool LeaveTheTable()
+    {
+        var (end, beyond) = (Math.Min(Nyquist, function.Traits.End), function.Beyond!);
+        if (!WalkTo(end))
+        {
+            return false;
+        }
+
+        var (with, without) = (Determinant.Of(function, piece.Over(end, end), asWhole: true), Determinant.Of(beyond, piece.Over(end, end), asWhole: true));
+        function = beyond;
+        return (with is not null && without is not null && (with.Center - without.Center).Size() < without.Center.Size()
+            && track.TryEnter(with) && track.TryEnter(without)) || Stop(Obstacle.LoudAtTheEnd, end);
+    }
 
     private bool EndInTheFarField()
     {

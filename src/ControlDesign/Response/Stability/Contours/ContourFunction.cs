@@ -9,6 +9,9 @@ internal abstract class ContourFunction(Traits traits, double? sampleTime)
 
     public double? SampleTime { get; } = sampleTime;
 
+    /// <summary>The same function with its table taken as 0, which stands for it past the table's end. If null, that is 1.</summary>
+    public ContourFunction? Beyond { get; init; }
+
     public virtual int Size => 1;
 
     /// <summary>The matrix, row by row.</summary>
