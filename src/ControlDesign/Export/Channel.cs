@@ -8,9 +8,14 @@ namespace ControlDesign.Export;
 /// </summary>
 internal sealed record Channel(int Delay, Section[] Filters, Section Direct, double[] IntegralGains)
 {
-    public static Channel Of(ZeroPoleGain system)
+    /// <summary>The poles of <see cref="Direct"/>.</summary>
+    public Complex[] DirectPoles { get; private init; } = [];
+
+    /// <param name="system">The entry.</param>
+    /// <param name="shared">Those of its poles, other than integrators, that must be in the last stage, for others to share.</param>
+    public static Channel Of(ZeroPoleGain system, params Complex[] shared)
     {
-        var (zeros, poles) = (ZeroPoleGain.Grouped(system.Zeros), ZeroPoleGain.Grouped(system.Poles));
+        var (zeros, poles) = (ZeroPoleGain.Grouped(system.Zeros), ZeroPoleGain.Grouped(ZeroPoleGain.Without(system.Poles, shared)));
         var delay = 0;
         while (delay < system.Poles.Length - system.Zeros.Length && poles.Remove(poles.Find(pole => pole[0] == -1)!))
         {
@@ -18,7 +23,8 @@ internal sealed record Channel(int Delay, Section[] Filters, Section Direct, dou
         }
 
         var integrators = poles.RemoveAll(pole => pole[0] == 0);
-        var (lastZeros, lastPoles) = TakeLastStage(zeros, poles, integrators);
+        var (lastZeros, borrowed) = TakeLastStage(zeros, poles, integrators + shared.Length);
+        Complex[] lastPoles = [.. borrowed, .. shared];
         var last = Section.Of(system.Gain, lastZeros, [.. lastPoles, .. new Complex[integrators]]);
 
         // N/(δᵏD) = K/δᵏ + ((N - K·D)/δ)/(δᵏ⁻¹D), with K = N(0)/D(0).
@@ -31,7 +37,10 @@ internal sealed record Channel(int Delay, Section[] Filters, Section Direct, dou
         }
 
         var filters = Section.Pair(zeros.SelectMany(group => group), poles.SelectMany(group => group));
-        return new(delay, [.. filters.Select(roots => Section.Of(1, roots.Zeros, roots.Poles))], new(numerator, denominator), gains);
+        return new(delay, [.. filters.Select(roots => Section.Of(1, roots.Zeros, roots.Poles))], new(numerator, denominator), gains)
+        {
+            DirectPoles = lastPoles,
+        };
     }
 
     /// <summary>

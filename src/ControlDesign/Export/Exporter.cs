@@ -8,46 +8,66 @@ namespace ControlDesign;
 public static class Exporter
 {
     /// <summary>
-    /// The controller and the prefilter at the result's parameters. Given a sample time, a continuous controller is discretised by
-    /// Tustin's method, and the specs are checked again on the sampled loop.
+    /// The controller and the prefilter, or a diagram's controller signals, at the result's parameters. Given a sample time, a continuous
+    /// controller is discretised by Tustin's method, and the specs are checked again on the sampled loop.
     /// </summary>
     /// <exception cref="InputException">The options make no sense, or the format cannot hold this controller.</exception>
     public static ControllerExport Export(this DesignResult result, ExportFormat format, ExportOptions? options = null)
     {
         options ??= new();
-        var loop = result.Design.Loop;
-        Validate(format, options, loop.SampleTime);
-        var sampling = (loop.SampleTime ?? options.SampleTime) is { } seconds ? new Sampling(seconds, options.Prewarp) : null;
+        var diagram = result.Design.Diagram;
+        Validate(format, options, diagram.SampleTime);
+        var sampling = (diagram.SampleTime ?? options.SampleTime) is { } seconds ? new Sampling(seconds, options.Prewarp) : null;
         var notes = new List<string>();
-        if (sampling is not null && loop.SampleTime is null)
+        if (sampling is not null && diagram.SampleTime is null)
         {
             notes.Add(sampling.Description);
         }
 
-        var controller = new FactoredLaw(
-            Factor(result.Controller, "controller", loop.Controller), Factor(result.Prefilter, "prefilter", loop.Prefilter),
-            sampling?.Seconds);
-        var body = format switch
-        {
-            ExportFormat.C => CodeText.C(controller, options),
-            ExportFormat.CSharp => CodeText.CSharp(controller, options),
-            ExportFormat.Sections => SectionsText.Of(controller, notes),
-            ExportFormat.Python => ScriptText.Python(controller, notes),
-            _ => ScriptText.Matlab(controller, notes),
-        };
-        var recheck = sampling is null ? Recheck.Unchanged(result) : Recheck.Sampled(result, controller);
+        var (body, sampled) = diagram.Loop is { } loop ? OfLoop(loop) : OfDiagram();
+        var recheck = sampling is null ? Recheck.Unchanged(result) : Recheck.Sampled(result, sampled);
         string[] remarks = [.. notes.Concat(recheck.Notes).Distinct()];
         return new(Heading.Of(format, result, remarks, recheck.Problems) + body, remarks, recheck.Problems, recheck.Result);
+
+        (string, Func<Diagram>) OfLoop(FeedbackLoop loop)
+        {
+            var law = new FactoredLaw(
+                Factor(result.Controller, "controller", loop.Controller), Factor(result.Prefilter, "prefilter", loop.Prefilter),
+                sampling?.Seconds);
+            var text = format switch
+            {
+                ExportFormat.C => CodeText.C(law, options),
+                ExportFormat.CSharp => CodeText.CSharp(law, options),
+                ExportFormat.Sections => SectionsText.Of(law, notes),
+                ExportFormat.Python => ScriptText.Python(law, notes),
+                _ => ScriptText.Matlab(law, notes),
+            };
+            return (text, () => law.Round(loop.Plants));
+        }
+
+        (string, Func<Diagram>) OfDiagram()
+        {
+            var law = DiagramLaw.Of(result, sampling?.Seconds, Entry);
+            var text = format switch
+            {
+                ExportFormat.C => CodeText.C(law, options, notes),
+                ExportFormat.CSharp => CodeText.CSharp(law, options, notes),
+                ExportFormat.Sections => SectionsText.Of(law, notes),
+                ExportFormat.Python => ScriptText.Python(law, notes),
+                _ => ScriptText.Matlab(law, notes),
+            };
+            return (text, () => law.Within(diagram));
+        }
+
+        ZeroPoleGain Entry(Tf entry, string role) => diagram.SampleTime is not null ? Factoring.OfDiscrete(entry, role, notes)
+            : sampling?.Discretise(entry, role, notes) ?? Factoring.OfContinuous(entry, role);
 
         ZeroPoleGain[][] Factor(Tf system, string role, Tf subject)
         {
             try
             {
                 return [.. Enumerable.Range(0, system.Rows).Select(row => Enumerable.Range(0, system.Columns)
-                    .Select(column => system.ScalarAt(row, column))
-                    .Select(entry => loop.SampleTime is not null ? Factoring.OfDiscrete(entry, role, notes)
-                        : sampling?.Discretise(entry, role, notes) ?? Factoring.OfContinuous(entry, role))
-                    .ToArray())];
+                    .Select(column => Entry(system.ScalarAt(row, column), role)).ToArray())];
             }
             catch (InputException error)
             {

@@ -1,4 +1,5 @@
 using ControlDesign.Results;
+using SemiInfinite;
 using Sqp;
 using static System.FormattableString;
 
@@ -9,11 +10,11 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
 {
     public static Recheck Unchanged(DesignResult result) => Judge(result, result, [], "");
 
-    public static Recheck Sampled(DesignResult designed, FactoredLaw law)
+    public static Recheck Sampled(DesignResult designed, Func<Diagram> sampled)
     {
         var specs = designed.Specs.Select(spec => spec.Spec.Named(spec.Name)).ToList();
         var skipped = new List<(Spec Spec, string Cause)>();
-        var where = designed.Design.Loop.SampleTime is null ? " on the sampled loop" : "";
+        var where = designed.Design.Diagram.SampleTime is null ? " on the sampled loop" : "";
         var objective = where == "" ? null : designed.Design.Objective;
 
         // Each turn returns, or drops a spec or the objective.
@@ -21,7 +22,7 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         {
             try
             {
-                return Judge(designed, DesignRun.Check(SampledDesign(designed, law, objective).Require(specs)), skipped, where);
+                return Judge(designed, DesignRun.Check(SampledDesign(designed, sampled(), objective).Require(specs)), skipped, where);
             }
             catch (InputException error) when (objective is not null && error.Subject == objective)
             {
@@ -39,18 +40,15 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         }
     }
 
-    private static Design SampledDesign(DesignResult designed, FactoredLaw law, Expression? objective)
+    private static Design SampledDesign(DesignResult designed, Diagram sampled, Expression? objective)
     {
         var original = designed.Design;
-        var loop = new FeedbackLoop(original.Loop.Plants, InZ(law.Controller), InZ(law.Prefilter), law.SampleTime);
 
-        // A spec may name a parameter, as in max = "gamma".
-        var design = new Design(loop).Declaring(original.Parameters).StartingFrom(designed.Parameters);
+        // A spec may name a parameter, as in max = "gamma", and so may a plant. The check freezes both at these values.
+        var design = Design.Of(sampled).Declaring(original.Parameters).StartingFrom(designed.Parameters);
         design = objective is null ? design : original.IsMaximizing ? design.Maximize(objective) : design.Minimize(objective);
         design = original.Title is { } title ? design.WithTitle(title) : design;
         return original.Horizon is { } horizon ? design.WithHorizon(horizon) : design;
-
-        static Tf InZ(ZeroPoleGain[][] entries) => Tf.Matrix([.. entries.Select(row => Array.ConvertAll(row, entry => entry.InZ()))]);
     }
 
     private static Recheck Judge(DesignResult designed, DesignResult check, List<(Spec Spec, string Cause)> skipped, string where)
@@ -58,7 +56,10 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         if (check.Analysis.FirstOrDefault(analysis => !analysis.Stable) is { } unstable)
         {
             var plant = check.Analysis.Count > 1 ? $" with '{unstable.Plant}'" : "";
-            return new(check, [$"The {(where == "" ? "" : "sampled ")}loop is unstable{plant}, so no spec holds."], []);
+            var finding = check.Design.Diagram.Loop is null && unstable.StabilityEvidence == Evidence.Undecided
+                ? $"is not shown to be stable{plant}, so no spec is known to hold"
+                : $"is unstable{plant}, so no spec holds";
+            return new(check, [$"The {(where == "" ? "" : "sampled ")}loop {finding}."], []);
         }
 
         var findings = check.Specs.Where(spec => !spec.Satisfied)

@@ -8,10 +8,28 @@ namespace ControlDesign.Export;
 /// </summary>
 internal sealed record ZeroPoleGain(double Gain, Complex[] Zeros, Complex[] Poles)
 {
+    // A pole is not stable where |z| ≥ 1 - this · |z - 1|.
+    private const double NoDamping = 1e-7;
+
     /// <summary>A continuous system's delay in seconds. A discrete one has poles at z = 0 instead.</summary>
     public double Delay { get; init; }
 
     public bool IsOne => Gain == 1 && Zeros.Length + Poles.Length == 0 && Delay == 0;
+
+    /// <summary>Whether a pole in δ is an integrator, undamped or unstable.</summary>
+    public static bool Persists(Complex pole) => (pole + 1).Magnitude >= 1 - NoDamping * pole.Magnitude;
+
+    /// <summary>The roots that are left once each of the others has taken away one that equals it.</summary>
+    public static Complex[] Without(IEnumerable<Complex> roots, IEnumerable<Complex> others)
+    {
+        var left = roots.ToList();
+        foreach (var other in others)
+        {
+            left.Remove(other);
+        }
+
+        return [.. left];
+    }
 
     /// <summary>The monic real polynomial with these roots, in falling powers.</summary>
     public static double[] Polynomial(IEnumerable<Complex> roots)
@@ -74,4 +92,9 @@ internal sealed record FactoredLaw(ZeroPoleGain[][] Controller, ZeroPoleGain[][]
     /// <summary>C, and F unless it is 1.</summary>
     public IEnumerable<(string Symbol, ZeroPoleGain[][] Entries)> Parts =>
         HasPrefilter ? [("C", Controller), ("F", Prefilter)] : [("C", Controller)];
+
+    /// <summary>The loop that a discrete law closes.</summary>
+    public Diagram Round(IReadOnlyList<Plant> plants) => new FeedbackLoop(plants, InZ(Controller), InZ(Prefilter), SampleTime).Diagram;
+
+    private static Tf InZ(ZeroPoleGain[][] entries) => Tf.Matrix([.. entries.Select(row => Array.ConvertAll(row, entry => entry.InZ()))]);
 }
