@@ -9,17 +9,28 @@ internal sealed class DesignFigures(DesignResult result)
     // A violation below this is drawn at it, since 0 has no place on a logarithmic axis.
     private const double LeastViolationShown = 1e-12;
 
+    private const int MostSignalsApart = 6;
+
     private readonly Wording wording = new(
         [.. result.Design.Diagram.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
 
-    public IEnumerable<Chart> OfSpec(SpecResult spec) => Paint(
-        result.Draw(spec)
-            .Select(figure => figure with { Title = spec.Spec.Name is null ? spec.Name : $"{spec.Name}: {spec.Spec.Description}" }),
-        wording with
-        {
-            Markers = spec.Satisfied && spec.Limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
-            Worst = [.. spec.Limits.Select(limit => limit.Plant)],
-        });
+    /// <summary>A margin at a few signals gets a figure for each, since their curves would look alike in one.</summary>
+    public IEnumerable<Chart> OfSpec(SpecResult spec)
+    {
+        var title = spec.Spec.Name is null ? spec.Name : $"{spec.Name}: {spec.Spec.Description}";
+        var bySignal = spec.Limits.Where(limit => limit.Signal is not null).GroupBy(limit => limit.Signal!).ToList();
+        return spec.Spec is { IsAMargin: true, IsTogether: false } && bySignal.Count is > 1 and <= MostSignalsApart
+            ? bySignal.SelectMany(at => OfLimits(ResultFigures.OfSpecAt(result, spec, at.Key), $"{title} ({at.Key})", [.. at]))
+            : OfLimits(result.Draw(spec), title, spec.Limits);
+
+        IEnumerable<Chart> OfLimits(IEnumerable<Figure> figures, string caption, IReadOnlyList<LimitResult> limits) => Paint(
+            figures.Select(figure => figure with { Title = caption }),
+            wording with
+            {
+                Markers = spec.Satisfied && limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
+                Worst = [.. limits.Select(limit => limit.Plant)],
+            });
+    }
 
     public IEnumerable<Chart> OfLoop() =>
         Paint(result.DrawLoop(), wording with { Markers = "crossover", Worst = [LoopFigures.LeastRobust(result).Plant] });

@@ -1,4 +1,7 @@
+using System.Globalization;
+using ControlDesign.Figures;
 using ControlDesign.Reports.Drawing;
+using ControlDesign.Reports.Schematic;
 using SemiInfinite;
 using Sqp;
 using static System.FormattableString;
@@ -13,9 +16,16 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private const string OneLoopAtATime = "The margins are the least at any one plant input or output, with the other loops closed. "
         + "The figures of a matrix show each of its singular values.";
 
+    private static readonly string EachSignal = "Each loop is broken at its signal, with the others closed. " + Invariant(
+        $"The figures below show up to {DiagramFigures.MostLoops} loops, and leave out one that is the same as an earlier one.");
+
     private readonly Design design = result.Design;
     private readonly string? goal = Goal(result.Design.Objective?.ToString(), result.Design.IsMaximizing);
     private readonly DesignFigures figures = new(result);
+
+    private bool IsDiagram => design.Diagram.Loop is null;
+
+    private bool HasLoops => !IsDiagram || design.Diagram.LoopSignals.Length > 0;
 
     public static string Of(IReadOnlyList<DesignResult> results)
     {
@@ -69,15 +79,17 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Summary(),
             Section("Why the specs conflict", Explain(result.Conflict)),
             Section("Warnings", List(result.Warnings)),
+            Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
             Section("Controller", Controller()),
+            Section("Plant", IsDiagram ? PlantSignals() : null),
             Section(
                 "The specs in figures", Gallery(result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec))))),
-            Section("Margins and step figures", MarginTable.Of(result.Analysis), design.Loop.IsSiso ? null : Note(OneLoopAtATime)),
-            Section("The loop", Gallery(Draw(figures.OfLoop()))),
+            Section(IsDiagram ? "Margins" : "Margins and step figures", MarginTable.Of(result.Analysis, HasLoops), MarginNote()),
+            Section(IsDiagram ? "Loops and responses" : "The loop", Gallery(Draw(figures.OfLoop()))),
             Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(Draw(figures.OfConvergence()))] : []),
-            Section("The design", Listing(design.Source ?? Describe())),
+            Section("The design", (design.Source ?? (IsDiagram ? null : Describe())) is { } source ? Listing(source) : null),
         ];
         return $"<article id=\"{anchor}\">\n<h1>{TitleOf(result)}</h1>\n{parts}</article>\n";
     }
@@ -89,7 +101,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
         ("Specs met", Tally(result, spec => spec.Satisfied)),
         ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
         ("Plants", design.Diagram.Plants.Count > 1 ? Invariant($"{design.Diagram.Plants.Count:N0}") : null),
-        ("Sample time", design.Loop.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
+        ("Sample time", design.Diagram.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
         ("Time specs cover", design.Horizon is { } horizon ? "0 to " + Numbers.WithUnit(horizon, "s") : null));
 
     private static Markup? Explain(Conflict? conflict)
@@ -109,8 +121,6 @@ internal sealed class DesignReport(Page page, DesignResult result)
 
     private Markup Controller()
     {
-        var formulas = Formula("C", design.Loop.Controller)
-            + (design.Loop.Prefilter.Is(1) ? "" : "\n" + Formula("F", design.Loop.Prefilter));
         var rows = design.Parameters.Zip(design.Starts, (parameter, start) => new Markup[]
         {
             $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(start, 6)}",
@@ -118,9 +128,35 @@ internal sealed class DesignReport(Page page, DesignResult result)
         });
         var table = design.Parameters.Count == 0 ? null
             : Table("Parameters", ["Parameter", result.IsTuned ? "Tuned" : "Value", result.IsTuned ? "Start" : null, "Bounds"], rows);
-        var law = design.Loop.Prefilter.Is(1) ? "u = C (r - y)" : "u = C (F r - y)";
-        return $"<div class=\"pair\">{table}{Listing($"{law}\n{formulas}")}</div>\n";
+        return $"<div class=\"pair\">{table}{Listing(design.Diagram.Loop is { } loop ? Law(loop) : ControllerSignals())}</div>\n";
     }
+
+    private static string Law(FeedbackLoop loop) => loop.Prefilter.Is(1)
+        ? $"u = C (r - y)\n{Formula("C", loop.Controller)}"
+        : $"u = C (F r - y)\n{Formula("C", loop.Controller)}\n{Formula("F", loop.Prefilter)}";
+
+    private string ControllerSignals()
+    {
+        var written = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula)));
+        var valued = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula.At(AsInTheTable))));
+        return valued == written ? written : $"{written}\n\nWith these values:\n{valued}";
+
+        double AsInTheTable(Variable parameter) =>
+            double.Parse(Invariant($"{result.Parameters[parameter.Name]:G8}"), CultureInfo.InvariantCulture);
+    }
+
+    private Markup PlantSignals()
+    {
+        var plants = design.Diagram.Plants;
+        var listed = plants.Take(MostPlantsListed).Select(plant => (plants.Count > 1 ? plant.Name + ":\n" : "")
+            + string.Join('\n', Block.OfPlant(plant).Select(block => Shortened(block.Definition))));
+        var more = plants.Count > MostPlantsListed ? $"\n\nand {Numbers.Count(plants.Count - MostPlantsListed, "other plant")}" : "";
+        return string.Join("\n\n", listed) + more is [_, ..] text ? Listing(text) : Markup.Empty;
+    }
+
+    private Markup? MarginNote() => design.Diagram.Loop is { } loop
+        ? loop.IsSiso ? null : Note(OneLoopAtATime)
+        : Note(HasLoops ? EachSignal : "No loop runs through the controller, so there are no margins.");
 
     private static string Bounds(Parameter parameter) => (double.IsFinite(parameter.Min), double.IsFinite(parameter.Max)) switch
     {

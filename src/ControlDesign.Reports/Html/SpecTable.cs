@@ -1,3 +1,4 @@
+using ControlDesign.Reports.Schematic;
 using SemiInfinite;
 using static ControlDesign.Reports.Html.Page;
 
@@ -27,7 +28,11 @@ internal static class SpecTable
         var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. "
             + "Sampled: it rests on a dense search. Undecided: neither covers the range, so the spec does not count as met."
             + (priced ? " Price: the change of the objective per unit of the limit." : "");
-        return $"{Table("Specs", headings, result.Specs.SelectMany(spec => spec.Limits.Select(limit => Row(spec, limit))))}{Note(legend)}";
+        var rows = result.Specs.SelectMany((spec, i) => spec.Limits.Select(limit => Row(Number(i), spec, limit)));
+        return $"{Table("Specs", headings, rows)}{Note(legend)}";
+
+        Markup? Number(int i) =>
+            result.Design.Diagram.Loop is null ? Markup.Of($"<span class=\"number\">{Tag.NumberOf(i)}</span> ") : null;
     }
 
     public static string Word(Evidence evidence) => evidence.ToString().ToLowerInvariant();
@@ -37,7 +42,7 @@ internal static class SpecTable
     private static Markup VerdictOf(bool satisfied, bool soft) =>
         satisfied ? Badge(Tone.Good, "met") : soft ? Badge(Tone.Doubtful, "missed (soft)") : Badge(Tone.Bad, "not met");
 
-    private static Markup[] Row(SpecResult spec, LimitResult limit)
+    private static Markup[] Row(Markup? number, SpecResult spec, LimitResult limit)
     {
         // A broken limit gets the digits that it takes to tell the value from it.
         var digits = 4;
@@ -49,7 +54,7 @@ internal static class SpecTable
         var relation = double.IsNaN(limit.Limit) ? "" : limit.IsUpperBound ? "≤\u00A0" : "≥\u00A0";
         return
         [
-            $"{Shortened(spec.Name, 200)} <small>{limit.Key}</small>",
+            $"{number}{Shortened(spec.Name, 200)} <small>{limit.Label}</small>",
             VerdictOf(limit.Satisfied, spec.Spec.IsSoft),
             $"{relation}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
             $"{Numbers.WithUnit(limit.Value, limit.Unit, digits)}",

@@ -17,13 +17,11 @@ internal static class LoopFigures
     public static IReadOnlyList<Figure> Of(DesignResult result)
     {
         var worst = LeastRobust(result);
-        double[] crossovers =
-        [
-            .. worst.PhaseMargins.OrderBy(margin => Math.Abs(margin.Degrees)).Take(1).Select(margin => margin.RadiansPerSecond),
-            .. worst.GainMargins.OrderBy(margin => Math.Abs(Math.Log(margin.Ratio))).Take(1).Select(margin => margin.RadiansPerSecond),
-        ];
-        var figures = ResultFigures.Join(result, result.Design.Diagram.Plants, [worst.Plant], loop => loop, (loop, isStart) =>
-            Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
+        var crossovers = Crossovers(worst.PhaseMargins, worst.GainMargins);
+        var figures = result.Design.Diagram.Loop is null
+            ? DiagramFigures.Of(result, worst)
+            : ResultFigures.Join(result, result.Design.Diagram.Plants, [worst.Plant], loop => loop, (loop, isStart) =>
+                Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
 
@@ -31,18 +29,48 @@ internal static class LoopFigures
     public static LoopAnalysis LeastRobust(DesignResult result) =>
         result.Analysis.MaxBy(analysis => analysis.Stable ? analysis.PeakSensitivity : double.PositiveInfinity)!;
 
+    /// <summary>The frequencies of the least phase margin and the least gain margin.</summary>
+    public static double[] Crossovers(IEnumerable<PhaseMargin> phases, IEnumerable<GainMargin> gains) =>
+    [
+        .. phases.OrderBy(margin => Math.Abs(margin.Degrees)).Take(1).Select(margin => margin.RadiansPerSecond),
+        .. gains.OrderBy(margin => Math.Abs(Math.Log(margin.Ratio))).Take(1).Select(margin => margin.RadiansPerSecond),
+    ];
+
+    public static Figure Gain(LoopModel model, FrequencyTrace trace, string title, Tf of) =>
+        new(title, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(model.Frequency.Lower(of)).Select(trace.Curve)], []);
+
+    public static Figure Phase(LoopModel model, FrequencyTrace trace, string title, Tf of) =>
+        new(title, FrequencyTrace.Axis, new("Phase", "deg"), [trace.Curve(trace.Degrees(model, of))], []);
+
+    /// <summary>Half of a Bode plot, with a line at its critical level and a ring at each crossover.</summary>
+    public static Figure Marked(Figure figure, FrequencyTrace trace, double critical, double[] crossovers) => figure with
+    {
+        Guides = [trace.Curve(trace.Level(critical))],
+        Markers = [.. crossovers.SelectMany(place => ResultFigures.MarkerOn(figure, place, isUpperBound: true))],
+    };
+
+    public static Figure PoleMap(LoopModel model)
+    {
+        const double Far = double.PositiveInfinity;
+        return PoleFigure.Draw(model) with
+        {
+            Title = model.SampleTime is null ? "Closed-loop poles" : "Closed-loop poles, as log(z)/Ts",
+            Forbidden = [new([0, Far, Far, 0], [-Far, -Far, Far, Far], RegionSide.Inside)],
+        };
+    }
+
     private static IEnumerable<Figure> Draw(LoopModel model, double[] crossovers)
     {
         var (loop, frequency) = (model.Loop!, model.Frequency);
         ResultFigures.Highlight(model, crossovers);
         var trace = new FrequencyTrace(frequency);
         var nyquist = NyquistFigure.Of(model, loop.IsSiso ? "Nyquist plot" : "Nyquist plot, one loop at a time", []);
-        yield return Marked(Gain("Open loop L", loop.L), 0);
-        yield return loop.IsSiso ? Marked(Phase(), -180) : nyquist;
-        yield return Gain("Sensitivity S", loop.S);
-        yield return Gain("Complementary sensitivity T", loop.T);
-        yield return Gain("Load sensitivity PS", loop.PS);
-        yield return Gain("Noise sensitivity CS", loop.CS);
+        yield return Marked(Gain(model, trace, "Open loop L", loop.L), trace, 0, crossovers);
+        yield return loop.IsSiso ? Marked(Phase(model, trace, "Phase of L", loop.L), trace, -180, crossovers) : nyquist;
+        yield return Gain(model, trace, "Sensitivity S", loop.S);
+        yield return Gain(model, trace, "Complementary sensitivity T", loop.T);
+        yield return Gain(model, trace, "Load sensitivity PS", loop.PS);
+        yield return Gain(model, trace, "Noise sensitivity CS", loop.CS);
         foreach (var (title, of) in Steps(loop))
         {
             yield return StepAnalysis.Draw(model, of) with { Title = title };
@@ -53,23 +81,7 @@ internal static class LoopFigures
             yield return nyquist;
         }
 
-        const double Far = double.PositiveInfinity;
-        yield return PoleFigure.Draw(model) with
-        {
-            Title = loop.SampleTime is null ? "Closed-loop poles" : "Closed-loop poles, as log(z)/Ts",
-            Forbidden = [new([0, Far, Far, 0], [-Far, -Far, Far, Far], RegionSide.Inside)],
-        };
-
-        Figure Gain(string title, Tf of) =>
-            new(title, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(frequency.Lower(of)).Select(trace.Curve)], []);
-
-        Figure Phase() => new("Phase of L", FrequencyTrace.Axis, new("Phase", "deg"), [trace.Curve(trace.Degrees(model, loop.L))], []);
-
-        Figure Marked(Figure figure, double critical) => figure with
-        {
-            Guides = [trace.Curve(trace.Level(critical))],
-            Markers = [.. crossovers.SelectMany(place => ResultFigures.MarkerOn(figure, place, isUpperBound: true))],
-        };
+        yield return PoleMap(model);
     }
 
     /// <summary>A second map of the slow poles, where fast ones crowd them into the origin.</summary>

@@ -15,14 +15,28 @@ internal static class ResultFigures
     private const int MostPlantsDrawn = 1000;
 
     public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec) =>
-        Join(result, result.Design.PlantsOf(spec.Spec), WorstPlants(spec), spec.Spec.ViewOf, (loop, isStart) =>
+        OfLimits(result, spec.Spec, result.Design.PlantsOf(spec.Spec), WorstPlants(spec.Tightest, spec.Limits), spec.Limits);
+
+    /// <summary>The figures of a margin at just one of its signals.</summary>
+    public static IReadOnlyList<Figure> OfSpecAt(DesignResult result, SpecResult spec, string signal)
+    {
+        LimitResult[] limits = [.. spec.Limits.Where(limit => limit.Signal == signal)];
+        var plants = result.Design.PlantsOf(spec.Spec)
+            .Where(plant => result.Design.Diagram.AsWritten(plant).IsOnALoop(signal, spec.Spec.Opened));
+        var worst = WorstPlants(limits.MinBy(limit => limit.Slack)!, limits);
+        return OfLimits(result, spec.Spec.At(Tf.Signal(signal)), [.. plants], worst, limits);
+    }
+
+    private static Figure[] OfLimits(
+        DesignResult result, Spec spec, IReadOnlyList<Plant> plants, string[] worst, IReadOnlyList<LimitResult> limits) =>
+        Join(result, plants, worst, spec.ViewOf, (loop, isStart) =>
         {
-            var marks = spec.Limits
+            var marks = limits
                 .SelectMany(
                     limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
                 .ToArray();
             Highlight(loop, marks.Where(mark => mark.limit.PlaceUnit == "rad/s").Select(mark => mark.Place));
-            return spec.Spec.Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
+            return spec.Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
             {
                 Markers =
                 [
@@ -109,8 +123,8 @@ internal static class ResultFigures
     private static bool StartAlike(Figure a, Figure b) =>
         a.Forbidden.Zip(b.Forbidden).All(pair => Math.Abs(pair.First.Y[0] - pair.Second.Y[0]) <= 1e-3 * Math.Abs(pair.First.Y[0]));
 
-    private static string[] WorstPlants(SpecResult spec) =>
-        [spec.Tightest.Plant, .. spec.Limits.SelectMany(limit => limit.Marks.Select(mark => mark.Plant).Append(limit.Plant))];
+    private static string[] WorstPlants(LimitResult tightest, IReadOnlyList<LimitResult> limits) =>
+        [tightest.Plant, .. limits.SelectMany(limit => limit.Marks.Select(mark => mark.Plant).Append(limit.Plant))];
 
     /// <summary>
     /// The named plants and about so many others. The golden ratio keeps the choice out of step with any grid of variations.
