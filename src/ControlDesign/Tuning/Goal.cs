@@ -20,4 +20,5 @@ internal enum Aim
 /// <param name="Aim">What to optimise.</param>
 /// <param name="AllowedMiss">While the objective is optimised, how far the soft specs may be missed.</param>
 /// <param name="Leash">Each parameter stays within this factor of its start.</param>
-internal sealed record Goal(Aim Aim, double AllowedMiss = 0, double? Leash = null);
+/// <param name="MostSteps">A limit on the solver's iterations, below its own.</param>
+internal sealed record Goal(Aim Aim, double AllowedMiss = 0, double? Leash = null, int? MostSteps = null);

@@ -18,6 +18,9 @@ internal sealed class Tuner(Design design, TuneOptions options)
     private const int Hops = 6;
     private const double HopSpread = 0.9;
 
+    // A hop may take this many times the first solve's steps, and a few more.
+    private const int HopEffort = 2, LeastHopSteps = 25;
+
     // A hop that shrinks a parameter to this share has dropped a term, which is another design than the one asked for.
     private const double Dropped = 1e-3;
 
@@ -90,13 +93,18 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
 
         var mayHop = best.Status == Status.Optimal && goal.Aim == Aim.Objective && options.Method == SemiInfiniteMethod.Auto
-            && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 };
+            && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 } && !HasVanished(best.Values, design.Starts);
         return mayHop ? Hop(best, goal) : best;
     }
 
+    // Beside a gain that has all but vanished, a response takes an age to settle, and so to compute.
+    private static bool HasVanished(double[] values, double[] before) =>
+        values.Zip(before).Any(pair => pair.First != 0 && Math.Abs(pair.First) < Dropped * Math.Abs(pair.Second));
+
     private Attempt Hop(Attempt first, Goal goal) =>
-        FromDrawnStarts(goal, Hops, first.Values, _ => HopSpread)
-            .Where(other => other.Status == Status.Optimal && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
+        FromDrawnStarts(goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
+            .Where(other => other.Status == Status.Optimal
+                && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
             .Aggregate(first, (best, other) => other.Beats(best) ? other : best);
 
     private IEnumerable<Attempt> FromDrawnStarts(Goal goal, int count, double[] center, Func<int, double> spread)
@@ -150,6 +158,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         {
             Method = options.Method,
             Grid = options.Grid,
+            MaxIterations = goal.MostSteps,
             Tolerance = Limit.Tolerance,
             TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left,
             Cancellation = options.Cancellation,

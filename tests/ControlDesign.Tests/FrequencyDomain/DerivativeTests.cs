@@ -11,7 +11,8 @@ public class DerivativeTests
     private static readonly Parameter Kp = new("kp", 0.8), Ki = new("ki", 0.3), Lag = new("lag", 0.2), Level = new("level", 1.7);
 
     public static TheoryData<string> Kinds =>
-        ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value", "together", "passive", "passive matrix"];
+        ["gain", "min gain", "mask", "phase", "disk", "relation", "margins", "singular value", "least singular value", "together",
+            "passive", "passive matrix"];
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -84,6 +85,9 @@ public class DerivativeTests
                 new Design(single).Require(Spec.OverFrequency(Tf.Abs(single.S) + Tf.Im(single.T) * Tf.Re(single.L) <= Level * Tf.W)),
             "margins" => new Design(single).Require(Spec.MarginsOf(Level, 20 * Level)),
             "singular value" => new Design(multi).Require(Spec.MaxGain(multi.S, Level)),
+            "together" => new Design(multi).Require(Spec.DiskMarginOf(Level, null).Together()),
+            "passive" => new Design(single).Require(Spec.Passive(single.T, Level - 2)),
+            "passive matrix" => new Design(multi).Require(Spec.Passive(multi.S, Level - 2)),
             _ => new Design(multi).Require(Spec.MinGain(multi.T, Level)),
         };
     }

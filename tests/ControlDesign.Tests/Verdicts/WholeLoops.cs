@@ -24,7 +24,7 @@ internal static class WholeLoops
         var time = isDiscrete ? Tenths : random.Unit();
         var one = Draw(random, isDiscrete, time, 1, mayBeStateSpace: false);
         var other = random.Chance(0.4) ? one : Draw(random, isDiscrete, time, 1, mayBeStateSpace: false);
-        var (plant, controller) = Mix(random, (one.Plant.Transfer, one.Controller), (other.Plant.Transfer, other.Controller));
+        var (plant, controller) = Mix(random, (one.Plant.Transfer!, one.Controller), (other.Plant.Transfer!, other.Controller));
         return new(plant, controller, Trial.Both(one.Truth, other.Truth), isDiscrete ? 0.5 : null);
     }
 

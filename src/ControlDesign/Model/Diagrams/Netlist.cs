@@ -80,7 +80,8 @@ internal sealed class Netlist(Part[] parts)
         }
 
         var moved = Downstream(part.Outputs);
-        var entries = part.Inputs.Select((input, j) => moved.Contains(input) ? row.ScalarAt(0, j) : row.ScalarAt(0, j).WithDelaysAs(Part.AnyGain));
+        var entries =
+            part.Inputs.Select((input, j) => moved.Contains(input) ? row.ScalarAt(0, j) : row.ScalarAt(0, j).WithDelaysAs(Part.AnyGain));
         return part with { Formula = Tf.Matrix([[.. entries]]) };
     });
 

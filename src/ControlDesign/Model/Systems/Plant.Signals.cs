@@ -55,7 +55,8 @@ public sealed partial class Plant
     }
 
     /// <summary>The same transfer matrix, with the poles of a state-space model in place of those of its minimal realisation.</summary>
-    internal Plant WithPolesOf(Plant model) => new(Outputs, Inputs) { Transfer = Transfer, PolesFrom = model };
+    internal Plant WithPolesOf(Plant model, double[]? inputDelays) =>
+        new(Outputs, Inputs) { Transfer = Transfer, PolesFrom = model, InputDelays = inputDelays };
 
     /// <summary>The response of some outputs to some inputs, without the states that no wire joins to both.</summary>
     internal Plant Restricted(int[] rows, int[] columns) =>

@@ -43,6 +43,9 @@ public sealed partial class Plant
     /// <summary>A model whose poles count instead of its own, or null.</summary>
     internal Plant? PolesFrom { get; private init; }
 
+    /// <summary>Where it is just that model behind a delay on each input, those delays.</summary>
+    internal double[]? InputDelays { get; private init; }
+
     internal bool IsDiscrete => Matrices?.IsDiscrete ?? Transfer?.Has(TfContent.Z) ?? false;
 
     /// <summary>A transfer function or matrix is a plant.</summary>

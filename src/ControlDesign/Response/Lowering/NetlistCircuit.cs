@@ -21,11 +21,13 @@ internal sealed class NetlistCircuit
         foreach (var part in netlist.Parts)
         {
             blocks[part] = Blame.On(
-                part.Subject, () => part.Plant is { } plant ? PlantLowering.Lower(plant, sampleTime, lowering) : lowering.Lower(part.Formula!));
+                part.Subject, () =>
+                    part.Plant is { } plant ? PlantLowering.Lower(plant, sampleTime, lowering) : lowering.Lower(part.Formula!));
         }
 
         ReturnDifference = GraphOf(netlist).Determinant();
-        var model = Array.Find(netlist.Parts, part => part.Plant is { Matrices: not null, Outputs: > 1, Inputs: > 1 and <= MostRegularisedInputs });
+        var model =
+            Array.Find(netlist.Parts, part => part.Plant is { Matrices: not null, Outputs: > 1, Inputs: > 1 and <= MostRegularisedInputs });
         graph = GraphOf(model is null ? netlist : new([.. netlist.Parts.Where(part => part != model), .. Regularised(model, sampleTime)]));
     }
 
@@ -51,7 +53,8 @@ internal sealed class NetlistCircuit
 
         var (moved, count) = (Array.ConvertAll(model.Inputs, input => $"{input} (moved)"), plant.Inputs);
         var (numerator, rest) = (model with { Inputs = moved }, lowering.One - inputs);
-        var wiring = Tf.Matrix([.. moved.Select((_, i) => Enumerable.Range(0, 2 * count).Select(j => (Tf)(j >= count || j == i ? 1 : 0)).ToArray())]);
+        var wiring = Tf.Matrix(
+            [.. moved.Select((_, i) => Enumerable.Range(0, 2 * count).Select(j => (Tf)(j >= count || j == i ? 1 : 0)).ToArray())]);
         var denominator = model with { Inputs = [.. model.Inputs, .. moved], Outputs = moved, Plant = null, Formula = wiring };
         blocks[numerator] = outputs * lag;
         blocks[denominator] = new(count, 2 * count, (i, j) => j < count ? lowering.One : rest[i, j - count]);

@@ -136,13 +136,15 @@ internal sealed class StabilityTest
             connections[i] = new(known ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
-        return new(connections, loop.SampleTime) { Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections) : null };
+        return new(connections, loop.SampleTime) { Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections)
+            : null };
     }
 
     private Interconnection WithoutTheTable(Connection[] connections)
     {
         var nothing = Blocks.Of("the plant", 0, loop.Point.ValueOf, loop.SampleTime);
-        return new(Array.ConvertAll(connections, one => one.Block.Response is TableResponse ? one with { Block = nothing } : one), loop.SampleTime);
+        return new(Array.ConvertAll(connections, one => one.Block.Response is TableResponse ? one with { Block = nothing } : one),
+            loop.SampleTime);
     }
 
     private Verdict Count(int budget, bool? seemed = null)
@@ -166,7 +168,8 @@ internal sealed class StabilityTest
     private bool HasFiniteEnds()
     {
         var gates = model.Lower(Tf.OfPath(loop.Ends!)).Gates();
-        return Array.TrueForAll(gates, gate => model.Circuit.ProbeOf(gate).EncloseTail(double.NegativeInfinity, model.Mesh.Core.Low - FarBelow)
+        return Array.TrueForAll(
+            gates, gate => model.Circuit.ProbeOf(gate).EncloseTail(double.NegativeInfinity, model.Mesh.Core.Low - FarBelow)
             is { Order: >= 0, Disk.Largest: < double.PositiveInfinity });
     }
 

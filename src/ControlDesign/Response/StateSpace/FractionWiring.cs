@@ -58,6 +58,18 @@ internal sealed class FractionWiring(Network network)
             return [RowWiring.Apply(network, row, Array.ConvertAll(live, j => inputs[j]))];
         }
 
+        return ApplyByColumns(matrix, inputs, sharesAll: false);
+    }
+
+    /// <summary>The outputs of a transfer matrix, one column at a time.</summary>
+    /// <param name="matrix">The entries.</param>
+    /// <param name="inputs">Its inputs.</param>
+    /// <param name="sharesAll">
+    /// Whether a factor that one entry alone has joins the shared ones. Coming after many of those, a fast one would be differentiated as
+    /// many times.
+    /// </param>
+    public Signal[] ApplyByColumns(Fraction[,] matrix, IReadOnlyList<Signal> inputs, bool sharesAll)
+    {
         var outputs = new Signal[matrix.GetLength(0)];
         for (var i = 0; i < outputs.Length; i++)
         {
@@ -66,7 +78,9 @@ internal sealed class FractionWiring(Network network)
 
         for (var j = 0; j < inputs.Count; j++)
         {
-            var shared = SharedDenominator([.. Enumerable.Range(0, outputs.Length).Select(i => matrix[i, j])]);
+            Fraction[] column = [.. Enumerable.Range(0, outputs.Length).Select(i => matrix[i, j])];
+            var shared = SharedDenominator(column);
+            shared = sharesAll && shared.NumeratorDegree > 1 ? SharedDenominator([.. column, .. column]) : shared;
             var filtered = Apply(shared.Pow(-1), inputs[j]);
             for (var i = 0; i < outputs.Length; i++)
             {

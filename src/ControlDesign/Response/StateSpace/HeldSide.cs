@@ -70,10 +70,13 @@ internal static class HeldSide
 
         string[] outputs = [.. group.SelectMany(part => part.Outputs)];
         string[] inputs = [.. group.SelectMany(part => part.Inputs).Except(outputs)];
-        var rational = new Netlist([.. group.SelectMany(part => part.WithDelaysAs(Part.AnyGain))]);
+        var transfer = Array.Exists(group, part => part.Plant?.Matrices?.Delay > 0 || part.Transfer?.HasDelay == true)
+            ? AsTransferMatrix(group, inputs, outputs)
+            : null;
+        var delays = transfer is null ? null : InputDelays(transfer);
+        var rational = new Netlist([.. group.SelectMany(part => part.WithDelaysAs(delays is null ? Part.AnyGain : _ => 1))]);
         var model = InStateSpace(rational, inputs, outputs);
-        var hasDelay = Array.Exists(group, part => part.Plant?.Matrices?.Delay > 0 || part.Transfer?.HasDelay == true);
-        var plant = hasDelay ? AsTransferMatrix(group, inputs, outputs).WithPolesOf(model) : model;
+        var plant = transfer is null ? model : Plant.FromTf(transfer).WithPolesOf(model, delays);
         return new("the plant", inputs, outputs, group[0].Subject) { Plant = plant };
     }
 
@@ -96,7 +99,18 @@ internal static class HeldSide
         }
     }
 
-    private static Plant AsTransferMatrix(Part[] group, string[] inputs, string[] outputs)
+    // Null unless each input reaches every signal after one and the same delay.
+    private static double[]? InputDelays(Tf transfer)
+    {
+        var delays = Enumerable.Range(0, transfer.Columns).Select(column => Enumerable.Range(0, transfer.Rows)
+            .SelectMany(row => Fraction.Of(transfer.ScalarAt(row, column)) is { } entry && entry.Denominator().Polynomial is not null
+                ? entry.Numerator().Terms.Select(term => term.Delay.Number)
+                : [double.NaN])
+            .Distinct().DefaultIfEmpty().ToArray()).ToList();
+        return delays.TrueForAll(column => column is [>= 0]) ? [.. delays.Select(column => column[0])] : null;
+    }
+
+    private static Tf AsTransferMatrix(Part[] group, string[] inputs, string[] outputs)
     {
         var transfers = group.ToDictionary(part => part, part => part.Transfer ?? TransferOf(part.Plant!.Matrices!));
         var graph = FlowGraph.Of(new(group), link => transfers[link.Part].ScalarAt(link.Row, link.Column));

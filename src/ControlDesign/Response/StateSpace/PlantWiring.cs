@@ -36,7 +36,12 @@ internal sealed class PlantWiring
             PlantModes.Of(plant, null);
         }
 
-        if (plant.Matrices is { } matrices)
+        if (plant is { InputDelays: { } delays, PolesFrom.Matrices: { } model })
+        {
+            taps.AddRange(delays.Index());
+            system = Realisation.Of(model);
+        }
+        else if (plant.Matrices is { } matrices)
         {
             var delay = plant.IsDiscrete
                 ? PlantModes.InSamples(matrices.Delay, sampleTime!.Value, mustBeWhole: true).Whole
@@ -52,7 +57,8 @@ internal sealed class PlantWiring
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
             system = fractions is { Length: 1 } && fractions[0, 0].Factors.All(factor => factor.Power < 0) ? written : written?.Minimal();
             HasCancellation = system != written;
-            MayRepeatModes = system?.Inputs > plant.Inputs && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));
+            MayRepeatModes = system is not null && (system.Inputs > plant.Inputs || plant.PolesFrom is not null)
+                && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));
             system = sampleTime is null && system is not null && RepeatsUnstablePole(system, fractions) ? null : system;
         }
 

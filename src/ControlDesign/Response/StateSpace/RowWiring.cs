@@ -23,7 +23,7 @@ internal static class RowWiring
             entries[i, 0] = row[i];
         }
 
-        var outputs = new FractionWiring(column).Apply(entries, [chain[^1]]);
+        var outputs = new FractionWiring(column).ApplyByColumns(entries, [chain[^1]], sharesAll: true);
         var (sums, pending) = (chain.ToDictionary(link => link, _ => Network.Sum()), new Queue<Signal>());
         for (var i = 0; i < row.Length; i++)
         {

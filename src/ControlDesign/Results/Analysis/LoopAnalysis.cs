@@ -41,7 +41,7 @@ public sealed class LoopAnalysis
         (GainMargin, PhaseMargin) = (Least(one => one.LeastGain), Least(one => one.LeastPhase));
         PeakSensitivity = loop.Loop is { } single
             ? PeakOf(single.S)
-            : loops.Aggregate(Stable ? 0 : double.NaN, (top, one) => Math.Max(top, one.PeakSensitivity));
+            : loops.Aggregate(loops.Count > 0 ? 0 : double.NaN, (top, one) => Math.Max(top, one.PeakSensitivity));
         step = new(StepOfTracking);
         poles = new(() => ClosedLoopPoles.Of(build()));
 

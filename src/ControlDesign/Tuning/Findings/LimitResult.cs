@@ -68,7 +68,5 @@ public sealed record LimitResult
     public string? Explanation { get; internal init; }
 
     /// <summary>The key, and the signal if there is one.</summary>
-    internal string Label => LabelOf(Key, Signal);
-
-    internal static string LabelOf(string key, string? signal) => signal is null ? key : $"{key} at {signal}";
+    internal string Label => Signal is null ? Key : $"{Key} at {Signal}";
 }

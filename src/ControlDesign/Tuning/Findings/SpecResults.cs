@@ -123,7 +123,7 @@ internal static class SpecResults
             Multiplier = multiplier,
             Price = price,
             Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
-                ? Explain(design, name, LimitResult.LabelOf(worst.Limit.Key, worst.Limit.Signal), reading,
+                ? Explain(design, name, worst.Limit, reading,
                     Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
         };
@@ -158,12 +158,12 @@ internal static class SpecResults
         return Math.CopySign(Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), most), -excessPerLimit);
     }
 
-    private static string Explain(Design design, string name, string key, Reading reading, double step, double price, double optimum)
+    private static string Explain(Design design, string name, Limit limit, Reading reading, double step, double price, double optimum)
     {
         var change = price * step;
         var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : UnitText.Percent(Math.Abs(change / optimum));
         var (looser, now) = (UnitText.Quantity(reading.Limit + step, reading.Unit), UnitText.Quantity(reading.Limit, reading.Unit));
-        return $"Allowing {key} {looser} instead of {now} in '{name}' "
+        return $"Allowing {limit.Key} {looser} instead of {now}{(limit.Signal is null ? "" : $" at {limit.Signal}")} in '{name}' "
             + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
     }
 }

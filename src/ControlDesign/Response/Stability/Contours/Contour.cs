@@ -39,7 +39,10 @@ internal sealed class Contour
     public static Winding OfDivisor(ContourFunction function, List<AxisPoint> zeros, int budget) =>
         new Contour(function, isCharacteristic: false, budget).Run(zeros);
 
-    /// <summary>Counts for a return difference, which must have just these poles on the axis, and a limit at infinity. If it spares zero, it may have fewer there.</summary>
+    /// <summary>
+    /// Counts for a return difference, which must have just these poles on the axis, and a limit at infinity. If it spares zero, it may
+    /// have fewer there.
+    /// </summary>
     public static Winding OfReturnDifference(ContourFunction function, List<AxisPoint> poles, int budget, bool sparesZero) =>
         new Contour(function, isCharacteristic: true, budget) { sparesZero = sparesZero }.Run(poles);
 
@@ -99,7 +102,8 @@ internal sealed class Contour
         }
 
         winding.IsClosed = endsAtNyquist
-            || (function.Beyond is not null && double.IsFinite(function.Traits.End) ? LeaveTheTable() && (double.IsFinite(end) || EndInTheFarField())
+            || (function.Beyond is not null && double.IsFinite(function.Traits.End)
+                ? LeaveTheTable() && (double.IsFinite(end) || EndInTheFarField())
             : double.IsFinite(end) ? EndNearOne(end)
             : EndInTheFarField());
         winding.Reach = winding.Reach.With(Corners.At(place));
@@ -222,7 +226,8 @@ internal sealed class Contour
             return false;
         }
 
-        var (with, without) = (Determinant.Of(function, piece.Over(end, end), asWhole: true), Determinant.Of(beyond, piece.Over(end, end), asWhole: true));
+        var (with, without) =
+            (Determinant.Of(function, piece.Over(end, end), asWhole: true), Determinant.Of(beyond, piece.Over(end, end), asWhole: true));
         function = beyond;
         return (with is not null && without is not null && (with.Center - without.Center).Size() < without.Center.Size()
             && track.TryEnter(with) && track.TryEnter(without)) || Stop(Obstacle.LoudAtTheEnd, end);
