@@ -68,14 +68,20 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
 
     /// <summary>What lies between some sources and sinks when signals are cut.</summary>
     public LoopModel Opened(string[] cut, string[] sources, string[] sinks) =>
-        new(Diagram, Plant, Point, Horizon) { Cut = cut, Ends = new(PathKind.Seen, sources, sinks), Written =
-            Written.Opened(cut, sources, sinks) };
+        new(Diagram, Plant, Point, Horizon)
+        {
+            Cut = cut,
+            Ends = new(PathKind.Seen, sources, sinks),
+            Written =
+            Written.Opened(cut, sources, sinks)
+        };
 
     /// <summary>A stand-in with each continuous delay replaced, which has poles but no other response.</summary>
     public LoopModel WithDelaysAs(Func<Expression, Tf> standIn) => SampleTime is not null
         ? this
         : new(
-            Diagram, Plant, Point, Horizon) { Cut = Cut, Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]) };
+            Diagram, Plant, Point, Horizon)
+        { Cut = Cut, Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]) };
 
     /// <summary>The path that a response of a diagram names; null for one of a single loop.</summary>
     /// <exception cref="InputException">The response is not one that this diagram has.</exception>

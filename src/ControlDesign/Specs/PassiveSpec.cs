@@ -2,8 +2,8 @@ using ControlDesign.Circuits;
 using ControlDesign.Figures;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Lowering;
-using ControlDesign.Specs;
 using ControlDesign.Response;
+using ControlDesign.Specs;
 using Sqp;
 
 namespace ControlDesign;

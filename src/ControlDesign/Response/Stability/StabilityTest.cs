@@ -136,8 +136,11 @@ internal sealed class StabilityTest
             connections[i] = new(known ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
-        return new(connections, loop.SampleTime) { Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections)
-            : null };
+        return new(connections, loop.SampleTime)
+        {
+            Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections)
+            : null
+        };
     }
 
     private Interconnection WithoutTheTable(Connection[] connections)
