@@ -135,7 +135,8 @@ internal sealed class CompiledDesign
             .DistinctBy(limit => limit.Spec)
             .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not stable {WithOpen(limit.Loop)}: "
                 + $"{limit.Loop.Frequency.Stability.Confirm().Reason}.");
-        return Loops.Concat(Opened).SelectMany(loop => loop.Warnings).Concat(unstable).Concat(unbounded).Concat(Unused()).Distinct();
+        var ofSignals = Design.Diagram.Loop is null ? Opened.SelectMany(loop => loop.Warnings).Concat(unstable).Concat(Unused()) : [];
+        return Loops.SelectMany(loop => loop.Warnings).Concat(ofSignals).Concat(unbounded).Distinct();
     }
 
     private static string WithOpen(LoopModel loop) => $"with {string.Join(", ", loop.Cut)} open";
@@ -164,7 +165,7 @@ internal sealed class CompiledDesign
     private IEnumerable<string> Unused()
     {
         var (diagram, paths) = (Design.Diagram, MetricVariables.SelectMany(metric => metric.Of.Paths()));
-        var plants = diagram.Loop is null ? diagram.Plants : [];
+        var plants = diagram.Plants;
         return plants.SelectMany(diagram.SignalsOf)
             .Except(plants.SelectMany(diagram.PartsRound).SelectMany(part => part.Inputs))
             .Except(Design.Specs.SelectMany(spec => spec.Sinks).Concat(paths.SelectMany(path => path.To)))

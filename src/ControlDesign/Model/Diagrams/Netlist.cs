@@ -9,10 +9,9 @@ internal sealed record Link(Part Part, int Row, int Column)
 }
 
 /// <summary>The blocks of a diagram round one plant. A signal is the output of at most one of them.</summary>
-internal sealed class Netlist(Part[] parts)
+internal sealed class Netlist(Part[] parts, Tearing? tearing = null)
 {
     private Link[]? links;
-    private Tearing? tearing;
 
     public Part[] Parts { get; } = parts;
 
@@ -37,7 +36,7 @@ internal sealed class Netlist(Part[] parts)
     }
 
     /// <summary>The same wiring with other systems in its blocks.</summary>
-    public Netlist With(Func<Part, Part> change) => new(Array.ConvertAll(Parts, part => change(part))) { tearing = Tearing };
+    public Netlist With(Func<Part, Part> change) => new(Array.ConvertAll(Parts, part => change(part)), Tearing);
 
     /// <summary>These signals and all that they move, when nobody reads what the blocks of the cut signals put out.</summary>
     public HashSet<string> Downstream(IEnumerable<string> signals, params string[] cut) => Reach(signals, cut, isForward: true);

@@ -38,6 +38,9 @@ internal sealed class Tearing
             !onTheLoop.Contains(signal) ? -1 : numbers.TryGetValue(signal, out var number) ? number : numbers[signal] = numbers.Count);
     }
 
+    /// <summary>An order that is known already.</summary>
+    public Tearing(TornPart[] order) => Order = order;
+
     public TornPart[] Order { get; }
 
     // The blocks that can be worked out in turn from the known signals, to which their outputs are added.

@@ -1,6 +1,6 @@
+using System.Globalization;
 using ControlDesign.Diagrams;
 using ControlDesign.Systems;
-using static System.FormattableString;
 
 namespace ControlDesign.Loops;
 
@@ -22,9 +22,15 @@ internal sealed class LoopBlocks
             new("the controller", y, u, loop.Controller) { Formula = loop.Controller, IsController = true, Subtracts = true },
             new("the plant", [.. w, .. u], [.. z, .. y], plant) { Plant = plant },
         ];
-        first = new(loop.Prefilter.Has(TfContent.S | TfContent.Z)
-            ? [.. round, new("the prefilter", [], [], loop.Prefilter) { Formula = loop.Prefilter, IsController = true }]
-            : round);
+
+        // The loop is torn at the measurements or the controls, whichever are fewer.
+        var controller = new TornPart(0, Numbers(0, 0, y.Length), Numbers(0, y.Length, u.Length));
+        var process = new TornPart(1, Numbers(w.Length, y.Length, u.Length), Numbers(z.Length, 0, y.Length));
+        TornPart[] order = y.Length <= u.Length ? [controller, process] : [process, controller];
+        var prefilter = new Part("the prefilter", [], [], loop.Prefilter) { Formula = loop.Prefilter, IsController = true };
+        first = loop.Prefilter.Has(TfContent.S | TfContent.Z)
+            ? new([.. round, prefilter], new([.. order, new TornPart(2, [], [])]))
+            : new(round, new(order));
     }
 
     public Netlist Round(Plant plant) =>
@@ -48,5 +54,17 @@ internal sealed class LoopBlocks
         _ => new(PathKind.Seen, w, z),
     };
 
-    private static string[] Names(char letter, int count) => [.. Enumerable.Range(1, count).Select(i => Invariant($"{letter}{i}"))];
+    private static string[] Names(char letter, int count) =>
+        Array.ConvertAll(Numbers(0, 1, count), number => letter + number.ToString(CultureInfo.InvariantCulture));
+
+    private static int[] Numbers(int apart, int first, int count)
+    {
+        var numbers = new int[apart + count];
+        for (var i = 0; i < numbers.Length; i++)
+        {
+            numbers[i] = i < apart ? -1 : first + i - apart;
+        }
+
+        return numbers;
+    }
 }

@@ -12,7 +12,7 @@ internal sealed class Circuit
     public const int Frequency = 0;
 
     private readonly List<Gate> gates = [new(GateKind.Frequency)];
-    private readonly Dictionary<Gate, int> known = [];
+    private readonly Dictionary<Gate, int> known = new(GateComparer.Instance);
     private readonly List<Expression> coefficients = [];
     private readonly List<LogTable> tables = [];
 
