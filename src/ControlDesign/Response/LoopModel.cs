@@ -66,22 +66,25 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
 
     public static InputException NoSignals() => new("a single loop has no named signals", "write it as a diagram");
 
-    /// <summary>What lies between some sources and sinks when signals are cut.</summary>
-    public LoopModel Opened(string[] cut, string[] sources, string[] sinks) =>
-        new(Diagram, Plant, Point, Horizon)
+    /// <summary>What lies between some sources and sinks when signals are cut; with none given, the loops that are left.</summary>
+    public LoopModel Opened(string[] cut, string[] sources, string[] sinks)
+    {
+        var whole = Diagram.AsWritten(Plant);
+        string[] left = sources.Length > 0 ? [] : [.. Diagram.SignalsOf(Plant).Where(signal => whole.IsOnALoop(signal, cut))];
+        return new(Diagram, Plant, Point, Horizon)
         {
             Cut = cut,
-            Ends = new(PathKind.Seen, sources, sinks),
-            Written =
-            Written.Opened(cut, sources, sinks)
+            Ends = sources.Length > 0 ? new(PathKind.Seen, sources, sinks) : null,
+            Written = Written.Opened(cut, sources.Concat(left), sinks.Concat(left)),
         };
+    }
 
     /// <summary>A stand-in with each continuous delay replaced, which has poles but no other response.</summary>
-    public LoopModel WithDelaysAs(Func<Expression, Tf> standIn) => SampleTime is not null
-        ? this
-        : new(
-            Diagram, Plant, Point, Horizon)
-        { Cut = Cut, Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]) };
+    public LoopModel WithDelaysAs(Func<Expression, Tf> standIn) => SampleTime is not null ? this : new(Diagram, Plant, Point, Horizon)
+    {
+        Cut = Cut,
+        Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]),
+    };
 
     /// <summary>The path that a response of a diagram names; null for one of a single loop.</summary>
     /// <exception cref="InputException">The response is not one that this diagram has.</exception>

@@ -75,12 +75,11 @@ public abstract partial class Spec
         }
 
         // With no response to go by, a spec is about the loops that are left.
-        string[] left = Sources.Any() ? [] : [.. diagram.SignalsOf(loop.Plant).Where(signal => written.IsOnALoop(signal, Opened))];
-        if (!Sources.Any() && (IsAMargin ? !left.Intersect(diagram.LoopSignals).Any() : Opened.Length > 0 && left.Length == 0))
+        if (!Sources.Any() && (IsAMargin || Opened.Length > 0) && !diagram.LoopSignals.Any(signal => written.IsOnALoop(signal, Opened)))
         {
             throw new InputException("no loop through the controller is closed here, so the spec has nothing to judge");
         }
 
-        return Opened.Length == 0 ? loop : loop.Opened(Opened, [.. Sources, .. left], [.. Sinks, .. left]);
+        return Opened.Length == 0 ? loop : loop.Opened(Opened, [.. Sources], [.. Sinks]);
     }
 }

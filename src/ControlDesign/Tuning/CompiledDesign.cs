@@ -130,8 +130,8 @@ internal sealed class CompiledDesign
         var unbounded = Limits
             .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
             .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.");
-        var unstable =
-            Limits.Where(limit => limit.Loop.Cut.Length > 0 && limit.Loop.Frequency.Stability.Confirm().Outcome == Outcome.Broken)
+        var unstable = Limits
+            .Where(limit => limit.Loop.Cut.Length > 0 && limit.Loop.Frequency.Stability.Confirm().Outcome == Outcome.Broken)
             .DistinctBy(limit => limit.Spec)
             .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not stable {WithOpen(limit.Loop)}: "
                 + $"{limit.Loop.Frequency.Stability.Confirm().Reason}.");
@@ -164,8 +164,8 @@ internal sealed class CompiledDesign
 
     private IEnumerable<string> Unused()
     {
-        var (diagram, paths) = (Design.Diagram, MetricVariables.SelectMany(metric => metric.Of.Paths()));
-        var plants = diagram.Plants;
+        var (diagram, plants) = (Design.Diagram, Design.Diagram.Plants);
+        var paths = MetricVariables.SelectMany(metric => metric.Of.Paths());
         return plants.SelectMany(diagram.SignalsOf)
             .Except(plants.SelectMany(diagram.PartsRound).SelectMany(part => part.Inputs))
             .Except(Design.Specs.SelectMany(spec => spec.Sinks).Concat(paths.SelectMany(path => path.To)))

@@ -21,6 +21,9 @@ internal sealed class Tuner(Design design, TuneOptions options)
     // A hop may take this many times the first solve's steps, and a few more.
     private const int HopEffort = 2, LeastHopSteps = 25;
 
+    // Wishes come before the objective, so a hop may miss them by no more than this beyond the first.
+    private const double SameMiss = 1e-5;
+
     // A hop that shrinks a parameter to this share has dropped a term, which is another design than the one asked for.
     private const double Dropped = 1e-3;
 
@@ -103,7 +106,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
 
     private Attempt Hop(Attempt first, Goal goal) =>
         FromDrawnStarts(goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
-            .Where(other => other.Status == Status.Optimal
+            .Where(other => other.Status == Status.Optimal && other.Miss(ofSoftSpecs: true) <= first.Miss(ofSoftSpecs: true) + SameMiss
                 && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
             .Aggregate(first, (best, other) => other.Beats(best) ? other : best);
 

@@ -58,6 +58,19 @@ public class DiagramTests
     }
 
     [Fact]
+    public void ASpecWithNoResponseIsAboutTheLoopsThatAreLeft()
+    {
+        // With x open, the one loop left has its pole at -3, and the integrator of y lies outside it.
+        var design = Design.Of(new([R], [Plant.FromSignals((V, U / (S + 1)), (Y, V / S))], [(X, 0.5 * (R - Y)), (U, 2 * (X - V))]));
+
+        var result = design.Require(Spec.Poles(decay: 2.9).Open(X)).Check();
+
+        Assert.True(result.IsMet);
+        AssertClose(3, result.Specs[0].Tightest.Value, 1e-9);
+        Assert.Throws<InputException>(() => design.Require(Spec.Poles(decay: 1).Open(U)).Check());
+    }
+
+    [Fact]
     public void AnIntegratorThatASpecCannotSeeIsExcused()
     {
         // A motor with no friction: under a steady current v, the speed y runs away.
