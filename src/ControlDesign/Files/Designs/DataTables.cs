@@ -7,6 +7,12 @@ namespace ControlDesign.Files;
 /// <param name="folder">What the paths are relative to; empty for the current folder.</param>
 internal sealed class DataTables(string folder)
 {
+    public static readonly string[] Keys =
+    [
+        "data", "frequency_unit", "magnitude_unit", "phase_unit", "phase_offset", "trace", "sweep", "decimal_mark",
+        "frequency_column", "magnitude_column", "phase_column", "real_column", "imaginary_column",
+    ];
+
     private readonly List<(string Path, TableOptions Options, MeasuredResponse Response)> tables = [];
 
     /// <summary>Where a <c>data</c> key points. A file written on Windows may have backslashes.</summary>
@@ -15,7 +21,9 @@ internal sealed class DataTables(string folder)
             ? Path.Combine(folder, path.Replace('\\', '/'))
             : throw data.Error("this is not a path");
 
-    public MeasuredResponse Read(TomlTable plant, Scope scope)
+    public Plant PlantOf(TomlTable plant, Scope scope, int unstablePoles) => Plant.FromData(Read(plant, scope), unstablePoles);
+
+    private MeasuredResponse Read(TomlTable plant, Scope scope)
     {
         var data = plant["data"]!.Value;
         var (path, options) = (PathOf(data), OptionsOf(plant, scope));

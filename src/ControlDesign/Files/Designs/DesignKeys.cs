@@ -9,16 +9,10 @@ internal static class DesignKeys
 
     public static readonly string[] StateSpace = ["a", "b", "c", "d", "discrete", "delay"];
 
-    public static readonly string[] Table =
-    [
-        "data", "frequency_unit", "magnitude_unit", "phase_unit", "phase_offset", "trace", "sweep", "decimal_mark",
-        "frequency_column", "magnitude_column", "phase_column", "real_column", "imaginary_column",
-    ];
-
     public static readonly string[] Wiring = ["inputs", "outputs", "signals"];
 
     public static readonly string[] Plant =
-        ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. Table];
+        ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. DataTables.Keys];
 
     public static readonly string[] Controller = ["tf", "type", "prefilter", "signals"];
     public static readonly string[] Range = ["from", "to", "count", "log"];

@@ -1,6 +1,5 @@
 using ControlDesign.Tuning;
 using Sqp;
-using Sqp.Expressions;
 
 namespace ControlDesign.Files;
 
@@ -9,8 +8,6 @@ namespace ControlDesign.Files;
 /// </summary>
 internal sealed class DesignReader
 {
-    private static readonly string[] Measures = ["peak", "h2", "ise", "iae", "itae"];
-
     private readonly TomlTable root;
     private readonly Definitions definitions;
     private readonly Func<Func<Scope, Scope>, Func<Plant?, TomlTable, Scope, Plant>?, PlantReader> plantReader;
@@ -200,23 +197,7 @@ internal sealed class DesignReader
             return design;
         }
 
-        var binder = new ExpressionBinder(scope.Names, call =>
-        {
-            var of = Measures.Contains(call.Name)
-                ? responses.Bind(call.Argument)
-                : throw new InputException($"an objective takes a measure of {call.Name}(...)", $"write peak({call.Name}(...))")
-                    .AtOffset(call.Offset);
-            return call.Name switch
-            {
-                "peak" => Metric.Peak(of),
-                "h2" => Metric.H2(of),
-                "ise" => Metric.Ise(of),
-                "iae" => Metric.Iae(of),
-                _ => Metric.Itae(of),
-            };
-        });
-        var objective = scope.Read(goal.Value, Units.None, design.Diagram.Loop is null ? [.. Measures, .. responses.Functions]
-            : Measures, (syntax, _) => binder.Bind(syntax));
+        var objective = ObjectiveReader.Read(goal.Value, scope, responses, design.Diagram);
         places[objective] = goal.Value.Place;
         return goal.Value.Placing(() => goal.Key == "minimize" ? design.Minimize(objective) : design.Maximize(objective));
     }

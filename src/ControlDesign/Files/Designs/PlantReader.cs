@@ -83,7 +83,7 @@ internal sealed class PlantReader(
             }
 
             var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
-                : Array.IndexOf(DesignKeys.Table, entry.Key) >= 0 ? "data"
+                : Array.IndexOf(DataTables.Keys, entry.Key) >= 0 ? "data"
                 : form.Key;
             if (owner != form.Key)
             {
@@ -187,7 +187,7 @@ internal sealed class PlantReader(
             {
                 "tf" => Plant.FromTunedTf(new TfBinder(scope).Matrix(form.Value), Count("unstable_poles", 0) ?? 0),
                 "a" => StateSpace(table, scope),
-                _ => Plant.FromData(data.Read(table, scope), Count("unstable_poles", 0) ?? 0),
+                _ => data.PlantOf(table, scope, Count("unstable_poles", 0) ?? 0),
             };
         }
         catch (InputException error)
