@@ -1,5 +1,4 @@
 using ControlDesign.Figures;
-using ControlDesign.Lowering;
 using ControlDesign.Response;
 using ControlDesign.Specs;
 using Sqp;
@@ -61,7 +60,7 @@ internal sealed class GainSpec : Spec
         foreach (var (bound, isUpper) in bounds)
         {
             var (level, side) = (bound.Lower(model), isUpper ? 1 : -1);
-            var constraint = new GainConstraint(model, model.Clip(BandOf(bound)), Gram(response * level.Power(-1), isUpper));
+            var constraint = GainConstraint.Of(model, model.Clip(BandOf(bound)), response * level.Power(-1), isUpper);
             yield return new(isUpper ? "max" : "min", constraint, worst =>
             {
                 var limit = bound.Level ?? model.Circuit.ProbeOf(level.ToGate()).Sample(worst.Place).Magnitude;
@@ -81,10 +80,6 @@ internal sealed class GainSpec : Spec
         yield return new(
             Description, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(response).Select(trace.Curve)], [.. regions]);
     }
-
-    // The smallest singular value is at least 1 where the inverse's largest is at most 1.
-    private static SignalMatrix Gram(SignalMatrix ratio, bool isUpper) =>
-        isUpper ? ratio.Gram() : ratio.IsScalar ? ((SignalMatrix)ratio.Scalar.Power(-1)).Gram() : ratio.Gram().Invert().Inverse;
 
     private Band BandOf(GainBound bound) => band ?? bound.Range ?? Band.Everything;
 }

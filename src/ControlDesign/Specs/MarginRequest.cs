@@ -4,11 +4,11 @@ using static System.FormattableString;
 namespace ControlDesign.Specs;
 
 /// <summary>The gain and phase margins that a classical or a disk margin spec asks for; either may be null.</summary>
-internal sealed record MarginRequest(Expression? Gain, Expression? Degrees)
+internal sealed record MarginRequest(Expression? Gain, Expression? Degrees, Expression? Delay = null)
 {
-    public IEnumerable<Variable> Variables => (Gain?.Variables() ?? []).Concat(Degrees?.Variables() ?? []);
+    public IEnumerable<Variable> Variables => new[] { Gain, Degrees, Delay }.SelectMany(limit => limit?.Variables() ?? []);
 
-    public static MarginRequest Checked(Expression? gain, Expression? degrees)
+    public static MarginRequest Checked(Expression? gain, Expression? degrees, Expression? delay = null)
     {
         if (gain is { IsConstant: true, Number: not (>= 1 and < double.PositiveInfinity) })
         {
@@ -21,7 +21,8 @@ internal sealed record MarginRequest(Expression? Gain, Expression? Degrees)
             throw new InputException(Invariant($"a phase margin is from 0 to under 180 degrees, not {degrees.Number:G6}")).About("phase");
         }
 
-        return gain is null && degrees is null ? throw new InputException("a margin spec needs gain or phase") : new(gain, degrees);
+        StepLimits.Require("delay", delay, static seconds => seconds > 0, "above 0 seconds");
+        return (gain ?? degrees ?? delay) is null ? throw new InputException("a margin spec needs gain or phase") : new(gain, degrees, delay);
     }
 
     public static MarginRequest Checked(Gain? gain, double? degrees) =>

@@ -16,8 +16,11 @@ public abstract partial class Spec
     public static Spec Margins(Gain? gain = null, double? phaseDegrees = null) =>
         new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
 
-    internal static Spec MarginsOf(Expression? gain, Expression? phaseDegrees) =>
-        new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees));
+    /// <summary>No added delay that is shorter than this makes the loop unstable. It holds where <see cref="Margins"/> would.</summary>
+    public static Spec DelayMargin(double seconds) => MarginsOf(null, null, seconds);
+
+    internal static Spec MarginsOf(Expression? gain, Expression? phaseDegrees, Expression? delay = null) =>
+        new MarginsSpec(MarginRequest.Checked(gain, phaseDegrees, delay));
 }
 
 internal sealed class MarginsSpec(MarginRequest request) : Spec
@@ -33,7 +36,8 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override bool IsAMargin => true;
 
-    internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees)];
+    internal override (string Key, object? Value)[] Describe() =>
+        [("gain", request.Gain), ("phase", request.Degrees), ("delay", request.Delay)];
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
@@ -62,13 +66,26 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
                 })
                 { Signal = signal };
             }
+
+            if (request.Delay is { } delay)
+            {
+                var constraint = Constrain(crossovers, CrossoverKind.UnitGain, delay, isDelay: true);
+                yield return new("delay", constraint, piece =>
+                {
+                    var ((margin, place), perLimit) = (constraint.Least(), double.IsNaN(piece.Place) ? 1 : Math.Exp(piece.Place));
+                    return new(Observed(margin, "delay"), delay.Evaluate(loop.Point.ValueOf), "s", perLimit, Math.Exp(place), "rad/s");
+                })
+                { Signal = signal };
+            }
         }
 
-        MarginConstraint Constrain(Crossovers crossovers, CrossoverKind kind, Expression margin)
+        MarginConstraint Constrain(Crossovers crossovers, CrossoverKind kind, Expression margin, bool isDelay = false)
         {
-            var gate = model.Circuit.Circuit.Coefficient(margin);
+            var lowering = model.Circuit.Lowering;
+            var gate = (lowering.Coefficient(margin) * (isDelay ? lowering.Omega : lowering.One)).ToGate();
             var constraint = new MarginConstraint(
-                model, crossovers, kind, gate, () => Lookout + Math.Log(request.Gain?.Evaluate(loop.Point.ValueOf) ?? 1));
+                model, crossovers, kind, gate, () => Lookout + Math.Log(request.Gain?.Evaluate(loop.Point.ValueOf) ?? 1))
+            { IsDelay = isDelay };
             model.AdaptWith(() => constraint.Evaluate());
             return constraint;
         }

@@ -14,7 +14,15 @@ public abstract partial class Spec
     /// <param name="decay">The least decay rate, in 1/s: each real part is at most its negative.</param>
     /// <param name="damping">The least damping ratio, from 0 to 1.</param>
     /// <param name="maxFrequency">The largest natural frequency, in rad/s.</param>
-    public static Spec Poles(Expression? decay = null, Expression? damping = null, Expression? maxFrequency = null)
+    public static Spec Poles(Expression? decay = null, Expression? damping = null, Expression? maxFrequency = null) =>
+        PolesOf(decay, damping, maxFrequency, isOfController: false);
+
+    /// <summary>A region for the controller's own poles, integrators aside.</summary>
+    /// <inheritdoc cref="Poles"/>
+    public static Spec ControllerPoles(Expression? decay = null, Expression? damping = null, Expression? maxFrequency = null) =>
+        PolesOf(decay, damping, maxFrequency, isOfController: true);
+
+    internal static Spec PolesOf(Expression? decay, Expression? damping, Expression? maxFrequency, bool isOfController)
     {
         StepLimits.Require("decay", decay, static rate => rate >= 0, "0 or more");
         StepLimits.Require("damping", damping, static ratio => ratio is >= 0 and <= 1, "from 0 to 1");
@@ -27,26 +35,30 @@ public abstract partial class Spec
 
         return (decay ?? damping ?? maxFrequency) is null
             ? throw new InputException("a poles spec sets no limit", "give decay, damping or max_frequency")
-            : new PoleSpec(decay, damping, maxFrequency);
+            : new PoleSpec(decay, damping, maxFrequency, isOfController);
     }
 }
 
-internal sealed class PoleSpec(Expression? decay, Expression? damping, Expression? maxFrequency) : Spec
+internal sealed class PoleSpec(Expression? decay, Expression? damping, Expression? maxFrequency, bool isOfController) : Spec
 {
     private const int OutlinePoints = 180;
 
     internal override string Type => "poles";
 
-    internal override string Description => "pole region";
+    internal override string Description => isOfController ? "controller's pole region" : "pole region";
 
     internal override IEnumerable<Variable> Variables =>
         new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
 
-    internal override (string Key, object? Value)[] Describe() => [("decay", decay), ("damping", damping), ("max_frequency", maxFrequency)];
+    internal override (string Key, object? Value)[] Describe() =>
+        [("decay", decay), ("damping", damping), ("max_frequency", maxFrequency), ("of_controller", isOfController)];
+
+    internal override double? SettlingAsked(LoopModel loop) =>
+        !isOfController && decay?.Evaluate(loop.Point.ValueOf) is > 0 and var rate ? 4 / rate : null;
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
-        var model = loop.Poles;
+        var model = isOfController ? OfController(loop) : loop.Poles;
 
         // Fixed at the first point, so that φ stays one smooth function of the parameters.
         var floor = new Lazy<double>(() =>
@@ -61,14 +73,14 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
         ];
 
         Limit[] Edge(string key, Expression? limit, PoleEdge edge) =>
-            limit is not null && new PoleConstraint(model, edge, new(limit, loop.Point)) is var constraint
+            limit is not null && new PoleConstraint(model, edge, new(limit, loop.Point), isOfController) is var constraint
                 ? [new(key, constraint, constraint.Read)]
                 : [];
     }
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var figure = PoleFigure.Draw(loop);
+        var figure = isOfController ? PoleFigure.Draw(ControllerAlone(loop)) with { Title = "The controller's poles" } : PoleFigure.Draw(loop);
         var rate = Math.Max(0, decay?.Evaluate(loop.Point.ValueOf) ?? 0);
         var reach = 1.2 * figure.Curves.SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot)).Append(2 * rate).Max();
         var radius = maxFrequency?.Evaluate(loop.Point.ValueOf) ?? 100 * reach;
@@ -85,5 +97,28 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
         var rightmost = figure.Curves.SelectMany(curve => curve.X).Append(0).Max() + 0.1 * reach;
         var (x, y) = (figure.X with { Range = (-reach, rightmost) }, figure.Y with { Range = (-reach, reach) });
         return [(maxFrequency is null && reach > 0 ? figure with { X = x, Y = y } : figure) with { Forbidden = [region] }];
+    }
+
+    private static LoopModel ControllerAlone(LoopModel loop)
+    {
+        var parts = loop.Written.Parts.ToLookup(part => part.IsController);
+        return loop.Opened(
+            [.. parts[false].SelectMany(part => part.Outputs)],
+            [.. parts[true].SelectMany(part => part.Inputs)],
+            [.. parts[true].SelectMany(part => part.Outputs)]);
+    }
+
+    private static PoleModel OfController(LoopModel loop)
+    {
+        try
+        {
+            return ControllerAlone(loop).Poles;
+        }
+        catch (InputException error)
+        {
+            throw new InputException(
+                "only a proper controller that is rational has a finite set of poles",
+                error.Cause.Contains("improper", StringComparison.Ordinal) ? error.Suggestion : "limit the gain of C instead");
+        }
     }
 }

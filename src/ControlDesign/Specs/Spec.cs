@@ -44,6 +44,9 @@ public abstract partial class Spec
     /// </summary>
     public Spec AsSoft() => Changed(copy => copy.IsSoft = true);
 
+    /// <summary>The same spec as a requirement.</summary>
+    internal Spec AsHard() => Changed(copy => copy.IsSoft = false);
+
     /// <summary>The same spec, for the named plants only.</summary>
     public Spec ForPlants(params IEnumerable<string> names) => Changed(copy => copy.PlantNames = [.. names]);
 
@@ -63,6 +66,12 @@ public abstract partial class Spec
     /// of figures, with no curves where there is nothing to show.
     /// </summary>
     internal abstract IEnumerable<Figure> Draw(LoopModel loop);
+
+    /// <summary>The settling time in seconds that goes with the speed that it asks for; null if it asks for none.</summary>
+    internal virtual double? SettlingAsked(LoopModel loop) => null;
+
+    /// <summary>How long a well-damped loop that crosses over at a frequency takes to settle.</summary>
+    internal static double? SettlingAt(double? frequency) => 8 / frequency;
 
     private Spec Changed(Action<Spec> change)
     {

@@ -1,4 +1,5 @@
 using ControlDesign.Figures;
+using ControlDesign.FrequencyDomain;
 using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Time;
@@ -18,7 +19,7 @@ public abstract partial class Spec
     /// <param name="overshootPercent">How far it may pass the final value, which is the DC gain, in percent of that value.</param>
     /// <param name="undershootPercent">How far it may go the wrong way, in percent of the final value.</param>
     /// <param name="settlingTime">The seconds from which it stays within the settling band.</param>
-    /// <param name="settlingBandPercent">That band, in percent of the final value; 2 if null.</param>
+    /// <param name="settlingBandPercent">That band, in percent of the final value, or of the peak where that is 0; 2 if null.</param>
     /// <param name="riseTime">The most seconds from first reaching 10% of the final value to first reaching 90%.</param>
     public static Spec Step(
         Tf of,
@@ -50,6 +51,9 @@ internal sealed class StepSpec : Spec
         }
     }
 
+    /// <summary>Whether its settling time is an objective's, which may then move between the samples of a discrete response.</summary>
+    public bool IsOfAnObjective { get; init; }
+
     internal override string Type => "step";
 
     internal override string Description => $"step of {of}";
@@ -64,6 +68,9 @@ internal sealed class StepSpec : Spec
         ("overshoot", limits.Overshoot), ("undershoot", limits.Undershoot), ("rise_time", limits.RiseTime),
         ("settling_time", limits.SettlingTime), ("settling_band", limits.SettlingBand),
     ];
+
+    internal override double? SettlingAsked(LoopModel loop) =>
+        (limits.SettlingTime ?? (limits.RiseTime is { } rise ? 3 * rise : null))?.Evaluate(loop.Point.ValueOf);
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
@@ -80,15 +87,16 @@ internal sealed class StepSpec : Spec
 
         if (limits.NeedsFinal)
         {
-            if (response.EndsAtZero == true)
+            var endsAtZero = EndsAtZero(loop, response);
+            if (endsAtZero && (limits.Overshoot ?? limits.Undershoot ?? limits.RiseTime) is not null)
             {
                 throw new InputException(
-                    $"the step response of {of} ends at 0, so it has no overshoot, undershoot, rise or settling time",
-                    "bound it with max and min");
+                    $"the step response of {of} ends at 0, so it has no overshoot, undershoot or rise time",
+                    "bound it with max and min, or give a settling time");
             }
 
             simulation.RequireFinalValues();
-            compiled.AddRange(CompileRelative(loop, response));
+            compiled.AddRange(CompileRelative(loop, response, endsAtZero));
         }
 
         return compiled;
@@ -102,10 +110,12 @@ internal sealed class StepSpec : Spec
         var (figure, final) = StepAnalysis.Draw(loop, of, times.Append(1.5 * settling).Where(double.IsFinite).Max());
         var last = loop.Horizon ?? (figure.Curves is [{ X: [.., var drawn] }] ? drawn : 0);
         var regions = limits.Bounds.Select(side => Outline(side.Bound, side.Sign, limits.StretchOf(side.Bound), 1)).ToList();
-        if (double.IsNormal(final))
+        var highest = figure.Curves.SelectMany(curve => curve.Y).Select(Math.Abs).DefaultIfEmpty().Max();
+        var endsAtZero = Math.Abs(final) <= Landmarks.Negligible * highest;
+        if ((endsAtZero ? highest : final) is var scale && double.IsNormal(scale))
         {
-            regions.AddRange(
-                limits.RelativeBounds.Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), final)));
+            regions.AddRange(limits.RelativeBounds(endsAtZero)
+                .Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), scale)));
         }
 
         return [figure with { Forbidden = [.. regions.Where(region => region.X[0] < region.X[^1])] }];
@@ -136,29 +146,65 @@ internal sealed class StepSpec : Spec
             : (start, end);
     }
 
-    private IEnumerable<Limit> CompileRelative(LoopModel loop, SimulatedResponse response)
+    // The state equations cannot tell where they have an integrator that the formula cancels, as in the error on a ramp.
+    private bool EndsAtZero(LoopModel loop, SimulatedResponse response)
+    {
+        if (response.EndsAtZero is { } known)
+        {
+            return known;
+        }
+
+        try
+        {
+            var end = new LowFrequencySeries(loop.Frequency.Circuit).LimitOf(loop.Frequency.Lower(of).Scalar);
+            if (end is null)
+            {
+                loop.Warnings.Add($"The step response of {of} grows without limit, so it never settles; put the limits on its error.");
+            }
+
+            return end?.IsZero == true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
+    private IEnumerable<Limit> CompileRelative(LoopModel loop, SimulatedResponse response, bool endsAtZero)
     {
         var horizon = response.Simulation.Horizon;
         if (limits.SettlingTime is { IsConstant: true } settling)
         {
             Stretch(loop, "settling_time", (settling.Number, horizon));
         }
-        else if (limits.SettlingTime is not null && loop.SampleTime is not null)
+        else if (limits.SettlingTime is not null && loop.SampleTime is not null && !IsOfAnObjective)
         {
             throw new InputException("a discrete response settles at whole samples, so its settling time cannot be tuned", "give a number");
         }
 
         var lasting = new Lazy<SimulatedResponse>(() => StepAnalysis.AddTo(loop.SimulationOverAllTime, of), isThreadSafe: false);
-        foreach (var (key, level, sign, isSettling) in limits.RelativeBounds)
+        foreach (var (key, level, sign, isSettling) in limits.RelativeBounds(endsAtZero))
         {
             var start = new Setting(isSettling ? limits.SettlingTime! : 0, loop.Point);
             var envelope = new Envelope(response, new(level, loop.Point), sign, isRelative: true, start, horizon)
             {
                 // A response that is only passing through the band at the horizon has not settled.
                 Lasting = isSettling ? lasting : null,
+                IsOfPeak = endsAtZero,
             };
             yield return new(
                 key, envelope, piece => isSettling ? ReadSettling(envelope, start, piece) : ReadPercent(envelope, sign, piece));
+            if (isSettling && start.HasParameters && loop.SampleTime is not null)
+            {
+                yield return new(key, new BetweenSamples(envelope, start), piece => ReadSettling(envelope, start, piece));
+            }
+
+            // The response ends at its final value, so staying far below it up to the horizon, as with no integral gain, earns no slack.
+            if (key == "overshoot" && double.IsFinite(horizon))
+            {
+                var end = new FormulaConstraint(1 - level.Values[0], isEquality: false, loop.Point);
+                yield return new(key, end, piece => ReadPercent(envelope, sign, piece with { Place = double.PositiveInfinity }));
+            }
         }
 
         if (limits.RiseTime is { } riseTime)
@@ -178,9 +224,9 @@ internal sealed class StepSpec : Spec
     private static Reading ReadSettling(Envelope envelope, Setting start, Piece piece)
     {
         const double grazing = 1e-8;
-        var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - 1));
-        var settled = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon).SettlingTime(band + grazing);
+        var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - envelope.Rest));
+        var marks = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon, envelope.Unit);
         var slope = time <= envelope.Window.First ? envelope.Sample(piece.Place).Slope : 0;
-        return new(settled, start.At(), "s", Math.Min(slope, -double.Epsilon), time, "s");
+        return new(marks.SettlingTime(band + grazing, envelope.Rest), start.At(), "s", slope < 0 ? slope : -double.Epsilon, time, "s");
     }
 }

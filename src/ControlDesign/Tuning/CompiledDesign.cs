@@ -51,7 +51,9 @@ internal sealed class CompiledDesign
             }
         }
 
-        MetricVariables = [.. design.Objective?.Variables().OfType<MetricVariable>() ?? []];
+        MetricVariable[] named = [.. design.Objective?.Variables().OfType<MetricVariable>() ?? []];
+        MetricVariables = Array.FindAll(named, metric => !metric.IsAFigure);
+        HasFigures = MetricVariables.Length < named.Length;
         for (var i = 0; i < MetricVariables.Length * Loops.Length; i++)
         {
             var (plant, metric) = Math.DivRem(i, MetricVariables.Length);
@@ -72,7 +74,11 @@ internal sealed class CompiledDesign
 
     public List<CompiledLimit> Limits { get; } = [];
 
+    /// <summary>The norms and integrals in the objective.</summary>
     public MetricVariable[] MetricVariables { get; }
+
+    /// <summary>Whether the objective has figures too, which <see cref="FigureBounds"/> must replace before it has a value.</summary>
+    public bool HasFigures { get; }
 
     public List<CompiledMetric> Metrics { get; } = [];
 
@@ -110,7 +116,7 @@ internal sealed class CompiledDesign
     /// <summary>The objective for the worst plant, given the log of each of <see cref="Metrics"/>; NaN where there is none.</summary>
     public double ObjectiveFrom(double[] logMetrics)
     {
-        if (Design.Objective is not { } objective)
+        if (Design.Objective is not { } objective || HasFigures)
         {
             return double.NaN;
         }

@@ -18,7 +18,7 @@ internal sealed class DesignModel : SemiInfiniteModel
     private const int MostPlantsApart = 24;
 
     /// <summary>The share of its start that stands in for a parameter's zero, where that would leave an integrator on the axis.</summary>
-    public const double NearlyZero = 1e-6;
+    private const double NearlyZero = 1e-6;
 
     private readonly CompiledDesign design;
     private readonly List<Variable> unknowns;
@@ -36,7 +36,7 @@ internal sealed class DesignModel : SemiInfiniteModel
         (this.design, Goal) = (design, goal);
         unknowns = [.. design.Point.Parameters];
         isInLoop = [.. unknowns.Select(design.Design.Diagram.Parameters.Contains<Variable>)];
-        variables = [.. unknowns.Select((parameter, i) => Restarted(parameter, design.Point.Values[i], goal.Leash))];
+        variables = [.. unknowns.Select((parameter, i) => new Variable(parameter.Name, design.Point.Values[i], parameter.Min, parameter.Max))];
         level = design.Limits.Exists(IsRelaxed) ? AddLevel() : -1;
         var groups = PlantGroups();
         metricVariable = groups == 0 ? [] : AddMetricVariables(groups);
@@ -105,12 +105,6 @@ internal sealed class DesignModel : SemiInfiniteModel
     public override bool IsLevel(int variable) => variable >= isInLoop.Length || !isInLoop[variable];
 
     public override bool ConfirmDomain() => design.ConfirmStability().Verdict.Holds;
-
-    private static Variable Restarted(Variable parameter, double start, double? leash)
-    {
-        var (near, far) = leash is { } factor ? (start / factor, start * factor) : (double.NegativeInfinity, double.PositiveInfinity);
-        return new(parameter.Name, start, Math.Max(parameter.Min, Math.Min(near, far)), Math.Min(parameter.Max, Math.Max(near, far)));
-    }
 
     // A gain at a bound of exactly 0 leaves its integrator on the axis. The optimum is then the limit, which a tiny gain stands for.
     private bool IsStableJustOffZero(ReadOnlySpan<double> x)

@@ -19,6 +19,5 @@ internal enum Aim
 /// <summary>An aim, and the terms on which it is pursued.</summary>
 /// <param name="Aim">What to optimise.</param>
 /// <param name="AllowedMiss">While the objective is optimised, how far the soft specs may be missed.</param>
-/// <param name="Leash">Each parameter stays within this factor of its start.</param>
 /// <param name="MostSteps">A limit on the solver's iterations, below its own.</param>
-internal sealed record Goal(Aim Aim, double AllowedMiss = 0, double? Leash = null, int? MostSteps = null);
+internal sealed record Goal(Aim Aim, double AllowedMiss = 0, int? MostSteps = null);

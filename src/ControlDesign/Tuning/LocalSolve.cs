@@ -12,7 +12,10 @@ internal static class LocalSolve
     private const double SameObjective = 1e-5;
 
     /// <summary>Solves from the compiled design's current point. With both soft specs and an objective, the wishes come first.</summary>
-    public static Attempt Run(CompiledDesign compiled, Goal goal, SemiInfiniteOptions options)
+    public static Attempt Run(CompiledDesign compiled, Goal goal, SemiInfiniteOptions options) =>
+        FigureBounds.Around(compiled, expanded => WishesFirst(expanded, goal, options), Checker.AsItStands);
+
+    private static Attempt WishesFirst(CompiledDesign compiled, Goal goal, SemiInfiniteOptions options)
     {
         if (goal.Aim != Aim.Objective || !compiled.Design.Specs.Any(spec => spec.IsSoft))
         {
@@ -75,7 +78,7 @@ internal static class LocalSolve
             History = goal.Aim == Aim.Objective && compiled.Design.IsMaximizing
                 ? [.. solution.History.Select(step => step with { Objective = -step.Objective })]
                 : solution.History,
-            Warnings = [.. compiled.Warnings(specs), .. ParameterWarnings.Of(compiled, model, start, findings)],
+            Warnings = [.. compiled.Warnings(specs), .. ParameterWarnings.Of(compiled, model, start, findings), .. ResponseWarnings.Of(compiled, goal, specs)],
         };
     }
 

@@ -15,8 +15,7 @@ namespace ControlDesign.Tuning;
 /// </summary>
 internal static class PresetStart
 {
-    // The peak sensitivity at which a start counts as robust.
-    private const double Robust = 1.6;
+    private const double Robust = PresetDefault.Robust;
 
     // Gains may grow this far from the start. On a plant that allows any gain, that is where they stop.
     private const double GainRange = 1e4;

@@ -46,7 +46,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     public Attempt Run()
     {
         Validate();
-        return Aim == Aim.Slack && design.Diagram.Loop?.IsPreset == true ? NearThePresetsStart() : Best(new(Aim));
+        return Aim != Aim.Objective && design.Diagram.Loop?.IsPreset == true ? AsAPresetChooses() : Best(design, new(Aim));
     }
 
     /// <summary>Solves the design, or a variant of it, from one start and within the same limits.</summary>
@@ -67,63 +67,64 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
     }
 
-    // The most slack is nearly always had with no feedback at all, which nobody who asks for a PID wants.
-    private Attempt NearThePresetsStart()
+    // Wishes that can all be had count as specs.
+    private Attempt AsAPresetChooses()
     {
-        foreach (var leash in (double[])[2, 5, 30])
+        var wishes = Aim == Aim.Wishes ? Best(design, new(Aim)) : null;
+        if (wishes is not null && !(wishes.IsMet && wishes.Specs.All(spec => spec.Satisfied)))
         {
-            var attempt = From(design, design.Starts, new(Aim.Slack, Leash: leash), options.Progress);
-            if (attempt.IsMet || attempt.WasInterrupted)
-            {
-                return attempt;
-            }
+            return wishes;
         }
 
-        return Best(new(Aim.Slack));
+        var hard = design.WithOnly(design.Specs.Select(spec => spec.AsHard()));
+        return new PresetDefault(hard, variant => Best(variant, new(Aim.Objective))).Run() is { } chosen
+            ? chosen.Of(design) with { Objective = double.NaN }
+            : wishes ?? Best(design, new(Aim));
     }
 
-    private Attempt Best(Goal goal)
+    private Attempt Best(Design variant, Goal goal)
     {
-        var compiled = new CompiledDesign(design, design.Starts);
-        var wasStable = compiled.IsStableAt(design.Starts);
+        var start = variant.Starts;
+        var compiled = new CompiledDesign(variant, start);
+        var wasStable = compiled.IsStableAt(start);
         var best = From(compiled, goal, options.Progress, seed: 0);
         var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied))
             && options.Method == SemiInfiniteMethod.Auto;
         var others = Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0);
-        foreach (var other in others > 0 ? FromDrawnStarts(goal, others, design.Starts, number => 0.8 + 0.5 * (number % 4)) : [])
+        foreach (var other in others > 0 ? FromDrawnStarts(variant, goal, others, start, number => 0.8 + 0.5 * (number % 4)) : [])
         {
             best = other.Beats(best) ? other : best;
         }
 
         var mayHop = best.Status == Status.Optimal && goal.Aim == Aim.Objective && options.Method == SemiInfiniteMethod.Auto
-            && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 } && !HasVanished(best.Values, design.Starts);
-        return mayHop ? Hop(best, goal) : best;
+            && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 } && !HasVanished(best.Values, start);
+        return mayHop ? Hop(variant, best, goal) : best;
     }
 
     // Beside a gain that has all but vanished, a response takes an age to settle, and so to compute.
     private static bool HasVanished(double[] values, double[] before) =>
         values.Zip(before).Any(pair => pair.First != 0 && Math.Abs(pair.First) < Dropped * Math.Abs(pair.Second));
 
-    private Attempt Hop(Attempt first, Goal goal) =>
-        FromDrawnStarts(goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
+    private Attempt Hop(Design variant, Attempt first, Goal goal) =>
+        FromDrawnStarts(variant, goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
             .Where(other => other.Status == Status.Optimal && other.Miss(ofSoftSpecs: true) <= first.Miss(ofSoftSpecs: true) + SameMiss
                 && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
             .Aggregate(first, (best, other) => other.Beats(best) ? other : best);
 
-    private IEnumerable<Attempt> FromDrawnStarts(Goal goal, int count, double[] center, Func<int, double> spread)
+    private IEnumerable<Attempt> FromDrawnStarts(Design variant, Goal goal, int count, double[] center, Func<int, double> spread)
     {
         var ends = new Attempt?[count];
         var threads = new ParallelOptions { MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount };
-        Parallel.For(0, count, threads, k => ends[k] = FromDrawnStart(goal, k + 1, center, spread(k + 1)));
+        Parallel.For(0, count, threads, k => ends[k] = FromDrawnStart(variant, goal, k + 1, center, spread(k + 1)));
         return ends.OfType<Attempt>();
     }
 
-    private Attempt? FromDrawnStart(Goal goal, int number, double[] center, double spread)
+    private Attempt? FromDrawnStart(Design variant, Goal goal, int number, double[] center, double spread)
     {
         try
         {
-            var start = new StartSampler(design, unchecked(options.Seed * 7919 + number)).Near(center, spread);
-            return IsInterrupted ? null : From(new(design, start), goal, null, number);
+            var start = new StartSampler(variant, unchecked(options.Seed * 7919 + number)).Near(center, spread);
+            return IsInterrupted ? null : From(new(variant, start), goal, null, number);
         }
         catch (InputException)
         {
@@ -165,7 +166,9 @@ internal sealed class Tuner(Design design, TuneOptions options)
             Tolerance = Limit.Tolerance,
             TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left,
             Cancellation = options.Cancellation,
-            Progress = progress is null || !design.IsMaximizing ? progress : step => progress(step with { Objective = -step.Objective }),
+            Progress = progress is null || !compiled.Design.IsMaximizing
+                ? progress
+                : step => progress(step with { Objective = -step.Objective }),
         });
         Interlocked.Add(ref evaluations, attempt.Evaluations);
         return attempt;

@@ -78,7 +78,7 @@ internal static class ShoulderRows
         var wanted = atRisk > tooFew ? Math.Min(atRisk, 2 * local.X.Length + 2) : 0;
         for (int i = 0, rank = 0, taken = 0; taken < wanted; i++)
         {
-            if (values[i] >= level && rank++ == (long)taken * (atRisk - 1) / (wanted - 1))
+            if (values[i] >= level && rank++ == (long)taken * (atRisk - 1) / Math.Max(wanted - 1, 1))
             {
                 if (local.SummitOver(number, constraint.Mesh[i])?.Site.Describes(constraint.Mesh[i], values[i]) != true)
                 {

@@ -183,7 +183,7 @@ internal sealed class DesignReader
 
     private IEnumerable<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").Select(table =>
     {
-        var spec = new SpecReader(table, scope, binder, diagram.Loop is null).Read();
+        var spec = new SpecReader(table, scope, binder, diagram.Loop).Read();
         places[spec] = table.Place;
         table["plants"]?.Placing(() => Design.Of(diagram).PlantsOf(spec));
         return spec;

@@ -3,7 +3,7 @@ using Sqp;
 namespace ControlDesign.Files;
 
 /// <summary>Reads one <c>[[spec]]</c> table into a call of the matching <see cref="Spec"/> factory.</summary>
-internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, bool isDiagram)
+internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, FeedbackLoop? loop)
 {
     /// <summary>Each type with its own keys. A new type of spec needs a line here and one in the JSON Schema.</summary>
     public static readonly SpecType[] Types =
@@ -12,8 +12,13 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
             Spec.GainWithin(read.Of(), read.GainBound("min"), read.GainBound("max"), read.Band())),
         new("phase", ["of", "max", "min", "band"], read =>
             Spec.Phase(read.Of(), read.Formula("min", Units.Angle), read.Formula("max", Units.Angle), read.Band())),
-        new("margins", ["gain", "phase", "at"], read =>
-            Spec.MarginsOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle))),
+        new("margins", ["gain", "phase", "delay", "at"], read =>
+            Spec.MarginsOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle), read.Formula("delay", Units.Time))),
+        new("crossover", ["min", "max", "at"], read =>
+            new CrossoverSpec(read.Formula("min", Units.Frequency), read.Formula("max", Units.Frequency))),
+        new("bandwidth", ["of", "min", "max"], read =>
+            new BandwidthSpec(read.Of(loop => loop.T * loop.F), read.Formula("min", Units.Frequency), read.Formula("max", Units.Frequency))),
+        new("steady-state", ["of", "input", "max"], read => read.SteadyState()),
         new("disk-margin", ["gain", "phase", "band", "at", "together"], read =>
             Spec.DiskMarginOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle), read.Band())),
         new("passive", ["of", "min", "band"], read => Spec.Passive(read.Of(), read.Formula("min", Units.None), read.Band())),
@@ -30,8 +35,11 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
                 read.Formula("settling_time", Units.Time),
                 read.Formula("settling_band", Units.Percent),
                 read.Formula("rise_time", Units.Time))),
-        new("poles", ["decay", "damping", "max_frequency"], read => Spec.Poles(
-            read.Formula("decay", Units.Frequency), read.Formula("damping", Units.None), read.Formula("max_frequency", Units.Frequency))),
+        new("poles", ["decay", "damping", "max_frequency", "of"], read => Spec.PolesOf(
+            read.Formula("decay", Units.Frequency),
+            read.Formula("damping", Units.None),
+            read.Formula("max_frequency", Units.Frequency),
+            read.IsOfController())),
         new("constraint", ["require"], read => Spec.Constraint(read.Relation())),
     ];
 
@@ -48,7 +56,7 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
 
         var type = Types[table.Require("type", "a spec", "type = \"gain\"").AsChoice(TypeNames, "type of spec")];
         table.Allow([.. type.Keys, .. DesignKeys.EverySpec], $"a {type.Name} spec", DesignKeys.TopLevelValues);
-        if (!isDiagram)
+        if (loop is not null)
         {
             SignalReader.RefuseInASingleLoop(table, "at", "open");
         }
@@ -72,6 +80,17 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
     }
 
     private Tf Of() => binder.Stack(table.Require("of", "this spec", "the response that it limits, as in of = \"T\""));
+
+    // Only a single loop has a usual response.
+    private Tf Of(Func<FeedbackLoop, Tf> usual) => table["of"] is null && loop is not null ? usual(loop) : Of();
+
+    private bool IsOfController() => table["of"] is { } of
+        && (of.AsText().Trim() == "C" ? true : throw of.Error("a poles spec is of the closed loop, or of \"C\"", "write of = \"C\", or remove it"));
+
+    private Spec SteadyState() => Spec.SteadyState(
+        Of(single => single.Prefilter.Is(1) ? single.S : 1 - single.T * single.F),
+        scope.Formula(table.Require("max", "a steady-state spec", "max = 0.01"), Units.None),
+        (TestInput)(table["input"]?.AsChoice(["step", "ramp", "parabola"], "test input") ?? 0));
 
     private TomlValue Requirement(string example) => table.Require("require", "this spec", $"require = \"{example}\"");
 

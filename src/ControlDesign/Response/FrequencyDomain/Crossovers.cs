@@ -54,6 +54,9 @@ internal sealed class Crossovers(FrequencyModel model, int openLoop)
     private Complex[] logs = [];
     private (int Version, int MeshSize, double Reach) known;
 
+    /// <summary>The gate of L.</summary>
+    public int OpenLoop { get; } = openLoop;
+
     /// <summary>Gives L, and then ln(-L).</summary>
     public Probe Probe { get; } = model.Circuit.ProbeOf(openLoop, LogOfNegative(model.Circuit.Circuit, openLoop));
 

@@ -12,7 +12,8 @@ namespace ControlDesign.Specs;
 /// <param name="probe">The open loop.</param>
 /// <param name="kind">The arc, or the axis.</param>
 /// <param name="margin">Radians, or the log of a ratio.</param>
-internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin) : Claim(probe)
+/// <param name="isDelay">Whether the arc lies on the side of lag alone, and is longer by the probe's second output.</param>
+internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin, bool isDelay = false) : Claim(probe)
 {
     // A piece whose whole image is smaller than this and touches the forbidden set is taken to meet it.
     private const double Touching = 1e-10;
@@ -39,8 +40,8 @@ internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin
 
     public override Finding Examine(double low, double high)
     {
-        var range = Probe.Model().Range;
-        return margin <= 0 || Distance(range.Center) > range.Radius ? Finding.Holds
+        var (range, reach) = (Probe.Model().Range, margin + (isDelay ? Probe.Model(1).Range.Largest : 0));
+        return reach <= 0 || Distance(range.Center, reach) > range.Radius ? Finding.Holds
             : range.Radius < Touching * range.Center.Size() ? Finding.Fails
             : Finding.Open;
     }
@@ -49,17 +50,22 @@ internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin
     {
         var tail = Probe.Tail();
         var (inner, outer) = kind == CrossoverKind.UnitGain ? (1, 1) : (Math.Exp(-margin), Math.Exp(margin));
-        return margin <= 0 || (tail.Order >= 0 && tail.Disk.Largest < inner) || (tail.Order <= 0 && tail.Disk.Smallest > outer)
-            || Distance(tail.Range.Center) > tail.Range.Radius;
+        var reach = margin + (isDelay ? Probe.Tail(1).Range.Largest : 0);
+        return reach <= 0 || (tail.Order >= 0 && tail.Disk.Largest < inner) || (tail.Order <= 0 && tail.Disk.Smallest > outer)
+            || Distance(tail.Range.Center, reach) > tail.Range.Radius;
     }
 
     // Rounded down.
-    private double Distance(Complex point)
+    private double Distance(Complex point, double reach)
     {
+        // The arc of a delay is turned to lie evenly about -1, as the others do.
+        (point, reach) = !isDelay ? (point, reach)
+            : reach < Math.Tau ? (point * Complex.FromPolarCoordinates(1, -reach / 2), reach / 2)
+            : (point, Math.PI);
         var mirrored = new Complex(-point.Real, Math.Abs(point.Imaginary));
         var nearest = kind == CrossoverKind.UnitGain
-            ? Complex.FromPolarCoordinates(1, Math.Min(mirrored.Phase, margin))
-            : Math.Clamp(mirrored.Real, Math.Exp(-margin), Math.Exp(margin));
+            ? Complex.FromPolarCoordinates(1, Math.Min(mirrored.Phase, reach))
+            : Math.Clamp(mirrored.Real, Math.Exp(-reach), Math.Exp(reach));
         return (mirrored - nearest).Size() - 16 * Ball.Roundoff * (mirrored.Bound() + nearest.Bound());
     }
 }

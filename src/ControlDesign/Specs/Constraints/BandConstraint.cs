@@ -30,6 +30,9 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
 
     public (double Low, double High) Band { get; } = band;
 
+    /// <summary>What else a verdict that it holds rests on, if anything.</summary>
+    public Func<Verdict>? Proviso { get; init; }
+
     public override ReadOnlySpan<double> Mesh
     {
         get
@@ -97,10 +100,11 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         return true;
     }
 
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) => Verify(Band, tolerance, cancellation);
+    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+        Verify(Band, tolerance, cancellation).And(Proviso?.Invoke() ?? Verdict.Proved);
 
     /// <summary>The proof over a part of the band, and a search wherever that stays open.</summary>
-    protected Verdict Verify((double Low, double High) part, double tolerance, CancellationToken cancellation)
+    public Verdict Verify((double Low, double High) part, double tolerance, CancellationToken cancellation)
     {
         var cover = Model.Cover(ClaimOf(tolerance), part, Model.ProofBudget, cancellation);
         if (cover.Violations.Count > 0 || cover.FailsInTheLimit)

@@ -37,6 +37,15 @@ internal sealed class GainConstraint : BandConstraint
     public static GainConstraint PeakOf(FrequencyModel model, Tf response) =>
         new(model, model.Clip(ControlDesign.Band.Everything), model.Lower(response).Gram());
 
+    /// <summary>The constraint that every singular value of a matrix is at most 1, or at least 1.</summary>
+    public static GainConstraint Of(
+        FrequencyModel model, (double Low, double High) band, SignalMatrix ratio, bool isUpper, Func<Verdict>? proviso = null)
+    {
+        // The smallest singular value is at least 1 where the inverse's largest is at most 1.
+        var gram = isUpper ? ratio.Gram() : ratio.IsScalar ? ((SignalMatrix)ratio.Scalar.Power(-1)).Gram() : ratio.Gram().Invert().Inverse;
+        return new(model, band, gram) { Proviso = proviso };
+    }
+
     public override IndexSample Sample(double place)
     {
         Probe.Sample(place);

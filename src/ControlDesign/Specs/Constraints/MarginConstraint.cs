@@ -29,6 +29,9 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
     private double[] along = [];
     private double[] across = [];
 
+    /// <summary>Whether the margin is a delay: its gate is then ω times that, and only added lag counts.</summary>
+    public bool IsDelay { get; init; }
+
     public double Required => required.Sample(0).Real;
 
     /// <summary>The least margin at any crossover, and its place; infinite and NaN where there is none.</summary>
@@ -41,7 +44,8 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
             crossovers.Find(kind, Crossovers.FullReach, all = []);
         }
 
-        return all.Where(met => met.Kind != EncounterKind.Turning).Select(met => (Math.Abs(met.Along), met.Place))
+        return IsDelay && FarEnd() is { Across: >= 0 } ? (0, double.PositiveInfinity) : all.Where(met => met.Kind != EncounterKind.Turning)
+            .Select(met => (Room(met) / (IsDelay ? Math.Exp(met.Place) : 1), met.Place))
             .Append((double.PositiveInfinity, double.NaN)).MinBy(met => met.Item1);
     }
 
@@ -55,7 +59,13 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
             crossovers.Find(kind, reach(), encounters);
             for (var (i, needed) = (0, Required); i < encounters.Count; i++)
             {
-                AddPiece(i, needed);
+                AddPiece(i, IsDelay ? required.Sample(encounters[i].Place).Real : needed);
+            }
+
+            if (IsDelay && FarEnd() is { } end && end.Across > -reach())
+            {
+                pieces.Add(new(end.Place, Clearance + end.Across));
+                sources.Add((end, true));
             }
 
             known = (model.Circuit.Coefficients.Point.Version, model.Mesh.Places.Length);
@@ -74,17 +84,16 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
         var distance = RealJets.Part(jets.Output(1), toAcross, ref across);
         var result = isGuard
             ? RealJets.Part(jets.Output(1), toAcross * (at.IsPast == at.Across > 0 ? 1 : -1), ref along)
-            : RealJets.Part(jets.Output(1), toAlong * (at.Along > 0 ? -1 : 1), ref along);
-        var u = jets.Dimension;
-        if (at.Kind == EncounterKind.Crossing)
-        {
-            FollowCrossing(result, distance, u);
-        }
-
-        var bound = isGuard ? [] : required.Differentiate(0, secondOrder).Output(0);
+            : RealJets.Part(jets.Output(1), toAlong * (at.Along > 0 || IsDelay ? -1 : 1), ref along);
+        var bound = isGuard ? [] : required.Differentiate(IsDelay ? at.Place : 0, secondOrder).Output(0);
         for (var i = 0; i < bound.Length; i++)
         {
             result[i] += bound[i].Real;
+        }
+
+        if (at.Kind == EncounterKind.Crossing)
+        {
+            FollowCrossing(result, distance, jets.Dimension);
         }
 
         jets.Export(result, jet);
@@ -99,7 +108,10 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
             return Verdict.Broken(isProved: true);
         }
 
-        var verdict = new MarginClaim(crossovers.Probe, kind, Required - tolerance).Pursue(model, cancellation);
+        var claim = IsDelay
+            ? new MarginClaim(model.Circuit.ProbeOf(crossovers.OpenLoop, margin), kind, -tolerance, isDelay: true)
+            : new MarginClaim(crossovers.Probe, kind, Required - tolerance);
+        var verdict = claim.Pursue(model, cancellation);
         return double.IsInfinity(model.Bottom) ? verdict : verdict.And(PastTheTable(tolerance));
     }
 
@@ -135,10 +147,18 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
         }
     }
 
+    private double Room(Encounter met) => !IsDelay ? Math.Abs(met.Along) : met.Along < 0 ? met.Along + Math.Tau : met.Along;
+
+    // Any delay at all unsettles a loop whose gain does not end below 1.
+    private Encounter? FarEnd() =>
+        double.IsInfinity(model.Top) && model.Mesh.Places[^1] is var place && Math.Log(crossovers.Probe.Sample(place).Size()) is var size
+            ? new(EncounterKind.End, place, size, 0, IsPast: size > 0)
+            : null;
+
     private void AddPiece(int index, double needed)
     {
         var met = encounters[index];
-        var (source, value, isGuard) = (met, needed - Math.Abs(met.Along), false);
+        var (source, value, isGuard) = (met, needed - Room(met), false);
         if (met is { Kind: EncounterKind.Turning, IsPast: true })
         {
             return;

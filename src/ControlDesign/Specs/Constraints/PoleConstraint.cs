@@ -6,22 +6,34 @@ using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
 
-/// <summary>Every closed-loop pole on the right side of one edge. The pieces are the edge's <see cref="PoleConditions"/>.</summary>
-internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting limit) : FiniteConstraint
+/// <summary>Every pole of a model on the right side of one edge. The pieces are the edge's <see cref="PoleConditions"/>.</summary>
+internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting limit, bool sparesIntegrators = false) : FiniteConstraint
 {
     /// <summary>A threshold with |threshold| ≤ Met asks whether the spec is met; any other asks about its slack or its miss.</summary>
     private const double Met = 1e-6;
 
+    /// <summary>A pole is an integrator if its size is at most AtOrigin · the fastest pole's.</summary>
+    private const double AtOrigin = 1e-13;
+
     private readonly PoleConditions rules = new(edge);
     private readonly List<Piece> pieces = [];
     private readonly List<Condition> conditions = [];
+    private Complex[]? all;
     private Complex[] poles = [];
+    private int[]? judged;
 
     public override ReadOnlySpan<Piece> Evaluate()
     {
-        if (poles != model.Poles)
+        if (all != model.Poles)
         {
-            poles = model.Poles;
+            poles = all = model.Poles;
+            if (sparesIntegrators)
+            {
+                var least = AtOrigin * all.Select(Complex.Abs).DefaultIfEmpty().Max();
+                judged = [.. Enumerable.Range(0, all.Length).Where(i => !(Complex.Abs(all[i]) <= least))];
+                poles = Array.ConvertAll(judged, i => all[i]);
+            }
+
             pieces.Clear();
             conditions.Clear();
             if (Array.Exists(poles, Complex.IsNaN) || double.IsNaN(edge.Miss(-Complex.One, limit.At()).Value))
@@ -44,7 +56,7 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
         var condition = conditions[piece];
         for (var pass = 0; pass < model.Tape.Passes; pass++)
         {
-            var moving = Array.ConvertAll(condition.Poles, pole => model.Differentiate(pole, pass));
+            var moving = Array.ConvertAll(condition.Poles, pole => model.Differentiate(judged?[pole] ?? pole, pass));
             model.Tape.AddGradient(pass, rules.Excess(condition, moving, limit.At()), jet.Gradient);
         }
 
@@ -52,9 +64,13 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
     }
 
     /// <summary>Whether the spec is met is decided on the poles themselves, whatever the pieces say.</summary>
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) => Math.Abs(tolerance) > Met
-        ? base.Verify(tolerance, cancellation)
-        : Verdict.Exactly(Array.TrueForAll(model.Poles, pole => edge.Miss(pole, limit.At()).Value <= tolerance));
+    public override Verdict Verify(double tolerance, CancellationToken cancellation)
+    {
+        Evaluate();
+        return Math.Abs(tolerance) > Met
+            ? base.Verify(tolerance, cancellation)
+            : Verdict.Exactly(Array.TrueForAll(poles, pole => edge.Miss(pole, limit.At()).Value <= tolerance));
+    }
 
     /// <summary>The worst pole in the user's terms.</summary>
     public Reading Read(Piece piece)

@@ -20,4 +20,25 @@ public static class Metric
 
     /// <summary>The integral of time times the step response's absolute value.</summary>
     public static Expression Itae(Tf of) => new MetricVariable(MetricKind.Itae, of);
+
+    /// <summary>The first frequency, in rad/s, at which the gain falls to 1.</summary>
+    public static Expression Crossover(Tf of) => new MetricVariable(MetricKind.Crossover, of);
+
+    /// <summary>The first frequency, in rad/s, at which the gain is 1/√2 of its DC value.</summary>
+    public static Expression Bandwidth(Tf of) => new MetricVariable(MetricKind.Bandwidth, of);
+
+    /// <summary>The least phase margin of <see cref="FeedbackLoop.L"/> or <see cref="Diagram.L"/>, in degrees.</summary>
+    public static Expression PhaseMargin(Tf of) => new MetricVariable(MetricKind.PhaseMargin, of);
+
+    /// <summary>The least gain margin of <see cref="FeedbackLoop.L"/> or <see cref="Diagram.L"/>, up or down, as a ratio.</summary>
+    public static Expression GainMargin(Tf of) => new MetricVariable(MetricKind.GainMargin, of);
+
+    /// <summary>The step response's overshoot, in percent.</summary>
+    public static Expression Overshoot(Tf of) => new MetricVariable(MetricKind.Overshoot, of);
+
+    /// <summary>The step response's rise time from 10% to 90%, in seconds.</summary>
+    public static Expression RiseTime(Tf of) => new MetricVariable(MetricKind.RiseTime, of);
+
+    /// <summary>The seconds from which the step response stays within 2% of its final value, or of its peak where it ends at 0.</summary>
+    public static Expression SettlingTime(Tf of) => new MetricVariable(MetricKind.SettlingTime, of);
 }

@@ -28,6 +28,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     private double[] places = [], excesses = [];
     private double scale = isRelative ? 1 : double.NaN;
     private int count, version;
+    private (int Version, double Time, int Sign) peak;
 
     public SimulatedResponse Response { get; private set; } = response;
 
@@ -36,6 +37,15 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     /// bound is found broken beyond it.
     /// </summary>
     public Lazy<SimulatedResponse>? Lasting { get; init; }
+
+    /// <summary>Whether a relative bound is in units of the response's peak instead, as for one that ends at 0.</summary>
+    public bool IsOfPeak { get; init; }
+
+    /// <summary>The final value, in the units of a relative bound.</summary>
+    public double Rest => IsOfPeak ? 0 : 1;
+
+    /// <summary>The unit of a relative bound.</summary>
+    public double Unit => UnitIn(Response.Trace).Value;
 
     public BoundCurve Bound { get; } = bound;
 
@@ -55,7 +65,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     public double BoundWeight => -sign / Scale;
 
     /// <summary>φ per unit of the response.</summary>
-    public double ResponseWeight => sign / (isRelative ? Response.Trace.Final.Value : Scale);
+    public double ResponseWeight => sign / (isRelative ? Unit : Scale);
 
     public override bool IsDiscrete => SampleTime is not null;
 
@@ -70,12 +80,14 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
 
     private double? SampleTime => Response.Simulation.Loop.SampleTime;
 
+    private bool Shifts => start.HasParameters && SampleTime is null;
+
     /// <summary>It is fixed at the first point, so that φ stays one smooth function of the parameters.</summary>
     private double Scale => double.IsNaN(scale) ? scale = ChooseScale() : scale;
 
-    public double TimeOf(double place) => start.HasParameters ? Math.Min(place + Window.First, end) : place;
+    public double TimeOf(double place) => Shifts ? Math.Min(place + Window.First, end) : place;
 
-    public double PlaceOf(double time) => start.HasParameters ? time - Window.First : time;
+    public double PlaceOf(double time) => Shifts ? time - Window.First : time;
 
     public override ReadOnlySpan<double> Sweep()
     {
@@ -97,7 +109,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
         for (var pass = 0; pass < Response.Passes; pass++)
         {
             var trace = Response.TraceOf(pass);
-            Response.AddGradient(pass, sign * (trace.At(time) / (isRelative ? trace.Final : (Dual)Scale)), jet.Gradient);
+            Response.AddGradient(pass, sign * (trace.At(time) / (isRelative ? UnitIn(trace) : (Dual)Scale)), jet.Gradient);
         }
 
         Bound.AddGradient(BoundWeight, jet.Gradient, time);
@@ -125,19 +137,39 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
 
         // Mostly the response is so near its final value at the horizon that it cannot leave the band again.
         if (Lasting is null || double.IsInfinity(end)
-            || Response.ErrorBound.PastHorizon <= -(sign + BoundWeight * Bound.At(0)) * Response.Trace.Final.Size)
+            || Response.ErrorBound.PastHorizon <= -(sign * Rest + BoundWeight * Bound.At(0)) * Math.Abs(Unit))
         {
             return new EnvelopeProof(this, tolerance).Run(cancellation);
         }
 
-        var whole = new Envelope(Lasting.Value, Bound, sign, isRelative, start, double.PositiveInfinity);
+        var whole = new Envelope(Lasting.Value, Bound, sign, isRelative, start, double.PositiveInfinity) { IsOfPeak = IsOfPeak };
         var verdict = whole.Verify(tolerance, cancellation);
         if (verdict.Violations.Any(place => whole.TimeOf(place) > end))
         {
-            (Response, end, version) = (Lasting.Value, double.PositiveInfinity, 0);
+            (Response, end, version, peak) = (Lasting.Value, double.PositiveInfinity, 0, default);
         }
 
         return verdict;
+    }
+
+    /// <summary>The unit of a relative bound, with the derivatives of a trace.</summary>
+    public Dual UnitIn(Trace trace)
+    {
+        if (!IsOfPeak)
+        {
+            return trace.Final;
+        }
+
+        if (peak.Version != Response.Simulation.Loop.Point.Version)
+        {
+            var marks = new Landmarks(Response.Trace, Response.Simulation.Horizon, unit: 1);
+            var (up, down) = (marks.Extreme(1), marks.Extreme(-1));
+            peak = (Response.Simulation.Loop.Point.Version, up.Level >= down.Level ? up.Time : down.Time, up.Level >= down.Level ? 1 : -1);
+        }
+
+        // A peak may be the last instant before a jump.
+        var (at, before) = (peak.Sign * trace.At(peak.Time), peak.Sign * trace.At(Math.Max(0, Math.BitDecrement(peak.Time))));
+        return (before.Value > at.Value ? before : at) + double.Epsilon;
     }
 
     /// <summary>The bound's typical size; the response's where the bound has none of its own.</summary>

@@ -14,35 +14,13 @@ internal sealed record StepLimits(
     Expression? SettlingBand,
     Expression? RiseTime)
 {
-    private const double UsualBandPercent = 2;
+    public const double UsualBandPercent = 2;
 
     public bool NeedsFinal => (Overshoot ?? Undershoot ?? SettlingTime ?? RiseTime) is not null;
 
     /// <summary>The bounds in the response's own units, with a sign of 1 for an upper one.</summary>
     public IEnumerable<(string Key, StepBound Bound, int Sign)> Bounds =>
         [.. Max is null ? [] : new[] { ("max", Max, 1) }, .. Min is null ? [] : new[] { ("min", Min, -1) }];
-
-    /// <summary>The bounds in units of the final value, and whether each holds only from the settling time on.</summary>
-    public IEnumerable<(string Key, StepBound Level, int Sign, bool IsSettling)> RelativeBounds
-    {
-        get
-        {
-            if (Overshoot is not null)
-            {
-                yield return ("overshoot", 1 + Overshoot / 100, 1, false);
-            }
-
-            if (Undershoot is not null)
-            {
-                yield return ("undershoot", -Undershoot / 100, -1, false);
-            }
-
-            for (var sign = 1; SettlingTime is not null && sign >= -1; sign -= 2)
-            {
-                yield return ("settling_time", 1 + sign * (SettlingBand ?? UsualBandPercent) / 100, sign, true);
-            }
-        }
-    }
 
     public IEnumerable<Variable> Variables =>
         new[] { Overshoot, Undershoot, SettlingTime, SettlingBand, RiseTime }.Concat(Bounds.SelectMany(side => side.Bound.Values))
@@ -59,6 +37,27 @@ internal sealed record StepLimits(
         if (limit is { IsConstant: true } && !(double.IsFinite(limit.Number) && test(limit.Number)))
         {
             throw new InputException(Invariant($"{key} is {limit.Number}, but must be {range}")).About(key);
+        }
+    }
+
+    /// <summary>
+    /// The bounds in units of the final value, or of the peak where that is 0, and whether each holds only from the settling time on.
+    /// </summary>
+    public IEnumerable<(string Key, StepBound Level, int Sign, bool IsSettling)> RelativeBounds(bool endsAtZero)
+    {
+        if (Overshoot is not null)
+        {
+            yield return ("overshoot", 1 + Overshoot / 100, 1, false);
+        }
+
+        if (Undershoot is not null)
+        {
+            yield return ("undershoot", -Undershoot / 100, -1, false);
+        }
+
+        for (var sign = 1; SettlingTime is not null && sign >= -1; sign -= 2)
+        {
+            yield return ("settling_time", (endsAtZero ? 0 : 1) + sign * (SettlingBand ?? UsualBandPercent) / 100, sign, true);
         }
     }
 

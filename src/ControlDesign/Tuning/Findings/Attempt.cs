@@ -26,6 +26,9 @@ internal sealed record Attempt(
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>What a preset with no objective was tuned for, as the lines of a design file; otherwise null.</summary>
+    public string? Choice { get; init; }
+
     public bool IsMet => Status is Status.Optimal or Status.Feasible or Status.Unbounded;
 
     public bool WasInterrupted => StopReason is StopReason.Cancelled or StopReason.TimeLimit;
@@ -33,6 +36,15 @@ internal sealed record Attempt(
     /// <summary>The worst relative miss among the soft or the hard specs, or 0.</summary>
     public double Miss(bool ofSoftSpecs) =>
         Specs.Where(spec => spec.Spec.IsSoft == ofSoftSpecs).SelectMany(spec => spec.Limits).Select(limit => -limit.Slack).Append(0).Max();
+
+    /// <summary>The same end for a design whose parameters and specs are the first of this one's.</summary>
+    public Attempt Of(Design design)
+    {
+        SpecResult[] specs = [.. Specs.Take(design.Specs.Count).Select((result, i) =>
+            new SpecResult(design.Specs[i], result.Name, result.Limits, result.Tightest))];
+        var isMet = IsStable && Array.TrueForAll(specs, spec => spec.Satisfied || spec.Spec.IsSoft);
+        return this with { Values = Values[..design.Parameters.Count], Specs = specs, Status = isMet && !IsMet ? Status.Feasible : Status };
+    }
 
     /// <summary>Whether this is clearly the better end. Within rounding, a shown optimum wins, and otherwise the earlier attempt.</summary>
     public bool Beats(Attempt earlier)

@@ -9,6 +9,14 @@ internal static class Checker
     /// <summary>Feasible or infeasible, with every spec measured for each plant that is stable.</summary>
     public static Attempt Judge(CompiledDesign compiled, double[] values)
     {
+        compiled.Point.MoveTo(values);
+        return FigureBounds.Around(compiled, AsItStands, AsItStands);
+    }
+
+    /// <summary>The same at the current point, for an objective with no figures.</summary>
+    public static Attempt AsItStands(CompiledDesign compiled)
+    {
+        var values = compiled.Point.Values.ToArray();
         compiled.IsStableAt(values);
         var stability = compiled.ConfirmStability(alsoOpened: false);
         var isStable = stability.Verdict.Holds;

@@ -1,40 +1,78 @@
+using ControlDesign.Systems;
 using SemiInfinite.Model;
+using Sqp;
 using static System.FormattableString;
 
 namespace ControlDesign.Tuning;
 
-/// <summary>Points out parameters that ended at a bound, or that change nothing.</summary>
+/// <summary>Points out parameters that ended at a bound, that switch a loop off, or that change nothing.</summary>
 internal static class ParameterWarnings
 {
     /// <summary>A parameter is at a bound if it is within this share of its start from it.</summary>
     private const double AtBound = 1e-8;
 
+    /// <summary>A parameter has vanished if it is at most this share of its start.</summary>
+    private const double Vanished = 1e-4;
+
     public static IEnumerable<string> Of(
         CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
     {
-        if (model.Goal.Leash is { } leash)
-        {
-            yield return Invariant($"With no objective, the preset stays within a factor of {leash} of its start, ")
-                + "since the most slack would switch the loop off.";
-        }
-
-        for (var i = 0; i < start.Length; i++)
+        var figures = compiled.Design.Specs.Count(spec => spec is Specs.FigureSpec);
+        for (var i = 0; i < start.Length - figures; i++)
         {
             var (variable, value) = (compiled.Point.Parameters[i], compiled.Point.Values[i]);
             if (value == start[i] && variable.Min < variable.Max && !HasEffect(compiled, model, i, findings))
             {
                 yield return $"{variable.Name} has no effect on the objective or on any spec's worst place, and keeps its start.";
             }
-            else if (value != 0 && Math.Abs(value) <= DesignModel.NearlyZero * Math.Abs(start[i])
-                && (variable.Min == 0 || variable.Max == 0))
+            else if (Math.Abs(value) <= Vanished * Math.Abs(start[i]) && SwitchedOff(compiled, variable) is { } what)
             {
-                yield return $"{variable.Name} has all but vanished. If it is an integral gain, the loop takes an age to reach its "
-                    + "final value, and overshoot and rise time say little; bound it away from 0, or add a settling time.";
+                yield return Invariant($"{variable.Name} has all but vanished, at {value:G2}, which switches off {what}. ")
+                    + "Bound it away from 0, or add a spec that needs it, such as a settling time.";
             }
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
             {
                 var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);
                 yield return Invariant($"{variable.Name} is at its {side} bound, {bound:G6}; a wider range may do better.");
+            }
+        }
+    }
+
+    // What a parameter of exactly 0 would take out of the controller, if that is a whole path or its gain at zero frequency.
+    private static string? SwitchedOff(CompiledDesign compiled, Variable parameter)
+    {
+        foreach (var part in compiled.Loops[0].Written.Parts.Where(part => part is { IsController: true, Inputs.Length: > 0 }))
+        {
+            for (var at = 0; at < part.Outputs.Length * part.Inputs.Length; at++)
+            {
+                var (row, column) = Math.DivRem(at, part.Inputs.Length);
+                var entry = part.Formula!.ScalarAt(row, column);
+                var (with, without) = (Integrators(entry, _ => 1), Integrators(entry, other => other == parameter ? 0 : 1));
+                if (without is null ? with is not null : without < with)
+                {
+                    return without is not null
+                        ? $"the {(with > 0 ? "integral action" : "gain at zero frequency")}, so that the final value is never reached in practice"
+                        : compiled.Design.Diagram.Loop is null ? $"the path from {part.Inputs[column]} to {part.Outputs[row]}"
+                        : entry == part.Formula ? "the loop"
+                        : Invariant($"entry [{row + 1},{column + 1}] of the controller");
+                }
+            }
+        }
+
+        return null;
+
+        // Null where nothing is left of the entry.
+        int? Integrators(Tf entry, Func<Variable, int> keeps)
+        {
+            try
+            {
+                var frozen = entry.At(other => keeps(other) * (compiled.Point.ValueOf(other) is not 0 and var value ? value : 1));
+                return frozen.Is(0) ? null
+                    : -Fraction.AboutZeroFrequency(frozen)?.Factors.Where(factor => factor.Base == QuasiPolynomial.Identity).Sum(factor => factor.Power) ?? 0;
+            }
+            catch (InputException)
+            {
+                return int.MaxValue;
             }
         }
     }

@@ -1,18 +1,19 @@
 namespace ControlDesign.Time;
 
 /// <summary>
-/// The times and heights that step figures are made of, from the pieces themselves. Levels are in units of the final value.
+/// The times and heights that step figures are made of, from the pieces themselves. Levels are in units of the final value, unless
+/// another unit is given.
 /// </summary>
-internal readonly struct Landmarks(Trace trace, double horizon)
+internal readonly struct Landmarks(Trace trace, double horizon, double? unit = null)
 {
     public const double RiseStart = 0.1, RiseEnd = 0.9;
 
     private const double SettlingBand = 0.02;
 
     /// <summary>What is below Negligible · the peak is within the pieces' own error, and counts as 0.</summary>
-    private const double Negligible = 1e-9;
+    public const double Negligible = 1e-9;
 
-    private readonly double final = trace.Final.Value;
+    private readonly double final = unit ?? trace.Final.Value;
 
     /// <summary>The count of pieces up to the horizon.</summary>
     private readonly int pieces = Math.Min(trace.Count, trace.Find(horizon) + (trace.Width == 1 ? 1 : 0));
@@ -67,13 +68,13 @@ internal readonly struct Landmarks(Trace trace, double horizon)
         return (double.NaN, -1);
     }
 
-    /// <summary>The time from which the response stays within a share of the final value; infinite if it is outside at the end.</summary>
-    public double SettlingTime(double band)
+    /// <summary>The time from which the response stays within a band round a level; infinite if it is outside at the end.</summary>
+    public double SettlingTime(double band, double level = 1)
     {
         Span<double> places = stackalloc double[Legendre.Count + 2];
         for (var piece = pieces - 1; piece >= 0; piece--)
         {
-            if (Math.Abs(Legendre.At(trace[piece], 1).Value / final - 1) > band)
+            if (!(Math.Abs(Legendre.At(trace[piece], 1).Value / final - level) <= band))
             {
                 return piece == pieces - 1 ? double.PositiveInfinity : trace.Start(piece + 1);
             }
@@ -81,7 +82,9 @@ internal readonly struct Landmarks(Trace trace, double horizon)
             var latest = double.NegativeInfinity;
             for (var side = -1; side <= 1 && trace.Width > 1; side += 2)
             {
-                latest = trace.Crossings(piece, (1 + side * band) * final, places) is [.., var place] ? Math.Max(latest, place) : latest;
+                latest = trace.Crossings(piece, (level + side * band) * final, places) is [.., var place]
+                    ? Math.Max(latest, place)
+                    : latest;
             }
 
             if (latest >= -1)
