@@ -4,7 +4,7 @@ using System.Text;
 
 namespace ControlDesign.Cli;
 
-/// <summary>What a command has of the world besides files: two streams and Ctrl-C.</summary>
+/// <summary>What a command has of the world besides files: three streams and Ctrl-C.</summary>
 internal sealed class Terminal(Stream output, Stream error) : IDisposable
 {
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
@@ -15,6 +15,12 @@ internal sealed class Terminal(Stream output, Stream error) : IDisposable
     public TextWriter Output { get; } = new StreamWriter(output, Utf8) { AutoFlush = true };
 
     public TextWriter Error { get; } = new StreamWriter(error, Utf8) { AutoFlush = true };
+
+    /// <summary>Opens standard input.</summary>
+    public Func<Stream> OpenInput { get; init; } = () => Stream.Null;
+
+    /// <summary>The columns that readable output must fit where it goes to no window; null for no limit.</summary>
+    public int? Width { get; init; }
 
     /// <summary>Whether a person is reading standard output, so that it may have colours and must fit the window.</summary>
     public bool OutputIsWatched => IsOfProcess && !Console.IsOutputRedirected;
@@ -31,7 +37,7 @@ internal sealed class Terminal(Stream output, Stream error) : IDisposable
             Console.OutputEncoding = Utf8;
         }
 
-        return new(Console.OpenStandardOutput(), Console.OpenStandardError()) { IsOfProcess = true };
+        return new(Console.OpenStandardOutput(), Console.OpenStandardError()) { IsOfProcess = true, OpenInput = Console.OpenStandardInput };
     }
 
     /// <summary>A user's text with nothing in it that a terminal would obey.</summary>

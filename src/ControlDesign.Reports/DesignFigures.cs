@@ -12,7 +12,10 @@ internal sealed class DesignFigures(DesignResult result)
     private const int MostSignalsApart = 6;
 
     private readonly Wording wording = new(
-        [.. result.Design.Diagram.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given");
+        [.. result.Design.Diagram.Plants.Select(plant => plant.Name!)], result.IsTuned ? "tuned" : "as given")
+    {
+        InHertz = result.Design.FrequencyUnits.IsHertz,
+    };
 
     /// <summary>A margin at a few signals gets a figure for each, since their curves would look alike in one.</summary>
     public IEnumerable<Chart> OfSpec(SpecResult spec)
@@ -27,7 +30,8 @@ internal sealed class DesignFigures(DesignResult result)
             figures.Select(figure => figure with { Title = caption }),
             wording with
             {
-                Markers = spec.Satisfied && limits.All(limit => limit.ActiveAt.Count > 0) ? "active" : "worst place",
+                Markers = spec.Satisfied && limits.All(limit => limit.IsActive) ? "active" : "worst place",
+                InHertz = spec.Tightest.InHertz,
                 Worst = [.. limits.Select(limit => limit.Plant)],
             });
     }

@@ -23,10 +23,11 @@ internal static class Numbers
         return text.Replace('-', '−');
     }
 
-    /// <summary>A value with its unit. A gain is given in decibels too, and a frequency in hertz.</summary>
-    public static string WithUnit(double value, string unit, int digits = 4) => unit switch
+    /// <summary>A value with its unit. A gain is given in decibels too, and a frequency in hertz too or instead.</summary>
+    public static string WithUnit(double value, string unit, int digits = 4, bool inHertz = false) => unit switch
     {
         _ when double.IsNaN(value) => None,
+        "rad/s" when inHertz => Hertz(value / Math.Tau, digits),
         "ratio" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)} ({Decibels(value)}\u00A0dB)",
         "rad/s" when value > 0 && double.IsFinite(value) => $"{Text(value, digits)}\u00A0rad/s ({Hertz(value / Math.Tau, digits)})",
         "" or "ratio" => Text(value, digits),
@@ -35,9 +36,19 @@ internal static class Numbers
         _ => $"{Text(value, digits)}\u00A0{unit}",
     };
 
+    /// <summary>A value of a parameter, in the unit and the style in which that was written.</summary>
+    public static string Of(Parameter? parameter, double value, int digits) =>
+        parameter?.Notation?.Text(value, digits)?.Replace(' ', '\u00A0').Replace('-', '−') ?? Text(value, digits);
+
     public static string Hertz(double hertz, int digits = 4)
     {
-        var (size, prefix) = hertz switch { >= 1e9 => (1e9, "G"), >= 1e6 => (1e6, "M"), >= 1e3 => (1e3, "k"), _ => (1, "") };
+        var (size, prefix) = (double.IsFinite(hertz) ? Math.Abs(hertz) : 0) switch
+        {
+            >= 1e9 => (1e9, "G"),
+            >= 1e6 => (1e6, "M"),
+            >= 1e3 => (1e3, "k"),
+            _ => (1, ""),
+        };
         return $"{Text(hertz / size, digits)}\u00A0{prefix}Hz";
     }
 

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Text.Json;
 using ControlDesign.Cli.Output;
 using Sqp;
@@ -10,6 +11,7 @@ internal abstract class DesignCommand : FileCommand
     private readonly Flag report;
     private readonly Flag figures;
     private readonly Flag figureFormat;
+    private readonly Option<bool> verbose = Flag.Switch("--verbose", "Show every limit and plant, not only what binds.");
     private readonly List<DesignResult> drawn = [];
     private FigureFormat format;
 
@@ -19,6 +21,7 @@ internal abstract class DesignCommand : FileCommand
         report = new(this, "--report", "R.html", "Write one self-contained report of all the files.");
         figures = new(this, "--figures", "DIR", "Save the report's figures in a folder.");
         figureFormat = new(this, "--figure-format", "svg|png", "The format of the saved figures; svg unless given.");
+        Add(verbose);
     }
 
     protected override void Prepare()
@@ -48,7 +51,7 @@ internal abstract class DesignCommand : FileCommand
         }
         else
         {
-            DesignView.Show(new(Terminal), path, result, effort);
+            DesignView.Show(new(Terminal), path, result, effort, Given.GetValue(verbose));
         }
 
         if ((report.Text(Given) ?? figures.Text(Given)) is not null)

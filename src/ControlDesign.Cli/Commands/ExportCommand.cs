@@ -46,7 +46,8 @@ internal sealed class ExportCommand : FileCommand
 
     protected override int Run(string path)
     {
-        var file = DesignFile.Load(path);
+        var file = new DesignFile(Load(path));
+        Warn(file.Design.Warnings);
         var export = file.Placing(() => file.Design.Check().Export(format, options));
         if (output.Text(Given) is { } destination)
         {

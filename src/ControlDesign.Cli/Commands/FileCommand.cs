@@ -9,6 +9,8 @@ namespace ControlDesign.Cli.Commands;
 /// <summary>A command that takes each of its files on its own, so that a bad one does not stop the rest.</summary>
 internal abstract class FileCommand : Command
 {
+    private const string StandardInput = "-";
+
     private readonly Argument files;
     private readonly Option<bool> json = Flag.Switch("--json", "Print one JSON object per file, one per line.");
 
@@ -17,8 +19,8 @@ internal abstract class FileCommand : Command
     {
         Terminal = terminal;
         files = takesSeveral
-            ? new Argument<string[]>("FILE") { Description = "One or more TOML files.", Arity = ArgumentArity.OneOrMore }
-            : new Argument<string>("FILE") { Description = "A design file." };
+            ? new Argument<string[]>("FILE") { Description = "TOML files; - is standard input.", Arity = ArgumentArity.OneOrMore }
+            : new Argument<string>("FILE") { Description = "A design file; - is standard input." };
         Add(files);
         Add(json);
         SetAction(RunAll);
@@ -46,10 +48,22 @@ internal abstract class FileCommand : Command
     /// <summary>The output files to write once every result is printed. One that fails does not stop the rest.</summary>
     protected virtual IEnumerable<Action> Outputs() => [];
 
+    /// <summary>Reads a file. Paths inside standard input count from the current folder.</summary>
+    protected TomlTable Load(string path) => path == StandardInput ? TomlReader.Load(Terminal.OpenInput(), path) : TomlReader.Load(path);
+
+    /// <summary>Prints a file's warnings, for a command whose result has no place for them.</summary>
+    protected void Warn(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Terminal.Note("Warning: " + warning);
+        }
+    }
+
     protected void RefuseOverwritingInput(Flag output)
     {
         if (output.Text(Given) is { } path
-            && Array.Exists(Paths, input => input != "" && Path.GetFullPath(input) == Path.GetFullPath(path)))
+            && Array.Exists(Paths, input => input is not ("" or StandardInput) && Path.GetFullPath(input) == Path.GetFullPath(path)))
         {
             throw new InputException($"{output.Name} would overwrite the design {path}", "name another file");
         }
@@ -71,6 +85,11 @@ internal abstract class FileCommand : Command
         if (Array.Find(Paths, path => path is ['-', _, ..] && !File.Exists(path)) is { } stray)
         {
             throw UnknownOption(this, stray);
+        }
+
+        if (Paths.Count(path => path == StandardInput) > 1)
+        {
+            throw new InputException("standard input can be read only once", "give - once");
         }
 
         Prepare();

@@ -6,62 +6,14 @@ namespace ControlDesign.Cli.Commands;
 
 internal sealed class NewCommand : Command
 {
-    private const string Starter = """
-        # Tune it:            controldesign tune FILE --report report.html
-        # Keep the result:    controldesign tune FILE --save tuned.toml
-        title = "PI for a lag with dead time"
-        # sample_time = "10 ms"   # makes the loop discrete; write the controller in z
-
-        [constants]
-        tau = 4
-
-        [plant]
-        tf = "2*exp(-0.5*s)/(tau*s + 1)"   # delays are exact
-        # vary = { tau = [3, 4, 6] }       # one controller for several plants
-        # data = "measured.csv"            # a frequency-response table, in place of tf
-
-        [controller]
-        tf = "kp + ki/s"                   # any formula, in negative feedback
-        # type = "pid"                     # in place of tf and [parameters]: finds its own start
-
-        [parameters]
-        kp = { start = 0.5, min = 0 }
-        ki = { start = 0.1, min = 0 }
-
-        [objective]
-        maximize = "ki"                    # or minimize = "iae(PS)"; with none, the specs get the most slack
-
-        # Stability is always required. The responses are L, S, T, CS and PS.
-        [[spec]]
-        name = "robustness"
-        type = "gain"
-        of = "S"
-        max = "4 dB"
-        # band = [0, "10 Hz"]              # a plain number is in rad/s
-
-        [[spec]]
-        name = "tracking"
-        type = "step"
-        of = "T"
-        overshoot = 15                     # percent
-        # settling_time = 10
-
-        # [[spec]]
-        # type = "margins"
-        # gain = "6 dB"
-        # phase = 45
-
-        # For controldesign study FILE --out DIR:
-        # [study]
-        # tau = { from = 2, to = 8, count = 7 }
-
-        """;
+    private static readonly string[] Kinds = ["basic", "process", "motor", "cascade", "converter", "pll", "measured"];
 
     public NewCommand(Terminal terminal)
         : base("new", "Write a commented starter design.")
     {
         var name = new Argument<string>("NAME") { Description = "The file to write; .toml is added if it is missing." };
         Add(name);
+        var kind = new Flag(this, "--kind", string.Join('|', Kinds), "The job to start from; basic unless given.");
         SetAction(given =>
         {
             var text = given.GetRequiredValue(name);
@@ -71,9 +23,37 @@ internal sealed class NewCommand : Command
             }
 
             var path = text.EndsWith(".toml", StringComparison.OrdinalIgnoreCase) ? text : text + ".toml";
-            AtomicFile.Write(path, Path.Exists(path) ? throw new InputException($"{path} exists already", "choose another name") : Starter);
-            terminal.Output.WriteLine(Terminal.Printable($"Wrote {path}. Put your plant in it, then run: controldesign tune {path}"));
+            var chosen = kind.Choice(given, Kinds);
+            var written = string.Join(" and ", Write(path, Kinds[chosen ?? 0]));
+            terminal.Output.WriteLine(Terminal.Printable($"Wrote {written}. Put your plant in it, then run: controldesign tune {path}"));
+            if (chosen is null)
+            {
+                terminal.Note($"With --kind, there are also starters for: {string.Join(", ", Kinds[1..])}");
+            }
+
             return ExitCode.Met;
         });
+    }
+
+    // Nothing is written unless all of it can be.
+    private static IEnumerable<string> Write(string path, string kind)
+    {
+        var table = Path.ChangeExtension(path, "csv");
+        var design = Starter(kind + ".toml")!.Replace("\"TABLE\"", DesignRewriter.Quoted(Path.GetFileName(table)), StringComparison.Ordinal);
+        List<(string Path, string Text)> files = Starter(kind + ".csv") is { } rows ? [(path, design), (table, rows)] : [(path, design)];
+        if (files.Find(file => Path.Exists(file.Path)).Path is { } taken)
+        {
+            throw new InputException($"{taken} exists already", "choose another name");
+        }
+
+        files.ForEach(file => AtomicFile.Write(file.Path, file.Text));
+        return files.Select(file => file.Path);
+    }
+
+    private static string? Starter(string name)
+    {
+        using var stream = typeof(NewCommand).Assembly.GetManifestResourceStream(name);
+        using var reader = stream is null ? null : new StreamReader(stream);
+        return reader?.ReadToEnd();
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using ControlDesign.Cli.Output;
-using ControlDesign.Files;
 using SemiInfinite;
 
 namespace ControlDesign.Cli.Commands;
@@ -17,9 +16,10 @@ internal sealed class SolveCommand : FileCommand
 
     protected override int Run(string path)
     {
-        var root = TomlReader.Load(path);
+        var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = new ProblemFile(root);
+        Warn(root.Warnings);
         var result = ProgressLine.During(Terminal, progress => file.Problem.Solve(options with { Progress = progress.Show }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         if (PrintsJson)

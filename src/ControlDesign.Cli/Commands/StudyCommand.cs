@@ -35,9 +35,10 @@ internal sealed class StudyCommand : FileCommand
 
     protected override int Run(string path)
     {
-        var root = TomlReader.Load(path);
+        var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = new DesignFile(root);
+        Warn(file.Design.Warnings);
         var study = file.Study
             ?? throw root.Error("the file has no [study]", "add one that maps a constant to its values, as in ms = [1.2, 1.4]");
 
@@ -58,10 +59,10 @@ internal sealed class StudyCommand : FileCommand
             result.WriteReport(Path.Combine(options.Folder!, StudyFolder.Report));
         }
 
-        return Print(path, result, wanted, result.Cases.Count - earlier ?? 0, seconds);
+        return Print(path, file.Design, result, wanted, result.Cases.Count - earlier ?? 0, seconds);
     }
 
-    private int Print(string path, StudyResult result, int wanted, int tunedNow, double seconds)
+    private int Print(string path, Design design, StudyResult result, int wanted, int tunedNow, double seconds)
     {
         var (finished, met) = (result.Cases.Count, result.Cases.Count(one => one.IsMet));
         var status = finished < wanted ? Status.Stopped
@@ -86,7 +87,7 @@ internal sealed class StudyCommand : FileCommand
         {
             var screen = new Screen(Terminal);
             screen.Verdict(path, result.Title, status, message);
-            StudyView.Show(screen, result);
+            StudyView.Show(screen, result, design);
             screen.Line($"{Words.Count(tunedNow, "case")} tuned in {Words.Duration(seconds)}; "
                 + (options.Shard is null ? $"see {Path.Combine(options.Folder!, StudyFolder.Table)}" : $"recorded in {options.Folder}"));
         }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using ControlDesign.Cli.Output;
-using ControlDesign.Files;
 
 namespace ControlDesign.Cli.Commands;
 
@@ -27,7 +26,7 @@ internal sealed class TuneCommand : DesignCommand
 
     protected override int Run(string path)
     {
-        var root = TomlReader.Load(path);
+        var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = new DesignFile(root);
         var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show }));

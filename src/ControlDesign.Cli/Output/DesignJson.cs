@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.Json;
 using ControlDesign.Files;
 
@@ -13,6 +14,15 @@ internal static class DesignJson
         writeRun(json);
         json.WriteNamed("parameters", result.Parameters);
         WriteController(json, result);
+        WriteModel(json, result.ControllerModel);
+        json.WriteObjects("pid", result.Pids, pid =>
+        {
+            json.WriteString("name", pid.Name);
+            json.WriteFinite("kc", pid.Kc);
+            json.WriteFinite("ti", pid.Ti);
+            json.WriteFinite("td", pid.Td);
+            json.WriteFinite("tf", pid.Tf);
+        });
         json.WriteObjects("specs", result.Specs, spec => WriteSpec(json, spec));
         json.WriteList("warnings", result.Warnings, json.WriteStringValue);
         WriteConflict(json, result.Conflict);
@@ -36,6 +46,48 @@ internal static class DesignJson
 
         json.WriteEndObject();
     }
+
+    private static void WriteModel(Utf8JsonWriter json, ControllerModel model)
+    {
+        json.WriteStartObject("controller_model");
+        json.WriteList("inputs", model.Inputs, json.WriteStringValue);
+        json.WriteList("outputs", model.Outputs, json.WriteStringValue);
+        json.WriteFinite("sample_time", model.SampleTime ?? double.NaN);
+        if (model.Matrices is { } matrices)
+        {
+            WriteMatrix(json, "a", matrices.A);
+            WriteMatrix(json, "b", matrices.B);
+            WriteMatrix(json, "c", matrices.C);
+            WriteMatrix(json, "d", matrices.D);
+        }
+
+        if (model is { Zeros: { } zeros, Poles: { } poles, Gain: { } gain })
+        {
+            WriteRoots(json, "zeros", zeros);
+            WriteRoots(json, "poles", poles);
+            json.WriteFinite("gain", gain);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteMatrix(Utf8JsonWriter json, string name, double[,] matrix) =>
+        json.WriteList(name, Enumerable.Range(0, matrix.GetLength(0)), row =>
+        {
+            json.WriteStartArray();
+            for (var column = 0; column < matrix.GetLength(1); column++)
+            {
+                json.WriteFinite(matrix[row, column] + 0.0);
+            }
+
+            json.WriteEndArray();
+        });
+
+    private static void WriteRoots(Utf8JsonWriter json, string name, IEnumerable<Complex> roots) => json.WriteObjects(name, roots, root =>
+    {
+        json.WriteFinite("real", root.Real);
+        json.WriteFinite("imaginary", root.Imaginary);
+    });
 
     private static void WriteSpec(Utf8JsonWriter json, SpecResult spec)
     {
@@ -118,11 +170,7 @@ internal static class DesignJson
 
         if (analysis.Poles is { } poles)
         {
-            json.WriteObjects("poles", poles, pole =>
-            {
-                json.WriteFinite("real", pole.Real);
-                json.WriteFinite("imaginary", pole.Imaginary);
-            });
+            WriteRoots(json, "poles", poles);
         }
     }
 

@@ -1,47 +1,126 @@
-using ControlDesign.Tuning;
+using ControlDesign.Results;
 using SemiInfinite;
 using Sqp;
+using static ControlDesign.Tuning.UnitText;
 
 namespace ControlDesign.Cli.Output;
 
-/// <summary>A tuned or checked design, for a person to read: the verdict, the gains, the specs, the loop, and then why.</summary>
+/// <summary>
+/// A tuned or checked design, for a person to read: the verdict, the gains, what binds, the worst margins, and then why. In full, it has a
+/// table each of parameters, limits and plants.
+/// </summary>
 internal static class DesignView
 {
     private const int MostPlants = 8;
     private const int MostListed = 8;
 
-    public static void Show(Screen screen, string path, DesignResult result, string effort)
+    public static void Show(Screen screen, string path, DesignResult result, string effort, bool isVerbose)
     {
         var design = result.Design;
         screen.Verdict(path, design.Title, result.Status, result.Message);
         if (design.Objective is { } objective)
         {
-            screen.Line($"{(design.IsMaximizing ? "maximize" : "minimize")} {objective} = {Words.Number(result.Objective, 7)}");
+            screen.Line($"{(design.IsMaximizing ? "maximize" : "minimize")} {objective} = {result.ObjectiveText}");
         }
 
+        if (isVerbose)
+        {
+            ShowTables(screen, result);
+        }
+        else
+        {
+            screen.Items(design.Parameters.Select(parameter => $"{parameter.Name} = {Value(parameter, result[parameter])}"));
+            ShowPids(screen, result, MostListed);
+            ShowWhatBinds(screen, result);
+            ShowWorstFigures(screen, result.Analysis);
+        }
+
+        ShowReasons(screen, result, isVerbose);
+        screen.Line(isVerbose ? effort : (effort == "" ? "" : effort + "; ") + "--verbose shows every limit and plant");
+    }
+
+    private static void ShowPids(Screen screen, DesignResult result, int most)
+    {
+        foreach (var pid in result.Pids.Take(most))
+        {
+            screen.Line($"  {pid}");
+        }
+    }
+
+    private static void ShowWhatBinds(Screen screen, DesignResult result)
+    {
+        var all = result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => (Spec: spec, Limit: limit))
+            .OrderBy(one => one.Limit.Satisfied).ThenBy(one => one.Spec.Spec.IsSoft).ToList();
+        var binding = all.FindAll(one => !one.Limit.Satisfied || one.Limit.IsActive || one.Limit.Explanation is not null);
+        var shown = (binding.Count > 0 ? binding : all.OrderBy(one => one.Limit.Slack).Take(MostListed / 2)).Take(MostListed).ToList();
+        var namesPlant = result.Design.Diagram.Plants.Count > 1;
+        screen.Marked(shown.Select(one => (
+            VerdictOf(one.Spec, one.Limit),
+            $"{one.Spec.Name}: {one.Limit.Figures}{(namesPlant ? $", for {one.Limit.Plant}" : "")}",
+            !one.Limit.Satisfied && !one.Spec.Spec.IsSoft)));
+        if (all.Count > shown.Count)
+        {
+            var unmet = all.Count(one => !one.Limit.Satisfied) - shown.Count;
+            screen.Line($"  and {Words.Count(all.Count - shown.Count, "other limit")}, {(unmet > 0 ? $"{Words.Number(unmet)} not met" : "met")}");
+        }
+    }
+
+    private static void ShowWorstFigures(Screen screen, IReadOnlyList<LoopAnalysis> all)
+    {
+        if (all.Count(loop => !loop.Stable) is > 0 and var unstable)
+        {
+            screen.Items(all.Count > 1 ? [$"{Words.Number(unstable)} of {Words.Count(all.Count, "plant")} not shown to be stable"] : []);
+            return;
+        }
+
+        // The step figures of many plants take long to find, and so wait for the table, which has those of the least robust.
+        var steps = all.Count <= MostPlants ? all.Select(loop => loop.Step).OfType<StepFigures>().ToList() : [];
+        var figures = Sentences.Margins(
+                all.Min(loop => loop.GainMargin),
+                all.Min(loop => loop.PhaseMargin),
+                all.Select(loop => loop.PeakSensitivity).Aggregate(Math.Max),
+                all.SelectMany(loop => loop.PhaseMargins),
+                all[0].InHertz)
+            .Concat(steps.Count < all.Count ? [] : Sentences.Known(
+                ("overshoot", steps.Select(step => step.OvershootPercent).Aggregate(Math.Max), "%"),
+                ("settling time", steps.Select(step => step.SettlingTime).Aggregate(Math.Max), "s")))
+            .ToList();
+        if (figures.Count > 0)
+        {
+            screen.Line(all.Count > 1 ? $"The worst of {Words.Count(all.Count, "plant")}:" : all[0].Loops.Count > 1 ? "The worst loop:" : "The loop:");
+            screen.Items(figures);
+        }
+    }
+
+    private static void ShowTables(Screen screen, DesignResult result)
+    {
+        var design = result.Design;
         screen.Unknowns("parameter", design.Parameters.Select(parameter =>
             ((Variable)parameter, result[parameter], result.IsTuned ? design.StartOf(parameter) : (double?)null)));
+        ShowPids(screen, result, int.MaxValue);
         screen.Table(
             ["spec", "bound", "verdict", "limit", "achieved", "worst at", "plant", "price", "evidence"],
             result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Diagram.Plants.Count > 1)),
             keys: 2);
         ShowLoops(screen, result);
-        ShowReasons(screen, result);
-        screen.Line(effort);
     }
+
+    private static string VerdictOf(SpecResult spec, LimitResult limit) =>
+        limit.Satisfied ? (limit.IsActive ? "met, active" : "met")
+        : spec.Spec.IsSoft ? "missed (soft)"
+        : limit.Evidence == Evidence.Undecided ? "NOT SHOWN"
+        : "BROKEN";
 
     private static (string[], bool) LimitRow(SpecResult spec, LimitResult limit, bool namesPlant) => (
         [
             spec.Name,
             limit.Label,
-            !limit.Satisfied ? (spec.Spec.IsSoft ? "missed (soft)" : limit.Evidence == Evidence.Undecided ? "NOT SHOWN" : "BROKEN")
-                : limit.ActiveAt.Count > 0 || limit.Explanation is not null ? "met, active"
-                : "met",
-            (limit.IsUpperBound ? "<= " : ">= ") + Cell(limit.Limit, limit.Unit),
-            Cell(limit.Value, limit.Unit),
-            double.IsNaN(limit.WorstAt) ? "" : Cell(limit.WorstAt, limit.PlaceUnit),
+            VerdictOf(spec, limit),
+            limit.Bound,
+            limit.Achieved,
+            limit.Place,
             namesPlant ? limit.Plant : "",
-            double.IsFinite(limit.Price) ? Words.Number(limit.Price, 3) : "",
+            double.IsFinite(limit.Price) ? Words.Number(limit.ShownPrice, 3) : "",
             Words.Of(limit.Evidence),
         ],
         !limit.Satisfied && !spec.Spec.IsSoft);
@@ -61,10 +140,10 @@ internal static class DesignView
                 at.Key ?? "",
                 Margin(loop, at.Value?.GainMargin ?? loop.GainMargin, "ratio"),
                 Margin(loop, at.Value?.PhaseMargin ?? loop.PhaseMargin, "deg"),
-                loop.Stable ? Cell(at.Value?.PeakSensitivity ?? loop.PeakSensitivity, "ratio") : "",
-                loop.Step is null ? "" : Cell(loop.Step.OvershootPercent, "%"),
-                loop.Step is null ? "" : Cell(loop.Step.RiseTime, "s"),
-                loop.Step is null ? "" : Cell(loop.Step.SettlingTime, "s"),
+                loop.Stable ? Figure(at.Value?.PeakSensitivity ?? loop.PeakSensitivity, "ratio") : "",
+                loop.Step is null ? "" : Figure(loop.Step.OvershootPercent, "%"),
+                loop.Step is null ? "" : Figure(loop.Step.RiseTime, "s"),
+                loop.Step is null ? "" : Figure(loop.Step.SettlingTime, "s"),
             ], !loop.Stable)));
         if (shown.Count < all.Count)
         {
@@ -74,9 +153,9 @@ internal static class DesignView
         if (all is [var only] && !result.IsTuned)
         {
             ShowList(screen, "phase margins", only.PhaseMargins, margin =>
-                $"{Cell(margin.Degrees, "deg")} at {Cell(margin.RadiansPerSecond, "rad/s")}");
+                $"{Figure(margin.Degrees, "deg")} at {Figure(margin.RadiansPerSecond, "rad/s", only.InHertz)}");
             ShowList(screen, "gain margins", only.GainMargins, margin =>
-                $"{Cell(margin.Ratio, "ratio")} at {Cell(margin.RadiansPerSecond, "rad/s")}");
+                $"{Figure(margin.Ratio, "ratio")} at {Figure(margin.RadiansPerSecond, "rad/s", only.InHertz)}");
             ShowList(screen, "closed-loop poles", [.. only.Poles?.Where(pole => pole.Imaginary >= 0) ?? []], pole =>
                 Words.Number(pole.Real, 4) + (pole.Imaginary > 0 ? $" ± {Words.Number(pole.Imaginary, 4)}j" : ""));
         }
@@ -91,11 +170,11 @@ internal static class DesignView
         }
     }
 
-    private static void ShowReasons(Screen screen, DesignResult result)
+    private static void ShowReasons(Screen screen, DesignResult result, bool withPrices)
     {
         var prices = result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>();
         var conflict = result.Conflict is { } found ? found.Relaxations.Select(way => way.Explanation).Prepend(found.Explanation) : [];
-        foreach (var sentence in prices.Concat(conflict))
+        foreach (var sentence in withPrices ? prices.Concat(conflict) : conflict)
         {
             screen.Line(sentence);
         }
@@ -107,11 +186,5 @@ internal static class DesignView
     }
 
     private static string Margin(LoopAnalysis loop, double margin, string unit) =>
-        !double.IsNaN(margin) ? Cell(margin, unit) : loop is { Stable: true, ObservedBand: not null } ? "unobserved" : "";
-
-    // A table has room for a gain's decibels, and for a fifth digit where there is no unit.
-    private static string Cell(double value, string unit) =>
-        !double.IsFinite(value) ? Words.Number(value)
-        : UnitText.Quantity((unit == "%" ? Math.Round(value, 6) : value) + 0.0, unit, unit is "" or "ratio" ? "g5" : "g4")
-            + (unit == "ratio" && value > 0 ? $" ({Cell(Math.Round(20 * Math.Log10(value), 2), "")} dB)" : "");
+        !double.IsNaN(margin) ? Figure(margin, unit) : loop is { Stable: true, ObservedBand: not null } ? "unobserved" : "";
 }

@@ -1,4 +1,5 @@
 using ControlDesign.Files;
+using ControlDesign.Tuning;
 using Spectre.Console;
 using Sqp;
 using Status = Sqp.Status;
@@ -10,6 +11,7 @@ internal sealed class Screen
 {
     // Wide enough that no sentence is wrapped in a log.
     private const int WidthOfFiles = 1000;
+    private const int UsualWidth = 80;
     private const int MostRows = 200;
     private const int BorderWidth = 3;
 
@@ -26,7 +28,7 @@ internal sealed class Screen
                 ColorSystem = ColorSystemSupport.NoColors,
                 Enrichment = new() { UseDefaultEnrichers = false },
             });
-        console.Profile.Width = terminal.OutputIsWatched ? Math.Max(console.Profile.Width, 60) : WidthOfFiles;
+        console.Profile.Width = terminal.OutputIsWatched ? Math.Max(console.Profile.Width, 60) : terminal.Width ?? WidthOfFiles;
     }
 
     /// <summary>What a result opens with: whose it is, and its verdict.</summary>
@@ -42,6 +44,50 @@ internal sealed class Screen
     public void Line(string text = "") => console.Write(new Text(Terminal.Printable(text) + "\n"));
 
     public void Warning(string text) => console.Write(new Text(Terminal.Printable(text) + "\n", new Style(Color.Yellow)));
+
+    /// <summary>Short items, indented, as many to a line as fit in 80 columns. None is split between lines.</summary>
+    public void Items(IEnumerable<string> items)
+    {
+        var line = "";
+        foreach (var item in items)
+        {
+            if (line != "" && line.Length + item.Length + 4 > Math.Min(console.Profile.Width, UsualWidth))
+            {
+                Line(line);
+                line = "";
+            }
+
+            line += (line == "" ? "  " : "    ") + item;
+        }
+
+        if (line != "")
+        {
+            Line(line);
+        }
+    }
+
+    /// <summary>Items with a mark in front of each, which is red where it is bad. A long one goes on below its own start.</summary>
+    public void Marked(IEnumerable<(string Mark, string Text, bool IsBad)> items)
+    {
+        var all = items.ToList();
+        var width = all.Select(item => item.Mark.Length).DefaultIfEmpty().Max() + 3;
+        foreach (var (mark, text, isBad) in all)
+        {
+            var (line, style) = (("  " + mark).PadRight(width), isBad ? new Style(Color.Red) : Style.Plain);
+            foreach (var word in Terminal.Printable(text).Split(' '))
+            {
+                if (line.Length > width && line.Length + 1 + word.Length > console.Profile.Width)
+                {
+                    console.Write(new Text(line + "\n", style));
+                    line = new(' ', width);
+                }
+
+                line += " " + word;
+            }
+
+            console.Write(new Text(line + "\n", style));
+        }
+    }
 
     /// <summary>A table without its empty columns; a row that is bad is red. Nothing is drawn where there are no rows.</summary>
     /// <param name="headings">One for each cell of a row.</param>
@@ -83,10 +129,10 @@ internal sealed class Screen
         unknowns.Select(entry => ((string[])
         [
             entry.Unknown.Name,
-            Words.Number(entry.Value, 7),
-            entry.Start is { } start ? Words.Number(start, 7) : "",
-            double.IsFinite(entry.Unknown.Min) ? Words.Number(entry.Unknown.Min, 7) : "",
-            double.IsFinite(entry.Unknown.Max) ? Words.Number(entry.Unknown.Max, 7) : "",
+            UnitText.Value(entry.Unknown, entry.Value),
+            entry.Start is { } start ? UnitText.Value(entry.Unknown, start) : "",
+            double.IsFinite(entry.Unknown.Min) ? UnitText.Value(entry.Unknown, entry.Unknown.Min) : "",
+            double.IsFinite(entry.Unknown.Max) ? UnitText.Value(entry.Unknown, entry.Unknown.Max) : "",
         ], false)));
 
     private void Draw(string[] headings, List<(string[] Cells, bool IsBad)> rows, List<int> columns)

@@ -9,7 +9,7 @@ internal static class StudyView
     private const int MostParameters = 8;
     private const int MostFailures = 5;
 
-    public static void Show(Screen screen, StudyResult result)
+    public static void Show(Screen screen, StudyResult result, Design design)
     {
         var (cases, parameters) = (result.Cases, result.ParameterNames.Take(MostParameters).ToList());
         var shown = cases.Count <= MostCases
@@ -22,7 +22,7 @@ internal static class StudyView
                 .. one.Constants.Values.Select(value => Words.Number(value)),
                 JsonLine.Word(one.Status),
                 double.IsNaN(one.Objective) ? "" : Words.Number(one.Objective),
-                .. parameters.Select(name => one.Parameters.TryGetValue(name, out var value) ? Words.Number(value) : ""),
+                .. parameters.Select(name => one.Parameters.TryGetValue(name, out var value) ? Shown(name, value) : ""),
             ], !one.IsMet)),
             keys: result.Sweeps.Count);
         if (shown.Count < cases.Count)
@@ -35,5 +35,8 @@ internal static class StudyView
             var constants = failed.Constants.Select(pair => $"{pair.Key} = {Words.Number(pair.Value)}");
             screen.Warning($"{string.Join(", ", constants)}: {failed.Message}");
         }
+
+        string Shown(string name, double value) =>
+            design.Parameters.FirstOrDefault(parameter => parameter.Name == name)?.Notation?.Text(value, 5) ?? Words.Number(value);
     }
 }

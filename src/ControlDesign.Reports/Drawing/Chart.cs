@@ -16,8 +16,9 @@ internal sealed class Chart : IDisposable
     private const int Zoom = 2;
 
     private readonly List<Key> keys = [];
+    private readonly Scale below;
 
-    public Chart(string title, Scale x, Scale y)
+    public Chart(string title, Scale x, Scale y, bool inHertz = false)
     {
         (Title, X, Y) = (title, x, y);
         Plot.Axes.Left.MinimumSize = Plot.Axes.Left.MaximumSize = Left - 4;
@@ -27,12 +28,16 @@ internal sealed class Chart : IDisposable
         Plot.Grid.MinorLineColor = Colors.Black.WithAlpha(0.05);
         Plot.Grid.MinorLineWidth = 1;
         Plot.Grid.IsBeneathPlottables = false;
-        Lay(Plot.Axes.Bottom, x, spacing: 52);
+        var shift = Math.Log10(Math.Tau);
+        var hertz = x.Axis is { Unit: "rad/s", IsLogarithmic: true }
+            ? new Scale(x.Axis with { Unit = "Hz" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length)
+            : null;
+        below = inHertz ? hertz ?? x : x;
+        Lay(Plot.Axes.Bottom, below, spacing: below == x ? 52 : 62);
         Lay(Plot.Axes.Left, y, spacing: 25);
-        if (x.Axis is { Unit: "rad/s", IsLogarithmic: true })
+        if (hertz is not null && !inHertz)
         {
-            var shift = Math.Log10(Math.Tau);
-            Lay(Plot.Axes.Top, new(x.Axis with { Unit = "Hz" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length), spacing: 62);
+            Lay(Plot.Axes.Top, hertz, spacing: 62);
             Plot.Axes.Top.Label.Text = "";
             (Plot.Axes.Top.TickLabelStyle.ForeColor, Plot.Axes.Top.TickLabelStyle.FontSize) = (Palette.Quiet, 11);
         }
@@ -110,7 +115,7 @@ internal sealed class Chart : IDisposable
     private string ToSvg(bool standalone, string id)
     {
         var (width, height, caption) = Arrange(standalone);
-        return Svg.Tidy(Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(X)}", caption?.Written ?? []);
+        return Svg.Tidy(Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(below)}", caption?.Written ?? []);
     }
 
     private (int Width, int Height, Caption? Caption) Arrange(bool standalone)

@@ -22,7 +22,7 @@ internal sealed class FigurePainter
     {
         var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
         wording = figure.ForbiddenFor is { } plant ? wording with { Forbidden = $"{wording.Forbidden} for {plant}" } : wording;
-        var painter = new FigurePainter(new(figure.Title, x, y), wording);
+        var painter = new FigurePainter(new(figure.Title, x, y, wording.InHertz), wording);
         var regions =
             figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
         regions.ForEach(region => painter.Shade(region.Side, region.edge));

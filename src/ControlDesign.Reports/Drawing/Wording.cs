@@ -14,6 +14,9 @@ internal sealed record Wording(List<string> Names, string Single)
     /// <summary>Whether each point of a curve is a separate outcome, and so gets a dot.</summary>
     public bool HasDots { get; init; }
 
+    /// <summary>Whether a frequency axis is in Hz alone, rather than in rad/s with Hz above.</summary>
+    public bool InHertz { get; init; }
+
     /// <summary>The plants to draw on top where there are too many to tell apart.</summary>
     public IReadOnlyList<string> Worst { get; init; } = [];
 

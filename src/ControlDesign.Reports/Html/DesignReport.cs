@@ -82,7 +82,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
-            Section("Controller", Controller()),
+            Section("Controller", Controller(), Pids()),
             Section("Plant", IsDiagram ? PlantSignals() : null),
             Section(
                 "The specs in figures", Gallery(result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec))))),
@@ -97,14 +97,14 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private IEnumerable<Markup> Draw(IEnumerable<Chart> charts, Markup? badge = null) => charts.Select(chart => page.Figure(chart, badge));
 
     private Markup Summary() => Facts(
-        (goal ?? "", design.Objective is null ? null : Numbers.Text(result.Objective, 6)),
+        (goal ?? "", design.Objective is null ? null : Numbers.Of(design.Objective as Parameter, result.Objective, 6)),
         ("Specs met", Tally(result, spec => spec.Satisfied)),
         ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
         ("Plants", design.Diagram.Plants.Count > 1 ? Invariant($"{design.Diagram.Plants.Count:N0}") : null),
         ("Sample time", design.Diagram.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
         ("Time specs cover", design.Horizon is { } horizon ? "0 to " + Numbers.WithUnit(horizon, "s") : null));
 
-    private static Markup? Explain(Conflict? conflict)
+    private Markup? Explain(Conflict? conflict)
     {
         if (conflict is null)
         {
@@ -115,20 +115,33 @@ internal sealed class DesignReport(Page page, DesignResult result)
         var intro = conflict.Relaxations.Count > 0 ? Markup.Of($"<p>Each of these was solved and verified:</p>\n") : null;
         return $"<p>{conflict.Explanation}</p>\n{intro}{List(ways)}";
 
-        static string Settings(Relaxation way) =>
-            string.Join(", ", way.Parameters.Select(each => $"{each.Key} = {Numbers.Text(each.Value, 6)}"));
+        string Settings(Relaxation way) =>
+            string.Join(", ", design.Parameters.Select(each => $"{each.Name} = {Numbers.Of(each, way.Parameters[each.Name], 6)}"));
     }
 
     private Markup Controller()
     {
         var rows = design.Parameters.Zip(design.Starts, (parameter, start) => new Markup[]
         {
-            $"{parameter.Name}", $"<b>{Numbers.Text(result[parameter], 8)}</b>", $"{Numbers.Text(start, 6)}",
+            $"{parameter.Name}", $"<b>{Numbers.Of(parameter, result[parameter], 8)}</b>", $"{Numbers.Of(parameter, start, 6)}",
             $"{Bounds(parameter)}",
         });
         var table = design.Parameters.Count == 0 ? null
             : Table("Parameters", ["Parameter", result.IsTuned ? "Tuned" : "Value", result.IsTuned ? "Start" : null, "Bounds"], rows);
         return $"<div class=\"pair\">{table}{Listing(design.Diagram.Loop is { } loop ? Law(loop) : ControllerSignals())}</div>\n";
+    }
+
+    private Markup? Pids()
+    {
+        var rows = result.Pids.Select(pid => new Markup[]
+        {
+            $"{pid.Name}", $"{Numbers.Text(pid.Kc, 6)}", Time(pid.Ti), Time(pid.Td), Time(pid.Tf),
+        }).ToList();
+        var form = "The standard form is Kc (1 + 1/(Ti s) + Td s/(Tf s + 1))"
+            + (design.Diagram.SampleTime is null ? "." : ", where s stands for (z - 1)/(Ts z).");
+        return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", ["As a PID", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
+
+        static Markup Time(double seconds) => $"{Numbers.WithUnit(double.IsNormal(seconds) ? seconds : double.NaN, "s", 6)}";
     }
 
     private static string Law(FeedbackLoop loop) => loop.Prefilter.Is(1)
@@ -160,9 +173,9 @@ internal sealed class DesignReport(Page page, DesignResult result)
 
     private static string Bounds(Parameter parameter) => (double.IsFinite(parameter.Min), double.IsFinite(parameter.Max)) switch
     {
-        (true, true) => $"{Numbers.Text(parameter.Min, 6)} to {Numbers.Text(parameter.Max, 6)}",
-        (true, false) => "≥ " + Numbers.Text(parameter.Min, 6),
-        (false, true) => "≤ " + Numbers.Text(parameter.Max, 6),
+        (true, true) => $"{Numbers.Of(parameter, parameter.Min, 6)} to {Numbers.Of(parameter, parameter.Max, 6)}",
+        (true, false) => "≥ " + Numbers.Of(parameter, parameter.Min, 6),
+        (false, true) => "≤ " + Numbers.Of(parameter, parameter.Max, 6),
         _ => "none",
     };
 

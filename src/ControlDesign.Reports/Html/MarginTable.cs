@@ -49,7 +49,7 @@ internal static class MarginTable
 
         if (analyses.Select(analysis => analysis.ObservedBand).FirstOrDefault(band => band is not null) is { } observed)
         {
-            var (low, high) = (Place(observed.Low.RadiansPerSecond), Place(observed.High.RadiansPerSecond));
+            var (low, high) = (Place(analyses[0], observed.Low.RadiansPerSecond), Place(analyses[0], observed.High.RadiansPerSecond));
             notes.Add($"The data cover {low} to {high}. Specs and margins say nothing of other frequencies.");
         }
 
@@ -74,16 +74,16 @@ internal static class MarginTable
 
     private static string? GainCrossover(Row row) => row.PhaseMargins
         .OrderBy(margin => Math.Abs(margin.Degrees))
-        .Select(margin => "at " + Place(margin.RadiansPerSecond))
+        .Select(margin => "at " + Place(row.Analysis, margin.RadiansPerSecond))
         .Select(place => row.PhaseMargins.Count > 1 ? $"{place}, of {Numbers.Count(row.PhaseMargins.Count, "crossover")}" : place)
         .FirstOrDefault();
 
     private static string? PhaseCrossover(Row row) => row.GainMargins
         .OrderBy(margin => Math.Abs(Math.Log(margin.Ratio)))
-        .Select(margin => (margin.Ratio < 1 ? "downward, at " : "at ") + Place(margin.RadiansPerSecond))
+        .Select(margin => (margin.Ratio < 1 ? "downward, at " : "at ") + Place(row.Analysis, margin.RadiansPerSecond))
         .FirstOrDefault();
 
-    private static string Place(double radiansPerSecond) => Numbers.WithUnit(radiansPerSecond, "rad/s", 3);
+    private static string Place(LoopAnalysis loop, double radiansPerSecond) => Numbers.WithUnit(radiansPerSecond, "rad/s", 3, loop.InHertz);
 
     /// <summary>The loop at one signal of a diagram; with no signal, the whole loop round a plant.</summary>
     private sealed record Row(LoopAnalysis Analysis, string? Signal, LoopMargins? Loop)

@@ -10,6 +10,9 @@ internal sealed class Page
     private const int MostSourceCharacters = 150_000;
     private const int MostFormulaCharacters = 2000;
 
+    // On a phone, a table with more columns than this is set as one card to a row.
+    private const int MostNarrowColumns = 4;
+
     private int figures;
 
     public static string Document(string title, Markup body)
@@ -49,10 +52,11 @@ internal sealed class Page
         var head = headings.OfType<string>().Select(heading => Of($"<th scope=\"col\">{heading}</th>"));
         var body = rows.Select(cells => Of($"<tr><th scope=\"row\">{cells[0]}</th>{Cells(cells)}</tr>\n"));
         var table = Of($"<table aria-label=\"{label}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>");
-        return Of($"<div class=\"table\">{table}</div>\n");
+        return Of($"<div class=\"table{(headings.Count(heading => heading is not null) > MostNarrowColumns ? " wide" : "")}\">{table}</div>\n");
 
         IEnumerable<Markup> Cells(IReadOnlyList<Markup> cells) =>
-            cells.Where((_, i) => i > 0 && headings[i] is not null).Select(cell => Of($"<td>{cell}</td>"));
+            cells.Zip(headings).Skip(1).Where(cell => cell.Second is not null)
+                .Select(cell => Of($"<td data-label=\"{cell.Second}\">{cell.First}</td>"));
     }
 
     public static Markup List(IEnumerable<string> sentences) =>

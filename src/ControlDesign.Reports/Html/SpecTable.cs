@@ -9,9 +9,6 @@ internal static class SpecTable
 {
     private const int MostPlacesListed = 3;
 
-    // A limit that is met is shown as active where its relative slack is at most this.
-    private const double ActiveSlack = 1e-5;
-
     public static Markup? Of(DesignResult result)
     {
         if (result.Specs.Count == 0)
@@ -56,12 +53,12 @@ internal static class SpecTable
         [
             $"{number}{Shortened(spec.Name, 200)} <small>{limit.Label}</small>",
             VerdictOf(limit.Satisfied, spec.Spec.IsSoft),
-            $"{relation}{Numbers.WithUnit(limit.Limit, limit.Unit, digits)}",
-            $"{Numbers.WithUnit(limit.Value, limit.Unit, digits)}",
+            $"{relation}{Numbers.WithUnit(limit.Limit, limit.Unit, digits, limit.InHertz)}",
+            $"{Numbers.WithUnit(limit.Value, limit.Unit, digits, limit.InHertz)}",
             $"{Slack(limit)}",
             Places(limit),
             $"{limit.Plant}",
-            $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.Price, 3) : Numbers.None)}",
+            $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.ShownPrice, 3) : Numbers.None)}",
             $"{Word(limit.Evidence)}",
         ];
     }
@@ -69,18 +66,19 @@ internal static class SpecTable
     private static string Slack(LimitResult limit)
     {
         var sign = limit.IsUpperBound ? 1 : -1;
-        return limit.Satisfied && limit.Slack <= ActiveSlack ? "active"
+        return limit.IsActive ? "active"
             : limit.Unit == "ratio" ? Numbers.WithUnit(sign * 20 * Math.Log10(limit.Limit / limit.Value), "dB", 3)
-            : Numbers.WithUnit(sign * (limit.Limit - limit.Value), limit.Unit, 3);
+            : Numbers.WithUnit(sign * (limit.Limit - limit.Value), limit.Unit, 3, limit.InHertz);
     }
 
     private static Markup Places(LimitResult limit)
     {
-        var worst = Numbers.Text(limit.WorstAt, 3);
-        var others = limit.ActiveAt.Select(place => Numbers.Text(place, 3)).Distinct().Where(place => place != worst).ToList();
+        var (size, unit) = limit is { InHertz: true, PlaceUnit: "rad/s" } ? (Math.Tau, "Hz") : (1, limit.PlaceUnit);
+        var worst = Numbers.Text(limit.WorstAt / size, 3);
+        var others = limit.ActiveAt.Select(place => Numbers.Text(place / size, 3)).Distinct().Where(place => place != worst).ToList();
         var also = others.Count == 0 ? ""
-            : others.Count <= MostPlacesListed ? $"also {string.Join(", ", others)}\u00A0{limit.PlaceUnit}"
+            : others.Count <= MostPlacesListed ? $"also {string.Join(", ", others)}\u00A0{unit}"
             : "and " + Numbers.Count(others.Count, "other place");
-        return Annotated($"{Numbers.WithUnit(limit.WorstAt, limit.PlaceUnit, 3)}", also);
+        return Annotated($"{Numbers.WithUnit(limit.WorstAt, limit.PlaceUnit, 3, limit.InHertz)}", also);
     }
 }

@@ -11,6 +11,8 @@ internal static class Declarations
     public static readonly string[] UnknownKeys = ["start", "min", "max"];
     public static readonly string[] ObjectiveKeys = ["minimize", "maximize"];
 
+    private static readonly string[] NameTables = ["constants", "parameters", "variables", "define", "study"];
+
     public static void RequireKnownFormat(TomlTable root)
     {
         if (root["format"] is { } format && !(format.IsNumber && format.Number == Format))
@@ -62,6 +64,14 @@ internal static class Declarations
         }
 
         return tables;
+    }
+
+    /// <summary>Whether a file declares a name anywhere but at <paramref name="except"/>: a value cannot be a formula of itself.</summary>
+    public static bool Declares(TomlTable root, string name, TomlValue? except)
+    {
+        var plants = root["plant"] is { } plant ? plant.Items ?? [plant] : [];
+        return plants.Select(one => one.Table?["vary"]).Concat(NameTables.Select(key => root[key])).Any(table =>
+            table?.Table?[name] is { } value && !Readings.Strings(value).Any(text => text.Offset == except?.Offset));
     }
 
     // A preset's bound gives way to the user's start, but a time constant or a corner stays positive.

@@ -12,7 +12,7 @@ public sealed class ProblemFile
     private static readonly string[] Keys = [.. TopLevelValues, "variables", "define", "constraint"];
     private static readonly string[] ConstraintKeys = ["name", "require", "for"];
 
-    private readonly Scope scope = new(_ => null);
+    private readonly Scope scope;
     private readonly Dictionary<string, Variable> indices = [];
 
     internal ProblemFile(TomlTable root)
@@ -24,7 +24,7 @@ public sealed class ProblemFile
 
         Declarations.RequireKnownFormat(root);
         root.Allow(Keys, "a problem file");
-        Title = root["title"]?.AsText();
+        (Title, scope) = (root["title"]?.AsText(), new(_ => null, root, new()));
         var declared = root.Require("variables", "a problem file", "a [variables] table");
         var variables = ReadVariables(root);
         var constraints = Declarations.Tables(root, "constraint");

@@ -11,16 +11,29 @@ internal static class TextFile
     private const int Megabyte = 1_000_000;
 
     /// <summary>Reads a file or a pipe, refusing one past the limit before it is in memory.</summary>
-    public static SourceText Read(string path, int mostMegabytes)
+    public static SourceText Read(string path, int mostMegabytes) => Placing(path, () =>
+    {
+        if (!File.Exists(path))
+        {
+            throw Directory.Exists(path) ? new InputException("this is a folder, not a file") : Missing(path);
+        }
+
+        return Decode(ReadBytes(path, mostMegabytes), path);
+    });
+
+    /// <summary>The same for a stream, which messages call by a name.</summary>
+    public static SourceText Read(Stream stream, string name, int mostMegabytes) =>
+        Placing(name, () => Decode(ReadBytes(stream, mostMegabytes), name));
+
+    /// <summary>Takes text that is already in memory, under the same limit as a file.</summary>
+    public static SourceText Adopt(string text, int mostMegabytes) =>
+        text.Length <= mostMegabytes * Megabyte ? new(text, null) : throw TooLarge(mostMegabytes);
+
+    private static SourceText Placing(string path, Func<SourceText> read)
     {
         try
         {
-            if (!File.Exists(path))
-            {
-                throw Directory.Exists(path) ? new InputException("this is a folder, not a file") : Missing(path);
-            }
-
-            return Decode(ReadBytes(path, mostMegabytes), path);
+            return read();
         }
         catch (InputException error)
         {
@@ -32,14 +45,15 @@ internal static class TextFile
         }
     }
 
-    /// <summary>Takes text that is already in memory, under the same limit as a file.</summary>
-    public static SourceText Adopt(string text, int mostMegabytes) =>
-        text.Length <= mostMegabytes * Megabyte ? new(text, null) : throw TooLarge(mostMegabytes);
-
     private static ArraySegment<byte> ReadBytes(string path, int mostMegabytes)
     {
         // Sharing for writing lets the file stay open in a spreadsheet.
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        return ReadBytes(stream, mostMegabytes);
+    }
+
+    private static ArraySegment<byte> ReadBytes(Stream stream, int mostMegabytes)
+    {
         var most = mostMegabytes * Megabyte;
         var known = stream.CanSeek ? stream.Length : 0;
         var bytes = known <= most ? new byte[Math.Max(known + 1, 4096)] : throw TooLarge(mostMegabytes);

@@ -71,6 +71,30 @@ internal sealed class Units
         return (text, 1);
     }
 
+    /// <summary>The text as one number with a prefix or a unit, or null where it is a formula.</summary>
+    /// <param name="text">What <see cref="Split"/> left.</param>
+    /// <param name="hadUnit">Whether that took a unit off.</param>
+    /// <param name="isName">Whether a word is a declared name.</param>
+    public Quantity? Quantity(string text, bool hadUnit, Func<string, bool> isName)
+    {
+        if (ControlDesign.Quantity.Parse(text, isName) is not { } read)
+        {
+            return null;
+        }
+
+        var (dimension, offset) = (read.Notation.Unit.Dimension, text.AsSpan().IndexOfAnyExcept(" +-−.0123456789"));
+        if (this == Time && !hadUnit && text.TrimEnd().EndsWith('m'))
+        {
+            throw new InputException("a time in 'm' could be milliseconds or minutes", "write ms or min").AtOffset(offset);
+        }
+
+        // A gain may be an impedance or a compliance, in its own unit.
+        var fits = dimension == "" || (!hadUnit && (this == None
+            || (this == Gain && dimension is not (Unit.Time or Unit.Frequency or Unit.Angle))
+            || (this == Time && dimension == Unit.Time) || (this == Frequency && dimension == Unit.Frequency)));
+        return fits ? read : throw new InputException($"'{read.Notation.Symbol}' is not a unit of {quantity}", Advice).AtOffset(offset);
+    }
+
     // Letters straight after a name, or after a digit inside one, belong to that name.
     private static bool EndsInValue(ReadOnlySpan<char> head, bool beforeLetter)
     {

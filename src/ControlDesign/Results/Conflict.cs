@@ -9,11 +9,14 @@ public sealed class Conflict
     /// <summary>Specs that could not be met together, though any one fewer could, each with the places where it binds.</summary>
     public IReadOnlyList<SpecResult> Specs { get; }
 
-    /// <summary>Ways to make the whole design feasible, each solved and verified.</summary>
+    /// <summary>Ways to make the whole design feasible, each solved and verified. Those that move a single limit come first.</summary>
     public IReadOnlyList<Relaxation> Relaxations { get; }
 
     /// <summary>The conflict in a sentence or two.</summary>
     public string Explanation { get; }
+
+    /// <summary>The conflict, and each way out of it.</summary>
+    public override string ToString() => string.Join(' ', Relaxations.Select(way => way.Explanation).Prepend(Explanation));
 }
 
 /// <summary>A loosening of some specs, and parameters that meet it and every other spec.</summary>
@@ -30,4 +33,7 @@ public sealed class Relaxation
 
     /// <summary>The relaxation as a sentence.</summary>
     public string Explanation { get; }
+
+    /// <inheritdoc cref="Explanation"/>
+    public override string ToString() => Explanation;
 }

@@ -6,7 +6,7 @@ namespace ControlDesign.Results;
 /// <summary>Explains an infeasible design by solving it again with specs left out, and with specs made soft.</summary>
 internal static class ConflictSearch
 {
-    private const int MostRelaxations = 4;
+    private const int MostRelaxations = 4, MostSingles = 8;
 
     /// <param name="design">The design.</param>
     /// <param name="failed">Its least-violating point.</param>
@@ -27,21 +27,25 @@ internal static class ConflictSearch
             }
         }
 
+        // One limit at a time, and then whole specs of which no one limit is enough.
+        var singles = conflict.SelectMany(spec => spec.Limits, (spec, limit) => (Spec: spec, Limit: (LimitResult?)limit))
+            .OrderBy(single => single.Limit!.Slack).Take(MostSingles);
+        var wholes = conflict.Where(spec => spec.Limits.Count > 1).Take(MostRelaxations).Select(spec => (spec, (LimitResult?)null));
         var relaxations = new List<Relaxation>();
-        foreach (var loosened in conflict.Take(MostRelaxations))
+        foreach (var (loosened, limit) in singles.Concat(wholes).TakeWhile(_ => relaxations.Count < MostRelaxations))
         {
-            var attempt = solve(
-                design.WithOnly(hard.Select(spec => spec == loosened ? spec.Spec.AsSoft() : spec.Spec)), failed.Values, Aim.Wishes);
-            var result = attempt.Specs[hard.IndexOf(loosened)];
-            if (attempt.IsMet && result.Satisfied)
+            if ((limit is null && relaxations.Exists(way => way.Specs[0].Spec == loosened.Spec))
+                || Loosen(design, hard, loosened, limit, failed.Values, solve) is not var (result, values))
             {
-                return (new(conflict, [], Describe(conflict)), attempt.Values);
+                continue;
             }
 
-            if (attempt.IsMet && HasAValue(result))
+            if (result.Satisfied)
             {
-                relaxations.Add(RelaxationOf(design, [new(loosened.Spec, loosened.Name, result.Limits, result.Tightest)], attempt.Values));
+                return (new(conflict, [], Describe(conflict)), values);
             }
+
+            relaxations.AddRange(HasAValue(result) ? [RelaxationOf(design, [result], values)] : []);
         }
 
         if (relaxations.Count == 0 && hard.TrueForAll(HasAValue))
@@ -50,6 +54,21 @@ internal static class ConflictSearch
         }
 
         return (new(conflict, relaxations, Describe(conflict)), null);
+    }
+
+    // The spec where one limit of it, or else all, is missed by the least while everything else holds; null if there is no such point.
+    private static (SpecResult Result, double[] Values)? Loosen(
+        Design design, List<SpecResult> hard, SpecResult spec, LimitResult? only, double[] start, Func<Design, double[], Aim, Attempt> solve)
+    {
+        Spec[] parts = only is null || spec.Limits.Count == 1
+            ? [spec.Spec.AsSoft()]
+            : [SpecPart.Of(spec.Spec, only, isThatOne: true).AsSoft(), SpecPart.Of(spec.Spec, only, isThatOne: false)];
+        var attempt = solve(design.WithOnly([.. parts, .. hard.Where(other => other != spec).Select(other => other.Spec)]), start, Aim.Wishes);
+        var found = attempt.Specs.Take(parts.Length).SelectMany(part => part.Limits).ToList();
+        var limits = spec.Limits.Select(old => found.Find(limit => limit.Label == old.Label)! with { InHertz = old.InHertz }).ToList();
+        return attempt.IsMet
+            ? (new(spec.Spec, spec.Name, limits, limits.Find(limit => limit.Label == attempt.Specs[0].Tightest.Label)!), attempt.Values)
+            : null;
     }
 
     // Where a cut diagram is unstable, its spec has no value to be loosened to.
@@ -65,7 +84,8 @@ internal static class ConflictSearch
     {
         var limit = spec.Tightest;
         var places = (limit.ActiveAt.Count > 0 ? limit.ActiveAt : [limit.WorstAt]).Where(place => !double.IsNaN(place)).ToArray();
-        var named = places.Select(place => double.IsInfinity(place) ? "infinite frequency" : UnitText.Quantity(place, limit.PlaceUnit))
+        var named = places
+            .Select(place => double.IsInfinity(place) ? "infinite frequency" : UnitText.Quantity(place, limit.PlaceUnit, inHertz: limit.InHertz))
             .Distinct().Take(3);
         return places.Length == 0 ? $"'{spec.Name}'" : $"'{spec.Name}' (at {Sentences.List(named)})";
     }
@@ -78,13 +98,18 @@ internal static class ConflictSearch
 
     private static string Change(string spec, LimitResult limit)
     {
-        var (from, to) = (UnitText.Quantity(limit.Limit, limit.Unit), UnitText.Quantity(RoundedLooser(limit), limit.Unit));
+        var from = UnitText.Quantity(limit.Limit, limit.Unit, inHertz: limit.InHertz);
+        var to = UnitText.Quantity(RoundedLooser(limit), limit.Unit, inHertz: limit.InHertz);
         var factor = UnitText.Quantity(RoundedUp(Math.Max(limit.Value / limit.Limit, limit.Limit / limit.Value)), "");
         return $"{limit.Label} of '{spec}' from {from} to {to}" + (limit.Unit == "ratio" ? $" (a factor of {factor} throughout)" : "");
     }
 
     // Quoted to four digits, on the side that still holds.
-    private static double RoundedLooser(LimitResult limit) => limit.IsUpperBound ? RoundedUp(limit.Value) : -RoundedUp(-limit.Value);
+    private static double RoundedLooser(LimitResult limit)
+    {
+        var unit = (limit.IsUpperBound ? 1 : -1) * (limit is { InHertz: true, Unit: "rad/s" } ? Math.Tau : 1);
+        return unit * RoundedUp(limit.Value / unit);
+    }
 
     private static double RoundedUp(double value)
     {

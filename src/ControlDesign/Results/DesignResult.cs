@@ -11,13 +11,15 @@ public sealed class DesignResult
 {
     private readonly Attempt attempt;
     private readonly Lazy<LoopAnalysis[]> analysis;
+    private ControllerModel? model;
 
     internal DesignResult(Design design, Attempt attempt, bool isTuned, Conflict? conflict, TimeSpan elapsed)
     {
         (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
         Parameters = ByName(design, attempt.Values);
-        Warnings = [.. attempt.Warnings, .. Sentences.Doubts(attempt)];
-        analysis = new(() => [.. design.Diagram.Plants.Select(plant => new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)))]);
+        Warnings = [.. design.Warnings, .. attempt.Warnings, .. Sentences.Doubts(attempt)];
+        analysis = new(() => [.. design.Diagram.Plants.Select(plant =>
+            new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)) { InHertz = design.FrequencyUnits.IsHertz })]);
     }
 
     /// <summary>The design, with the starts that it was given.</summary>
@@ -46,6 +48,12 @@ public sealed class DesignResult
 
     /// <summary>The controller with these values; of a diagram, its <see cref="ControllerSignals"/> one below the other.</summary>
     public Tf Controller => Design.Diagram.Loop is { } loop ? AtTheseValues(loop.Controller) : Tf.Stack([.. ControllerSignals.Values]);
+
+    /// <summary>The controller as matrices, and as zeros, poles and gain, computed on first use.</summary>
+    public ControllerModel ControllerModel => model ??= new(this);
+
+    /// <summary>Kc, Ti and Td of the controller, or of each of its entries or signals, where that is a PID.</summary>
+    public IReadOnlyList<PidSettings> Pids => PidSettings.Of(this);
 
     /// <summary>The prefilter with these values; 1 for a diagram.</summary>
     public Tf Prefilter => AtTheseValues(Design.Diagram.Loop?.Prefilter ?? 1);
@@ -83,9 +91,17 @@ public sealed class DesignResult
 
     internal double[] Values => attempt.Values;
 
+    /// <summary>The objective's value, in the notation of the parameter that it may be.</summary>
+    internal string ObjectiveText => Design.Objective is Variable lone
+        ? UnitText.Value(lone, Objective)
+        : UnitText.Quantity(Objective, "", "g7");
+
     /// <summary>A parameter's value.</summary>
     /// <exception cref="InputException">It is not one of this design's.</exception>
     public double this[Parameter parameter] => new OperatingPoint(Design.Parameters, Values).ValueOf(parameter);
+
+    /// <summary>The verdict, and the parameters as they were written.</summary>
+    public override string ToString() => $"{Status}: {Message} {Sentences.Settings(Design, Parameters)}".TrimEnd();
 
     internal static IReadOnlyDictionary<string, double> ByName(Design design, double[] values)
     {
@@ -104,5 +120,5 @@ public sealed class DesignResult
     /// <summary>The open loop, the four closed-loop responses, the step response and the poles, as far as the loop has them.</summary>
     internal IReadOnlyList<Figure> DrawLoop() => LoopFigures.Of(this);
 
-    private Tf AtTheseValues(Tf formula) => formula.At(parameter => Parameters[parameter.Name]);
+    private Tf AtTheseValues(Tf formula) => formula.At(parameter => Parameters[parameter.Name]).InPlainNumbers();
 }

@@ -19,6 +19,24 @@ internal static class Sentences
         return shown.Count < 2 ? string.Concat(shown) : $"{string.Join(", ", shown[..^1])} and {shown[^1]}";
     }
 
+    /// <summary>"kp = 1.2, C1 = 47 nF".</summary>
+    public static string Settings(Design design, IReadOnlyDictionary<string, double> values) =>
+        string.Join(", ", design.Parameters.Select(parameter => $"{parameter.Name} = {UnitText.Value(parameter, values[parameter.Name])}"));
+
+    /// <summary>Those of a loop's margins that are known.</summary>
+    public static IEnumerable<string> Margins(double gain, double phase, double peak, IEnumerable<PhaseMargin> crossovers, bool inHertz)
+    {
+        var places = crossovers.Where(margin => Math.Abs(margin.Degrees) == phase).Take(1)
+            .Select(margin => " at " + UnitText.Figure(margin.RadiansPerSecond, "rad/s", inHertz));
+        return Known(("gain margin", gain, "ratio"))
+            .Concat(Known(("phase margin", phase, "deg")).Select(text => text + string.Concat(places)))
+            .Concat(Known(("peak of S", peak, "")));
+    }
+
+    /// <summary>Each figure that is defined, behind its name.</summary>
+    public static IEnumerable<string> Known(params (string Name, double Value, string Unit)[] figures) =>
+        figures.Where(figure => !double.IsNaN(figure.Value)).Select(figure => $"{figure.Name} {UnitText.Figure(figure.Value, figure.Unit)}");
+
     /// <summary>The one sentence that sums a result up.</summary>
     public static string Verdict(Design design, Attempt attempt, bool isTuned)
     {

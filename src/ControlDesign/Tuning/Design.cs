@@ -1,6 +1,7 @@
 using ControlDesign.Numerics;
 using ControlDesign.Response;
 using ControlDesign.Specs;
+using ControlDesign.Tuning;
 using Sqp;
 using static System.FormattableString;
 
@@ -51,6 +52,11 @@ public sealed partial class Design
 
     /// <summary>The text of the file that it was read from, if any.</summary>
     internal string? Source { get; private set; }
+
+    /// <summary>What that file may have got wrong, as sentences.</summary>
+    internal IReadOnlyList<string> Warnings { get; private set; } = [];
+
+    internal FrequencyUnits FrequencyUnits { get; private set; } = FrequencyUnits.Radians;
 
     /// <summary>Each parameter's start, moved inside its bounds as tuning needs it.</summary>
     internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
@@ -106,6 +112,9 @@ public sealed partial class Design
 
     internal Design WithSource(string text) => Changed(copy => copy.Source = text);
 
+    internal Design WithFileNotes(IReadOnlyList<string> warnings, FrequencyUnits units) =>
+        Changed(copy => (copy.Warnings, copy.FrequencyUnits) = (warnings, units));
+
     /// <summary>The same parameters and loop with other specs, and no objective.</summary>
     internal Design WithOnly(IEnumerable<Spec> specs) =>
         Changed(copy => (copy.declared, copy.Specs, copy.Objective) = (Parameters, [.. specs], null));
@@ -126,7 +135,7 @@ public sealed partial class Design
             return spec.IsAboutTheLoop ? Diagram.Plants : [Diagram.Plants[0]];
         }
 
-        var known = Diagram.Plants.SelectMany(plant => new[] { plant.Name, plant.Family }).OfType<string>().ToHashSet();
+        var known = Diagram.Plants.SelectMany(plant => new[] { plant.Name, plant.FullName, plant.Family }).OfType<string>().ToHashSet();
         if (names.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
         {
             throw new InputException($"no plant is named '{unknown}'", Sqp.Expressions.Spelling.Suggest(unknown, known)).About(spec);
@@ -135,7 +144,8 @@ public sealed partial class Design
         var wanted = names.ToHashSet<string?>();
         return names.Count == 0
             ? throw new InputException("the spec's list of plants is empty").About(spec)
-            : [.. Diagram.Plants.Where(plant => wanted.Contains(plant.Name) || wanted.Contains(plant.Family))];
+            : [.. Diagram.Plants.Where(plant => wanted.Contains(plant.Name) || wanted.Contains(plant.FullName)
+                || wanted.Contains(plant.Family))];
     }
 
     private Parameter[] CollectParameters()

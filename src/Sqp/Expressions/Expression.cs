@@ -22,7 +22,14 @@ public class Expression
     /// <summary>A constant's value, or a power's exponent.</summary>
     internal double Number { get; }
 
+    /// <summary>For a constant that was computed from pi, the formula that it is printed as.</summary>
+    internal Expression? Written { get; private init; }
+
+    internal static Expression Pi => new(Operation.Constant, number: Math.PI) { Written = new Variable("pi") };
+
     internal bool IsConstant => Operation == Operation.Constant;
+
+    private Expression Plain => Written is null ? this : Number;
 
     /// <summary>A constant.</summary>
     public static implicit operator Expression(double value) => new(Operation.Constant, number: value);
@@ -40,7 +47,11 @@ public class Expression
     {
         if (left.IsConstant && right.IsConstant)
         {
-            return left.Number * right.Number;
+            return (left.Written ?? right.Written) is null ? left.Number * right.Number
+                : left.Is(1) ? right
+                : right.Is(1) ? left
+                : left.Is(-1) ? -right
+                : Folded(left.Number * right.Number, Operation.Multiply, left, right);
         }
 
         return left.Is(0) || right.Is(1) ? left : right.Is(0) || left.Is(1) ? right : Apply(Operation.Multiply, left, right);
@@ -120,7 +131,7 @@ public class Expression
 
         if (IsConstant)
         {
-            return Math.Pow(Number, exponent.Number);
+            return Folded(Math.Pow(Number, exponent.Number), Operation.Power, this, null, exponent.Number);
         }
 
         return exponent.Is(0) ? 1 : exponent.Is(1) ? this : new Expression(Operation.Power, this, number: exponent.Number);
@@ -137,7 +148,7 @@ public class Expression
 
     internal static Expression Apply(Operation operation, Expression left, Expression? right = null) =>
         left.IsConstant && right is null or { IsConstant: true }
-            ? Elementary.Value(operation, left.Number, right?.Number ?? 0)
+            ? Folded(Elementary.Value(operation, left.Number, right?.Number ?? 0), operation, left, right)
             : new Expression(operation, left, right);
 
     internal bool Is(double value) => IsConstant && Number == value;
@@ -145,12 +156,12 @@ public class Expression
     /// <summary>The distinct variables, in order of first use.</summary>
     internal IEnumerable<Variable> Variables() => IsConstant ? [] : InEvaluationOrder([this]).OfType<Variable>();
 
-    /// <summary>The same formula with each variable replaced, and constants folded.</summary>
+    /// <summary>The same formula with each variable replaced, and constants folded into plain numbers.</summary>
     internal Expression Substitute(Func<Variable, Expression> replace)
     {
         if (Left is null)
         {
-            return this is Variable variable ? replace(variable) : this;
+            return this is Variable variable ? replace(variable) : Plain;
         }
 
         var rebuilt = new Dictionary<Expression, Expression>();
@@ -158,7 +169,7 @@ public class Expression
         {
             rebuilt[node] = node.Operation switch
             {
-                Operation.Constant => node,
+                Operation.Constant => node.Plain,
                 Operation.Variable => replace((Variable)node),
                 Operation.Power => rebuilt[node.Left!].Pow(node.Number),
                 _ => Apply(node.Operation, rebuilt[node.Left!], node.Right is null ? null : rebuilt[node.Right]),
@@ -196,4 +207,9 @@ public class Expression
 
         return order;
     }
+
+    private static Expression Folded(double value, Operation operation, Expression left, Expression? right, double exponent = 0) =>
+        (left.Written ?? right?.Written) is null || value == 0
+            ? value
+            : new Expression(Operation.Constant, number: value) { Written = new(operation, left, right, exponent) };
 }

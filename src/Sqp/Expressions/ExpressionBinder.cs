@@ -59,7 +59,8 @@ internal sealed class ExpressionBinder(IReadOnlyDictionary<string, Expression> n
         syntax switch
         {
             NumberSyntax number => number.Value,
-            NameSyntax name => names.GetValueOrDefault(name.Name) ?? (name.Name == "pi" ? Math.PI : throw UnknownName(name, names.Keys)),
+            NameSyntax name => names.GetValueOrDefault(name.Name)
+                ?? (name.Name == "pi" ? Expression.Pi : throw UnknownName(name, names.Keys)),
             NegationSyntax negation => -Bind(negation.Operand),
             PowerSyntax power => Bind(power.Base).Pow(Bind(power.Exponent)),
             CallSyntax call when bindCall is not null && !Functions.ContainsKey(call.Name) => bindCall(call),

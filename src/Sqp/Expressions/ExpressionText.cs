@@ -33,6 +33,7 @@ internal static class ExpressionText
             return;
         }
 
+        node = node.Written ?? node;
         var binding = BindingOf(node);
         text.Append(binding < least ? "(" : "");
         switch (node.Operation)
@@ -48,7 +49,7 @@ internal static class ExpressionText
                 Write(text.Append('^'), node.Number, Binding.Atom, depth + 1);
                 break;
             case Operation.Negate:
-                Write(text.Append('-'), node.Left!, Binding.Power, depth + 1);
+                Write(text.Append('-'), node.Left!, node.Left!.IsConstant ? Binding.Product : Binding.Power, depth + 1);
                 break;
             case Operation.Add or Operation.Subtract or Operation.Multiply or Operation.Divide:
                 WriteChain(text, node, binding, depth);

@@ -65,7 +65,7 @@ internal sealed class Parser
         var from = End();
         Expect("->", "a list of names stands at an end of ->");
         var arrow = new ArrowSyntax(offset, from, End());
-        return token.Kind == TokenKind.End || token.Text == ")" ? arrow : throw ArrowInsideMore();
+        return token.Kind == TokenKind.End || token.Text is ")" or "," or "]" ? arrow : throw ArrowInsideMore();
     }
 
     private NameSyntax[] End()
@@ -214,6 +214,7 @@ internal sealed class Parser
         var open = Advance();
         var inside = takesNames && token.Kind == TokenKind.Name && Lexer.Next(text, token.End).Text == ","
             ? new NamesSyntax(token.Offset, Names())
+            : takesNames && token.Text == "[" && !AtEndOfAnArrow() ? List()
             : Nested(static parser => parser.Whole());
         if (token.Kind == TokenKind.End)
         {
@@ -221,6 +222,31 @@ internal sealed class Parser
         }
 
         return token.Text == ")" && Advance().Kind == TokenKind.Symbol ? inside : throw Unexpected();
+    }
+
+    private bool AtEndOfAnArrow()
+    {
+        var next = Lexer.Next(text, token.End);
+        while (next.Kind == TokenKind.Name || next.Text == ",")
+        {
+            next = Lexer.Next(text, next.End);
+        }
+
+        return next.Text == "]" && Lexer.Next(text, next.End).Text == "->";
+    }
+
+    private ListSyntax List()
+    {
+        var (offset, members) = (token.Offset, new List<Syntax>());
+        do
+        {
+            Advance();
+            members.Add(Nested(static parser => parser.Whole()));
+        }
+        while (token.Text == ",");
+
+        Expect("]", "a stack of responses is written [X, Y]");
+        return new(offset, members);
     }
 
     private Syntax Nested(Func<Parser, Syntax> parse)

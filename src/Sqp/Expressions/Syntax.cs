@@ -1,7 +1,20 @@
 namespace Sqp.Expressions;
 
 /// <summary>Parsed text with no meaning given to its names yet. <paramref name="Offset"/> counts characters from 0.</summary>
-internal abstract record Syntax(int Offset);
+internal abstract record Syntax(int Offset)
+{
+    /// <summary>The formulas that it is made of.</summary>
+    public IEnumerable<Syntax> Parts() => this switch
+    {
+        NegationSyntax negation => [negation.Operand],
+        PowerSyntax power => [power.Base, power.Exponent],
+        CallSyntax call => [call.Argument],
+        EntrySyntax entry => [entry.Target],
+        ListSyntax list => list.Members,
+        ChainSyntax chain => chain.Links.Select(link => link.Operand).Prepend(chain.First),
+        _ => [],
+    };
+}
 
 internal sealed record NumberSyntax(int Offset, double Value) : Syntax(Offset);
 
@@ -22,6 +35,9 @@ internal sealed record ArrowSyntax(int Offset, NameSyntax[] From, NameSyntax[] T
 
 /// <summary><c>a, b</c>, as the argument of one of the parser's extra functions.</summary>
 internal sealed record NamesSyntax(int Offset, NameSyntax[] Names) : Syntax(Offset);
+
+/// <summary><c>[x, y]</c>, as the argument of one of the parser's extra functions.</summary>
+internal sealed record ListSyntax(int Offset, IReadOnlyList<Syntax> Members) : Syntax(Offset);
 
 /// <summary>A run of sums or of products, applied left to right. It is flat so that a long one does not nest.</summary>
 internal sealed record ChainSyntax(Syntax First, IReadOnlyList<ChainLink> Links) : Syntax(First.Offset);

@@ -5,12 +5,21 @@ namespace ControlDesign.Files;
 /// <summary>A design file's constants, and the names that it keeps for itself.</summary>
 internal sealed class Constants(TomlTable root)
 {
+    private const string SampleTime = "Ts";
+
     private static readonly string[] Symbols = ["s", "z", "w", "t"];
 
-    /// <summary>Refuses a key that cannot name a constant or a parameter.</summary>
-    public static void RequireFreeName(TomlEntry entry, Scope scope)
+    public Readings Readings { get; } = new();
+
+    /// <summary>Whether <c>Ts</c> stands for the sample time.</summary>
+    private bool ImpliesSampleTime => root["sample_time"] is not null && root.Source.Text.Contains(SampleTime, StringComparison.Ordinal)
+        && !Declarations.Declares(root, SampleTime, null) && !SignalReader.Declares(root, SampleTime);
+
+    /// <summary>Refuses a key that cannot be a new name. A number may have the letter of a response, as an inductance or a period does.</summary>
+    public static void RequireFreeName(TomlEntry entry, Scope scope, bool isNumber = true)
     {
-        if (Array.IndexOf(Symbols, entry.Key) >= 0 || Array.IndexOf(TfBinder.ResponseNames, entry.Key) >= 0)
+        if (Array.IndexOf(Symbols, entry.Key) >= 0
+            || (Array.IndexOf(TfBinder.ResponseNames, entry.Key) >= 0 && !(isNumber && entry.Key.Length == 1)))
         {
             throw entry.Error($"the name '{entry.Key}' is reserved in a design file", $"choose another, such as {entry.Key}1");
         }
@@ -32,7 +41,19 @@ internal sealed class Constants(TomlTable root)
         }
     }
 
-    public Scope Empty() => new(WhyUnavailable);
+    public Scope Empty() => new(WhyUnavailable, root, Readings);
+
+    /// <summary>An empty scope for a varied plant, which is sampled as often as the nominal one.</summary>
+    public Scope EmptyBeside(Scope nominal)
+    {
+        var scope = Empty();
+        if (nominal.Names.TryGetValue(SampleTime, out var seconds) && ImpliesSampleTime)
+        {
+            scope.Set(SampleTime, seconds);
+        }
+
+        return scope;
+    }
 
     /// <summary>Evaluates the constants in order into an empty scope. Those that follow from a replaced one follow its new value.</summary>
     public Scope Evaluate(Scope scope, IReadOnlyDictionary<string, double> replaced)
@@ -48,8 +69,18 @@ internal sealed class Constants(TomlTable root)
             {
                 Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
                 RequireFreeName(entry, scope);
-                scope.Set(entry.Key, scope.Number(entry.Value));
+                scope.Set(entry.Key, (entry.Value.Mentions(SampleTime) ? WithSampleTime(scope) : scope).Constant(entry.Value));
             }
+        }
+
+        return WithSampleTime(scope);
+    }
+
+    private Scope WithSampleTime(Scope scope)
+    {
+        if (!scope.Names.ContainsKey(SampleTime) && ImpliesSampleTime)
+        {
+            scope.Set(SampleTime, scope.Number(root["sample_time"]!.Value, Units.Time));
         }
 
         return scope;
@@ -60,9 +91,11 @@ internal sealed class Constants(TomlTable root)
         "s" or "z" => new($"{name} cannot be used here, where a real number is expected"),
         "w" => new("w can be used only in a gain bound or a frequency relation", "write s for jw"),
         "t" => new("t can be used only in a step spec's max and min"),
-        "S" =>
+        SampleTime when root["sample_time"] is null && !Declarations.Declares(root, name, null) =>
+            new("Ts is the sample time, and this design has none", "set sample_time above the first [table]"),
+        "S" when !Declarations.Declares(root, name, null) =>
             new("S is a response of the loop, which cannot be used here", "write s for the Laplace variable, or peak(S) in an objective"),
-        _ when Array.IndexOf(TfBinder.ResponseNames, name) >= 0 =>
+        _ when Array.IndexOf(TfBinder.ResponseNames, name) >= 0 && !Declarations.Declares(root, name, null) =>
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),
         _ when root["constants"]?.Table?[name] is not null => new($"the constant {name} is used before it is defined", "move it up"),

@@ -22,7 +22,7 @@ internal sealed class Definitions(TomlTable root)
         foreach (var entry in root.EntriesOf("define"))
         {
             Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
-            Constants.RequireFreeName(entry, defined);
+            Constants.RequireFreeName(entry, defined, isNumber: false);
             try
             {
                 defined.Define(entry.Key, new TfBinder(defined).Matrix(entry.Value));

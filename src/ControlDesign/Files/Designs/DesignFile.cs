@@ -64,7 +64,7 @@ public sealed class DesignFile
             throw new InputException("the result does not have this design's parameters");
         }
 
-        AtomicFile.Write(path, DesignRewriter.Rewrite(root, result.Parameters, data, path));
+        AtomicFile.Write(path, DesignRewriter.Rewrite(root, Design.Parameters, result.Parameters, data, path));
     }
 
     /// <summary>Runs something on the design, and places its mistakes as <see cref="Tune"/> does.</summary>

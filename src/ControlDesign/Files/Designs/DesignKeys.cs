@@ -12,9 +12,10 @@ internal static class DesignKeys
     public static readonly string[] Wiring = ["inputs", "outputs", "signals"];
 
     public static readonly string[] Plant =
-        ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. DataTables.Keys];
+        ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. ListedSystem.Keys,
+            .. DataTables.Keys];
 
-    public static readonly string[] Controller = ["tf", "type", "prefilter", "signals"];
+    public static readonly string[] Controller = ["tf", "type", "prefilter", "signals", .. ListedSystem.Keys, .. ListedSystem.Timing];
     public static readonly string[] Range = ["from", "to", "count", "log"];
 
     /// <summary>In the order of <see cref="ControllerPreset"/>.</summary>

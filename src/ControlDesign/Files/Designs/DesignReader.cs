@@ -10,6 +10,7 @@ internal sealed class DesignReader
 {
     private readonly TomlTable root;
     private readonly Definitions definitions;
+    private readonly Readings readings;
     private readonly Func<Func<Scope, Scope>, Func<Plant?, TomlTable, Scope, Plant>?, PlantReader> plantReader;
     private readonly Dictionary<object, Func<InputException, InputException>> places = new(ReferenceEqualityComparer.Instance);
 
@@ -20,7 +21,8 @@ internal sealed class DesignReader
     {
         var constants = new Constants(root);
         (this.root, definitions, scope) = (root, new(root), constants.Evaluate(constants.Empty(), swept));
-        plantReader = (complete, wire) => new(constants, swept, data, complete, wire);
+        readings = constants.Readings;
+        plantReader = (complete, wire) => new(constants, swept, data, SampleTime, complete, wire);
         Design = Placing(Build);
     }
 
@@ -61,9 +63,11 @@ internal sealed class DesignReader
         var design = Design.Of(diagram).Declaring(parameters).WithSource(root.Source.Text).Require([.. ReadSpecs(diagram, binder)]);
         design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
         design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
-        return root["objective"] is { } objective
+        design = root["objective"] is { } objective
             ? WithObjective(design, objective.AsTable("a table, headed [objective]"), binder)
             : design;
+        var hertz = new HertzUse(root, readings);
+        return design.WithFileNotes([.. root.Warnings, .. hertz.Warnings(), .. NameWarnings.Of(root, readings)], hertz.Of(design.Specs));
     }
 
     private List<Plant> ReadPlants(PlantReader reader)
@@ -117,7 +121,14 @@ internal sealed class DesignReader
     {
         var table = ControllerTable("a [controller] table with type = \"pid\"");
         SignalReader.RefuseInASingleLoop(table, "signals");
-        var form = table.AtMostOneOf("tf", "type") ?? throw table.Error("the controller needs 'tf' or 'type'", "add tf = \"kp + ki/s\"");
+        var form = ListedSystem.FormOf(table, "tf", "type") ?? throw table.Error(
+            "the controller needs 'tf' or 'type', or 'num' and 'den', or 'zeros', 'poles' and 'gain'", "add tf = \"kp + ki/s\"");
+        var isListed = ListedSystem.Keys.Contains(form.Key);
+        if (!isListed && table.Entries.FirstOrDefault(entry => ListedSystem.Timing.Contains(entry.Key)) is { } stray)
+        {
+            throw stray.Error($"a controller given by '{form.Key}' has no '{stray.Key}'", "write it into the formula");
+        }
+
         var sampleTime = SampleTime();
         var preset = form.Key == "type" ? (ControllerPreset?)form.Value.AsChoice(DesignKeys.Presets, "type of controller") : null;
         var automatic = preset is null ? null : Preset(null);
@@ -129,7 +140,9 @@ internal sealed class DesignReader
         }
 
         var binder = new TfBinder(scope = definitions.In(scope));
-        var controller = loop?.Controller ?? binder.Matrix(form.Value);
+        var controller = loop?.Controller ?? (isListed
+            ? form.Value.Placing(() => new ListedSystem(table, scope).Read(sampleTime, sampleTime is not null))
+            : binder.Matrix(form.Value));
         places[controller] = form.Value.Place;
         if (table["prefilter"] is not { } text)
         {
@@ -174,11 +187,19 @@ internal sealed class DesignReader
             Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
             Constants.RequireFreeName(entry, scope);
             var preset = ofPreset.FirstOrDefault(parameter => parameter.Name == entry.Key);
-            parameters.Add(Declarations.Unknown(entry, scope, (name, start, min, max) => new Parameter(name, start, min, max), preset));
+            parameters.Add(Declarations.Unknown(
+                entry, scope, (name, start, min, max) => new Parameter(name, start, min, max) { Notation = NotationOf(entry) }, preset));
             places[parameters[^1]] = entry.Value.Place;
         }
 
         return parameters;
+    }
+
+    // That of the start, unless only a bound names the unit.
+    private Notation? NotationOf(TomlEntry parameter)
+    {
+        var start = readings.NotationOf(parameter.Value.Table?["start"]);
+        return readings.UnitOf(parameter) is { } named && start?.Symbol is null or "" ? named : start ?? readings.NotationOf(parameter.Value);
     }
 
     private IEnumerable<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").Select(table =>

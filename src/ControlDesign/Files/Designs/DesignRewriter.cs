@@ -14,10 +14,11 @@ internal sealed class DesignRewriter
     private DesignRewriter(string text) => (this.text, newline) = (text, text.Contains("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n");
 
     /// <summary>The text to save at <paramref name="path"/>.</summary>
-    public static string Rewrite(TomlTable root, IReadOnlyDictionary<string, double> starts, DataTables data, string path)
+    public static string Rewrite(
+        TomlTable root, IReadOnlyList<Parameter> parameters, IReadOnlyDictionary<string, double> starts, DataTables data, string path)
     {
         var rewriter = new DesignRewriter(root.Source.Text);
-        rewriter.SetStarts(root["parameters"], starts);
+        rewriter.SetStarts(root["parameters"], parameters.Select(one => (one.Name, Start(root, one, starts[one.Name]))));
         foreach (var plant in Declarations.Tables(root, "plant"))
         {
             if (plant["data"] is { } table && !Path.IsPathRooted(table.Text))
@@ -29,32 +30,48 @@ internal sealed class DesignRewriter
         return rewriter.Edited();
     }
 
+    /// <summary>Text as a TOML string.</summary>
+    public static string Quoted(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
+
+    // In the parameter's own notation, unless that would be read as something else: "4.7k" is a product where k is declared.
+    private static string Start(TomlTable root, Parameter parameter, double value)
+    {
+        try
+        {
+            var text = parameter.Notation?.ExactText(value);
+            var read = text is null ? null : Quantity.Parse(text, word => Declarations.Declares(root, word, null));
+            return Math.Abs(read?.Value - value ?? double.NaN) <= 1e-14 * Math.Abs(value) ? Quoted(text!) : Number(value);
+        }
+        catch (InputException)
+        {
+            return Number(value);
+        }
+    }
+
     private static string Number(double value) =>
         double.IsFinite(value)
             ? Invariant($"{value:R}").Replace('E', 'e')
             : throw new InputException("a parameter has no finite value to save");
 
-    private static string Quoted(string path) => $"\"{string.Concat(path.Select(Escaped))}\"";
-
     private static string Escaped(char character) =>
         character is '"' or '\\' || char.IsControl(character) ? Invariant($"\\u{(int)character:X4}") : character.ToString();
 
-    private void SetStarts(TomlValue? parameters, IReadOnlyDictionary<string, double> starts)
+    private void SetStarts(TomlValue? parameters, IEnumerable<(string Name, string Text)> starts)
     {
         var missing = new List<string>();
         foreach (var (name, start) in starts)
         {
             if (parameters?.Table![name] is not { } declared)
             {
-                missing.Add($"{name} = {Number(start)}");
+                missing.Add($"{name} = {start}");
             }
             else if ((declared.Table is null ? declared : declared.Table["start"]) is { } old)
             {
-                edits.Add((old.Offset, old.Length, Number(start)));
+                edits.Add((old.Offset, old.Length, start));
             }
             else
             {
-                Insert(declared, [$"start = {Number(start)}"]);
+                Insert(declared, [$"start = {start}"]);
             }
         }
 

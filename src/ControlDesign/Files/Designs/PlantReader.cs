@@ -9,19 +9,20 @@ namespace ControlDesign.Files;
 /// <param name="constants">The file's constants.</param>
 /// <param name="swept">The values that a study gives some of them.</param>
 /// <param name="data">The file's tables.</param>
+/// <param name="sampleTime">The loop's.</param>
 /// <param name="complete">Adds what a plant may name to its constants.</param>
 /// <param name="wire">In a diagram, joins a table's model, if it has one, to its signals; null for a single loop.</param>
 internal sealed class PlantReader(
     Constants constants,
     IReadOnlyDictionary<string, double> swept,
     DataTables data,
+    Func<double?> sampleTime,
     Func<Scope, Scope> complete,
     Func<Plant?, TomlTable, Scope, Plant>? wire)
 {
     // Two gigabytes of matrices.
     private const double MostEntries = 250e6;
 
-    private readonly Scope empty = constants.Empty();
     private readonly List<(Plant Plant, TomlValue Place)> plants = [];
 
     /// <summary>Each plant with a name, and the value that defines it.</summary>
@@ -44,7 +45,7 @@ internal sealed class PlantReader(
             var form = FormOf(table);
             if (grids[i] is { } grid)
             {
-                AddVaried(table, form, grid, name ?? (tables.Count > 1 ? Invariant($"plant {i + 1}") : null));
+                AddVaried(table, form, grid, nominal, name ?? (tables.Count > 1 ? Invariant($"plant {i + 1}") : null));
             }
             else
             {
@@ -66,9 +67,10 @@ internal sealed class PlantReader(
     private TomlEntry FormOf(TomlTable table)
     {
         SignalReader.RefuseInASingleLoop(table, wire is null ? DesignKeys.Wiring : []);
-        var form = table.AtMostOneOf("tf", "a", "data") ?? table.Find("signals")
+        var form = ListedSystem.FormOf(table, "tf", "a", "data") ?? table.Find("signals")
             ?? throw table.Error(
-                "a plant needs 'tf', or 'a', 'b' and 'c', or 'data'" + (wire is null ? "" : ", or [plant.signals]"),
+                "a plant needs 'tf', or 'num' and 'den', or 'zeros', 'poles' and 'gain', or 'a', 'b' and 'c', or 'data'"
+                    + (wire is null ? "" : ", or [plant.signals]"),
                     "add tf = \"1/(s + 1)\"");
         foreach (var entry in table.Entries)
         {
@@ -82,7 +84,8 @@ internal sealed class PlantReader(
                 throw entry.Error($"'{entry.Key}' belongs to a plant given by 'tf', 'a' or 'data'", "remove it");
             }
 
-            var owner = Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
+            var owner = ListedSystem.Keys.Contains(form.Key) && ListedSystem.Timing.Contains(entry.Key) ? form.Key
+                : Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
                 : Array.IndexOf(DataTables.Keys, entry.Key) >= 0 ? "data"
                 : form.Key;
             if (owner != form.Key)
@@ -134,7 +137,7 @@ internal sealed class PlantReader(
         return matrix;
     }
 
-    private void AddVaried(TomlTable table, TomlEntry form, Grid grid, string? family)
+    private void AddVaried(TomlTable table, TomlEntry form, Grid grid, Scope nominal, string? family)
     {
         foreach (var entry in table.EntriesOf("vary"))
         {
@@ -146,20 +149,25 @@ internal sealed class PlantReader(
             throw form.Error(Invariant($"these plants' matrices pass the limit of {MostEntries:N0} entries in all"), "vary fewer values");
         }
 
+        var empty = constants.EmptyBeside(nominal);
+        var texts = grid.Sweeps.ToDictionary(
+            sweep => sweep.Name, sweep => PlantLabels.Of(sweep, constants.Readings.NotationOf(table["vary"]!.Value.Table![sweep.Name])));
+        string NameOf(string label) => family is null ? label : $"{family} ({label})";
+
         for (var i = 0; i < grid.Count; i++)
         {
-            var (replaced, labels) = (new Dictionary<string, double>(swept), new List<string>());
-            foreach (var (name, value) in grid[i])
+            var (replaced, values) = (new Dictionary<string, double>(swept), grid[i]);
+            foreach (var (name, value) in values)
             {
                 replaced[name] = value;
-                labels.Add(Invariant($"{name}={value}"));
             }
 
-            var label = string.Join(", ", labels);
+            var label = string.Join(", ", values.Select(one => $"{one.Key}={texts[one.Key][one.Value]}"));
+            var full = string.Join(", ", values.Select(one => Invariant($"{one.Key}={one.Value}")));
             try
             {
                 var plant = Build(table, form, constants.Evaluate(empty.Nested(), replaced));
-                plants.Add((plant.Named(family is null ? label : $"{family} ({label})", family), form.Value));
+                plants.Add((plant.Labelled(NameOf(label), NameOf(full), family), form.Value));
             }
             catch (InputException error) when (i > 0)
             {
@@ -187,7 +195,8 @@ internal sealed class PlantReader(
             {
                 "tf" => Plant.FromTunedTf(new TfBinder(scope).Matrix(form.Value), Count("unstable_poles", 0) ?? 0),
                 "a" => StateSpace(table, scope),
-                _ => data.PlantOf(table, scope, Count("unstable_poles", 0) ?? 0),
+                "data" => data.PlantOf(table, scope, Count("unstable_poles", 0) ?? 0),
+                _ => Plant.FromTunedTf(new ListedSystem(table, scope).Read(sampleTime(), false), Count("unstable_poles", 0) ?? 0),
             };
         }
         catch (InputException error)

@@ -12,6 +12,11 @@ internal sealed class SignalReader(TomlTable root, Action<Tf, TomlValue> remembe
 
     public static bool IsDiagram(TomlTable root) => root["inputs"] is not null;
 
+    /// <summary>Whether a file has a signal of this name.</summary>
+    public static bool Declares(TomlTable root, string name) => IsDiagram(root)
+        && (root["inputs"]!.Value.Mentions(name) || Declarations.Tables(root, "plant").Concat(Declarations.Tables(root, "controller"))
+            .Any(table => table["outputs"]?.Mentions(name) == true || table["signals"]?.Table?[name] is not null));
+
     /// <summary>Refuses a key that only a diagram has.</summary>
     public static void RefuseInASingleLoop(TomlTable table, params string[] keys)
     {

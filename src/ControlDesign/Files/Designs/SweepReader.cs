@@ -23,6 +23,7 @@ internal static class SweepReader
                     ? new(entry.Key, entry.Value.Items!.Select(item => scope.Number(item)))
                     : Range(entry.Key, range, count, scope);
             }));
+            _ = scope.Readings.UnitOf(entry);
         }
 
         return sweeps.Count > 0 ? sweeps : throw value.Error("this names no constant", "add one, as in k = [1, 2, 3]");

@@ -25,6 +25,9 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
     /// <summary>The names that are calls here, beside the built-in functions.</summary>
     public string[] Functions => diagram is { Loop: null } ? PartsAndLoops : Parts;
 
+    // In a bound, a constant named L is that constant. Where a response is wanted, L is the loop.
+    private bool IsBound { get; init; }
+
     /// <summary>One expression, or a matrix of them.</summary>
     public Tf Matrix(TomlValue value)
     {
@@ -53,10 +56,11 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
     }
 
     /// <summary>One expression, or a list of them stacked as rows.</summary>
-    public Tf Stack(TomlValue value) => value.Placing(() => Tf.Stack(value.OneOrMore().ConvertAll(member => Formula(member))));
+    public Tf Stack(TomlValue value) => value.Placing(() => Tf.Stack(value.OneOrMore().ConvertAll(member => Read(member, Units.None))));
 
-    public Tf Formula(TomlValue value, Units? units = null) => scope.Read(value, units ?? Units.None, Functions, (syntax, scale) =>
-        scale == Units.Decibels ? Power(10, Bind(syntax) / 20) : Bind(syntax));
+    /// <summary>A block or a bound.</summary>
+    public Tf Formula(TomlValue value, Units? units = null) =>
+        (diagram is null ? this : new(scope, diagram) { IsBound = true }).Read(value, units ?? Units.None);
 
     public FrequencyRelation Relation(TomlValue value) => scope.ReadRelation(value, Functions, relation =>
         relation.IsEquality
@@ -112,6 +116,13 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
         _ => Tf.Apply(ExpressionBinder.Call(function, Placeholder).Operation, argument),
     };
 
+    private Tf Read(TomlValue value, Units units) => scope.Read(
+        value,
+        units,
+        Functions,
+        (syntax, scale) => scale == Units.Decibels ? Power(10, Bind(syntax) / 20) : Bind(syntax),
+        word => word == "s" || Signals.Contains(word) || (diagram is not null && ResponseNames.Contains(word)));
+
     private Tf BindOperand(Syntax syntax) => syntax switch
     {
         NumberSyntax number => number.Value,
@@ -123,6 +134,7 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
             Call(call.Name, Bind(call.Argument)),
         ArrowSyntax arrow => Tf.Stack(SignalsOf(arrow.From)).To(Tf.Stack(SignalsOf(arrow.To))),
         CallSyntax { Name: "S" or "T" or "L" } call => Round(call),
+        ListSyntax list => Tf.Stack([.. list.Members.Select(Bind)]),
         NamesSyntax => throw new InputException("this function takes one argument", "decimals take a point"),
         _ => throw new InputException("a measure of a response cannot stand inside another"),
     };
@@ -150,9 +162,10 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
         _ when diagram is null && Signals.Contains(name.Name) => Tf.Signal(name.Name),
         "s" => Tf.S,
         "z" => Tf.Z,
-        "pi" => Math.PI,
+        "pi" => Expression.Pi,
         "w" when diagram is not null => Tf.W,
-        _ when scope.Names.TryGetValue(name.Name, out var value) => value,
+        _ when (IsBound || diagram?.Loop is null || !ResponseNames.Contains(name.Name))
+            && scope.Names.TryGetValue(name.Name, out var value) => value,
         _ when scope.DefinitionOf(name.Name) is { } formula => formula,
         _ when Signals.Contains(name.Name) =>
             throw new InputException($"{name.Name} is a signal, and a response is wanted here", $"name both ends, as in a -> {name.Name}"),

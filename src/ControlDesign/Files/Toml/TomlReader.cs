@@ -9,6 +9,7 @@ namespace ControlDesign.Files;
 internal sealed class TomlReader
 {
     public const int MostMegabytes = 20;
+    public const string Version = "TOML 1.1";
 
     private static readonly TomlSerializerOptions Options = new() { MaxDepth = Parser.MostNesting + 1 };
 
@@ -17,19 +18,22 @@ internal sealed class TomlReader
     private int lastOffset;
     private int keys;
 
-    private TomlReader(SourceText source) => (this.source, parser) = (source, TomlParser.Create(TomlSlips.Mend(source.Text), Options));
+    private TomlReader(SourceText source, string mended) => (this.source, parser) = (source, TomlParser.Create(mended, Options));
 
     public static TomlTable Load(string path) => Read(TextFile.Read(path, MostMegabytes));
+
+    /// <summary>Reads a stream to its end; <paramref name="name"/> stands for its path.</summary>
+    public static TomlTable Load(Stream stream, string name) => Read(TextFile.Read(stream, name, MostMegabytes));
 
     public static TomlTable Parse(string text) => Read(TextFile.Adopt(text, MostMegabytes));
 
     public static TomlTable Read(SourceText source)
     {
         TomlReader? reader = null;
-        var root = new TomlTable(source, 0, isInline: false);
+        var (root, mended) = (new TomlTable(source, 0, isInline: false), TomlSlips.Mend(source.Text));
         try
         {
-            reader = new(source);
+            reader = new(source, mended);
             reader.Next();
             reader.Next();
             reader.Fill(root, null, CountLimit.Keys);
@@ -45,6 +49,7 @@ internal sealed class TomlReader
             throw source.Error(source.Text.Length - 1, "the file ends inside a string");
         }
 
+        root.Warnings = TomlHeadings.Repeats(source, mended);
         return root.Entries.Count > 0 ? root : throw root.Error("the file is empty");
     }
 

@@ -36,7 +36,8 @@ internal static partial class TomlSlips
 
         return cause.Contains("escape", StringComparison.Ordinal)
             ? source.Error(offset, "a backslash starts an escape here", "write paths with /, or put them in 'single quotes'")
-            : source.Error(offset, "this is not valid TOML: " + Uncapitalised(cause), Suggest(line.ToString(), offset - lineStart));
+            : source.Error(
+                offset, $"this is not valid {TomlReader.Version}: {Uncapitalised(cause)}", Suggest(line.ToString(), offset - lineStart));
     }
 
     private static string Uncapitalised(string text) => text is [var first, .. var rest] ? char.ToLowerInvariant(first) + rest : text;

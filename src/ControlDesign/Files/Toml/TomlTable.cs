@@ -22,6 +22,9 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
 
     public IReadOnlyList<TomlEntry> Entries => entries;
 
+    /// <summary>At the top of a file, where it is not valid TOML but was read all the same.</summary>
+    public IReadOnlyList<string> Warnings { get; set; } = [];
+
     public TomlValue? this[string key] => Find(key)?.Value;
 
     public TomlEntry? Find(string key) => byKey.GetValueOrDefault(key);

@@ -9,4 +9,8 @@ namespace ControlDesign;
 /// <param name="max">The upper bound.</param>
 /// <exception cref="InputException">The name is empty, the start is not finite, or the bounds leave no value.</exception>
 public sealed class Parameter(string name, double start, double min = double.NegativeInfinity, double max = double.PositiveInfinity)
-    : Variable(name, start, min, max);
+    : Variable(name, start, min, max)
+{
+    /// <summary>The unit and prefix that a file wrote it with, if any.</summary>
+    internal Notation? Notation { get; init; }
+}

@@ -31,6 +31,11 @@ public sealed partial class Tf
     internal Tf At(Func<Variable, double> valueOf) =>
         Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
 
+    /// <summary>The same formula, with each multiple of pi printed as a plain number.</summary>
+    internal Tf InPlainNumbers() => Nodes().Any(node => node.Coefficient is { } gain && HasPi(gain))
+        ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Substitute(variable => variable) : leaf)
+        : this;
+
     /// <summary>The same formula with a stand-in for each delay, given in seconds.</summary>
     internal Tf WithDelaysAs(Func<Expression, Tf> standIn) =>
         ReplaceLeaves(node => Fraction.DelayOf(node) is { } delay ? standIn(delay) : node, node => Fraction.DelayOf(node) is not null);
@@ -103,4 +108,6 @@ public sealed partial class Tf
 
         Tf Term(Tf operand) => operand.IsScalar && row != column ? 0 : Factor(operand);
     }
+
+    private static bool HasPi(Expression gain) => Expression.InEvaluationOrder([gain]).Exists(node => node.Written is not null);
 }

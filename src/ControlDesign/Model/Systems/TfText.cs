@@ -47,7 +47,7 @@ internal static class TfText
     private static (string, Binding) Coefficient(Tf tf)
     {
         var text = tf.Coefficient!.ToString();
-        return (text, tf.Coefficient.Operation switch
+        return (text, (tf.Coefficient.Written ?? tf.Coefficient).Operation switch
         {
             Operation.Add or Operation.Subtract => Binding.Sum,
             Operation.Multiply or Operation.Divide => Binding.Product,
@@ -76,6 +76,7 @@ internal static class TfText
     // Dividing by a coefficient is stored as multiplying by its inverse; a number is taken for one if that makes it much shorter.
     private static Expression? DivisorBehind(Expression? factor)
     {
+        factor = factor?.Written ?? factor;
         if (factor is not { IsConstant: true })
         {
             return factor is { Operation: Operation.Power, Number: -1 } ? factor.Left : null;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using static System.FormattableString;
 
 namespace ControlDesign;
 
@@ -7,7 +8,13 @@ namespace ControlDesign;
 /// <param name="Values">The complex response at each.</param>
 /// <param name="PhaseDegrees">The phase at each, continuous from its low-frequency asymptote.</param>
 public sealed record FrequencyResponse(
-    IReadOnlyList<double> RadiansPerSecond, IReadOnlyList<Complex> Values, IReadOnlyList<double> PhaseDegrees);
+    IReadOnlyList<double> RadiansPerSecond, IReadOnlyList<Complex> Values, IReadOnlyList<double> PhaseDegrees)
+{
+    /// <summary>How many frequencies it has, and their range.</summary>
+    public override string ToString() => RadiansPerSecond.Count == 0
+        ? "no frequencies"
+        : Invariant($"{RadiansPerSecond.Count} frequencies from {RadiansPerSecond.Min():g4} to {RadiansPerSecond.Max():g4} rad/s");
+}
 
 /// <summary>A frequency at which the open loop has unit gain.</summary>
 /// <param name="RadiansPerSecond">The frequency.</param>

@@ -3,6 +3,7 @@ using ControlDesign.Analysis;
 using ControlDesign.Figures;
 using ControlDesign.Poles;
 using ControlDesign.Response;
+using ControlDesign.Results;
 using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using SemiInfinite;
@@ -102,6 +103,14 @@ public sealed class LoopAnalysis
 
     /// <summary>The closed-loop poles in the s-plane; null with a continuous delay, or an irrational or measured plant.</summary>
     public IReadOnlyList<Complex>? Poles => poles.Value?.AsReadOnly();
+
+    /// <summary>Whether frequencies are shown in Hz.</summary>
+    internal bool InHertz { get; init; }
+
+    /// <summary>The plant, the verdict on stability, and the margins.</summary>
+    public override string ToString() => Stable
+        ? string.Join(", ", Sentences.Margins(GainMargin, PhaseMargin, PeakSensitivity, PhaseMargins, InHertz).Prepend($"{Plant}: stable"))
+        : $"{Plant}: not {(StabilityEvidence == Evidence.Undecided ? "shown to be " : "")}stable, as {StabilityReason}";
 
     /// <summary>A scalar response at given frequencies, or at ones chosen to show every corner and peak.</summary>
     /// <exception cref="InputException">

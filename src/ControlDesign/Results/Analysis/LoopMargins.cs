@@ -1,6 +1,7 @@
 using ControlDesign.Analysis;
 using ControlDesign.Lowering;
 using ControlDesign.Response;
+using ControlDesign.Results;
 
 namespace ControlDesign;
 
@@ -38,6 +39,10 @@ public sealed class LoopMargins
     internal double LeastGain { get; }
 
     internal double LeastPhase { get; }
+
+    /// <summary>The margins that are known.</summary>
+    public override string ToString() =>
+        string.Join(", ", Sentences.Margins(GainMargin, PhaseMargin, PeakSensitivity, PhaseMargins, inHertz: false).DefaultIfEmpty("no margins"));
 
     /// <summary>A table that shows no crossover says nothing of one beyond its ends.</summary>
     internal static double Observed(LoopModel loop, double margin) => loop.Data is null || double.IsFinite(margin) ? margin : double.NaN;

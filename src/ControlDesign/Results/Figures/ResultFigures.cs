@@ -69,6 +69,7 @@ internal static class ResultFigures
         var before = result.IsTuned && plants.Count <= MostPlantsWithStart
             ? plants.Select(plant => Draw(plant, isStart: true)).ToArray()
             : [];
+        var measured = plants.Where(plant => plant.Data is not null).Select(plant => plant.Name!).ToHashSet();
         return
         [
             .. after[leading].Select((figure, i) => figure with
@@ -79,7 +80,7 @@ internal static class ResultFigures
                 Curves = [.. before.Concat(after).Where(figures => figures.Length > i).SelectMany(figures => figures[i].Curves)],
                 ForbiddenFor = figure.X.Unit == "s" && after.Any(figures => !StartAlike(figure, figures[i])) ? plants[leading].Name : null,
                 Markers = [.. after.SelectMany(figures => figures[i].Markers)],
-            }).Where(figure => figure.Curves.Any(curve => !curve.IsStart)),
+            }).Where(figure => figure.Curves.Any(curve => !curve.IsStart)).Select(figure => CommonAxis.Of(figure, measured)),
         ];
 
         Figure[] Draw(Plant plant, bool isStart)

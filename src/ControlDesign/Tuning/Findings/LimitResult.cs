@@ -1,3 +1,4 @@
+using ControlDesign.Tuning;
 using SemiInfinite;
 
 namespace ControlDesign;
@@ -7,6 +8,9 @@ namespace ControlDesign;
 /// </summary>
 public sealed record LimitResult
 {
+    // A limit is active with no more slack than this, and with its figure within this share of it.
+    private const double ActiveSlack = 1e-5, AtLimit = 1e-3;
+
     internal LimitResult()
     {
     }
@@ -69,4 +73,28 @@ public sealed record LimitResult
 
     /// <summary>The key, and the signal if there is one.</summary>
     internal string Label => Signal is null ? Key : $"{Key} at {Signal}";
+
+    /// <summary>Whether its frequencies are shown in Hz.</summary>
+    internal bool InHertz { get; init; }
+
+    /// <summary>Whether it is met with nothing to spare. A multiplier does not show that: the search for slack has them too.</summary>
+    internal bool IsActive => Satisfied && Slack <= ActiveSlack && (Math.Abs(Value - Limit) <= AtLimit * Math.Abs(Limit) || Limit == 0);
+
+    /// <summary>The limit with its side; empty where it is a curve or a relation, and has no worst place to be read at.</summary>
+    internal string Bound => double.IsNaN(Limit) ? "" : (IsUpperBound ? "<= " : ">= ") + UnitText.Figure(Limit, Unit, InHertz);
+
+    /// <summary>The price per unit in which the limit is shown.</summary>
+    internal double ShownPrice => InHertz && Unit == "rad/s" ? Math.Tau * Price : Price;
+
+    internal string Achieved => UnitText.Figure(Value, Unit, InHertz);
+
+    internal string Place => double.IsNaN(WorstAt) ? "" : UnitText.Figure(WorstAt, PlaceUnit, InHertz);
+
+    /// <summary>The bound, and what is achieved where.</summary>
+    internal string Figures => $"{Label} {Bound}".TrimEnd()
+        + (double.IsNaN(Value) ? "" : $", is {Achieved}")
+        + (Place == "" || Key.EndsWith("_time", StringComparison.Ordinal) ? "" : $" at {Place}");
+
+    /// <summary>The bound, what is achieved, and the verdict.</summary>
+    public override string ToString() => $"{Figures}: {(IsActive ? "met, active" : Satisfied ? "met" : "not met")}";
 }

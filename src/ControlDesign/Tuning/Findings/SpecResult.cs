@@ -28,4 +28,7 @@ public sealed class SpecResult
 
     /// <summary>The limit with the least slack; among active ones, the one that costs most.</summary>
     public LimitResult Tightest { get; }
+
+    /// <summary>The name, and how each limit fares.</summary>
+    public override string ToString() => $"{Name}: {string.Join("; ", Limits)}";
 }

@@ -38,7 +38,7 @@ internal static class SpecResults
 
             var name = NameOf(specs, index);
             var limits = byKey.ConvertAll(group => group.Find(entry => entry.Finding is null).Limit is { } unstable
-                ? Unmeasured(unstable, stability.Holds ? unstable.Loop.Frequency.Stability.Confirm() : stability)
+                ? Unmeasured(compiled.Design, unstable, stability.Holds ? unstable.Loop.Frequency.Stability.Confirm() : stability)
                 : Gather(compiled.Design, name, group, optimum));
             results[index] = new(
                 specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
@@ -47,14 +47,22 @@ internal static class SpecResults
         return results;
     }
 
-    private static LimitResult Unmeasured(CompiledLimit limit, Verdict stability) => new()
+    private static LimitResult Unmeasured(Design design, CompiledLimit limit, Verdict stability)
     {
-        Key = limit.Limit.Key,
-        Signal = limit.Limit.Signal,
-        Plant = limit.Loop.Plant.Name!,
-        Evidence = stability.Evidence,
-        Reason = limit.Loop.Cut.Length == 0 ? stability.Reason : $"the cut diagram is not shown to be stable, as {stability.Reason}",
-    };
+        var (bound, unit, isUpper) = StatedLimit.Of(design.Specs[limit.Spec], limit);
+        return new()
+        {
+            Key = limit.Limit.Key,
+            Signal = limit.Limit.Signal,
+            Limit = bound,
+            Unit = unit,
+            IsUpperBound = isUpper,
+            InHertz = design.FrequencyUnits.InHertz(design.Specs[limit.Spec], unit),
+            Plant = limit.Loop.Plant.Name!,
+            Evidence = stability.Evidence,
+            Reason = limit.Loop.Cut.Length == 0 ? stability.Reason : $"the cut diagram is not shown to be stable, as {stability.Reason}",
+        };
+    }
 
     private static string NameOf(IReadOnlyList<Spec> specs, int index)
     {
@@ -114,6 +122,7 @@ internal static class SpecResults
             Limit = reading.Limit,
             Unit = reading.Unit,
             IsUpperBound = reading.ExcessPerLimit < 0,
+            InHertz = design.FrequencyUnits.InHertz(design.Specs[worst.Spec], reading.Unit),
             Slack = verdict.Outcome == Outcome.Unknown ? double.NaN : -candidates[tightest].Excess,
             WorstAt = reading.At,
             PlaceUnit = reading.AtUnit,
@@ -123,8 +132,7 @@ internal static class SpecResults
             Multiplier = multiplier,
             Price = price,
             Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
-                ? Explain(design, name, worst.Limit, reading,
-                    Loosening(reading, perLimit / multiplier), price, optimum)
+                ? Explain(design, name, worst, reading, Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
         };
     }
@@ -158,11 +166,12 @@ internal static class SpecResults
         return Math.CopySign(Math.Min(QuotedLoosening / Math.Abs(excessPerLimit), most), -excessPerLimit);
     }
 
-    private static string Explain(Design design, string name, Limit limit, Reading reading, double step, double price, double optimum)
+    private static string Explain(Design design, string name, CompiledLimit of, Reading reading, double step, double price, double optimum)
     {
-        var change = price * step;
+        var (limit, change, inHertz) = (of.Limit, price * step, design.FrequencyUnits.InHertz(design.Specs[of.Spec], reading.Unit));
         var size = optimum == 0 ? Invariant($"{Math.Abs(change):G2}") : UnitText.Percent(Math.Abs(change / optimum));
-        var (looser, now) = (UnitText.Quantity(reading.Limit + step, reading.Unit), UnitText.Quantity(reading.Limit, reading.Unit));
+        var looser = UnitText.Quantity(reading.Limit + step, reading.Unit, inHertz: inHertz);
+        var now = UnitText.Quantity(reading.Limit, reading.Unit, inHertz: inHertz);
         return $"Allowing {limit.Key} {looser} instead of {now}{(limit.Signal is null ? "" : $" at {limit.Signal}")} in '{name}' "
             + $"{(change > 0 ? "raises" : "lowers")} {design.Objective} by about {size}.";
     }

@@ -1,0 +1,51 @@
+using Sqp.Expressions;
+using static System.FormattableString;
+
+namespace ControlDesign.Files;
+
+/// <summary>Points out names in a design file that may not mean what its writer took them to.</summary>
+internal static class NameWarnings
+{
+    public static IEnumerable<string> Of(TomlTable root, Readings readings) => Varied(root, readings).Concat(Shadowing(root, readings));
+
+    private static IEnumerable<string> Varied(TomlTable root, Readings readings)
+    {
+        var varied = Declarations.Tables(root, "plant").SelectMany(plant => plant.EntriesOf("vary")).Select(entry => entry.Key);
+        foreach (var name in varied.Distinct())
+        {
+            HashSet<string> changed = [name];
+            foreach (var entry in root.EntriesOf("constants").Concat(root.EntriesOf("define")))
+            {
+                changed.UnionWith(changed.Overlaps(readings.NamesIn(entry.Value)) ? [entry.Key] : []);
+            }
+
+            string?[] users =
+            [
+                changed.Overlaps(readings.NamesIn(root["controller"])) ? "the controller" : null,
+                Declarations.Tables(root, "spec").Exists(spec => Uses(spec, changed)) ? "the specs" : null,
+                root["objective"]?.Table is { } objective && Uses(objective, changed) ? "the objective" : null,
+            ];
+            if (users.OfType<string>().ToList() is [_, ..] found)
+            {
+                yield return $"{name} varies only inside the plant: in {Results.Sentences.List(found)} it keeps its value under [constants] "
+                    + "for every plant. A value that the controller measures and follows belongs under [schedule].";
+            }
+        }
+
+        // Where a response is wanted, the letter of one is no constant.
+        bool Uses(TomlTable table, HashSet<string> names) => table.Entries.Any(entry => names.Overlaps(readings.NamesIn(entry.Value).Except(
+            entry.Key is "of" or "require" or "minimize" or "maximize" && !SignalReader.IsDiagram(root) && table["type"]?.Text != "constraint"
+                ? TfBinder.ResponseNames
+                : [])));
+    }
+
+    // Beside "22 nF", "10k" looks like ten thousand, but is a product where k is declared.
+    private static IEnumerable<string> Shadowing(TomlTable root, Readings readings) => readings.Notations.Count == 0 ? [] :
+        from formula in readings.Formulas.Values
+        let name = formula.Syntax is ChainSyntax { First: NumberSyntax, Links: [{ Operand: NameSyntax word } link] } && link.Offset == word.Offset
+            ? word.Name
+            : null
+        where name is not (null or "s") && Declarations.Declares(root, name, null) && (Unit.PowerOf(name) is not null || Unit.Split(name) is not null)
+        select Invariant($"On line {formula.Value.Source.LineAt(formula.Value.Offset)}, {SourceText.Quote(formula.Value.Text)} is a multiple of ")
+            + $"the declared {name}, and has no prefix or unit; write * to say so, or rename {name}.";
+}

@@ -1,0 +1,37 @@
+using ControlDesign.Figures;
+using ControlDesign.Response;
+using ControlDesign.Specs;
+using Sqp;
+
+namespace ControlDesign.Results;
+
+/// <summary>Some of a spec's limits, so that one of them can be made a wish while the others hold.</summary>
+internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
+{
+    internal override string Type => whole.Type;
+
+    internal override string Description => whole.Description;
+
+    internal override IEnumerable<Variable> Variables => whole.Variables;
+
+    internal override IEnumerable<Tf> Formulas => whole.Formulas;
+
+    internal override bool IsAboutTheLoop => whole.IsAboutTheLoop;
+
+    internal override bool IsAMargin => whole.IsAMargin;
+
+    /// <summary>The limits that are, or are not, the given one, on the same plants and at the same signals.</summary>
+    public static Spec Of(Spec whole, LimitResult limit, bool isThatOne)
+    {
+        Spec part = new SpecPart(whole, other => (other.Key == limit.Key && other.Signal == limit.Signal) == isThatOne);
+        part = whole.PlantNames is { } plants ? part.ForPlants(plants) : part;
+        part = whole.Places is { } places ? part.At(places.Select(Tf.Signal)) : part;
+        return whole.Opened.Length > 0 ? part.Open(whole.Opened.Select(Tf.Signal)) : part;
+    }
+
+    internal override (string Key, object? Value)[] Describe() => whole.Describe();
+
+    internal override IEnumerable<Limit> Compile(LoopModel loop) => whole.Compile(loop).Where(includes);
+
+    internal override IEnumerable<Figure> Draw(LoopModel loop) => whole.Draw(loop);
+}
