@@ -56,12 +56,12 @@ public sealed class CommandTests : IDisposable
     {
         var text = File.ReadAllText(Design("lag3-pi")).Replace("[objective]", "idle = 1\n[objective]");
         var path = folder.Write("d.toml", text);
-        var (shown, result) = (Of("tune", path).Output, Of("tune", path, "--json").Result);
+        var (shown, result) = (Of("tune", path, "--verbose").Output, Of("tune", path, "--json").Result);
         Assert.Matches(@"ki +│ 0\.32531", shown);
         Assert.Contains((string)result["specs"]![0]!["explanation"]!, shown);
         Assert.Contains("Warning: idle has no effect", shown);
 
-        var conflict = Of("tune", Design("impossible-bandwidth"));
+        var conflict = Of("tune", Design("impossible-bandwidth"), "--verbose");
         Assert.Equal(1, conflict.Code);
         Assert.Matches("bandwidth and robustness +│ max +│ BROKEN", conflict.Output);
     }
@@ -83,7 +83,7 @@ public sealed class CommandTests : IDisposable
     {
         var text = File.ReadAllText(Design("lag3-pi")).Replace("title = \"", "title = \"[red]\\u001B[2J\\u009B\\u202E")
             + "name = '[/][blink'\n";
-        var run = Of("tune", folder.Write("d.toml", text), folder.Write("e.toml", "\"\\u001B[2J\" = 1"));
+        var run = Of("tune", folder.Write("d.toml", text), folder.Write("e.toml", "\"\\u001B[2J\" = 1"), "--verbose");
         Assert.Contains("[red]\uFFFD[2J\uFFFD\uFFFDPI with", run.Output);
         Assert.Contains("│ [/][blink │", run.Output);
         Assert.Contains("no key '\uFFFD[2J'", run.Error);

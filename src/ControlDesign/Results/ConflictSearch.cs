@@ -35,7 +35,7 @@ internal static class ConflictSearch
         foreach (var (loosened, limit) in singles.Concat(wholes).TakeWhile(_ => relaxations.Count < MostRelaxations))
         {
             if ((limit is null && relaxations.Exists(way => way.Specs[0].Spec == loosened.Spec))
-                || Loosen(design, hard, loosened, limit, failed.Values, solve) is not var (result, values))
+                || new Loosening(design, loosened, limit, solve).From(failed.Values) is not var (result, values))
             {
                 continue;
             }
@@ -54,21 +54,6 @@ internal static class ConflictSearch
         }
 
         return (new(conflict, relaxations, Describe(conflict)), null);
-    }
-
-    // The spec where one limit of it, or else all, is missed by the least while everything else holds; null if there is no such point.
-    private static (SpecResult Result, double[] Values)? Loosen(
-        Design design, List<SpecResult> hard, SpecResult spec, LimitResult? only, double[] start, Func<Design, double[], Aim, Attempt> solve)
-    {
-        Spec[] parts = only is null || spec.Limits.Count == 1
-            ? [spec.Spec.AsSoft()]
-            : [SpecPart.Of(spec.Spec, only, isThatOne: true).AsSoft(), SpecPart.Of(spec.Spec, only, isThatOne: false)];
-        var attempt = solve(design.WithOnly([.. parts, .. hard.Where(other => other != spec).Select(other => other.Spec)]), start, Aim.Wishes);
-        var found = attempt.Specs.Take(parts.Length).SelectMany(part => part.Limits).ToList();
-        var limits = spec.Limits.Select(old => found.Find(limit => limit.Label == old.Label)! with { InHertz = old.InHertz }).ToList();
-        return attempt.IsMet
-            ? (new(spec.Spec, spec.Name, limits, limits.Find(limit => limit.Label == attempt.Specs[0].Tightest.Label)!), attempt.Values)
-            : null;
     }
 
     // Where a cut diagram is unstable, its spec has no value to be loosened to.

@@ -21,12 +21,14 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
     internal override bool IsAMargin => whole.IsAMargin;
 
     /// <summary>The limits that are, or are not, the given one, on the same plants and at the same signals.</summary>
-    public static Spec Of(Spec whole, LimitResult limit, bool isThatOne)
+    public static Spec Of(Spec whole, LimitResult limit, bool isThatOne) =>
+        Like(whole, new SpecPart(whole, other => (other.Key == limit.Key && other.Signal == limit.Signal) == isThatOne));
+
+    /// <summary>A step spec's settling time alone, moved to another time.</summary>
+    public static Spec SettlingBy(Spec whole, Expression seconds)
     {
-        Spec part = new SpecPart(whole, other => (other.Key == limit.Key && other.Signal == limit.Signal) == isThatOne);
-        part = whole.PlantNames is { } plants ? part.ForPlants(plants) : part;
-        part = whole.Places is { } places ? part.At(places.Select(Tf.Signal)) : part;
-        return whole.Opened.Length > 0 ? part.Open(whole.Opened.Select(Tf.Signal)) : part;
+        var given = whole.Describe().ToDictionary(part => part.Key, part => part.Value);
+        return Like(whole, Step((Tf)given["of"]!, settlingTime: seconds, settlingBandPercent: (Expression?)given["settling_band"]));
     }
 
     internal override (string Key, object? Value)[] Describe() => whole.Describe();
@@ -34,4 +36,11 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
     internal override IEnumerable<Limit> Compile(LoopModel loop) => whole.Compile(loop).Where(includes);
 
     internal override IEnumerable<Figure> Draw(LoopModel loop) => whole.Draw(loop);
+
+    private static Spec Like(Spec whole, Spec part)
+    {
+        part = whole.PlantNames is { } plants ? part.ForPlants(plants) : part;
+        part = whole.Places is { } places ? part.At(places.Select(Tf.Signal)) : part;
+        return whole.Opened.Length > 0 ? part.Open(whole.Opened.Select(Tf.Signal)) : part;
+    }
 }

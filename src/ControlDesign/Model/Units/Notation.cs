@@ -14,6 +14,8 @@ internal sealed record Notation(Unit Unit, string Symbol, string Gap)
 
     public static Notation Hertz { get; } = new(Unit.Of("Hz")!, "Hz", " ");
 
+    public static Notation Seconds { get; } = new(Unit.Of("s")!, "s", " ");
+
     /// <summary>Whether the prefix stood in place of the point, as in 4k7.</summary>
     public bool IsInfix { get; init; }
 

@@ -15,6 +15,8 @@ namespace ControlDesign;
 /// </summary>
 public sealed class ControllerModel
 {
+    private const int LongFilter = 8;
+
     internal ControllerModel(DesignResult result)
     {
         var diagram = result.Design.Diagram;
@@ -80,6 +82,10 @@ public sealed class ControllerModel
     private static string[] Numbered(string letter, int count) =>
         count == 1 ? [letter] : [.. Enumerable.Range(1, count).Select(i => Invariant($"{letter}{i}"))];
 
+    private static bool HasALongFilter(Part part) => Enumerable.Range(0, part.Outputs.Length * part.Inputs.Length)
+        .Select(k => Fraction.Of(part.Formula!.ScalarAt(k / part.Inputs.Length, k % part.Inputs.Length)))
+        .Any(entry => entry is not null && Array.Exists(entry.Factors, factor => factor.Base.Degree > LongFilter));
+
     // An estimator drives no plant, so all its signals are outputs.
     private static (string[] Inputs, string[] Outputs) Ends(Diagram diagram)
     {
@@ -106,49 +112,36 @@ public sealed class ControllerModel
         }
     }
 
+    // A discrete controller is wired as a continuous one, in z - 1, which keeps the digits of slow poles; or, with a long filter, in z.
     private StateSpaceMatrices? Realise(Part[] parts)
     {
-        SparseSystem system;
         try
         {
-            var wiring = new NetlistWiring(new(parts), SampleTime, keepHiddenModes: true);
+            var shift = SampleTime is not null && !Array.Exists(parts, HasALongFilter) ? 1 : 0;
+            var inS = Array.ConvertAll(parts, part =>
+                part with { Formula = part.Formula!.ReplaceLeaves(leaf => leaf.Kind == TfKind.Z ? Tf.S + shift : leaf) });
+            var wiring = new NetlistWiring(new(inS), null, keepHiddenModes: true);
             var sources = Inputs.ToDictionary(input => input, _ => new Signal(SignalKind.Input));
             var signals = wiring.Whole(sources);
-            system = new(wiring.Network, [.. sources.Values], [.. Outputs.Select(output => signals[output])], new([], []));
+            var system = new SparseSystem(wiring.Network, [.. sources.Values], [.. Outputs.Select(name => signals[name])], new([], []));
+            if (system.Channels > 0 || Realisation.Of(system) is not { IsFinite: true } all)
+            {
+                return null;
+            }
+
+            // The entries of a matrix may share poles that no row or column shows.
+            all = parts is [{ Outputs.Length: > 1 }] && all.States > 0 ? all.Minimal() : all;
+            var (n, m, p) = (all.States, all.Inputs, all.Outputs);
+            for (var i = 0; i < n; i++)
+            {
+                all[i, i] += shift;
+            }
+
+            return new(all.Part(0, n, 0, n), all.Part(0, n, n, m), all.Part(n, p, 0, n), all.Part(n, p, n, m), 0, SampleTime is not null);
         }
         catch (Exception error) when (error is ImproperException or InputException)
         {
             return null;
         }
-
-        if (!system.IsDiscrete && system.Channels > 0)
-        {
-            return null;
-        }
-
-        // A discrete network's states are in z - 1, and its channels are delays of one sample, which become states too.
-        var (n, m, p) = (system.Inner, system.Inputs, system.Outputs);
-        var all = Realisation.Of(n, m, p, (i, j) => i == j && i >= system.States && i < n ? -1 : 0);
-        for (var row = 0; row < n + p; row++)
-        {
-            for (var k = system.RowStart[row]; k < system.RowStart[row + 1]; k++)
-            {
-                all[row, system.Columns[k]] += system.Gains[k].Value;
-            }
-        }
-
-        if (!all.IsFinite)
-        {
-            return null;
-        }
-
-        all = m > 1 && p > 1 && n > 0 && parts.Length == 1 ? all.Minimal() : all;
-        n = all.States;
-        for (var i = 0; i < n && system.IsDiscrete; i++)
-        {
-            all[i, i]++;
-        }
-
-        return new(all.Part(0, n, 0, n), all.Part(0, n, n, m), all.Part(n, p, 0, n), all.Part(n, p, n, m), 0, system.IsDiscrete);
     }
 }

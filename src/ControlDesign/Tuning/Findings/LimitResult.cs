@@ -93,7 +93,9 @@ public sealed record LimitResult
     /// <summary>The bound, and what is achieved where.</summary>
     internal string Figures => $"{Label} {Bound}".TrimEnd()
         + (double.IsNaN(Value) ? "" : $", is {Achieved}")
-        + (Place == "" || Key.EndsWith("_time", StringComparison.Ordinal) ? "" : $" at {Place}");
+        + (Place == "" || Key.EndsWith("_time", StringComparison.Ordinal) ? ""
+            : double.IsInfinity(WorstAt) ? $" at infinite {(PlaceUnit == "s" ? "time" : "frequency")}"
+            : $" at {Place}");
 
     /// <summary>The bound, what is achieved, and the verdict.</summary>
     public override string ToString() => $"{Figures}: {(IsActive ? "met, active" : Satisfied ? "met" : "not met")}";

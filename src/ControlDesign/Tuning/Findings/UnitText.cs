@@ -9,7 +9,8 @@ internal static class UnitText
 {
     /// <summary>A value with its unit, in sentences and in the terminal's tables. A frequency in rad/s may be shown in Hz.</summary>
     public static string Quantity(double value, string unit, string format = "G4", bool inHertz = false) =>
-        (inHertz && unit == "rad/s" ? Notation.Hertz.Text(value, int.Parse(format.AsSpan(1), CultureInfo.InvariantCulture)) : null)
+        (inHertz && unit == "rad/s" ? Notation.Hertz : unit == "s" && Math.Abs(value) < 0.1 ? Notation.Seconds : null)
+            ?.Text(value, int.Parse(format.AsSpan(1), CultureInfo.InvariantCulture))
         ?? Number(value, format) + unit switch { "" or "ratio" => "", "%" => "%", _ => " " + unit };
 
     /// <summary>A figure of a loop, with a gain's decibels, and a fifth digit where there is no unit.</summary>
