@@ -38,7 +38,7 @@ internal static class Numbers
 
     /// <summary>A value of a parameter, in the unit and the style in which that was written.</summary>
     public static string Of(Parameter? parameter, double value, int digits) =>
-        parameter?.Notation?.Text(value, digits)?.Replace(' ', '\u00A0').Replace('-', '−') ?? Text(value, digits);
+        parameter?.Notation?.Text(value, digits)?.Replace('-', '−') ?? Text(value, digits);
 
     public static string Hertz(double hertz, int digits = 4)
     {

@@ -125,7 +125,8 @@ public sealed class ReadingTests : IDisposable
             + "[[spec]]\ntype = 'gain'\nof = 'T'\nmax = 1\nband = [3000, inf]\n"
             + "[[spec]]\ntype = 'poles'\ndecay = '100 Hz'";
         var shown = Piped(Design, "check", "-", "--report", folder["r.html"]).Output;
-        Assert.All(["at 2 kHz", "at 3000 rad/s", "decay >= 100 Hz, is 159.2 Hz", "90 deg at 159.2 Hz"], text => Assert.Contains(text, shown));
+        Assert.All(
+            ["at 2 kHz", "at 3000 rad/s", "decay >= 100 Hz, is 159.2 Hz", "90 deg at 159.2 Hz"], text => Assert.Contains(text, shown));
         Assert.All([">2\u00A0kHz<", "≥\u00A0100\u00A0Hz<"], text =>
             Assert.Contains(text, System.Net.WebUtility.HtmlDecode(File.ReadAllText(folder["r.html"]))));
         Assert.Equal(2000 * Math.Tau, (double)Piped(Design, "check", "-", "--json").Result["specs"]![0]!["worst_at"]!, 1e-6);
@@ -136,7 +137,8 @@ public sealed class ReadingTests : IDisposable
     {
         var result = Piped("[plant]\ntf = '1/(s + 1)'\n[controller]\ntf = '2 + 6/s'", "check", "-", "--json").Result;
         var model = result["controller_model"]!;
-        Assert.Equal(("2 + 6/s", "[[0]]", "[[2]]"), ((string?)result["controller"], model["a"]!.ToJsonString(), model["d"]!.ToJsonString()));
+        Assert.Equal(
+            ("2 + 6/s", "[[0]]", "[[2]]"), ((string?)result["controller"], model["a"]!.ToJsonString(), model["d"]!.ToJsonString()));
         Assert.Equal(6, (double)model["b"]![0]![0]! * (double)model["c"]![0]![0]!, 1e-12);
         Assert.Equal((-3, 2), ((double)model["zeros"]![0]!["real"]!, (double)model["gain"]!));
         Assert.Equal(1.0 / 3, (double)result["pid"]![0]!["ti"]!, 1e-12);
@@ -145,8 +147,8 @@ public sealed class ReadingTests : IDisposable
     [Fact]
     public void ResultsDescribeThemselves()
     {
-        var result = DesignFile.Parse("[plant]\ntf = '1/s'\n[controller]\ntf = 'k'\n[parameters]\nk = 2\n[spec]\ntype = 'margins'\nphase = 45")
-            .Check();
+        var result = DesignFile.Parse(
+            "[plant]\ntf = '1/s'\n[controller]\ntf = 'k'\n[parameters]\nk = 2\n[spec]\ntype = 'margins'\nphase = 45").Check();
         Assert.Equal("Feasible: The loop is stable and meets every spec (proved). k = 2", result.ToString());
         Assert.Equal("margins: phase >= 45 deg, is 90 deg at 2 rad/s: met", result.Specs[0].ToString());
         Assert.Equal("plant 1: stable, gain margin inf, phase margin 90 deg at 2 rad/s, peak of S 1", result.Analysis[0].ToString());

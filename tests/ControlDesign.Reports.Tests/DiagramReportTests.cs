@@ -79,7 +79,7 @@ public sealed partial class DiagramReportTests
 
         Assert.Equal(6, html.Split("\">stable<").Length - 1);
         Assert.All(result.Analysis, analysis => Assert.All(analysis.Loops, loop => Assert.Matches(
-            $"{Regex.Escape(analysis.Plant)}</th><td>{loop.Key}</td>.*>{Numbers.Text(loop.Value.PhaseMargin, 3)}°",
+            $"{Regex.Escape(analysis.Plant)}</th><td[^>]*>{loop.Key}</td>.*>{Numbers.Text(loop.Value.PhaseMargin, 3)}°",
             WebUtility.HtmlDecode(html))));
         var figures = result.DrawLoop();
         var open = figures.Where(figure => figure.Title.StartsWith("Open loop", StringComparison.Ordinal)).ToList();

@@ -39,7 +39,8 @@ internal sealed class NewCommand : Command
     private static IEnumerable<string> Write(string path, string kind)
     {
         var table = Path.ChangeExtension(path, "csv");
-        var design = Starter(kind + ".toml")!.Replace("\"TABLE\"", DesignRewriter.Quoted(Path.GetFileName(table)), StringComparison.Ordinal);
+        var design = Starter(kind + ".toml")!
+            .Replace("\"TABLE\"", DesignRewriter.Quoted(Path.GetFileName(table)), StringComparison.Ordinal);
         List<(string Path, string Text)> files = Starter(kind + ".csv") is { } rows ? [(path, design), (table, rows)] : [(path, design)];
         if (files.Find(file => Path.Exists(file.Path)).Path is { } taken)
         {

@@ -61,7 +61,8 @@ internal static class DesignView
         if (all.Count > shown.Count)
         {
             var unmet = all.Count(one => !one.Limit.Satisfied) - shown.Count;
-            screen.Line($"  and {Words.Count(all.Count - shown.Count, "other limit")}, {(unmet > 0 ? $"{Words.Number(unmet)} not met" : "met")}");
+            var verdict = unmet > 0 ? $"{Words.Number(unmet)} not met" : "met";
+            screen.Line($"  and {Words.Count(all.Count - shown.Count, "other limit")}, {verdict}");
         }
     }
 
@@ -87,7 +88,9 @@ internal static class DesignView
             .ToList();
         if (figures.Count > 0)
         {
-            screen.Line(all.Count > 1 ? $"The worst of {Words.Count(all.Count, "plant")}:" : all[0].Loops.Count > 1 ? "The worst loop:" : "The loop:");
+            screen.Line(all.Count > 1 ? $"The worst of {Words.Count(all.Count, "plant")}:"
+                : all[0].Loops.Count > 1 ? "The worst loop:"
+                : "The loop:");
             screen.Items(figures);
         }
     }

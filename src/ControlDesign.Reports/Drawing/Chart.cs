@@ -115,7 +115,8 @@ internal sealed class Chart : IDisposable
     private string ToSvg(bool standalone, string id)
     {
         var (width, height, caption) = Arrange(standalone);
-        return Svg.Tidy(Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(below)}", caption?.Written ?? []);
+        return Svg.Tidy(
+            Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(below)}", caption?.Written ?? []);
     }
 
     private (int Width, int Height, Caption? Caption) Arrange(bool standalone)

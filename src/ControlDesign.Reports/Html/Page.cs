@@ -50,9 +50,10 @@ internal sealed class Page
     public static Markup Table(string label, IReadOnlyList<string?> headings, IEnumerable<IReadOnlyList<Markup>> rows)
     {
         var head = headings.OfType<string>().Select(heading => Of($"<th scope=\"col\">{heading}</th>"));
-        var body = rows.Select(cells => Of($"<tr><th scope=\"row\">{cells[0]}</th>{Cells(cells)}</tr>\n"));
+        var body = rows.Select(cells => Of($"<tr><th scope=\"row\" data-label=\"{headings[0]}\">{cells[0]}</th>{Cells(cells)}</tr>\n"));
         var table = Of($"<table aria-label=\"{label}\">\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>");
-        return Of($"<div class=\"table{(headings.Count(heading => heading is not null) > MostNarrowColumns ? " wide" : "")}\">{table}</div>\n");
+        var kind = headings.Count(heading => heading is not null) > MostNarrowColumns ? "table wide" : "table";
+        return Of($"<div class=\"{kind}\">{table}</div>\n");
 
         IEnumerable<Markup> Cells(IReadOnlyList<Markup> cells) =>
             cells.Zip(headings).Skip(1).Where(cell => cell.Second is not null)

@@ -23,7 +23,7 @@ internal sealed class Readings
     public IEnumerable<string> NamesIn(TomlValue? value) => Strings(value).Where(text => Formulas.ContainsKey(text.Offset))
         .SelectMany(text => Nodes(Formulas[text.Offset].Syntax)).OfType<NameSyntax>().Select(name => name.Name);
 
-    /// <summary>The notation of the first of a name's values that has a unit. It refuses a later one that measures something else.</summary>
+    /// <summary>The notation of the first of a name's values that has a unit. A later one must measure the same thing.</summary>
     public Notation? UnitOf(TomlEntry entry)
     {
         Notation? first = null;

@@ -195,7 +195,8 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable, TomlTa
         var unavailable = whyUnavailable(name.Text);
         if (isUnit && isLast && unavailable is not null && Declarations.Declares(root, name.Text, null))
         {
-            return new InputException(unavailable.Cause, "a declared name is never a unit or a prefix, so rename it or write a plain number")
+            return new InputException(
+                unavailable.Cause, "a declared name is never a unit or a prefix, so rename it or write a plain number")
                 .AtOffset(name.Offset);
         }
 

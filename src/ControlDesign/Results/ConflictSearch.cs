@@ -70,7 +70,8 @@ internal static class ConflictSearch
         var limit = spec.Tightest;
         var places = (limit.ActiveAt.Count > 0 ? limit.ActiveAt : [limit.WorstAt]).Where(place => !double.IsNaN(place)).ToArray();
         var named = places
-            .Select(place => double.IsInfinity(place) ? "infinite frequency" : UnitText.Quantity(place, limit.PlaceUnit, inHertz: limit.InHertz))
+            .Select(place => double.IsInfinity(place) ? "infinite frequency"
+                : UnitText.Quantity(place, limit.PlaceUnit, inHertz: limit.InHertz))
             .Distinct().Take(3);
         return places.Length == 0 ? $"'{spec.Name}'" : $"'{spec.Name}' (at {Sentences.List(named)})";
     }

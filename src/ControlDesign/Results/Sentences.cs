@@ -35,7 +35,8 @@ internal static class Sentences
 
     /// <summary>Each figure that is defined, behind its name.</summary>
     public static IEnumerable<string> Known(params (string Name, double Value, string Unit)[] figures) =>
-        figures.Where(figure => !double.IsNaN(figure.Value)).Select(figure => $"{figure.Name} {UnitText.Figure(figure.Value, figure.Unit)}");
+        figures.Where(figure => !double.IsNaN(figure.Value))
+            .Select(figure => $"{figure.Name} {UnitText.Figure(figure.Value, figure.Unit)}");
 
     /// <summary>The one sentence that sums a result up.</summary>
     public static string Verdict(Design design, Attempt attempt, bool isTuned)

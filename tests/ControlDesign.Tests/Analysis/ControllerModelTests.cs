@@ -83,7 +83,8 @@ public class ControllerModelTests
     [InlineData("", "-2*(1 + 1/(4*s))*(1 + s)", "C as a PID: Kc = -2.5, Ti = 5 s, Td = 0.8 s")]
     [InlineData("", "2 + 3*s/(0.1*s + 1)", "C as a PD: Kc = 2, Td = 1.5 s, Tf = 0.1 s")]
     [InlineData("sample_time = 0.1\n", "2 + 0.5*Ts*z/(z - 1) + 3*(z - 1)/(Ts*z)", "C as a PID: Kc = 2, Ti = 4 s, Td = 1.5 s")]
-    [InlineData("sample_time = 0.1\n", "2 + 0.05*z/(z - 1) + 3*(z - 1)/(0.5*z - 0.4)", "C as a PID: Kc = 2, Ti = 4 s, Td = 1.5 s, Tf = 0.4 s")]
+    [InlineData(
+        "sample_time = 0.1\n", "2 + 0.05*z/(z - 1) + 3*(z - 1)/(0.5*z - 0.4)", "C as a PID: Kc = 2, Ti = 4 s, Td = 1.5 s, Tf = 0.4 s")]
     [InlineData("", "(s + 1)/(0.1*s + 1)", "")]
     [InlineData("", "(s + 1)/(s*(0.1*s + 1))", "")]
     [InlineData("", "(s + 1)/s^2", "")]
@@ -98,6 +99,6 @@ public class ControllerModelTests
 
     private static Matrix<Complex> Response(ControllerModel model) => model.A!.RowCount == 0
         ? model.D!.ToComplex()
-        : model.C!.ToComplex() * (At * Matrix<Complex>.Build.DenseIdentity(model.A.RowCount) - model.A.ToComplex()).Solve(model.B!.ToComplex())
-            + model.D!.ToComplex();
+        : model.C!.ToComplex() * (At * Matrix<Complex>.Build.DenseIdentity(model.A.RowCount) - model.A.ToComplex())
+            .Solve(model.B!.ToComplex()) + model.D!.ToComplex();
 }

@@ -157,6 +157,10 @@ public class NotationTests
         Assert.Equal("", WarningsOf($"[constants]\nk = 2\nx = '10k'\n{Loop}"));
     }
 
+    [Fact]
+    public void TheSineOfDegreesGetsAWarning() =>
+        Assert.Contains("a is in degrees", WarningsOf($"[constants]\na = '30 deg'\nx = 'sin(a)^2'\n{Loop}"));
+
     [Theory]
     [InlineData("1/L", "S", "in the controller it keeps")]
     [InlineData("half", "S", "in the controller it keeps")]

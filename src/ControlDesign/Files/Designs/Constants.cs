@@ -15,7 +15,7 @@ internal sealed class Constants(TomlTable root)
     private bool ImpliesSampleTime => root["sample_time"] is not null && root.Source.Text.Contains(SampleTime, StringComparison.Ordinal)
         && !Declarations.Declares(root, SampleTime, null) && !SignalReader.Declares(root, SampleTime);
 
-    /// <summary>Refuses a key that cannot be a new name. A number may have the letter of a response, as an inductance or a period does.</summary>
+    /// <summary>Refuses a key that cannot be a new name. A number may have the letter of a response, as an inductance does.</summary>
     public static void RequireFreeName(TomlEntry entry, Scope scope, bool isNumber = true)
     {
         if (Array.IndexOf(Symbols, entry.Key) >= 0

@@ -199,7 +199,9 @@ internal sealed class DesignReader
     private Notation? NotationOf(TomlEntry parameter)
     {
         var start = readings.NotationOf(parameter.Value.Table?["start"]);
-        return readings.UnitOf(parameter) is { } named && start?.Symbol is null or "" ? named : start ?? readings.NotationOf(parameter.Value);
+        return readings.UnitOf(parameter) is { } named && start?.Symbol is null or ""
+            ? named
+            : start ?? readings.NotationOf(parameter.Value);
     }
 
     private IEnumerable<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").Select(table =>

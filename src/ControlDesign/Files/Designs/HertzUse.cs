@@ -23,7 +23,10 @@ internal sealed class HertzUse
         var varied = Declarations.Tables(root, "plant").SelectMany(plant => plant.EntriesOf("vary"));
         foreach (var entry in varied.Concat(((string[])["study", "constants", "parameters", "define"]).SelectMany(root.EntriesOf)))
         {
-            if (Readings.Strings(entry.Value).Any(IsInHertz))
+            // A study's values are read before the design is, and apart from it.
+            if (Readings.Strings(entry.Value).Any(text => IsInHertz(text)
+                || (entry.Value.Text is null && text.Text!.EndsWith("Hz", StringComparison.Ordinal)
+                    && !readings.Formulas.ContainsKey(text.Offset))))
             {
                 powers[entry.Key] = (1, 0);
             }
@@ -34,8 +37,9 @@ internal sealed class HertzUse
             }
         }
 
+        var ofTables = Declarations.Tables(root, "plant").Select(plant => plant["frequency_unit"]?.Text ?? "");
         IsUsed = powers.Values.Any(power => power.Hertz != 0) || Readings.Strings(root["spec"]).Any(IsInHertz)
-            || Declarations.Tables(root, "plant").Exists(plant => plant["frequency_unit"]?.Text?.EndsWith("Hz", StringComparison.OrdinalIgnoreCase) == true);
+            || ofTables.Any(unit => unit.EndsWith("Hz", StringComparison.OrdinalIgnoreCase));
     }
 
     private bool IsUsed { get; }
@@ -60,14 +64,15 @@ internal sealed class HertzUse
 
     public IEnumerable<string> Warnings()
     {
-        foreach (var (value, syntax, scale) in powers.Count > 0 ? readings.Formulas.Values.OrderBy(formula => formula.Value.Offset).ToList() : [])
+        foreach (var (value, syntax, scale) in readings.Formulas.Values.Where(_ => powers.Count > 0))
         {
             var twice = IsHertz(scale) && PowersOf(syntax).Hertz > 0 ? syntax
                 : Readings.Nodes(syntax).FirstOrDefault(node => node is ChainSyntax && PowersOf(node) is var (hertz, pi) && hertz * pi > 0);
             if (twice is not null)
             {
                 var name = Readings.Nodes(twice).OfType<NameSyntax>().First(name => powers.GetValueOrDefault(name.Name).Hertz != 0).Name;
-                yield return Invariant($"{name} comes from a value in Hz, and so is in rad/s already, but line {value.Source.LineAt(value.Offset)} ")
+                yield return $"{name} comes from a value in Hz, and so is in rad/s already, "
+                    + Invariant($"but line {value.Source.LineAt(value.Offset)} ")
                     + (twice == syntax && IsHertz(scale) ? "puts Hz behind it" : "multiplies it by pi")
                     + "; leave that out, or write the value with no unit.";
             }

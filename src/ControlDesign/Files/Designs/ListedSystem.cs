@@ -98,7 +98,8 @@ internal sealed class ListedSystem(TomlTable table, Scope scope)
         if (link.Operand is NameSyntax { Name: "j" or "i" } name && name.Offset == link.Offset && imaginary.Is(0))
         {
             throw new InputException(
-                $"{name.Name} is declared, and so is not the imaginary unit", $"write *{name.Name} for its value, or use the other of i and j")
+                $"{name.Name} is declared, and so is not the imaginary unit",
+                $"write *{name.Name} for its value, or use the other of i and j")
                 .AtOffset(name.Offset);
         }
 

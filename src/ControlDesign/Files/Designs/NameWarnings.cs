@@ -6,7 +6,9 @@ namespace ControlDesign.Files;
 /// <summary>Points out names in a design file that may not mean what its writer took them to.</summary>
 internal static class NameWarnings
 {
-    public static IEnumerable<string> Of(TomlTable root, Readings readings) => Varied(root, readings).Concat(Shadowing(root, readings));
+    public static IEnumerable<string> Of(TomlTable root, Readings readings) => readings.Notations.Count == 0
+        ? Varied(root, readings)
+        : Varied(root, readings).Concat(Shadowing(root, readings)).Concat(Angles(root, readings));
 
     private static IEnumerable<string> Varied(TomlTable root, Readings readings)
     {
@@ -27,25 +29,39 @@ internal static class NameWarnings
             ];
             if (users.OfType<string>().ToList() is [_, ..] found)
             {
-                yield return $"{name} varies only inside the plant: in {Results.Sentences.List(found)} it keeps its value under [constants] "
-                    + "for every plant. A value that the controller measures and follows belongs under [schedule].";
+                yield return $"{name} varies only inside the plant: in {Results.Sentences.List(found)} it keeps its value under "
+                    + "[constants] for every plant. A value that the controller measures and follows belongs under [schedule].";
             }
         }
 
         // Where a response is wanted, the letter of one is no constant.
-        bool Uses(TomlTable table, HashSet<string> names) => table.Entries.Any(entry => names.Overlaps(readings.NamesIn(entry.Value).Except(
-            entry.Key is "of" or "require" or "minimize" or "maximize" && !SignalReader.IsDiagram(root) && table["type"]?.Text != "constraint"
-                ? TfBinder.ResponseNames
-                : [])));
+        bool Uses(TomlTable table, HashSet<string> names) => table.Entries.Any(entry =>
+            names.Overlaps(readings.NamesIn(entry.Value).Except(WantsResponses(table, entry.Key) ? TfBinder.ResponseNames : [])));
+
+        bool WantsResponses(TomlTable table, string key) =>
+            key is "of" or "require" or "minimize" or "maximize" && !SignalReader.IsDiagram(root) && table["type"]?.Text != "constraint";
     }
 
     // Beside "22 nF", "10k" looks like ten thousand, but is a product where k is declared.
-    private static IEnumerable<string> Shadowing(TomlTable root, Readings readings) => readings.Notations.Count == 0 ? [] :
-        from formula in readings.Formulas.Values
-        let name = formula.Syntax is ChainSyntax { First: NumberSyntax, Links: [{ Operand: NameSyntax word } link] } && link.Offset == word.Offset
-            ? word.Name
-            : null
-        where name is not (null or "s") && Declarations.Declares(root, name, null) && (Unit.PowerOf(name) is not null || Unit.Split(name) is not null)
-        select Invariant($"On line {formula.Value.Source.LineAt(formula.Value.Offset)}, {SourceText.Quote(formula.Value.Text)} is a multiple of ")
-            + $"the declared {name}, and has no prefix or unit; write * to say so, or rename {name}.";
+    private static IEnumerable<string> Shadowing(TomlTable root, Readings readings)
+    {
+        foreach (var (value, syntax, _) in readings.Formulas.Values)
+        {
+            if (syntax is ChainSyntax { First: NumberSyntax, Links: [{ Operand: NameSyntax word } link] } && link.Offset == word.Offset
+                && (Unit.PowerOf(word.Name) is not null || Unit.Split(word.Name) is not null)
+                && Declarations.Declares(root, word.Name, null))
+            {
+                yield return Invariant($"On line {value.Source.LineAt(value.Offset)}, {SourceText.Quote(value.Text)} is a multiple of ")
+                    + $"the declared {word.Name}, and has no prefix or unit; write * to say so, or rename {word.Name}.";
+            }
+        }
+    }
+
+    private static IEnumerable<string> Angles(TomlTable root, Readings readings) => readings.Formulas.Values
+        .SelectMany(formula => Readings.Nodes(formula.Syntax))
+        .Select(node => node is CallSyntax { Name: "sin" or "cos" or "tan", Argument: NameSyntax angle } ? angle.Name : "")
+        .Distinct()
+        .Where(name => readings.NotationOf(root["constants"]?.Table?[name] ?? root["parameters"]?.Table?[name])
+            is { Unit.Dimension: Unit.Angle })
+        .Select(name => $"{name} is in degrees, but sin, cos and tan take radians; write {name}*pi/180.");
 }

@@ -14,7 +14,8 @@ internal static class TomlHeadings
         var (seen, warnings) = (new Dictionary<string, int>(), new List<string>());
         foreach (var (offset, heading) in Headings(text).TakeWhile(_ => warnings.Count < MostWarnings))
         {
-            var name = string.Concat(heading.Where(character => !char.IsWhiteSpace(character) && character is not ('"' or '\'' or '[' or ']')));
+            var name = string.Concat(
+                heading.Where(character => !char.IsWhiteSpace(character) && character is not ('"' or '\'' or '[' or ']')));
             if (heading.StartsWith("[[", StringComparison.Ordinal))
             {
                 // A new member of a list has tables of its own below it.

@@ -26,14 +26,16 @@ public sealed partial class Tf
     {
         return gain * Of(zeros) / Of(poles);
 
-        Tf Of(IEnumerable<Complex> roots) => WithRoots([.. roots.Select(root => ((Expression)root.Real, (Expression)root.Imaginary))], discrete);
+        Tf Of(IEnumerable<Complex> roots) =>
+            WithRoots([.. roots.Select(root => ((Expression)root.Real, (Expression)root.Imaginary))], discrete);
     }
 
     internal static Tf Polynomial(IReadOnlyList<Expression> falling, bool discrete) => falling.Count == 0
         ? throw new InputException("a polynomial needs at least one coefficient")
-        : falling.Select((coefficient, i) => coefficient * (discrete ? Z : S).Pow(falling.Count - 1 - i)).Aggregate((sum, term) => sum + term);
+        : falling.Select((coefficient, i) => coefficient * (discrete ? Z : S).Pow(falling.Count - 1 - i))
+            .Aggregate((sum, term) => sum + term);
 
-    /// <summary>The monic polynomial with these roots, in real factors. The subject of an error is the index of the root at fault.</summary>
+    /// <summary>The monic polynomial with these roots, in real factors. An error's subject is the index of the root at fault.</summary>
     internal static Tf WithRoots(IReadOnlyList<(Expression Real, Expression Imaginary)> roots, bool discrete)
     {
         if (roots.Count > MostStates)

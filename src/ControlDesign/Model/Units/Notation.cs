@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace ControlDesign;
 
-/// <summary>How a <see cref="Quantity"/> was written, so that other values can be shown alike, each with the prefix that suits it.</summary>
+/// <summary>How a <see cref="Quantity"/> was written, so that other values can be shown alike, each with its own prefix.</summary>
 /// <param name="Unit">The unit.</param>
 /// <param name="Symbol">Its spelling, without the prefix.</param>
 /// <param name="Gap">What stood between the number and the rest.</param>

@@ -106,7 +106,8 @@ internal readonly record struct Quantity(double Value, Notation Notation)
         // A prefix under a power, as in mm^2, is part of the unit.
         var power = whole.Largest is null ? 0 : Unit.PowerOf(prefix) ?? 0;
         var symbol = whole.Largest is null ? suffix : suffix[prefix.Length..];
-        return (power, written with { Unit = head == suffix.Length ? unit : whole with { Decades = whole.Decades - power }, Symbol = symbol });
+        var bare = head == suffix.Length ? unit : whole with { Decades = whole.Decades - power };
+        return (power, written with { Unit = bare, Symbol = symbol });
     }
 
     // Factors are joined by *, · or a space, and everything after a / divides.
@@ -119,7 +120,8 @@ internal readonly record struct Quantity(double Value, Notation Notation)
             {
                 var power = 1;
                 if (Unit.Split(factor[0]) is not var (prefix, unit) || unit.Dimension is Unit.Decibels or Unit.Angle || factor.Length > 2
-                    || (factor is [_, var raised] && !(int.TryParse(raised, CultureInfo.InvariantCulture, out power) && power is > -9 and < 9)))
+                    || (factor is [_, var raised]
+                        && !(int.TryParse(raised, CultureInfo.InvariantCulture, out power) && power is > -9 and < 9)))
                 {
                     return null;
                 }

@@ -42,7 +42,8 @@ public sealed class LoopMargins
 
     /// <summary>The margins that are known.</summary>
     public override string ToString() =>
-        string.Join(", ", Sentences.Margins(GainMargin, PhaseMargin, PeakSensitivity, PhaseMargins, inHertz: false).DefaultIfEmpty("no margins"));
+        string.Join(", ", Sentences.Margins(GainMargin, PhaseMargin, PeakSensitivity, PhaseMargins, inHertz: false)
+            .DefaultIfEmpty("no margins"));
 
     /// <summary>A table that shows no crossover says nothing of one beyond its ends.</summary>
     internal static double Observed(LoopModel loop, double margin) => loop.Data is null || double.IsFinite(margin) ? margin : double.NaN;

@@ -36,7 +36,7 @@ public sealed class PidSettings
     public override string ToString() => $"{Name} as a P{(double.IsFinite(Ti) ? "I" : "")}{(Td > 0 ? "D" : "")}: "
         + $"Kc = {UnitText.Figure(Kc, "")}{Time("Ti", Ti)}{Time("Td", Td)}{Time("Tf", Tf)}";
 
-    /// <summary>Each entry of a loop's controller that is a PID, or each signal of a diagram that is one of a difference of signals.</summary>
+    /// <summary>Each entry of a loop's controller that is a PID, or each signal of a diagram that is a PID of a difference.</summary>
     internal static PidSettings[] Of(DesignResult result)
     {
         var (diagram, found) = (result.Design.Diagram, new List<PidSettings?>());
@@ -71,7 +71,8 @@ public sealed class PidSettings
 
         // With z = 1/(1 - Ts·s), z - root is ((1 - root) + root·Ts·s)/(1 - Ts·s).
         var spare = sampleTime is null ? 0 : factors.Poles.Length - factors.Zeros.Length;
-        var above = Rising(factors.Zeros.Select(Linear).Concat(Enumerable.Repeat(((Complex)1, (Complex)(-sampleTime ?? 0)), Math.Max(spare, 0))));
+        var delays = Enumerable.Repeat((Complex.One, (Complex)(-sampleTime ?? 0)), Math.Max(spare, 0));
+        var above = Rising(factors.Zeros.Select(Linear).Concat(delays));
         var below = Rising(factors.Poles.Select(Linear));
         var hasIntegrator = below[0] == 0;
 
@@ -97,7 +98,8 @@ public sealed class PidSettings
     private static double[] Rising(IEnumerable<(Complex Constant, Complex Slope)> factors) => Array.ConvertAll(
         factors.Aggregate(
             new Complex[] { 1, 0, 0 },
-            (p, factor) => [p[0] * factor.Constant, p[1] * factor.Constant + p[0] * factor.Slope, p[2] * factor.Constant + p[1] * factor.Slope]),
+            (p, factor) =>
+                [p[0] * factor.Constant, p[1] * factor.Constant + p[0] * factor.Slope, p[2] * factor.Constant + p[1] * factor.Slope]),
         coefficient => coefficient.Real);
 
     private bool IsLike(PidSettings? other) => other is not null && Difference(Math.Abs(Kc), Math.Abs(other.Kc)) == 0

@@ -1,6 +1,6 @@
 namespace ControlDesign.Figures;
 
-/// <summary>Each plant's curves are drawn over a range of their own. This makes them all reach both ends of the axis that they share.</summary>
+/// <summary>Each plant's curves are drawn over a range of their own. This makes them all reach both ends of their axis.</summary>
 internal static class CommonAxis
 {
     // A step response is drawn until a while after it has settled, so this last share of it is level, to within this share of its size.

@@ -83,8 +83,8 @@ public sealed record LimitResult
     /// <summary>The limit with its side; empty where it is a curve or a relation, and has no worst place to be read at.</summary>
     internal string Bound => double.IsNaN(Limit) ? "" : (IsUpperBound ? "<= " : ">= ") + UnitText.Figure(Limit, Unit, InHertz);
 
-    /// <summary>The price per unit in which the limit is shown.</summary>
-    internal double ShownPrice => InHertz && Unit == "rad/s" ? Math.Tau * Price : Price;
+    /// <summary>The price in the units in which the objective and the limit are shown.</summary>
+    internal double ShownPrice { get; init; } = double.NaN;
 
     internal string Achieved => UnitText.Figure(Value, Unit, InHertz);
 

@@ -111,6 +111,8 @@ internal static class SpecResults
         }
 
         var price = double.IsNaN(optimum) ? double.NaN : design.IsMaximizing ? 0 - perLimit : perLimit;
+        var inHertz = design.FrequencyUnits.InHertz(design.Specs[worst.Spec], reading.Unit);
+        var objectiveScale = (design.Objective as Parameter)?.Notation?.Unit.Scale ?? 1;
         return new()
         {
             Key = worst.Limit.Key,
@@ -122,7 +124,7 @@ internal static class SpecResults
             Limit = reading.Limit,
             Unit = reading.Unit,
             IsUpperBound = reading.ExcessPerLimit < 0,
-            InHertz = design.FrequencyUnits.InHertz(design.Specs[worst.Spec], reading.Unit),
+            InHertz = inHertz,
             Slack = verdict.Outcome == Outcome.Unknown ? double.NaN : -candidates[tightest].Excess,
             WorstAt = reading.At,
             PlaceUnit = reading.AtUnit,
@@ -131,6 +133,7 @@ internal static class SpecResults
             Plant = worst.Loop.Plant.Name!,
             Multiplier = multiplier,
             Price = price,
+            ShownPrice = price * (inHertz && reading.Unit == "rad/s" ? Math.Tau : 1) / objectiveScale,
             Explanation = double.IsFinite(price) && price != 0 && !BoundsTheObjective(design, worst.Spec)
                 ? Explain(design, name, worst, reading, Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
