@@ -101,6 +101,18 @@ public sealed class ReadingTests : IDisposable
     }
 
     [Fact]
+    public void ADiskMarginIsLoosenedInBothItsLimits()
+    {
+        const string Design = "[plant]\ntf = '1/(s + 1)^3'\n[controller]\ntf = 'k'\n[parameters]\nk = { start = 3, min = 3 }\n"
+            + "[spec]\ntype = 'disk-margin'\n";
+        var way = (string)Piped(Design + "gain = 2.5\nphase = 40", "tune", "-", "--json").Result["conflict"]!["relaxations"]![0]!
+            ["explanation"]!;
+        var offered = way.Split(" to ").Skip(1).Select(part => part.Split(' ')[0]).ToArray();
+        Assert.Equal(0, Piped($"{Design}gain = {offered[0]}\nphase = {offered[1]}", "check", "-").Code);
+        Assert.Equal(1, Piped($"{Design}gain = {offered[0]}\nphase = 40", "check", "-").Code);
+    }
+
+    [Fact]
     public void ALimitWithRoomIsNotActive()
     {
         var design = Oven.Replace("maximize = \"ki\"", "") + "settling_time = 100";

@@ -82,7 +82,7 @@ internal sealed class Units
             return null;
         }
 
-        var (dimension, offset) = (read.Notation.Unit.Dimension, text.AsSpan().IndexOfAnyExcept(" +-−.0123456789"));
+        var (dimension, offset) = (read.Notation.Unit.Dimension, text.Length - text.AsSpan().TrimStart(" +-−.0123456789").Length);
         if (this == Time && !hadUnit && text.TrimEnd().EndsWith('m'))
         {
             throw new InputException("a time in 'm' could be milliseconds or minutes", "write ms or min").AtOffset(offset);

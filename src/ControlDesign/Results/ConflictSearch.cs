@@ -78,8 +78,28 @@ internal static class ConflictSearch
 
     private static Relaxation RelaxationOf(Design design, SpecResult[] loosened, double[] values)
     {
-        var changes = loosened.SelectMany(spec => spec.Limits.Where(limit => !limit.Satisfied).Select(limit => Change(spec.Name, limit)));
+        var changes = loosened.SelectMany(spec => Broken(spec).Select(limit => Change(spec.Name, limit)));
         return new(loosened, DesignResult.ByName(design, values), $"Loosening {Sentences.List(changes)} makes the design feasible.");
+    }
+
+    // A disk margin measures only the larger of its two disks, but the smaller may be broken too, and must then move as well.
+    private static IEnumerable<LimitResult> Broken(SpecResult spec)
+    {
+        foreach (var limit in spec.Limits.Where(limit => !limit.Satisfied))
+        {
+            yield return limit;
+            var key = limit.Key == "gain" ? "phase" : "gain";
+            if (spec.Spec.Type == "disk-margin" && !spec.Limits.Any(other => other.Key == key)
+                && Array.Find(spec.Spec.Describe(), part => part.Key == key).Value is Expression { IsConstant: true } asked)
+            {
+                var half = key == "phase" ? (limit.Value - 1) / (limit.Value + 1) : double.TanPi(limit.Value / 360);
+                var (value, unit) = key == "phase" ? (360 * double.AtanPi(half), "deg") : ((1 + half) / (1 - half), "ratio");
+                if (value < asked.Number)
+                {
+                    yield return limit with { Key = key, Limit = asked.Number, Value = value, Unit = unit };
+                }
+            }
+        }
     }
 
     private static string Change(string spec, LimitResult limit)

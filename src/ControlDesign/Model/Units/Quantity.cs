@@ -62,8 +62,8 @@ internal readonly record struct Quantity(double Value, Notation Notation)
     private static (string Digits, int Exponent, string Suffix)? Leading(string text)
     {
         var start = text is ['-' or '+', ..] ? 1 : 0;
-        var end = start + text.AsSpan(start).IndexOfAnyExcept("0123456789.");
-        if (end <= start || !double.TryParse(text.AsSpan(0, end), CultureInfo.InvariantCulture, out _))
+        var end = text.Length - text.AsSpan(start).TrimStart("0123456789.").Length;
+        if (end == start || end == text.Length || !double.TryParse(text.AsSpan(0, end), CultureInfo.InvariantCulture, out _))
         {
             return null;
         }
