@@ -120,7 +120,7 @@ internal sealed class DesignDescription
         Plant plant => New(
             "plant",
             [
-                ("name", plant.Name), ("family", plant.Family), ("tf", plant.Transfer), ("state_space", plant.Matrices),
+                ("name", plant.FullName), ("family", plant.Family), ("tf", plant.Transfer), ("state_space", plant.Matrices),
                 ("data", plant.Data), ("unstable_poles", plant.UnstablePoles), ("inputs", plant.Inputs), ("outputs", plant.Outputs),
                 ("controls", plant.Controls), ("measurements", plant.Measurements),
                 ("reads", plant.Wires?.Inputs), ("writes", plant.Wires?.Outputs), ("signals", plant.Signals is [] ? null : plant.Signals),
@@ -198,7 +198,8 @@ internal sealed class DesignDescription
         return variable switch
         {
             MetricVariable metric =>
-                New("metric", [("is", metric.Kind.ToString().ToLowerInvariant()), ("of", metric.Of)], ("name", metric.Name)),
+                New("metric", [("is", metric.Kind.ToString().ToLowerInvariant()), ("of", metric.Of)],
+                    ("name", metric.Name.Replace($"{metric.Of}", $"{metric.Of.InPlainNumbers()}", StringComparison.Ordinal))),
             Parameter when foundByPreset.ContainsKey(variable) => New("parameter", [("name", variable.Name)], settings),
             Parameter => New("parameter", [("name", variable.Name), .. settings]),
             _ => New("variable", [("name", variable.Name), .. settings]),

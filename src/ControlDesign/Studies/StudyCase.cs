@@ -31,4 +31,10 @@ public sealed record StudyCase
 
     /// <summary>The tuned parameters, by name; empty where there is no design.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; internal init; } = new Dictionary<string, double>();
+
+    /// <summary>The constants, the outcome and the parameters.</summary>
+    public override string ToString() => $"{Listed(Constants)}: {Message} {Listed(Parameters)}".TrimEnd();
+
+    private static string Listed(IReadOnlyDictionary<string, double> values) =>
+        string.Join(", ", values.Select(one => FormattableString.Invariant($"{one.Key} = {one.Value:g7}")));
 }

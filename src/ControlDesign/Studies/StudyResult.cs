@@ -37,4 +37,8 @@ public sealed class StudyResult
 
     /// <summary>The text of the design file, or null.</summary>
     internal string? Source { get; init; }
+
+    /// <summary>How many cases are finished and met.</summary>
+    public override string ToString() =>
+        FormattableString.Invariant($"{Cases.Count} of {CaseCount} cases finished, {Cases.Count(one => one.IsMet)} met");
 }

@@ -33,7 +33,7 @@ internal static class ParameterWarnings
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
             {
                 var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);
-                yield return Invariant($"{variable.Name} is at its {side} bound, {bound:G6}; a wider range may do better.");
+                yield return $"{variable.Name} is at its {side} bound, {UnitText.Value(variable, bound, 6)}; a wider range may do better.";
             }
         }
     }
