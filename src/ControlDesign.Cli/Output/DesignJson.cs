@@ -11,6 +11,7 @@ internal static class DesignJson
     {
         json.WriteString("title", result.Design.Title);
         json.WriteFinite("objective", result.Objective);
+        json.WriteString("choice", result.Choice);
         writeRun(json);
         json.WriteNamed("parameters", result.Parameters);
         WriteController(json, result);

@@ -36,6 +36,12 @@ internal static class DesignView
         }
 
         ShowReasons(screen, result, isVerbose);
+        if (result.Choice is { } choice)
+        {
+            screen.Line("With no objective, the preset was tuned for these lines. To change them, paste them into the file:");
+            Array.ForEach(choice.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => screen.Line("  " + line));
+        }
+
         screen.Line(isVerbose ? effort : (effort == "" ? "" : effort + "; ") + "--verbose shows every limit and plant");
     }
 

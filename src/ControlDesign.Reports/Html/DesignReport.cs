@@ -79,6 +79,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Summary(),
             Section("Why the specs conflict", Explain(result.Conflict)),
             Section("Warnings", List(result.Warnings)),
+            Section("What the preset was tuned for", result.Choice is { } choice ? Listing(choice) : null),
             Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
@@ -97,7 +98,9 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private IEnumerable<Markup> Draw(IEnumerable<Chart> charts, Markup? badge = null) => charts.Select(chart => page.Figure(chart, badge));
 
     private Markup Summary() => Facts(
-        (goal ?? "", design.Objective is null ? null : Numbers.Of(design.Objective as Parameter, result.Objective, 6)),
+        (goal ?? "", design.Objective is null ? null
+            : design.Objective is Specs.MetricVariable { IsAFigure: true } ? result.ObjectiveText
+            : Numbers.Of(design.Objective as Parameter, result.Objective, 6)),
         ("Specs met", Tally(result, spec => spec.Satisfied)),
         ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
         ("Plants", design.Diagram.Plants.Count > 1 ? Invariant($"{design.Diagram.Plants.Count:N0}") : null),

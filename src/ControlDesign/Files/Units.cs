@@ -29,6 +29,8 @@ internal sealed class Units
 
     public static Units Angle { get; } = new("an angle", ["deg", "°", "rad", "degrees", "º"], [1, 1, 180 / Math.PI, 1, 1]);
 
+    public static Units Share { get; } = new("a share", ["%"], [0.01]);
+
     public static Units Percent { get; } = new("a percentage", ["%"], [1]);
 
     /// <summary>What to tell someone who wrote another unit; null where there are none.</summary>

@@ -56,8 +56,9 @@ internal static class ConflictSearch
         return (new(conflict, relaxations, Describe(conflict)), null);
     }
 
-    // Where a cut diagram is unstable, its spec has no value to be loosened to.
-    private static bool HasAValue(SpecResult spec) => spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value);
+    // There is no value to be loosened to where a cut diagram is unstable, or a response grows without limit.
+    private static bool HasAValue(SpecResult spec) =>
+        (spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value)) && (spec.Satisfied || !double.IsInfinity(spec.Tightest.Value));
 
     private static string Describe(List<SpecResult> conflict) =>
         (conflict.Count == 1

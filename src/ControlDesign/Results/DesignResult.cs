@@ -1,6 +1,7 @@
 using ControlDesign.Figures;
 using ControlDesign.Numerics;
 using ControlDesign.Results;
+using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using Sqp;
 
@@ -65,6 +66,9 @@ public sealed class DesignResult
     /// <summary>How each spec fares, in the design's order.</summary>
     public IReadOnlyList<SpecResult> Specs => attempt.Specs;
 
+    /// <summary>What a preset with no objective was tuned for, as lines to paste into its design file; otherwise null.</summary>
+    public string? Choice => attempt.Choice;
+
     /// <summary>Things to know before trusting the design, as sentences.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
@@ -92,9 +96,12 @@ public sealed class DesignResult
     internal double[] Values => attempt.Values;
 
     /// <summary>The objective's value, in the notation of the parameter that it may be.</summary>
-    internal string ObjectiveText => Design.Objective is Variable lone
-        ? UnitText.Value(lone, Objective)
-        : UnitText.Quantity(Objective, "", "g7");
+    internal string ObjectiveText => Design.Objective switch
+    {
+        MetricVariable metric => UnitText.Quantity(Objective, metric.Unit, "g7", Design.FrequencyUnits.IsHertz),
+        Variable lone => UnitText.Value(lone, Objective),
+        _ => UnitText.Quantity(Objective, "", "g7"),
+    };
 
     /// <summary>A parameter's value.</summary>
     /// <exception cref="InputException">It is not one of this design's.</exception>

@@ -223,10 +223,9 @@ internal sealed class StepSpec : Spec
     /// <summary>A later settling time only helps where the response touches the band at that very time.</summary>
     private static Reading ReadSettling(Envelope envelope, Setting start, Piece piece)
     {
-        const double grazing = 1e-8;
         var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - envelope.Rest));
         var marks = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon, envelope.Unit);
         var slope = time <= envelope.Window.First ? envelope.Sample(piece.Place).Slope : 0;
-        return new(marks.SettlingTime(band + grazing, envelope.Rest), start.At(), "s", slope < 0 ? slope : -double.Epsilon, time, "s");
+        return new(marks.SettlingTime(band, envelope.Rest), start.At(), "s", slope < 0 ? slope : -double.Epsilon, time, "s");
     }
 }

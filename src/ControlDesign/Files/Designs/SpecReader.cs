@@ -89,7 +89,7 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
 
     private Spec SteadyState() => Spec.SteadyState(
         Of(single => single.Prefilter.Is(1) ? single.S : 1 - single.T * single.F),
-        scope.Formula(table.Require("max", "a steady-state spec", "max = 0.01"), Units.None),
+        scope.Formula(table.Require("max", "a steady-state spec", "max = 0.01"), Units.Share),
         (TestInput)(table["input"]?.AsChoice(["step", "ramp", "parabola"], "test input") ?? 0));
 
     private TomlValue Requirement(string example) => table.Require("require", "this spec", $"require = \"{example}\"");

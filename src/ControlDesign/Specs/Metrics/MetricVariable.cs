@@ -35,4 +35,14 @@ internal sealed class MetricVariable(MetricKind kind, Tf of) : Variable($"{Names
     public MetricKind Kind { get; } = kind;
 
     public Tf Of { get; } = of;
+
+    /// <summary>As a <see cref="Reading"/> has it.</summary>
+    public string Unit => Kind switch
+    {
+        MetricKind.Crossover or MetricKind.Bandwidth => "rad/s",
+        MetricKind.PhaseMargin => "deg",
+        MetricKind.Overshoot => "%",
+        MetricKind.RiseTime or MetricKind.SettlingTime => "s",
+        _ => "",
+    };
 }

@@ -8,7 +8,7 @@ internal readonly struct Landmarks(Trace trace, double horizon, double? unit = n
 {
     public const double RiseStart = 0.1, RiseEnd = 0.9;
 
-    private const double SettlingBand = 0.02;
+    private const double SettlingBand = 0.02, Grazing = 1e-7;
 
     /// <summary>What is below Negligible · the peak is within the pieces' own error, and counts as 0.</summary>
     public const double Negligible = 1e-9;
@@ -68,8 +68,26 @@ internal readonly struct Landmarks(Trace trace, double horizon, double? unit = n
         return (double.NaN, -1);
     }
 
-    /// <summary>The time from which the response stays within a band round a level; infinite if it is outside at the end.</summary>
+    /// <summary>
+    /// The time from which the response stays within a band round a level; infinite if it is outside at the end. A lobe that only grazes
+    /// the band, as one does at an optimum, stays within it.
+    /// </summary>
     public double SettlingTime(double band, double level = 1)
+    {
+        var (exact, lenient) = (LastOutside(band, level), LastOutside(band + Grazing, level));
+        return exact - lenient <= 1e-3 * lenient ? exact : lenient;
+    }
+
+    public StepFigures Figures() => !HasFinal
+        ? new(double.IsNaN(final) || double.IsNaN(trace.Rest.Value) ? final : 0, double.NaN, double.NaN, double.NaN, double.NaN)
+        : new(
+            final,
+            Percent(Extreme(1).Level - 1, room: 0),
+            Percent(Extreme(-1).Level, room: 1),
+            FirstReach(RiseEnd).Time - FirstReach(RiseStart).Time,
+            trace.Doubt < SettlingBand * Math.Abs(final) ? SettlingTime(SettlingBand) : double.NaN);
+
+    private double LastOutside(double band, double level)
     {
         Span<double> places = stackalloc double[Legendre.Count + 2];
         for (var piece = pieces - 1; piece >= 0; piece--)
@@ -95,15 +113,6 @@ internal readonly struct Landmarks(Trace trace, double horizon, double? unit = n
 
         return 0;
     }
-
-    public StepFigures Figures() => !HasFinal
-        ? new(double.IsNaN(final) || double.IsNaN(trace.Rest.Value) ? final : 0, double.NaN, double.NaN, double.NaN, double.NaN)
-        : new(
-            final,
-            Percent(Extreme(1).Level - 1, room: 0),
-            Percent(Extreme(-1).Level, room: 1),
-            FirstReach(RiseEnd).Time - FirstReach(RiseStart).Time,
-            trace.Doubt < SettlingBand * Math.Abs(final) ? SettlingTime(SettlingBand) : double.NaN);
 
     /// <summary>A response that was cut off while it still strayed further than the figure allows has no such figure.</summary>
     private double Percent(double excess, double room) =>
