@@ -25,6 +25,7 @@ internal static class DesignJson
             json.WriteFinite("tf", pid.Tf);
         });
         json.WriteObjects("specs", result.Specs, spec => WriteSpec(json, spec));
+        WriteRobust(json, result.Robust);
         json.WriteList("warnings", result.Warnings, json.WriteStringValue);
         WriteConflict(json, result.Conflict);
         json.WriteObjects("analysis", result.Analysis, analysis => WriteAnalysis(json, analysis, result.Design.Diagram.Loop is null));
@@ -116,9 +117,40 @@ internal static class DesignJson
         json.WriteList("active_at", limit.ActiveAt, json.WriteFinite);
         json.WriteString("at_unit", limit.PlaceUnit);
         json.WriteString("plant", limit.Plant);
+        if (limit.WorstFor.Count > 0)
+        {
+            json.WriteNamed("worst_for", limit.WorstFor);
+        }
+
         json.WriteFinite("price", limit.Price);
         json.WriteString("explanation", limit.Explanation);
         json.WriteString("evidence", Words.Of(limit.Evidence));
+    }
+
+    private static void WriteRobust(Utf8JsonWriter json, RobustResult? robust)
+    {
+        if (robust is null)
+        {
+            return;
+        }
+
+        json.WriteStartObject("robust");
+        json.WriteBoolean("stable", robust.Stable);
+        json.WriteString("stability_evidence", Words.Of(robust.StabilityEvidence));
+        if (robust.UnstableFor is { } point)
+        {
+            json.WriteNamed("unstable_for", point);
+        }
+        else
+        {
+            json.WriteNull("unstable_for");
+        }
+
+        json.WriteFinite("range_margin", robust.RangeMargin);
+        json.WriteString("range_margin_evidence", Words.Of(robust.RangeMarginEvidence));
+        json.WriteNamed("costs", robust.Costs);
+        json.WriteString("explanation", robust.Dearest);
+        json.WriteEndObject();
     }
 
     private static void WriteConflict(Utf8JsonWriter json, Conflict? conflict)

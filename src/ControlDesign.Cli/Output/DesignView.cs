@@ -32,7 +32,12 @@ internal static class DesignView
             screen.Items(design.Parameters.Select(parameter => $"{parameter.Name} = {Value(parameter, result[parameter])}"));
             ShowPids(screen, result, MostListed);
             ShowWhatBinds(screen, result);
-            ShowWorstFigures(screen, result.Analysis);
+            ShowWorstFigures(screen, result.Analysis, result.Robust is null ? "" : "nominal ");
+        }
+
+        if (result.Robust is { } robust)
+        {
+            screen.Line($"The loop is {robust}. {robust.Dearest}".TrimEnd());
         }
 
         ShowReasons(screen, result, isVerbose);
@@ -59,10 +64,9 @@ internal static class DesignView
             .OrderBy(one => one.Limit.Satisfied).ThenBy(one => one.Spec.Spec.IsSoft).ToList();
         var binding = all.FindAll(one => !one.Limit.Satisfied || one.Limit.IsActive || one.Limit.Explanation is not null);
         var shown = (binding.Count > 0 ? binding : all.OrderBy(one => one.Limit.Slack).Take(MostListed / 2)).Take(MostListed).ToList();
-        var namesPlant = result.Design.Diagram.Plants.Count > 1;
         screen.Marked(shown.Select(one => (
             VerdictOf(one.Spec, one.Limit),
-            $"{one.Spec.Name}: {one.Limit.Figures}{(namesPlant ? $", for {one.Limit.Plant}" : "")}",
+            $"{one.Spec.Name}: {one.Limit.Figures}{(WorstCase(result, one.Limit) is { Length: > 0 } at ? $", for {at}" : "")}",
             !one.Limit.Satisfied && !one.Spec.Spec.IsSoft)));
         if (all.Count > shown.Count)
         {
@@ -72,7 +76,7 @@ internal static class DesignView
         }
     }
 
-    private static void ShowWorstFigures(Screen screen, IReadOnlyList<LoopAnalysis> all)
+    private static void ShowWorstFigures(Screen screen, IReadOnlyList<LoopAnalysis> all, string kind)
     {
         if (all.Count(loop => !loop.Stable) is > 0 and var unstable)
         {
@@ -94,9 +98,9 @@ internal static class DesignView
             .ToList();
         if (figures.Count > 0)
         {
-            screen.Line(all.Count > 1 ? $"The worst of {Words.Count(all.Count, "plant")}:"
-                : all[0].Loops.Count > 1 ? "The worst loop:"
-                : "The loop:");
+            screen.Line(all.Count > 1 ? $"The worst of {Words.Count(all.Count, kind + "plant")}:"
+                : all[0].Loops.Count > 1 ? $"The worst {kind}loop:"
+                : $"The {kind}loop:");
             screen.Items(figures);
         }
     }
@@ -108,11 +112,14 @@ internal static class DesignView
             ((Variable)parameter, result[parameter], result.IsTuned ? design.StartOf(parameter) : (double?)null)));
         ShowPids(screen, result, int.MaxValue);
         screen.Table(
-            ["spec", "bound", "verdict", "limit", "achieved", "worst at", "plant", "price", "evidence"],
-            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, design.Diagram.Plants.Count > 1)),
+            ["spec", "bound", "verdict", "limit", "achieved", "worst at", result.Robust is null ? "plant" : "worst for", "price", "evidence"],
+            result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, WorstCase(result, limit))),
             keys: 2);
         ShowLoops(screen, result);
     }
+
+    private static string WorstCase(DesignResult result, LimitResult limit) => string.Join(
+        ", ", new[] { result.Design.Diagram.Plants.Count > 1 ? limit.Plant : null, result.Robust?.Describe(limit.WorstFor) }.OfType<string>());
 
     private static string VerdictOf(SpecResult spec, LimitResult limit) =>
         limit.Satisfied ? (limit.IsActive ? "met, active" : "met")
@@ -120,7 +127,7 @@ internal static class DesignView
         : limit.Evidence == Evidence.Undecided ? "NOT SHOWN"
         : "BROKEN";
 
-    private static (string[], bool) LimitRow(SpecResult spec, LimitResult limit, bool namesPlant) => (
+    private static (string[], bool) LimitRow(SpecResult spec, LimitResult limit, string worstCase) => (
         [
             spec.Name,
             limit.Label,
@@ -128,7 +135,7 @@ internal static class DesignView
             limit.Bound,
             limit.Achieved,
             limit.Place,
-            namesPlant ? limit.Plant : "",
+            worstCase,
             double.IsFinite(limit.Price) ? Words.Number(limit.ShownPrice, 3) : "",
             Words.Of(limit.Evidence),
         ],

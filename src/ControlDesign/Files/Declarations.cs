@@ -11,7 +11,7 @@ internal static class Declarations
     public static readonly string[] UnknownKeys = ["start", "min", "max"];
     public static readonly string[] ObjectiveKeys = ["minimize", "maximize"];
 
-    private static readonly string[] NameTables = ["constants", "parameters", "variables", "define", "study"];
+    private static readonly string[] NameTables = ["constants", "parameters", "variables", "define", "study", "uncertain", "schedule"];
 
     public static void RequireKnownFormat(TomlTable root)
     {

@@ -18,6 +18,7 @@ public sealed class DesignResult
     {
         (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
         Parameters = ByName(design, attempt.Values);
+        Robust = design.Ranges.Count == 0 ? null : new(design, attempt);
         Warnings = [.. design.Warnings, .. attempt.Warnings, .. Sentences.Doubts(attempt)];
         analysis = new(() => [.. design.Diagram.Plants.Select(plant =>
             new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)) { InHertz = design.FrequencyUnits.IsHertz })]);
@@ -51,10 +52,10 @@ public sealed class DesignResult
     public Tf Controller => Design.Diagram.Loop is { } loop ? AtTheseValues(loop.Controller) : Tf.Stack([.. ControllerSignals.Values]);
 
     /// <summary>The controller as matrices, and as zeros, poles and gain, computed on first use.</summary>
-    public ControllerModel ControllerModel => model ??= new(this);
+    public ControllerModel ControllerModel => model ??= new(Nominal);
 
     /// <summary>Kc, Ti and Td of the controller, or of each of its entries or signals, where that is a PID.</summary>
-    public IReadOnlyList<PidSettings> Pids => PidSettings.Of(this);
+    public IReadOnlyList<PidSettings> Pids => PidSettings.Of(Nominal);
 
     /// <summary>The prefilter with these values; 1 for a diagram.</summary>
     public Tf Prefilter => AtTheseValues(Design.Diagram.Loop?.Prefilter ?? 1);
@@ -65,6 +66,9 @@ public sealed class DesignResult
 
     /// <summary>How each spec fares, in the design's order.</summary>
     public IReadOnlyList<SpecResult> Specs => attempt.Specs;
+
+    /// <summary>For a design with ranges, how it fares over their box; otherwise null. <see cref="Analysis"/> is of the nominal point.</summary>
+    public RobustResult? Robust { get; }
 
     /// <summary>What a preset with no objective was tuned for, as lines to paste into its design file; otherwise null.</summary>
     public string? Choice => attempt.Choice;
@@ -94,6 +98,9 @@ public sealed class DesignResult
     internal SemiInfinite.Model.Verdict Stability => attempt.Stability.Verdict;
 
     internal double[] Values => attempt.Values;
+
+    /// <summary>The same end, for the design with each range at its nominal value.</summary>
+    internal DesignResult Nominal => Robust is null ? this : field ??= new(Design.Nominal, attempt, IsTuned, Conflict, Elapsed);
 
     /// <summary>The objective's value, in the notation of the parameter that it may be.</summary>
     internal string ObjectiveText => Design.Objective switch
@@ -127,5 +134,10 @@ public sealed class DesignResult
     /// <summary>The open loop, the four closed-loop responses, the step response and the poles, as far as the loop has them.</summary>
     internal IReadOnlyList<Figure> DrawLoop() => LoopFigures.Of(this);
 
-    private Tf AtTheseValues(Tf formula) => formula.At(parameter => Parameters[parameter.Name]).InPlainNumbers();
+    // A scheduled value stays in the formula, and a part's tolerance does not.
+    private Tf AtTheseValues(Tf formula) => formula.With(variable => variable switch
+    {
+        RangedValue range => range.IsScheduled ? range : range.Start,
+        _ => Parameters[variable.Name],
+    }).InPlainNumbers();
 }

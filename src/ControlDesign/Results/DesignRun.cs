@@ -28,6 +28,7 @@ internal static class DesignRun
         var values = design.Parameters.Select(design.StartOf).ToArray();
         var outside = design.Parameters.Where((parameter, i) => values[i] < parameter.Min || values[i] > parameter.Max)
             .Select(parameter => $"{parameter.Name} lies outside its own bounds, and is checked as given.");
+        RangeRules.Check(design, values);
         var frozen = design.FrozenAt(values);
         try
         {

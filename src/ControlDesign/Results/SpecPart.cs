@@ -31,6 +31,10 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
         return Like(whole, Step((Tf)given["of"]!, settlingTime: seconds, settlingBandPercent: (Expression?)given["settling_band"]));
     }
 
+    internal override bool CanBeEnclosed => whole.CanBeEnclosed;
+
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) => new SpecPart(whole.With(replace), includes);
+
     internal override (string Key, object? Value)[] Describe() => whole.Describe();
 
     internal override IEnumerable<Limit> Compile(LoopModel loop) => whole.Compile(loop).Where(includes);

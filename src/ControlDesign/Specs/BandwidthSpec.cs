@@ -50,6 +50,9 @@ internal sealed class BandwidthSpec : Spec
 
     internal override double? SettlingAsked(LoopModel loop) => SettlingAt(min?.Evaluate(loop.Point.ValueOf));
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new BandwidthSpec(of.With(replace), min?.Substitute(replace), max?.Substitute(replace));
+
     internal override IEnumerable<Limit> Compile(LoopModel loop) => OverHalfPower(loop, of).SelectMany(ratio =>
     {
         var reach = new GainReach(loop, ratio, SteadyStateSpec.ProvisoOfDcGain(loop));

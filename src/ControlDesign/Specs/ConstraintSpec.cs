@@ -30,6 +30,9 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
 
     internal override (string Key, object? Value)[] Describe() => [("require", relation)];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new ConstraintSpec(new(relation.Excess.Substitute(replace), relation.IsEquality));
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var point = loop.Point;

@@ -40,6 +40,9 @@ internal sealed class CrossoverSpec : Spec
 
     internal override double? SettlingAsked(LoopModel loop) => SettlingAt(min?.Evaluate(loop.Point.ValueOf));
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new CrossoverSpec(min?.Substitute(replace), max?.Substitute(replace));
+
     internal override IEnumerable<Limit> Compile(LoopModel loop) => OpenLoops(loop).SelectMany(at =>
     {
         var reach = new GainReach(loop, at.OpenLoop);

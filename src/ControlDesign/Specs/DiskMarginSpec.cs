@@ -33,6 +33,9 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override (string Key, object? Value)[] Describe() => [("gain", request.Gain), ("phase", request.Degrees), ("band", band)];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new DiskMarginSpec(request.With(replace), band);
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;

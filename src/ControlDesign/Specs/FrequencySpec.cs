@@ -46,6 +46,9 @@ internal sealed class FrequencySpec : Spec
 
     internal override (string Key, object? Value)[] Describe() => [("require", relation), ("band", band)];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new FrequencySpec(relation.Lesser.With(replace) <= relation.Greater.With(replace), band);
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;

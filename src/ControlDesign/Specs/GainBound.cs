@@ -13,6 +13,7 @@ namespace ControlDesign;
 public sealed class GainBound
 {
     private readonly Tf? formula;
+    private readonly (Frequency Frequency, Expression Gain)[] points = [];
     private readonly (double Place, Expression Gain)[] corners = [];
 
     private GainBound(Tf formula)
@@ -25,6 +26,7 @@ public sealed class GainBound
 
     private GainBound((Frequency Frequency, Expression Gain)[] points)
     {
+        this.points = points;
         corners = Array.ConvertAll(points, point => (Math.Log(point.Frequency.RadiansPerSecond), point.Gain));
         if (points.Length < 2)
         {
@@ -78,6 +80,10 @@ public sealed class GainBound
     internal (string Key, object? Value)[] Describe() => formula is not null
         ? [("formula", formula)]
         : [("band", Range), ("log_frequencies", corners.Select(corner => corner.Place)), ("gains", corners.Select(corner => corner.Gain))];
+
+    internal GainBound With(Func<Variable, Expression> replace) => formula is not null
+        ? new(formula.With(replace))
+        : new([.. points.Select(point => (point.Frequency, point.Gain.Substitute(replace)))]);
 
     /// <summary>A signal whose magnitude is the bound.</summary>
     internal Signal Lower(FrequencyModel model)

@@ -53,6 +53,9 @@ internal sealed class GainSpec : Spec
     internal override (string Key, object? Value)[] Describe() =>
         [("of", of), ("band", band), .. bounds.Select(side => (side.IsUpper ? "max" : "min", side.Bound))];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new GainSpec(of.With(replace), Side(isUpper: false)?.With(replace), Side(isUpper: true)?.With(replace), band);
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;
@@ -80,6 +83,8 @@ internal sealed class GainSpec : Spec
         yield return new(
             Description, FrequencyTrace.Axis, new("Gain", "dB"), [.. trace.Decibels(response).Select(trace.Curve)], [.. regions]);
     }
+
+    private GainBound? Side(bool isUpper) => Array.Find(bounds, side => side.IsUpper == isUpper).Bound;
 
     private Band BandOf(GainBound bound) => band ?? bound.Range ?? Band.Everything;
 }

@@ -25,6 +25,9 @@ internal sealed record MarginRequest(Expression? Gain, Expression? Degrees, Expr
         return (gain ?? degrees ?? delay) is null ? throw new InputException("a margin spec needs gain or phase") : new(gain, degrees, delay);
     }
 
+    public MarginRequest With(Func<Variable, Expression> replace) =>
+        Checked(Gain?.Substitute(replace), Degrees?.Substitute(replace), Delay?.Substitute(replace));
+
     public static MarginRequest Checked(Gain? gain, double? degrees) =>
         Checked(gain is { } ratio ? (Expression)ratio.Ratio : null, degrees is { } angle ? (Expression)angle : null);
 }

@@ -39,6 +39,9 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
     internal override (string Key, object? Value)[] Describe() =>
         [("gain", request.Gain), ("phase", request.Degrees), ("delay", request.Delay)];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new MarginsSpec(request.With(replace));
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;

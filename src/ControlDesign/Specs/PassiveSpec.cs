@@ -33,6 +33,9 @@ internal sealed class PassiveSpec(Tf of, Expression min, Band band) : Spec
 
     internal override (string Key, object? Value)[] Describe() => [("of", of), ("min", min), ("band", band)];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new PassiveSpec(of.With(replace), min.Substitute(replace), band);
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var (constraint, size) = Constrain(loop);

@@ -51,6 +51,9 @@ internal sealed class PhaseSpec : Spec
     internal override (string Key, object? Value)[] Describe() =>
         [("of", of), ("band", band), .. bounds.Select(bound => (bound.Side > 0 ? "max" : "min", bound.Degrees))];
 
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new PhaseSpec(of.With(replace), Side(-1)?.Substitute(replace), Side(1)?.Substitute(replace), band);
+
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
         var model = loop.Frequency;
@@ -77,4 +80,6 @@ internal sealed class PhaseSpec : Spec
         var regions = bounds.Select(bound => trace.Region(trace.Level(bound.Degrees.Evaluate(loop.Point.ValueOf)), range, bound.Side > 0));
         yield return new(Description, FrequencyTrace.Axis, new("Phase", "deg"), [trace.Curve(trace.Degrees(loop, of))], [.. regions]);
     }
+
+    private Expression? Side(int side) => Array.Find(bounds, bound => bound.Side == side).Degrees;
 }

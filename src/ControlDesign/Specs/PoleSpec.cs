@@ -45,6 +45,8 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override string Type => "poles";
 
+    internal override bool CanBeEnclosed => false;
+
     internal override string Description => isOfController ? "controller's pole region" : "pole region";
 
     internal override IEnumerable<Variable> Variables =>
@@ -55,6 +57,9 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override double? SettlingAsked(LoopModel loop) =>
         !isOfController && decay?.Evaluate(loop.Point.ValueOf) is > 0 and var rate ? 4 / rate : null;
+
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        PolesOf(decay?.Substitute(replace), damping?.Substitute(replace), maxFrequency?.Substitute(replace), isOfController);
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {

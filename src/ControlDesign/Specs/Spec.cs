@@ -22,7 +22,7 @@ public abstract partial class Spec
     internal IReadOnlyList<string>? PlantNames { get; private set; }
 
     /// <summary>Shared by a spec and its changed copies, which the fingerprints of version 1.0 tell from specs built apart.</summary>
-    internal object Origin { get; } = new();
+    internal object Origin { get; private set; } = new();
 
     /// <summary>The spec's <c>type</c> in a design file.</summary>
     internal abstract string Type { get; }
@@ -35,6 +35,9 @@ public abstract partial class Spec
 
     /// <summary>False for a spec on parameters alone, which is the same for every plant and has no slack worth seeking.</summary>
     internal virtual bool IsAboutTheLoop => true;
+
+    /// <summary>False for a spec on time responses or poles, which no enclosure covers over a box of ranges.</summary>
+    internal virtual bool CanBeEnclosed => true;
 
     /// <summary>The same spec with a name.</summary>
     public Spec Named(string name) => Changed(copy => copy.Name = name);
@@ -72,6 +75,15 @@ public abstract partial class Spec
 
     /// <summary>How long a well-damped loop that crosses over at a frequency takes to settle.</summary>
     internal static double? SettlingAt(double? frequency) => 8 / frequency;
+
+    /// <summary>The same spec with each variable replaced, as by a range's value at one point.</summary>
+    internal Spec With(Func<Variable, Expression> replace) => !Variables.Any(variable => !ReferenceEquals(replace(variable), variable))
+        ? this
+        : Rebuilt(replace).Changed(copy => (copy.Name, copy.IsSoft, copy.PlantNames, copy.Opened, copy.Places, copy.IsTogether, copy.Origin) =
+            (Name, IsSoft, PlantNames, Opened, Places, IsTogether, Origin));
+
+    /// <summary>What its factory would build with each variable replaced.</summary>
+    private protected abstract Spec Rebuilt(Func<Variable, Expression> replace);
 
     private Spec Changed(Action<Spec> change)
     {

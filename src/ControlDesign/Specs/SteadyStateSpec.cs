@@ -63,6 +63,9 @@ internal sealed class SteadyStateSpec : Spec
 
     internal override IEnumerable<Tf> Formulas => [of];
 
+    // The poles of a weight are checked point by point.
+    internal override bool CanBeEnclosed => !of.Nodes().Any(node => node is { Kind: TfKind.Power, Exponent: < 0, HasRanges: true });
+
     private string InputName => input.ToString().ToLowerInvariant();
 
     /// <summary>What a DC gain rests on where the plant is a table; null for a model.</summary>
@@ -78,6 +81,9 @@ internal sealed class SteadyStateSpec : Spec
     }
 
     internal override (string Key, object? Value)[] Describe() => [("of", of), ("max", max), ("input", InputName)];
+
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new SteadyStateSpec(of.With(replace), max.Substitute(replace), input);
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {

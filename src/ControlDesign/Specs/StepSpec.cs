@@ -56,6 +56,8 @@ internal sealed class StepSpec : Spec
 
     internal override string Type => "step";
 
+    internal override bool CanBeEnclosed => false;
+
     internal override string Description => $"step of {of}";
 
     internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
@@ -71,6 +73,9 @@ internal sealed class StepSpec : Spec
 
     internal override double? SettlingAsked(LoopModel loop) =>
         (limits.SettlingTime ?? (limits.RiseTime is { } rise ? 3 * rise : null))?.Evaluate(loop.Point.ValueOf);
+
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new StepSpec(of.With(replace), limits.With(replace));
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {

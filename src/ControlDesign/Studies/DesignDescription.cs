@@ -124,10 +124,13 @@ internal sealed class DesignDescription
                 ("data", plant.Data), ("unstable_poles", plant.UnstablePoles), ("inputs", plant.Inputs), ("outputs", plant.Outputs),
                 ("controls", plant.Controls), ("measurements", plant.Measurements),
                 ("reads", plant.Wires?.Inputs), ("writes", plant.Wires?.Outputs), ("signals", plant.Signals is [] ? null : plant.Signals),
+                ("formulas", plant.Formulas),
             ]),
         StateSpaceMatrices model => New(
             "state space",
             [("a", model.A), ("b", model.B), ("c", model.C), ("d", model.D), ("delay", model.Delay), ("discrete", model.IsDiscrete)]),
+        FormulaMatrices model => new[] { model.A, model.B, model.C, model.D }.SelectMany(matrix => matrix.Cast<Expression>())
+            .Append(model.Delay).Select(Value).ToArray(),
         MeasuredResponse data => Describe(data),
         Spec spec => New(
             spec.Type + " spec",
@@ -202,6 +205,7 @@ internal sealed class DesignDescription
                     ("name", metric.Name.Replace($"{metric.Of}", $"{metric.Of.InPlainNumbers()}", StringComparison.Ordinal))),
             Parameter when foundByPreset.ContainsKey(variable) => New("parameter", [("name", variable.Name)], settings),
             Parameter => New("parameter", [("name", variable.Name), .. settings]),
+            RangedValue range => New("range", [("name", variable.Name), ("scheduled", range.IsScheduled), .. settings]),
             _ => New("variable", [("name", variable.Name), .. settings]),
         };
     }

@@ -8,65 +8,50 @@ using Sqp;
 
 namespace ControlDesign.Tuning;
 
-/// <summary>One limit of the spec with this index, on one plant.</summary>
-internal sealed record CompiledLimit(int Spec, LoopModel Loop, Limit Limit);
+/// <summary>One limit of the spec with this index, on one plant, at the point of the ranges with this index.</summary>
+internal sealed record CompiledLimit(int Spec, LoopModel Loop, Limit Limit, int Point);
 
-/// <summary>A constraint whose top is the log of the objective's metric with this index, on the plant with this index.</summary>
+/// <summary>A constraint whose top is the log of the objective's metric with this index, on the loop with this index.</summary>
 internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
 
-/// <summary>A design's loops, limits and metrics as live models of one operating point. One thread owns it.</summary>
+/// <summary>
+/// A design's loops, limits and metrics as live models of one operating point. With ranges, there is a loop for each plant at each of
+/// the design's points. One thread owns it.
+/// </summary>
 internal sealed class CompiledDesign
 {
     private readonly List<FrequencyModel> frequencyModels = [];
+    private readonly Dictionary<LoopModel, int> pointOf = [];
+
+    // The design at each point, and the norms and integrals in its objective.
+    private readonly (Design Design, MetricVariable[] Metrics)[] frozen;
 
     public CompiledDesign(Design design, double[] values)
     {
-        (Design, Point) = (design, new(design.Parameters, values));
-        Loops = [.. design.Diagram.Plants.Select(plant => new LoopModel(design.Diagram, plant, Point, design.Horizon))];
-        foreach (var loop in Loops)
+        (Design, Point, Points) = (design, new(design.Parameters, values), design.Points);
+        frozen = new (Design, MetricVariable[])[Points.Count];
+        var loops = new List<LoopModel>();
+        for (var at = 0; at < Points.Count; at++)
         {
-            if (loop.Loop is null)
-            {
-                AlgebraicLoops.Check(loop);
-            }
-
-            Include(loop);
+            var (index, own) = (at, design.At(Points[at]));
+            loops.AddRange(design.Naming(Points[at], () => Add(own, index), own));
         }
 
-        var loopOf = Loops.ToDictionary(loop => loop.Plant);
-        for (var i = 0; i < design.Specs.Count; i++)
+        Loops = [.. loops];
+        if (Points.Count > 1)
         {
-            var (index, spec) = (i, design.Specs[i]);
-            foreach (var plant in design.PlantsOf(spec))
-            {
-                var view = Blame.On(spec, () => spec.ViewOf(loopOf[plant]));
-                if (view != loopOf[plant])
-                {
-                    Opened.Add(view);
-                    Include(view);
-                }
-
-                var limits = Blame.On(spec, () => spec.Compile(view).ToArray());
-                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit)));
-            }
+            Limits = [.. Limits.OrderBy(limit => limit.Spec)];
         }
-
-        MetricVariable[] named = [.. design.Objective?.Variables().OfType<MetricVariable>() ?? []];
-        MetricVariables = Array.FindAll(named, metric => !metric.IsAFigure);
-        HasFigures = MetricVariables.Length < named.Length;
-        for (var i = 0; i < MetricVariables.Length * Loops.Length; i++)
-        {
-            var (plant, metric) = Math.DivRem(i, MetricVariables.Length);
-            Metrics.Add(new(metric, plant, Blame.On(design.Objective!, () => LogOf(MetricVariables[metric], Loops[plant]))));
-        }
-
-        Array.ForEach(Loops, WellPosedness.Check);
     }
 
     public Design Design { get; }
 
     public OperatingPoint Point { get; }
 
+    /// <summary>The values of the ranges at each point; one empty point if there are none.</summary>
+    public IReadOnlyList<double[]> Points { get; }
+
+    /// <summary>Point by point, the loop round each plant.</summary>
     public LoopModel[] Loops { get; }
 
     /// <summary>The cut diagrams that specs are judged on, which must be stable too.</summary>
@@ -75,10 +60,10 @@ internal sealed class CompiledDesign
     public List<CompiledLimit> Limits { get; } = [];
 
     /// <summary>The norms and integrals in the objective.</summary>
-    public MetricVariable[] MetricVariables { get; }
+    public MetricVariable[] MetricVariables => frozen[0].Metrics;
 
     /// <summary>Whether the objective has figures too, which <see cref="FigureBounds"/> must replace before it has a value.</summary>
-    public bool HasFigures { get; }
+    public bool HasFigures { get; private set; }
 
     public List<CompiledMetric> Metrics { get; } = [];
 
@@ -106,28 +91,44 @@ internal sealed class CompiledDesign
         foreach (var loop in alsoOpened ? Loops.Concat(Opened) : Loops)
         {
             var own = loop.Frequency.Stability.Confirm();
-            var verdict = worst.Verdict.And(loop.Cut.Length == 0 || own.Holds ? own : own.Because($"{WithOpen(loop)}, {own.Reason}"));
+            own = loop.Cut.Length == 0 || own.Holds ? own : own.Because($"{WithOpen(loop)}, {own.Reason}");
+            var verdict = worst.Verdict.And(Design.Ranges.Count == 0 || own.Holds
+                ? own
+                : own.Because($"where {RangedValue.Describe(Design.Ranges, Points[pointOf[loop]])}, {own.Reason}"));
             worst = verdict == worst.Verdict ? worst : (verdict, loop.Plant.Name!);
         }
 
         return worst;
     }
 
+    /// <summary>A limit's spec, with the ranges at that limit's point.</summary>
+    public Spec SpecOf(CompiledLimit limit) => frozen[limit.Point].Design.Specs[limit.Spec];
+
+    /// <summary>A point of the ranges at which some loop is not shown to be stable, or null.</summary>
+    public double[]? UnstablePoint() =>
+        Loops.Where(loop => !loop.Frequency.Stability.Confirm().Holds).MinBy(loop => loop.Frequency.Stability.Confirm().Outcome != Outcome.Broken)
+            is { } unstable
+            ? Points[pointOf[unstable]]
+            : null;
+
+    /// <summary>The objective as one of <see cref="Loops"/> has it, with that loop's metrics replaced by their index's stand-in.</summary>
+    public Expression ObjectiveOf(int loop, Func<int, Expression> metric)
+    {
+        var (design, metrics) = frozen[loop / Design.Diagram.Plants.Count];
+        return design.Objective!.Substitute(variable => Array.IndexOf(metrics, variable) is >= 0 and var k ? metric(k) : variable);
+    }
+
     /// <summary>The objective for the worst plant, given the log of each of <see cref="Metrics"/>; NaN where there is none.</summary>
     public double ObjectiveFrom(double[] logMetrics)
     {
-        if (Design.Objective is not { } objective || HasFigures)
+        if (Design.Objective is null || HasFigures)
         {
             return double.NaN;
         }
 
-        var perPlant = Enumerable.Range(0, Metrics.Count == 0 ? 1 : Loops.Length)
-            .Select(plant => objective.Evaluate(variable => ValueOf(variable, plant)));
+        var perPlant = Enumerable.Range(0, Loops.Length).Where(loop => Metrics.Count > 0 || loop % Design.Diagram.Plants.Count == 0)
+            .Select(loop => ObjectiveOf(loop, k => Math.Exp(logMetrics[loop * MetricVariables.Length + k])).Evaluate(Point.ValueOf));
         return Design.IsMaximizing ? perPlant.Min() : perPlant.Max();
-
-        double ValueOf(Variable variable, int plant) => variable is MetricVariable metric
-            ? Math.Exp(logMetrics[plant * MetricVariables.Length + Array.IndexOf(MetricVariables, metric)])
-            : Point.ValueOf(variable);
     }
 
     /// <summary>What the models could not cover, and which broken specs fail in a limit, where tuning can seldom help.</summary>
@@ -161,8 +162,54 @@ internal sealed class CompiledDesign
             : peak;
     }
 
-    private void Include(LoopModel loop)
+    private LoopModel[] Add(Design design, int point)
     {
+        LoopModel[] loops = [.. design.Diagram.Plants.Select(plant => new LoopModel(design.Diagram, plant, Point, design.Horizon))];
+        foreach (var loop in loops)
+        {
+            if (loop.Loop is null)
+            {
+                AlgebraicLoops.Check(loop);
+            }
+
+            Include(loop, point);
+        }
+
+        var loopOf = loops.ToDictionary(loop => loop.Plant);
+        for (var i = 0; i < design.Specs.Count; i++)
+        {
+            var (index, spec) = (i, design.Specs[i]);
+            foreach (var plant in design.PlantsOf(spec))
+            {
+                var view = Blame.On(spec, () => spec.ViewOf(loopOf[plant]));
+                if (view != loopOf[plant])
+                {
+                    Opened.Add(view);
+                    Include(view, point);
+                }
+
+                var limits = Blame.On(spec, () => spec.Compile(view).ToArray());
+                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit, point)));
+            }
+        }
+
+        MetricVariable[] named = [.. design.Objective?.Variables().OfType<MetricVariable>() ?? []];
+        var metrics = Array.FindAll(named, metric => !metric.IsAFigure);
+        (frozen[point], HasFigures) = ((design, metrics), metrics.Length < named.Length);
+        for (var i = 0; i < metrics.Length * loops.Length; i++)
+        {
+            var (plant, metric) = Math.DivRem(i, metrics.Length);
+            Metrics.Add(new(metric, point * loops.Length + plant, Blame.On(design.Objective!, () => LogOf(metrics[metric], loops[plant]))));
+        }
+
+        Array.ForEach(loops, WellPosedness.Check);
+        return loops;
+    }
+
+    private void Include(LoopModel loop, int point)
+    {
+        pointOf[loop] = point;
+
         // The hold's own errors name the block at fault.
         _ = loop.Netlist;
         frequencyModels.Add(Blame.On(loop.Plant, () => loop.Frequency));

@@ -117,16 +117,22 @@ public sealed partial class Design
 
     /// <summary>The same parameters and loop with other specs, and no objective.</summary>
     internal Design WithOnly(IEnumerable<Spec> specs) =>
-        Changed(copy => (copy.declared, copy.Specs, copy.Objective) = (Parameters, [.. specs], null));
+        Changed(copy => (copy.declared, copy.declaredRanges, copy.Specs, copy.Objective) = (Parameters, Ranges, [.. specs], null));
 
     /// <summary>The same design with numbers in its blocks, which then have only the poles of their minimal realisations.</summary>
     internal Design FrozenAt(double[] values)
     {
-        var diagram = Diagram.At(new OperatingPoint(Parameters, values).ValueOf);
-        return Changed(copy => (copy.declared, copy.Diagram) = (Parameters, diagram));
+        var point = new OperatingPoint(Parameters, values);
+        var diagram = Ranges.Count == 0
+            ? Diagram.At(point.ValueOf)
+            : Diagram.With(variable => variable is Parameter ? point.ValueOf(variable) : variable);
+        return Changed(copy => (copy.declared, copy.declaredRanges, copy.Diagram) = (Parameters, Ranges, diagram));
     }
 
-    internal LoopModel ModelAt(Plant plant, double[] values) => new(FrozenAt(values).Diagram, plant, new(Parameters, values), Horizon);
+    /// <summary>The loop round a plant, with any ranges at their nominal values.</summary>
+    internal LoopModel ModelAt(Plant plant, double[] values) => Ranges.Count == 0
+        ? new(FrozenAt(values).Diagram, plant, new(Parameters, values), Horizon)
+        : Nominal.ModelAt(Nominal.Diagram.Plants.First(own => own.Name == plant.Name), values);
 
     internal IReadOnlyList<Plant> PlantsOf(Spec spec)
     {
@@ -153,7 +159,7 @@ public sealed partial class Design
         var inObjective = Objective?.Variables()
             .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
         var used = Diagram.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
-        Parameter[] all = [.. declared.Union(used).Select(LoopRules.AsParameter)];
+        Parameter[] all = [.. declared.Union(used).Tuned()];
         if (all.Length > MostParameters)
         {
             throw new InputException(Invariant($"{all.Length} parameters pass the limit of {MostParameters}"));
@@ -168,7 +174,7 @@ public sealed partial class Design
     {
         var copy = (Design)MemberwiseClone();
         change(copy);
-        copy.parameters = null;
+        (copy.parameters, copy.ranges, copy.nominal) = (null, null, null);
         return copy;
     }
 }

@@ -142,6 +142,7 @@ internal sealed class DesignModel : SemiInfiniteModel
     private int PlantGroups()
     {
         var keepsApart = design.MetricVariables.Length > 1 && design.Loops.Length <= MostPlantsApart;
+        keepsApart |= design.Points.Count > 1 && design.Design.Objective?.Variables().Any(variable => variable is RangedValue) == true;
         return Goal.Aim != Aim.Objective ? 0 : keepsApart ? design.Loops.Length : 1;
     }
 
@@ -178,7 +179,6 @@ internal sealed class DesignModel : SemiInfiniteModel
 
     private Expression SignedObjective(int plant)
     {
-        var signed = design.Design.IsMaximizing ? -design.Design.Objective! : design.Design.Objective!;
         var result = WithMetrics(-1);
         for (var k = 0; k < design.MetricVariables.Length; k++)
         {
@@ -193,9 +193,11 @@ internal sealed class DesignModel : SemiInfiniteModel
 
         return result;
 
-        Expression WithMetrics(int raised) =>
-            signed.Substitute(variable => Array.IndexOf(design.MetricVariables, variable) is >= 0 and var k
-            ? Expression.Exp(unknowns[metricVariable[plant * design.MetricVariables.Length + k]] + (k == raised ? 1e-3 : 0))
-            : variable);
+        Expression WithMetrics(int raised)
+        {
+            var own = design.ObjectiveOf(
+                plant, k => Expression.Exp(unknowns[metricVariable[plant * design.MetricVariables.Length + k]] + (k == raised ? 1e-3 : 0)));
+            return design.Design.IsMaximizing ? -own : own;
+        }
     }
 }

@@ -27,7 +27,7 @@ internal sealed class FigureBounds
         var objective = design.Objective!.Substitute(variable =>
             variable is MetricVariable { IsAFigure: true } ? parameters.First(own => own.Name == variable.Name) : variable);
         specs = [.. figures.Zip(parameters, (figure, parameter) => new FigureSpec(figure, IsRaised(objective, parameter), parameter))];
-        var tied = design.Declaring([.. design.Parameters, .. parameters]).Require(specs);
+        var tied = design.Declaring([.. design.Parameters, .. parameters]).Declaring(design.Ranges).Require(specs);
         expanded = design.IsMaximizing ? tied.Maximize(objective) : tied.Minimize(objective);
     }
 
@@ -91,7 +91,7 @@ internal sealed class FigureBounds
                 && (Math.Abs(figure - held) <= SameFigure * held + Limit.Tolerance ? results[k].Satisfied : Loosened(k, figure) == held));
             if (isConfirmed.All(confirmed => confirmed) || Array.Exists(figures, double.IsNaN))
             {
-                return expanded.Objective!.Variables().OfType<MetricVariable>().Any() && !Array.Exists(figures, double.IsNaN)
+                return expanded.Objective!.Variables().Any(variable => variable is not Parameter) && !Array.Exists(figures, double.IsNaN)
                     ? attempt.Objective
                     : expanded.Objective.Evaluate(variable => variable is Parameter parameter
                         ? ((double[])[.. own, .. figures])[expanded.Parameters.ToList().IndexOf(parameter)]

@@ -78,6 +78,7 @@ internal static class LocalSolve
             History = goal.Aim == Aim.Objective && compiled.Design.IsMaximizing
                 ? [.. solution.History.Select(step => step with { Objective = -step.Objective })]
                 : solution.History,
+            Ranges = RangeFindings.Of(compiled, solution.Constraints.Select(found => found.Active.Sum(active => active.Multiplier))),
             Warnings = [.. compiled.Warnings(specs), .. ParameterWarnings.Of(compiled, model, start, findings), .. ResponseWarnings.Of(compiled, goal, specs)],
         };
     }

@@ -33,7 +33,7 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     public Attempt? Run()
     {
         var settling = SettlingAsked();
-        var usualNoise = RoundedUp(NoiseGain.UsualFor(loop.Plants[0], loop.SampleTime), 2);
+        var usualNoise = RoundedUp(NoiseGain.UsualFor(design.Nominal.Loop.Plants[0], loop.SampleTime), 2);
         if (settling is null && AgainstLoads(Robust, usualNoise, null) is ({ IsMet: true } or { WasInterrupted: true }) and var usual)
         {
             return usual;
@@ -109,9 +109,9 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
             return firmest;
         }
 
-        // A PID can still make that error small by ringing. It answers for the absolute error where that can be computed exactly, and
-        // otherwise keeps its zeros damped.
-        var calm = loop.Plants.Any(plant => TransformInversion.IsNeeded(design.ModelAt(plant, design.Starts)))
+        // A PID can still make that error small by ringing. It answers for the absolute error where that is exact and quick to
+        // find, and otherwise keeps its zeros damped.
+        var calm = design.Ranges.Count > 0 || loop.Plants.Any(plant => TransformInversion.IsNeeded(design.ModelAt(plant, design.Starts)))
             ? Solve(most, [.. limits, AtMost(2 * Named("ki")! * derivative, Named("kp")!.Pow(2))], from)
             : Solve(new(own => own.Minimize(Metric.Iae(loop.PS)), "[objective]\nminimize = \"iae(PS)\""), limits, from);
         return calm.IsMet ? calm : firmest;
@@ -129,8 +129,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     private double? SettlingAsked()
     {
         var off = design.Parameters.Zip(design.Starts, (parameter, start) => parameter.Name is "kp" or "ki" or "kd" or "k" ? Off * start : start);
-        var model = new LoopModel(design.Diagram, loop.Plants[0], new(design.Parameters, [.. off]), design.Horizon);
-        return design.Specs.Select(spec => spec.SettlingAsked(model) ?? (spec is GainSpec ? Spec.SettlingAt(LastFailure(spec, model)) : null))
+        var model = new LoopModel(design.Nominal.Diagram, design.Nominal.Loop.Plants[0], new(design.Parameters, [.. off]), design.Horizon);
+        return design.Nominal.Specs.Select(spec => spec.SettlingAsked(model) ?? (spec is GainSpec ? Spec.SettlingAt(LastFailure(spec, model)) : null))
             .Where(seconds => seconds > 0 && double.IsFinite(seconds.Value)).Min();
     }
 

@@ -15,7 +15,7 @@ internal static class PresetLoop
             throw new InputException("a preset suits a plant with one control and one measurement", "write the controller as a matrix");
         }
 
-        var parameters = PresetStart.Find(all, preset, sampleTime);
+        var parameters = PresetStart.Find(Samples(all), preset, sampleTime);
         foreach (var given in overrides ?? [])
         {
             var at = Array.FindIndex(parameters, own => own.Name == given.Name);
@@ -29,5 +29,28 @@ internal static class PresetLoop
         }
 
         return new(all, PresetStart.Formula(preset, parameters, sampleTime), null, sampleTime) { IsPreset = true };
+    }
+
+    // Plants with ranges are stood for by their nominal point and a few others.
+    private static Plant[] Samples(Plant[] plants)
+    {
+        RangedValue[] ranges = [.. plants.SelectMany(plant => plant.Variables).OfType<RangedValue>().Distinct()];
+        var points = BoxSamples.Few(Math.Max(1, ranges.Length)).Select(shares => BoxSamples.ValuesAt(ranges, shares))
+            .Prepend([.. ranges.Select(range => range.Start)]);
+        return ranges.Length == 0 ? plants : [.. points.SelectMany(point => plants.Select(plant => At(plant, point))).OfType<Plant>()
+            .Take(Diagram.MostPlants).Select((plant, i) => plant.Named(FormattableString.Invariant($"sample {i}")))];
+
+        // Where a formula is undefined, the run itself says so.
+        Plant? At(Plant plant, double[] point)
+        {
+            try
+            {
+                return plant.With(variable => variable is RangedValue range ? point[Array.IndexOf(ranges, range)] : variable);
+            }
+            catch (InputException) when (!point.SequenceEqual(ranges.Select(range => range.Start)))
+            {
+                return null;
+            }
+        }
     }
 }

@@ -92,13 +92,15 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
 
     private LoopModel[] Guides(OperatingPoint point)
     {
-        var (diagram, stride) = (design.Diagram, 1 + (design.Diagram.Plants.Count - 1) / MostGuidePlants);
+        var stride = 1 + (design.Diagram.Plants.Count * design.Points.Count - 1) / MostGuidePlants;
         try
         {
-            var loops = diagram.Plants.Where((_, i) => i % stride == 0).Select(plant => new LoopModel(diagram, plant, point, null))
-                .SelectMany(
-                    loop =>
-                        bare.Specs.Where(spec => bare.PlantsOf(spec).Contains(loop.Plant)).Select(spec => spec.ViewOf(loop)).Prepend(loop))
+            // The latest points are the likeliest to be unstable.
+            var loops = design.Points.Reverse().Select(bare.At).SelectMany(own => own.Diagram.Plants, (own, plant) => (own, plant))
+                .Where((_, i) => i % stride == 0)
+                .SelectMany(at => new LoopModel(at.own.Diagram, at.plant, point, null) is var loop
+                    ? at.own.Specs.Where(spec => at.own.PlantsOf(spec).Contains(at.plant)).Select(spec => spec.ViewOf(loop)).Prepend(loop)
+                    : [])
                 .Where(loop => loop.Data is null && loop.Plant.Matrices is null or { States: <= MostGuideStates });
             return [.. loops.Select(loop => loop.WithDelaysAs(Pade)).Where(guide => ClosedLoopPoles.Of(guide) is not null)];
         }

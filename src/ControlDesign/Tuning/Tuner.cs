@@ -46,6 +46,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     public Attempt Run()
     {
         Validate();
+        RangeRules.Check(design, design.Starts);
         return Aim != Aim.Objective && design.Diagram.Loop?.IsPreset == true ? AsAPresetChooses() : Best(design, new(Aim));
     }
 
@@ -138,6 +139,28 @@ internal sealed class Tuner(Design design, TuneOptions options)
 
     private Attempt From(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
     {
+        if (compiled.Design.Ranges.Count == 0)
+        {
+            return OnItsPoints(compiled, goal, progress, seed);
+        }
+
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
+        if (options.TimeLimit - Elapsed is { TotalDays: < 20 } left)
+        {
+            ending.CancelAfter(left < TimeSpan.Zero ? TimeSpan.Zero : left);
+        }
+
+        var effort = new Effort(options.Threads ?? Environment.ProcessorCount, ending.Token);
+        var attempt = FigureBounds.Around(
+            compiled,
+            expanded => Exchange.Solve(
+                expanded.Design, [.. expanded.Point.Values], (some, start) => OnItsPoints(new(some, start), goal, progress, seed), effort),
+            expanded => Exchange.Judge(expanded, effort));
+        return effort.IsSpent && !attempt.IsMet ? attempt with { Status = Status.Stopped, StopReason = Interruption } : attempt;
+    }
+
+    private Attempt OnItsPoints(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
+    {
         var start = compiled.Point.Values.ToArray();
 
         // The final verdict overrules the quick one, which must not cost a stable start.
@@ -150,7 +173,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
             compiled = stable is null ? compiled : new(compiled.Design, stable);
             if (stable is null || !compiled.IsStableAt(stable))
             {
-                var judged = Checker.Judge(compiled, start);
+                compiled.Point.MoveTo(start);
+                var judged = Checker.AsItStands(compiled);
                 return IsInterrupted
                     ? judged with { Status = Status.Stopped, StopReason = Interruption }
                     : judged with { StopReason = StopReason.Stalled };

@@ -47,6 +47,27 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         return highest;
     }
 
+    /// <summary>The values of a constraint's few highest peaks or pieces, refined, falling; one NaN where it is undefined.</summary>
+    public static double[] Tops(Constraint constraint, double tolerance, int count)
+    {
+        var peaks = new List<Peak>();
+        if (!Collect(constraint, 0, NoiseOf(tolerance), peaks))
+        {
+            return [double.NaN];
+        }
+
+        var span = CollectionsMarshal.AsSpan(peaks);
+        span.Sort(ByCeiling);
+        var tops = new List<double>();
+        for (var i = 0; i < span.Length && !(tops.Count >= count && span[i].Ceiling < tops[count - 1]); i++)
+        {
+            tops.Add(Refine(constraint, ref span[i], NoiseOf(tolerance)) is { } twin ? Math.Max(twin.Value, span[i].Value) : span[i].Value);
+            tops.Sort(static (a, b) => b.CompareTo(a));
+        }
+
+        return [.. tops.Take(count)];
+    }
+
     /// <summary>From now on, keeps the peaks of the constraints that carry multipliers here, however many others are higher.</summary>
     public void Favour(Linearization local)
     {

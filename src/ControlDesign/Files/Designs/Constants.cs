@@ -11,6 +11,8 @@ internal sealed class Constants(TomlTable root)
 
     public Readings Readings { get; } = new();
 
+    public RangeReader Ranges { get; } = new(root);
+
     /// <summary>Whether <c>Ts</c> stands for the sample time.</summary>
     private bool ImpliesSampleTime => root["sample_time"] is not null && root.Source.Text.Contains(SampleTime, StringComparison.Ordinal)
         && !Declarations.Declares(root, SampleTime, null) && !SignalReader.Declares(root, SampleTime);
@@ -55,7 +57,9 @@ internal sealed class Constants(TomlTable root)
         return scope;
     }
 
-    /// <summary>Evaluates the constants in order into an empty scope. Those that follow from a replaced one follow its new value.</summary>
+    /// <summary>
+    /// Evaluates the constants in order, and the ranges, into an empty scope. Those that follow from a replaced one follow its new value.
+    /// </summary>
     public Scope Evaluate(Scope scope, IReadOnlyDictionary<string, double> replaced)
     {
         foreach (var (name, value) in replaced)
@@ -68,11 +72,13 @@ internal sealed class Constants(TomlTable root)
             if (!replaced.ContainsKey(entry.Key))
             {
                 Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
+                Ranges.AddTo(scope, entry.Value);
                 RequireFreeName(entry, scope);
-                scope.Set(entry.Key, (entry.Value.Mentions(SampleTime) ? WithSampleTime(scope) : scope).Constant(entry.Value));
+                scope.Set(entry.Key, (entry.Value.Mentions(SampleTime) ? WithSampleTime(scope) : scope).Formula(entry.Value));
             }
         }
 
+        Ranges.AddTo(scope, null);
         return WithSampleTime(scope);
     }
 
@@ -99,6 +105,7 @@ internal sealed class Constants(TomlTable root)
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),
         _ when root["constants"]?.Table?[name] is not null => new($"the constant {name} is used before it is defined", "move it up"),
+        _ when RangeReader.Tables.Any(table => root[table]?.Table?[name] is not null) => new($"the ends of a range cannot depend on {name}"),
         _ when root["define"]?.Table?[name] is not null => new($"the definition {name} cannot be used here", "define it above its use"),
         _ when root["parameters"]?.Table?[name] is not null => new($"{name} is a parameter, and only constants can be used here"),
         _ when Declarations.Tables(root, "plant").Exists(plant => plant["vary"]?.Table?[name] is not null) =>

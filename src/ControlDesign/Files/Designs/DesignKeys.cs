@@ -5,7 +5,7 @@ internal static class DesignKeys
 {
     public static readonly string[] TopLevelValues = ["format", "title", "horizon", "sample_time"];
     public static readonly string[] TopLevel =
-        [.. TopLevelValues, "inputs", "constants", "define", "plant", "controller", "parameters", "objective", "spec", "study"];
+        [.. TopLevelValues, "inputs", "constants", .. RangeReader.Tables, "define", "plant", "controller", "parameters", "objective", "spec", "study"];
 
     public static readonly string[] StateSpace = ["a", "b", "c", "d", "discrete", "delay"];
 

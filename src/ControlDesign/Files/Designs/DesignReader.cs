@@ -11,6 +11,7 @@ internal sealed class DesignReader
     private readonly TomlTable root;
     private readonly Definitions definitions;
     private readonly Readings readings;
+    private readonly RangeReader ranges;
     private readonly Func<Func<Scope, Scope>, Func<Plant?, TomlTable, Scope, Plant>?, PlantReader> plantReader;
     private readonly Dictionary<object, Func<InputException, InputException>> places = new(ReferenceEqualityComparer.Instance);
 
@@ -21,7 +22,7 @@ internal sealed class DesignReader
     {
         var constants = new Constants(root);
         (this.root, definitions, scope) = (root, new(root), constants.Evaluate(constants.Empty(), swept));
-        readings = constants.Readings;
+        (readings, ranges) = (constants.Readings, constants.Ranges);
         plantReader = (complete, wire) => new(constants, swept, data, SampleTime, complete, wire);
         Design = Placing(Build);
     }
@@ -60,14 +61,16 @@ internal sealed class DesignReader
         var (diagram, parameters) = SignalReader.IsDiagram(root) ? ReadDiagram() : ReadLoop(ReadPlants(plantReader(definitions.In, null)));
         definitions.RequireAllBound();
         var binder = new TfBinder(scope, diagram);
-        var design = Design.Of(diagram).Declaring(parameters).WithSource(root.Source.Text).Require([.. ReadSpecs(diagram, binder)]);
+        var design = Design.Of(diagram).Declaring(parameters).Declaring(ranges.All).WithSource(root.Source.Text)
+            .Require([.. ReadSpecs(diagram, binder)]);
         design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
         design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
         design = root["objective"] is { } objective
             ? WithObjective(design, objective.AsTable("a table, headed [objective]"), binder)
             : design;
         var hertz = new HertzUse(root, readings);
-        return design.WithFileNotes([.. root.Warnings, .. hertz.Warnings(), .. NameWarnings.Of(root, readings)], hertz.Of(design.Specs));
+        return design.WithFileNotes(
+            [.. root.Warnings, .. hertz.Warnings(), .. NameWarnings.Of(root, readings), .. ranges.Warnings], hertz.Of(design.Specs));
     }
 
     private List<Plant> ReadPlants(PlantReader reader)
@@ -174,7 +177,7 @@ internal sealed class DesignReader
 
     private List<Parameter> ReadParameters(IReadOnlyList<Parameter> ofPreset)
     {
-        if (ofPreset.Select(parameter => root["constants"]?.Table?.Find(parameter.Name))
+        if (ofPreset.SelectMany(_ => RangeReader.Tables.Append("constants"), (parameter, table) => root[table]?.Table?.Find(parameter.Name))
             .FirstOrDefault(entry => entry is not null) is { } clash)
         {
             throw clash.Error(

@@ -61,7 +61,8 @@ internal static class NameWarnings
         .SelectMany(formula => Readings.Nodes(formula.Syntax))
         .Select(node => node is CallSyntax { Name: "sin" or "cos" or "tan", Argument: NameSyntax angle } ? angle.Name : "")
         .Distinct()
-        .Where(name => readings.NotationOf(root["constants"]?.Table?[name] ?? root["parameters"]?.Table?[name])
+        .Where(name => readings.NotationOf(root["constants"]?.Table?[name] ?? root["parameters"]?.Table?[name]
+            ?? root["uncertain"]?.Table?[name] ?? root["schedule"]?.Table?[name])
             is { Unit.Dimension: Unit.Angle })
         .Select(name => $"{name} is in degrees, but sin, cos and tan take radians; write {name}*pi/180.");
 }

@@ -103,23 +103,37 @@ internal sealed class PlantReader(
 
     private static Plant StateSpace(TomlTable table, Scope scope)
     {
-        var a = Matrix(table.Require("a", "a state-space plant", "a = [[-1]]"), scope, flatIsRow: true);
-        var b = Matrix(table.Require("b", "a state-space plant", "b = [[1]]"), scope, flatIsRow: a.Length == 1);
-        var c = Matrix(table.Require("c", "a state-space plant", "c = [[1]]"), scope, flatIsRow: a.Length > 1);
-        var d = table["d"] is { } given && given is not { IsNumber: true, Number: 0 }
-            ? Matrix(given, scope, flatIsRow: c.GetLength(0) == 1)
-            : new double[c.GetLength(0), b.GetLength(1)];
-        var delay = table["delay"] is { } seconds ? scope.Number(seconds, Units.Time) : 0;
-        return Plant.FromMatrices(new StateSpaceMatrices(a, b, c, d, delay, table["discrete"]?.AsBoolean() ?? false));
+        var isDiscrete = table["discrete"]?.AsBoolean() ?? false;
+
+        // Numbers stay numbers where they can, since a plant may have a million of them.
+        if (!scope.Names.Any(name => name.Value.Variables().Any(variable => variable is RangedValue)
+            && DesignKeys.StateSpace.Any(key => table[key]?.Mentions(name.Key) == true)))
+        {
+            var (a, b, c, d) = Matrices(table, entry => scope.Number(entry));
+            var delay = table["delay"] is { } seconds ? scope.Number(seconds, Units.Time) : 0;
+            return Plant.FromMatrices(new StateSpaceMatrices(a, b, c, d ?? new double[c.GetLength(0), b.GetLength(1)], delay, isDiscrete));
+        }
+
+        var formulas = Matrices(table, entry => scope.Formula(entry));
+        return Plant.FromRangedStateSpace(
+            formulas.A, formulas.B, formulas.C, formulas.D, table["delay"] is { } lag ? scope.Formula(lag, Units.Time) : null, isDiscrete);
+    }
+
+    private static (T[,] A, T[,] B, T[,] C, T[,]? D) Matrices<T>(TomlTable table, Func<TomlValue, T> read)
+    {
+        var a = Matrix(table.Require("a", "a state-space plant", "a = [[-1]]"), read, flatIsRow: true);
+        var b = Matrix(table.Require("b", "a state-space plant", "b = [[1]]"), read, flatIsRow: a.Length == 1);
+        var c = Matrix(table.Require("c", "a state-space plant", "c = [[1]]"), read, flatIsRow: a.Length > 1);
+        return (a, b, c, table["d"] is { } given && given is not { IsNumber: true, Number: 0 } ? Matrix(given, read, c.GetLength(0) == 1) : null);
     }
 
     // A lone number or a flat list is taken where only one shape could fit.
-    private static double[,] Matrix(TomlValue value, Scope scope, bool flatIsRow)
+    private static T[,] Matrix<T>(TomlValue value, Func<TomlValue, T> read, bool flatIsRow)
     {
         var rows = value.OneOrMore();
         rows = rows[0].Items is null && flatIsRow ? [value] : rows;
         var width = rows[0].OneOrMore().Count;
-        var matrix = new double[rows.Count, width];
+        var matrix = new T[rows.Count, width];
         for (var i = 0; i < rows.Count; i++)
         {
             var row = rows[i].OneOrMore();
@@ -130,7 +144,7 @@ internal sealed class PlantReader(
 
             for (var j = 0; j < width; j++)
             {
-                matrix[i, j] = scope.Number(row[j]);
+                matrix[i, j] = read(row[j]);
             }
         }
 

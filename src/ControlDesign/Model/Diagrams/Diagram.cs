@@ -25,9 +25,13 @@ public sealed class Diagram
     /// <exception cref="InputException">A signal is unknown or defined twice, or continuous and discrete parts are mixed.</exception>
     public Diagram(
         IEnumerable<Tf> inputs, IEnumerable<Plant> plants, IEnumerable<(Tf Signal, Tf Formula)> controller, double? sampleTime = null)
+        : this(inputs.ToArray() is [_, ..] given ? Tf.NamesOf(given) : [], Named(plants), [.. controller.Select(SignalFormula.Of)], sampleTime)
     {
-        (Inputs, Plants, SampleTime) = (inputs.ToArray() is [_, ..] given ? Tf.NamesOf(given) : [], Named(plants), sampleTime);
-        Controller = [.. controller.Select(SignalFormula.Of)];
+    }
+
+    private Diagram(string[] inputs, Plant[] plants, SignalFormula[] controller, double? sampleTime)
+    {
+        (Inputs, Plants, Controller, SampleTime) = (inputs, plants, controller, sampleTime);
         DiagramRules.Check(this);
         foreach (var plant in Plants)
         {
@@ -36,7 +40,7 @@ public sealed class Diagram
 
         var formulas = Controller.Select(signal => signal.Row).Concat(netlists.Values.SelectMany(netlist => netlist.Parts)
             .Where(part => !part.IsController).Select(part => part.Formula).OfType<Tf>());
-        Parameters = [.. formulas.SelectMany(formula => formula.Variables()).Distinct().Select(LoopRules.AsParameter)];
+        Parameters = [.. formulas.SelectMany(formula => formula.Variables()).Distinct().Tuned()];
         LoopSignals = [.. Controller.Select(signal => signal.Name).Where(name => netlists.Values.Any(netlist => netlist.IsOnALoop(name)))];
     }
 
@@ -64,6 +68,11 @@ public sealed class Diagram
 
     /// <summary>The controller's signals that lie on a loop.</summary>
     internal string[] LoopSignals { get; } = [];
+
+    /// <summary>The ranges in its plants and its controller, with repeats.</summary>
+    internal IEnumerable<RangedValue> Ranges => Plants.SelectMany(plant => plant.Variables)
+        .Concat(Loop is null ? Controller.SelectMany(signal => signal.Row.Variables()) : [.. Loop.Controller.Variables(), .. Loop.Prefilter.Variables()])
+        .OfType<RangedValue>();
 
     /// <summary>The sensitivity at signals: what their readers see, per unit added to them.</summary>
     public static Tf S(params IEnumerable<Tf> signals) => Tf.OfPath(SignalPath.Round(PathKind.Seen, Tf.NamesOf(signals)));
@@ -100,11 +109,20 @@ public sealed class Diagram
         return copy;
     }
 
+    /// <summary>The diagram with each variable replaced, as by a range's value at one point.</summary>
+    internal Diagram With(Func<Variable, Expression> replace)
+    {
+        Plant[] plants = [.. Plants.Select(plant => plant.With(replace))];
+        return Loop is null
+            ? new Diagram(Inputs, plants, Array.ConvertAll(Controller, signal => signal.With(replace)), SampleTime)
+            : new FeedbackLoop(plants, Loop.Controller.With(replace), Loop.Prefilter.With(replace), SampleTime) { IsPreset = Loop.IsPreset }.Diagram;
+    }
+
     /// <summary>The plant's blocks and then the controller's, any that are 0 included.</summary>
     internal IEnumerable<Part> PartsRound(Plant plant)
     {
         Part[] model = plant.Wires is not var (inputs, outputs) ? []
-            : plant.Transfer?.Has(TfContent.Parameters) == true ? [new("the plant", inputs, outputs, plant) { Formula = plant.Transfer }]
+            : plant.Transfer?.IsTuned == true ? [new("the plant", inputs, outputs, plant) { Formula = plant.Transfer }]
             : [new("the plant", inputs, outputs, plant) { Plant = plant }];
         return model.Concat(plant.Signals.Select(signal => Part.Of(signal, isController: false)))
             .Concat(Controller.Select(signal => Part.Of(signal, isController: true)));

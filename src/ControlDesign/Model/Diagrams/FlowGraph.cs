@@ -2,9 +2,6 @@ using ControlDesign.Systems;
 
 namespace ControlDesign.Diagrams;
 
-/// <summary>The arithmetic of whatever a <see cref="FlowGraph{T}"/> carries.</summary>
-internal sealed record FlowAlgebra<T>(T Zero, T One, Func<T, T, T> Add, Func<T, T, T> Multiply, Func<T, T> Negate, Func<T, T> Invert);
-
 /// <summary>
 /// Solves x = M·x + e by Mason's rule, as determinants expanded along their sparsest rows. No two terms cancel by construction, and the one
 /// division is by det(I - M), so an inner loop that is marginal or unstable on its own leaves no trace. Only where the terms grow too
@@ -12,8 +9,6 @@ internal sealed record FlowAlgebra<T>(T Zero, T One, Func<T, T, T> Add, Func<T, 
 /// </summary>
 internal sealed class FlowGraph<T>(Netlist netlist, Func<Link, T> gainOf, FlowAlgebra<T> algebra)
 {
-    private const int MostMinors = 3000;
-
     // The test signal's source and the reading at the end, as one more signal.
     private const string Border = "";
 
@@ -59,9 +54,9 @@ internal sealed class FlowGraph<T>(Netlist netlist, Func<Link, T> gainOf, FlowAl
         Matrix(signals, cut) is var matrix && Expand(matrix) is { } expanded ? expanded.Value : Pivots(matrix).Aggregate(algebra.Multiply);
 
     // I - M, with null where it is 0.
-    private Entry?[,] Matrix(string[] signals, string[] cut)
+    private Entry<T>?[,] Matrix(string[] signals, string[] cut)
     {
-        var matrix = new Entry?[signals.Length, signals.Length];
+        var matrix = new Entry<T>?[signals.Length, signals.Length];
         for (var i = 0; i < signals.Length; i++)
         {
             matrix[i, i] = signals[i] == Border ? null : new(algebra.One);
@@ -71,61 +66,17 @@ internal sealed class FlowGraph<T>(Netlist netlist, Func<Link, T> gainOf, FlowAl
         {
             if ((Array.IndexOf(signals, link.To), Array.IndexOf(signals, link.From)) is ( >= 0, >= 0) and var (row, column))
             {
-                matrix[row, column] = Plus(matrix[row, column], algebra.Negate(Signed(link)));
+                matrix[row, column] = algebra.Plus(matrix[row, column], algebra.Negate(Signed(link)));
             }
         }
 
         return matrix;
     }
 
-    private Entry Plus(Entry? sum, T term) => new(sum is null ? term : algebra.Add(sum.Value, term));
-
-    // Null where there are too many minors.
-    private Entry? Expand(Entry?[,] matrix)
-    {
-        var (size, minors) = (matrix.GetLength(0), new Dictionary<(UInt128, UInt128), Entry?>());
-        var (all, filled) = ((UInt128.One << size) - 1, new UInt128[size]);
-        for (var at = 0; at < size * size; at++)
-        {
-            filled[at / size] |= matrix[at / size, at % size] is null ? 0 : UInt128.One << (at % size);
-        }
-
-        var whole = Minor(all, all);
-        return minors.Count > MostMinors ? null : whole ?? new(algebra.Zero);
-
-        Entry? Minor(UInt128 rows, UInt128 columns)
-        {
-            if (rows == 0 || minors.Count > MostMinors)
-            {
-                return rows == 0 ? new(algebra.One) : null;
-            }
-
-            if (minors.TryGetValue((rows, columns), out var sum))
-            {
-                return sum;
-            }
-
-            var row = Members(rows).MinBy(i => UInt128.PopCount(filled[i] & columns));
-            var isEveryColumnFilled = Members(rows).Aggregate(UInt128.Zero, (seen, i) => seen | (filled[i] & columns)) == columns;
-            foreach (var column in Members(isEveryColumnFilled ? filled[row] & columns : 0))
-            {
-                if (Minor(rows ^ (UInt128.One << row), columns ^ (UInt128.One << column)) is { } rest)
-                {
-                    var term = algebra.Multiply(matrix[row, column]!.Value, rest.Value);
-                    sum = Plus(sum, UInt128.IsEvenInteger(Rank(rows, row) + Rank(columns, column)) ? term : algebra.Negate(term));
-                }
-            }
-
-            return minors[(rows, columns)] = sum;
-        }
-
-        IEnumerable<int> Members(UInt128 set) => Enumerable.Range(0, size).Where(i => (set & (UInt128.One << i)) != 0);
-
-        static UInt128 Rank(UInt128 set, int member) => UInt128.PopCount(set & ((UInt128.One << member) - 1));
-    }
+    private Entry<T>? Expand(Entry<T>?[,] matrix) => Minors.Expand(matrix, algebra);
 
     // Each is the return difference at one more signal; with a border, the last is the response.
-    private T[] Pivots(Entry?[,] matrix)
+    private T[] Pivots(Entry<T>?[,] matrix)
     {
         var pivots = new T[matrix.GetLength(0)];
         for (var k = 0; k < pivots.Length; k++)
@@ -136,15 +87,13 @@ internal sealed class FlowGraph<T>(Netlist netlist, Func<Link, T> gainOf, FlowAl
                 for (var j = k + 1; j < pivots.Length && matrix[i, k] is { } lead; j++)
                 {
                     var factor = algebra.Negate(algebra.Multiply(lead.Value, algebra.Invert(pivots[k])));
-                    matrix[i, j] = matrix[k, j] is { } entry ? Plus(matrix[i, j], algebra.Multiply(factor, entry.Value)) : matrix[i, j];
+                    matrix[i, j] = matrix[k, j] is { } entry ? algebra.Plus(matrix[i, j], algebra.Multiply(factor, entry.Value)) : matrix[i, j];
                 }
             }
         }
 
         return pivots;
     }
-
-    private sealed record Entry(T Value);
 }
 
 /// <summary>The responses of a diagram as formulas.</summary>

@@ -43,7 +43,7 @@ public sealed partial class Plant
     /// <summary>A transfer matrix with parameters in it, which only a diagram takes.</summary>
     internal static Plant FromTunedTf(Tf transfer, int unstablePoles)
     {
-        if (!transfer.Has(TfContent.Parameters) || transfer.Has(TfContent.Signals))
+        if (!transfer.IsTuned || transfer.Has(TfContent.Signals))
         {
             return FromTf(transfer, unstablePoles);
         }
@@ -60,5 +60,7 @@ public sealed partial class Plant
 
     /// <summary>The response of some outputs to some inputs, without the states that no wire joins to both.</summary>
     internal Plant Restricted(int[] rows, int[] columns) =>
-        Matrices is { } matrices ? FromMatrices(matrices.Restricted(rows, columns)) : FromTf(Transfer!.Restricted(rows, columns));
+        Formulas is not null ? throw new InputException("a state-space plant with ranges is not cut down")
+        : Matrices is { } matrices ? FromMatrices(matrices.Restricted(rows, columns))
+        : FromTf(Transfer!.Restricted(rows, columns));
 }

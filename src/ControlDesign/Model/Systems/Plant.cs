@@ -56,7 +56,7 @@ public sealed partial class Plant
     /// <param name="unstablePoles">For an irrational plant, the count of its poles in the open right half-plane.</param>
     public static Plant FromTf(Tf transfer, int unstablePoles = 0)
     {
-        if (transfer.Has(TfContent.Parameters | TfContent.Responses | TfContent.NotAnalytic | TfContent.Signals))
+        if (transfer.IsTuned || transfer.Has(TfContent.Responses | TfContent.NotAnalytic | TfContent.Signals))
         {
             throw new InputException(
                 "a plant is a formula of s or z and constants alone", "move parameters into the controller, or write a diagram");

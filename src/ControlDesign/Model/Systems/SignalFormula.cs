@@ -35,6 +35,19 @@ internal sealed record SignalFormula(string Name, Tf Formula, string[] Inputs, T
         }
     }
 
+    /// <summary>The same wiring with each variable replaced, so a gain of 0 leaves its wire in place.</summary>
+    public SignalFormula With(Func<Variable, Expression> replace)
+    {
+        if (!Row.Has(TfContent.Parameters))
+        {
+            return this;
+        }
+
+        var row = Row.With(replace);
+        Realisability.Check(row);
+        return this with { Row = row };
+    }
+
     private static OrderedDictionary<string, Tf> Terms(Tf node)
     {
         if (node.Kind is not (TfKind.Sum or TfKind.Product) || !node.Has(TfContent.Signals))

@@ -37,7 +37,9 @@ internal sealed class FrequencyModel
         Mesh.Capacity += data?.LogFrequencies.Length ?? 0;
         Array.ForEach(data?.LogFrequencies ?? [], Mesh.Add);
         Corners = new(loop, Mesh);
-        Stability = new(loop, this);
+
+        // A loop whose variables are ranges is only ever enclosed.
+        _ = loop.Point.Parameters is [RangedValue, ..] ? null : Stability;
         if (data is not null && new TableEnds(data) is { IsSignKnown: true, Mismatch: > Math.PI / 4 })
         {
             loop.Warnings.Add(
@@ -59,7 +61,7 @@ internal sealed class FrequencyModel
 
     public LoopCorners Corners { get; }
 
-    public StabilityTest Stability { get; }
+    public StabilityTest Stability => field ??= new(loop, this);
 
     /// <summary>Where specs begin: zero frequency, or a table's first row.</summary>
     public double Bottom { get; }

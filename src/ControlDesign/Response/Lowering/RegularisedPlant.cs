@@ -41,7 +41,7 @@ internal static class RegularisedPlant
     public static (SignalMatrix Inputs, SignalMatrix Outputs, Signal Lag)? Factors(
         Plant plant, double? sampleTime, bool movesIntegrators, TfLowering lowering)
     {
-        if (plant.Matrices is null || PlantModes.Of(plant, sampleTime).Terms is not [var (delay, form)])
+        if (plant.Matrices is null || plant.HasRanges || PlantModes.Of(plant, sampleTime).Terms is not [var (delay, form)])
         {
             return null;
         }

@@ -45,6 +45,9 @@ internal readonly struct Signal(Circuit circuit, int body, (int Gate, int Power)
     /// <summary>The same value, as a factor to hold back.</summary>
     public Signal Held() => new(circuit, circuit.Constant(1), [(ToGate(), 1)]);
 
+    /// <summary>The value without the held factors that divide it.</summary>
+    public Signal Numerator() => new(circuit, body, Merge(held, [], static (power, _) => Math.Max(power, 0)));
+
     public Signal Power(int exponent) => new(circuit, circuit.Power(body, exponent), Merge(held, [], (power, _) => power * exponent));
 
     public Signal Apply(GateKind kind, double exponent = 0) => new(circuit, circuit.Apply(kind, ToGate(), exponent));

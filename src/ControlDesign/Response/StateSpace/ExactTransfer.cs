@@ -37,8 +37,9 @@ internal sealed record ExactTransfer(Plant StandIn, Tf Characteristic)
         return known.Item2;
     }
 
-    /// <summary>The plant whose frequency response to use for this one: itself, or its exact transfer matrix.</summary>
-    public static Plant InPlaceOf(Plant plant, double? sampleTime) => Of(plant, sampleTime)?.StandIn ?? plant;
+    /// <summary>The plant whose frequency response to use for this one: itself, or a transfer matrix that says the same.</summary>
+    public static Plant InPlaceOf(Plant plant, double? sampleTime) =>
+        plant.HasRanges ? RangedTransfer.Of(plant, sampleTime).StandIn : Of(plant, sampleTime)?.StandIn ?? plant;
 
     /// <summary>A model from its polynomials in s or δ, behind a delay in seconds or in samples.</summary>
     public static ExactTransfer From((double[] Denominator, double[][] Numerators) polynomials, StateSpaceMatrices matrices, double delay)

@@ -50,7 +50,7 @@ internal static class HeldSide
 
     private static Part Join(Part[] group)
     {
-        if (Array.Find(group, part => part.Formula?.Has(TfContent.Parameters) == true) is { } tuned)
+        if (Array.Find(group, part => part.Formula?.IsTuned == true) is { } tuned)
         {
             throw new InputException(
                 $"{tuned.Name} is continuous and has parameters, which cannot be tuned behind a hold",
@@ -70,6 +70,11 @@ internal static class HeldSide
 
         string[] outputs = [.. group.SelectMany(part => part.Outputs)];
         string[] inputs = [.. group.SelectMany(part => part.Inputs).Except(outputs)];
+        if (Array.Exists(group, part => part.Plant?.HasRanges ?? part.Formula!.HasRanges))
+        {
+            return new("the plant", inputs, outputs, group[0].Subject) { Plant = WithRanges(group, inputs, outputs) };
+        }
+
         var transfer = Array.Exists(group, part => part.Plant?.Matrices?.Delay > 0 || part.Transfer?.HasDelay == true)
             ? AsTransferMatrix(group, inputs, outputs)
             : null;
@@ -78,6 +83,17 @@ internal static class HeldSide
         var model = InStateSpace(rational, inputs, outputs);
         var plant = transfer is null ? model : Plant.FromTf(transfer).WithPolesOf(model, delays);
         return new("the plant", inputs, outputs, group[0].Subject) { Plant = plant };
+    }
+
+    // Only a proof over a box sees this. A pole that one block cancels in another would be lost to it.
+    private static Tf WithRanges(Part[] group, string[] inputs, string[] outputs)
+    {
+        var factors = group.Select(TransferOf).SelectMany(transfer => Enumerable.Range(0, transfer.Rows * transfer.Columns)
+            .SelectMany(at => Fraction.Of(transfer.ScalarAt(at / transfer.Columns, at % transfer.Columns))?.Factors ?? []))
+            .Where(factor => factor.Base != QuasiPolynomial.Identity).ToLookup(factor => factor.Power < 0, factor => factor.Base);
+        return factors[true].Any(pole => factors[false].Any(pole.IsLike))
+            ? throw new InputException("one continuous block cancels a pole of another")
+            : AsTransferMatrix(group, inputs, outputs);
     }
 
     private static Plant InStateSpace(Netlist side, string[] inputs, string[] outputs)
@@ -112,11 +128,14 @@ internal static class HeldSide
 
     private static Tf AsTransferMatrix(Part[] group, string[] inputs, string[] outputs)
     {
-        var transfers = group.ToDictionary(part => part, part => part.Transfer ?? TransferOf(part.Plant!.Matrices!));
+        var transfers = group.ToDictionary(part => part, TransferOf);
         var graph = FlowGraph.Of(new(group), link => transfers[link.Part].ScalarAt(link.Row, link.Column));
         var path = new SignalPath(PathKind.Seen, inputs, outputs);
         return Tf.Matrix([.. outputs.Select((_, row) => inputs.Select((_, column) => graph.Gain(path, row, column)).ToArray())]);
     }
+
+    private static Tf TransferOf(Part part) =>
+        part.Transfer ?? (part.Plant!.Formulas is { } formulas ? RangedTransfer.OfStateSpace(formulas, null).StandIn.Transfer! : TransferOf(part.Plant.Matrices!));
 
     private static Tf TransferOf(StateSpaceMatrices model) => model.States <= MostStatesBesideADelay
         ? ExactTransfer.From(ExactPolynomials.Of(model.A, model.B, model.C, model.D, 0), model, model.Delay).StandIn.Transfer!

@@ -10,7 +10,7 @@ using Sqp;
 
 namespace ControlDesign;
 
-/// <summary>The frequency response of a plant on its own, from all its inputs to all its outputs.</summary>
+/// <summary>The frequency response of a plant on its own, from all its inputs to all its outputs, with any ranges nominal.</summary>
 public static class PlantAnalysis
 {
     // The peak is found to within this share.
@@ -65,7 +65,7 @@ public static class PlantAnalysis
 
     private static (FrequencyModel Model, SignalMatrix Response) Open(Plant plant, double? sampleTime)
     {
-        var loop = new FeedbackLoop(plant.Partitioned(1, 1), 0, null, sampleTime);
+        var loop = new FeedbackLoop(plant.With(variable => variable is RangedValue ? variable.Start : variable).Partitioned(1, 1), 0, null, sampleTime);
         var model = new LoopModel(loop, loop.Plants[0], new([], []), null).Frequency;
         return (model, model.Circuit.Single!.WholePlant);
     }

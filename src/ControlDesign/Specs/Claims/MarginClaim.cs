@@ -41,7 +41,7 @@ internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin
     public override Finding Examine(double low, double high)
     {
         var (range, reach) = (Probe.Model().Range, margin + (isDelay ? Probe.Model(1).Range.Largest : 0));
-        return reach <= 0 || Distance(range.Center, reach) > range.Radius ? Finding.Holds
+        return reach <= 0 || Distance(range.Center, kind, reach, isDelay) > range.Radius ? Finding.Holds
             : range.Radius < Touching * range.Center.Size() ? Finding.Fails
             : Finding.Open;
     }
@@ -52,11 +52,11 @@ internal sealed class MarginClaim(Probe probe, CrossoverKind kind, double margin
         var (inner, outer) = kind == CrossoverKind.UnitGain ? (1, 1) : (Math.Exp(-margin), Math.Exp(margin));
         var reach = margin + (isDelay ? Probe.Tail(1).Range.Largest : 0);
         return reach <= 0 || (tail.Order >= 0 && tail.Disk.Largest < inner) || (tail.Order <= 0 && tail.Disk.Smallest > outer)
-            || Distance(tail.Range.Center, reach) > tail.Range.Radius;
+            || Distance(tail.Range.Center, kind, reach, isDelay) > tail.Range.Radius;
     }
 
-    // Rounded down.
-    private double Distance(Complex point, double reach)
+    /// <summary>How far a value of L is from the forbidden arc or stretch, rounded down.</summary>
+    public static double Distance(Complex point, CrossoverKind kind, double reach, bool isDelay)
     {
         // The arc of a delay is turned to lie evenly about -1, as the others do.
         (point, reach) = !isDelay ? (point, reach)

@@ -1,8 +1,11 @@
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Proofs;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 using SemiInfinite.Verification;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
@@ -12,7 +15,7 @@ namespace ControlDesign.Specs;
 /// <param name="gates">What φ is made from.</param>
 /// <param name="swept">How many of the gates it needs on the mesh, if not all.</param>
 internal abstract class BandConstraint(FrequencyModel model, (double Low, double High) band, int[] gates, int? swept = null)
-    : FunctionalConstraint
+    : FunctionalConstraint, IOverBox
 {
     // Stands for an infinite φ, as at a pole on the axis, in arithmetic that infinity would spoil.
     private const double Unbounded = 1e30;
@@ -42,7 +45,7 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
         }
     }
 
-    protected FrequencyModel Model { get; } = model;
+    public FrequencyModel Model { get; } = model;
 
     /// <summary>The constraint's gates, in the order given.</summary>
     protected Probe Probe => probe ??= Model.Circuit.ProbeOf(gates);
@@ -117,6 +120,12 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
             : RippleSearch.Run(this, cover.Open, Probe.Delays(), tolerance);
     }
 
+    public virtual BoxClaim[]? OverBox(double level) => [ClaimOver(Band, level)];
+
+    /// <summary>The claim over a box and a part of the band, whose frequencies may be multiples of a formula.</summary>
+    public BoxClaim ClaimOver((double Low, double High) part, double level, Expression? unit = null) =>
+        ClaimOf(new(Model.Circuit.Circuit, gates, unit), part, level);
+
     // An undefined value fails. Only overflow far out in a tail is passed over, since the proof takes the limit there instead.
     protected double Usable(double excess, double place) =>
         excess < Unbounded ? excess : double.IsNaN(excess) && IsFarOut(place) ? double.NegativeInfinity : Unbounded;
@@ -133,6 +142,8 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
     protected abstract void Fill(int first, Span<double> excesses);
 
     protected abstract Claim ClaimOf(double tolerance);
+
+    protected abstract BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level);
 
     private bool IsFarOut(double place) => FrequencyAt(place) is 0 or double.PositiveInfinity;
 

@@ -1,3 +1,5 @@
+using ControlDesign.Boxes;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 using Sqp;
 
@@ -9,7 +11,7 @@ namespace ControlDesign.Specs;
 /// <param name="whole">The constraint.</param>
 /// <param name="edge">The edge, as ln ω.</param>
 /// <param name="side">-1 to hold it below the edge, 1 above.</param>
-internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int side) : FunctionalConstraint
+internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int side) : FunctionalConstraint, IOverBox
 {
     private double[] places = [], excesses = [];
     private int count;
@@ -86,6 +88,14 @@ internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int si
         return verdict.Violations.Count == 0
             ? verdict.And(whole.Proviso?.Invoke() ?? Verdict.Proved)
             : Verdict.Broken(verdict.Evidence == SemiInfinite.Evidence.Proved, [.. verdict.Violations.Select(place => place - Edge)]);
+    }
+
+    public BoxClaim[]? OverBox(double level)
+    {
+        var span = Intervals.Of(edge.Formula);
+        return whole.Model.Circuit.Circuit.Tables.Count == 0 && span.High <= whole.Band.High
+            ? [whole.ClaimOver(side > 0 ? (0, whole.Band.High - span.Low) : (double.NegativeInfinity, 0), level, Expression.Exp(edge.Formula))]
+            : null;
     }
 
     private void Follow(Jet jet)

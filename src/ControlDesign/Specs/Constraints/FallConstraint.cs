@@ -1,11 +1,13 @@
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
 /// <summary>That a gain has fallen to 1 somewhere by an edge: φ is the least of its logarithm up to there.</summary>
 /// <param name="gain">That logarithm, over all frequencies.</param>
 /// <param name="edge">The edge, as ln ω.</param>
-internal sealed class FallConstraint(BandConstraint gain, Setting edge) : FiniteConstraint
+internal sealed class FallConstraint(BandConstraint gain, Setting edge) : FiniteConstraint, IOverBox
 {
     private const int NewtonSteps = 6;
 
@@ -42,6 +44,11 @@ internal sealed class FallConstraint(BandConstraint gain, Setting edge) : Finite
         edge.AddGradient(place == edge.At() ? jet.Slope : 0, jet.Gradient);
         (jet.Slope, jet.Curvature) = (0, 0);
     }
+
+    // The edge is the one frequency that serves a whole box.
+    public BoxClaim[]? OverBox(double level) => edge.HasParameters
+        ? Gain.Model.Circuit.Circuit.Tables.Count == 0 ? [Gain.ClaimOver((0, 0), level, Expression.Exp(edge.Formula))] : null
+        : [Gain.ClaimOver((Edge, Edge), level)];
 
     // One frequency shows that it holds. Its failing rests on the mesh.
     public override Verdict Verify(double tolerance, CancellationToken cancellation) =>

@@ -1,4 +1,6 @@
+using ControlDesign.Circuits;
 using ControlDesign.Numerics;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 using Sqp;
 using Sqp.Expressions;
@@ -6,7 +8,7 @@ using Sqp.Expressions;
 namespace ControlDesign.Specs;
 
 /// <summary>A formula of a point's variables as a constraint with one piece, and exact derivatives.</summary>
-internal sealed class FormulaConstraint(Expression excess, bool isEquality, OperatingPoint point) : FiniteConstraint
+internal sealed class FormulaConstraint(Expression excess, bool isEquality, OperatingPoint point) : FiniteConstraint, IOverBox
 {
     private readonly TapeEvaluator evaluator = new(new([excess], point.Parameters));
     private readonly Piece[] piece = new Piece[1];
@@ -19,6 +21,13 @@ internal sealed class FormulaConstraint(Expression excess, bool isEquality, Oper
 
     public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
         base.Verify(tolerance is > 0 and <= Limit.Tolerance ? tolerance * (Strictness?.Invoke() ?? 1) : tolerance, cancellation);
+
+    public BoxClaim[]? OverBox(double level)
+    {
+        var circuit = new Circuit();
+        return [.. (isEquality ? new[] { excess, -excess } : [excess]).Select(side => new EigenvalueBoxClaim(
+            new(circuit, [circuit.Coefficient(side)]), (0, 0), 1, level is > 0 and <= Limit.Tolerance ? level * (Strictness?.Invoke() ?? 1) : level))];
+    }
 
     public override ReadOnlySpan<Piece> Evaluate()
     {

@@ -1,8 +1,10 @@
 using System.Numerics;
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Lowering;
 using ControlDesign.Proofs;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
@@ -125,6 +127,9 @@ internal sealed class GainConstraint : BandConstraint
 
     protected override Claim ClaimOf(double tolerance) =>
         new EigenvalueClaim(Probe, eigen, Math.Exp(2 * tolerance) * (1 - 4 * Ball.Roundoff));
+
+    protected override BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level) =>
+        new EigenvalueBoxClaim(run, part, eigen.Size, Math.Exp(2 * level) * (1 - 4 * Ball.Roundoff));
 
     private static void HalfLog(Span<double> jet, int dimension) =>
         RealJets.Chain(jet, dimension, 0.5 * Math.Log(jet[0]), 0.5 / jet[0], -2);

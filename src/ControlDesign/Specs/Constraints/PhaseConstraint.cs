@@ -1,7 +1,9 @@
 using System.Numerics;
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Proofs;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
@@ -13,6 +15,7 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
     private const int Bound = 1;
     private const int Logarithm = 2;
     private const double ManyTurns = 4 * Math.Tau;
+    private const double FarBelow = 20;
 
     private double[] real = [];
 
@@ -53,6 +56,19 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
         jets.Export(result, jet);
     }
 
+    // A negative gain starts at 180° or at -180°, by whether it lags or leads, and a range may change that.
+    public override BoxClaim[]? OverBox(double level)
+    {
+        var circuit = Model.Circuit.Circuit;
+        var (order, disk) = Model.Circuit.ProbeOf(phase.Gate).EncloseTail(double.NegativeInfinity, Model.Mesh.Core.Low - FarBelow);
+        return (disk.Center * Complex.FromPolarCoordinates(1, -order * Math.PI / 2)).Real > disk.Radius
+            ? [
+                ClaimOf(new(circuit, [phase.Gate, bound]), Band, level),
+                .. double.IsFinite(Band.Low) ? [new NonzeroClaim(new(circuit, [phase.Gate]), (double.NegativeInfinity, Band.Low))] : Array.Empty<BoxClaim>(),
+            ]
+            : null;
+    }
+
     protected override void AdaptMesh() => _ = phase.OnMesh;
 
     protected override void Fill(int first, Span<double> excesses)
@@ -67,4 +83,7 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
 
     protected override Claim ClaimOf(double tolerance) =>
         new PhaseClaim(Probe, phase.Guide, side, side * Values(Bound)[0].Real + tolerance);
+
+    protected override BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level) =>
+        new PhaseBoxClaim(run, part, side, level);
 }

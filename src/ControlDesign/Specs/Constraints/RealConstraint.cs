@@ -1,7 +1,9 @@
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Lowering;
 using ControlDesign.Proofs;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
@@ -42,6 +44,9 @@ internal sealed class RealConstraint(FrequencyModel model, (double Low, double H
     }
 
     protected override Claim ClaimOf(double tolerance) => new EigenvalueClaim(Probe, new(1), Math.Sinh(tolerance));
+
+    protected override BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level) =>
+        new EigenvalueBoxClaim(run, part, 1, Math.Sinh(level));
 
     private static void Tame(Span<double> jet, int dimension)
     {

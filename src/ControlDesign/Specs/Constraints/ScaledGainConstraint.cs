@@ -1,8 +1,10 @@
 using System.Numerics;
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Lowering;
 using ControlDesign.Proofs;
+using ControlDesign.Ranges;
 using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
@@ -52,6 +54,9 @@ internal sealed class ScaledGainConstraint(FrequencyModel model, (double Low, do
     }
 
     protected override Claim ClaimOf(double tolerance) => new ScaledGainClaim(Probe, gain, Math.Exp(tolerance) * (1 - 4 * Ball.Roundoff));
+
+    protected override BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level) =>
+        new ScaledGainBoxClaim(run, part, new(gain.Size), Math.Exp(level) * (1 - 64 * Ball.Roundoff));
 
     private static void Log(Span<double> jet, int dimension) => RealJets.Chain(jet, dimension, Math.Log(jet[0]), 1 / jet[0], -1);
 

@@ -43,6 +43,8 @@ internal sealed class FigureSpec : Spec
 
     internal override string Type => "figure";
 
+    internal override bool CanBeEnclosed => figure.Kind < MetricKind.Overshoot;
+
     internal override string Description => figure.Name;
 
     internal override IEnumerable<Variable> Variables => figure.Of.Variables().Concat(bound.Variables());
@@ -60,6 +62,9 @@ internal sealed class FigureSpec : Spec
     };
 
     internal override (string Key, object? Value)[] Describe() => [("of", figure), ("bound", bound)];
+
+    private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
+        new FigureSpec(new(figure.Kind, figure.Of.With(replace)), IsRaised, bound.Substitute(replace));
 
     internal override IEnumerable<Limit> Compile(LoopModel loop) => figure.Kind switch
     {

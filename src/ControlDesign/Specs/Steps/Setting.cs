@@ -18,7 +18,7 @@ internal sealed class Setting
 
     public Setting(Expression expression, OperatingPoint point)
     {
-        (this.point, constant) = (point, expression.Number);
+        (this.point, constant, Formula) = (point, expression.Number, expression);
         if (expression.IsConstant)
         {
             return;
@@ -31,6 +31,8 @@ internal sealed class Setting
         (evaluator, inputs, gradient) = (new(tape), new double[tape.InputCount], new double[tape.InputCount]);
         hessian = new double[HasTime ? inputs.Length * inputs.Length : 0];
     }
+
+    public Expression Formula { get; }
 
     public bool HasTime { get; }
 

@@ -53,6 +53,9 @@ public sealed class StepBound
             : throw new InputException("a mask needs at least two points, at different times");
     }
 
+    internal StepBound With(Func<Variable, Expression> replace) =>
+        new(Times, Array.ConvertAll(Values, value => Finite(value.Substitute(replace))));
+
     private static Expression Finite(Expression value) =>
         value.IsConstant && !double.IsFinite(value.Number)
             ? throw new InputException(Invariant($"a bound cannot be {value.Number}"))

@@ -68,6 +68,16 @@ internal sealed record StepLimits(
         return bound.Times is [var first, .., var last] ? (Math.Max(start, first), Math.Min(end, last)) : (start, end);
     }
 
+    public StepLimits With(Func<Variable, Expression> replace) => new(
+        Max?.With(replace),
+        Min?.With(replace),
+        Window,
+        Overshoot?.Substitute(replace),
+        Undershoot?.Substitute(replace),
+        SettlingTime?.Substitute(replace),
+        SettlingBand?.Substitute(replace),
+        RiseTime?.Substitute(replace));
+
     public StepLimits Validated()
     {
         if (!NeedsFinal && Max is null && Min is null)

@@ -29,6 +29,9 @@ internal sealed record Attempt(
     /// <summary>What a preset with no objective was tuned for, as the lines of a design file; otherwise null.</summary>
     public string? Choice { get; init; }
 
+    /// <summary>For a design with ranges, what is known beyond the points that stood for them.</summary>
+    public RangeFindings? Ranges { get; init; }
+
     public bool IsMet => Status is Status.Optimal or Status.Feasible or Status.Unbounded;
 
     public bool WasInterrupted => StopReason is StopReason.Cancelled or StopReason.TimeLimit;

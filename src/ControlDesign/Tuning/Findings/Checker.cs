@@ -10,10 +10,12 @@ internal static class Checker
     public static Attempt Judge(CompiledDesign compiled, double[] values)
     {
         compiled.Point.MoveTo(values);
-        return FigureBounds.Around(compiled, AsItStands, AsItStands);
+        return FigureBounds.Around(compiled, OverItsBox, OverItsBox);
+
+        static Attempt OverItsBox(CompiledDesign expanded) => Exchange.Judge(expanded, Effort.Unlimited);
     }
 
-    /// <summary>The same at the current point, for an objective with no figures.</summary>
+    /// <summary>The same at the current point, for an objective with no figures, and with ranges at the design's points alone.</summary>
     public static Attempt AsItStands(CompiledDesign compiled)
     {
         var values = compiled.Point.Values.ToArray();
@@ -29,6 +31,7 @@ internal static class Checker
         return new(values, isMet ? Status.Feasible : Status.Infeasible, StopReason.Converged, stability, specs)
         {
             Objective = compiled.ObjectiveFrom(logMetrics),
+            Ranges = RangeFindings.Of(compiled),
             Warnings = [.. compiled.Warnings(specs)],
         };
     }

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using ControlDesign.Tuning;
 using SemiInfinite;
 
@@ -55,6 +56,9 @@ public sealed record LimitResult
 
     /// <summary>The name of the worst plant.</summary>
     public string Plant { get; internal init; } = "";
+
+    /// <summary>The value of each of the design's ranges at which it is worst; empty if there are none.</summary>
+    public IReadOnlyDictionary<string, double> WorstFor { get; internal init; } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>The change of the objective per unit of the limit, from the multipliers; NaN unless the design is optimal.</summary>
     public double Price { get; internal init; } = double.NaN;

@@ -52,7 +52,7 @@ internal static class ResponseWarnings
             && !specs[limit.Spec].Limits.Any(own => own.Key == "settling_time"));
         foreach (var limit in relative.DistinctBy(limit => limit.Spec))
         {
-            var response = StepAnalysis.AddTo(limit.Loop.Simulation, specs[limit.Spec].Spec.Formulas.First());
+            var response = StepAnalysis.AddTo(limit.Loop.Simulation, compiled.SpecOf(limit).Formulas.First());
             var (trace, horizon) = (response.Trace, response.Simulation.Horizon);
             var marks = new Landmarks(trace, horizon);
             var (started, arrived) = (marks.FirstReach(Landmarks.RiseStart).Time, marks.FirstReach(0.98).Time);

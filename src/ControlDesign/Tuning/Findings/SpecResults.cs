@@ -38,8 +38,8 @@ internal static class SpecResults
 
             var name = NameOf(specs, index);
             var limits = byKey.ConvertAll(group => group.Find(entry => entry.Finding is null).Limit is { } unstable
-                ? Unmeasured(compiled.Design, unstable, stability.Holds ? unstable.Loop.Frequency.Stability.Confirm() : stability)
-                : Gather(compiled.Design, name, group, optimum));
+                ? Unmeasured(compiled, unstable, stability.Holds ? unstable.Loop.Frequency.Stability.Confirm() : stability)
+                : Gather(compiled, name, group, optimum));
             results[index] = new(
                 specs[index], name, limits, limits[Tightest(limits.ConvertAll(limit => (-limit.Slack, limit.Multiplier)))]);
         }
@@ -47,9 +47,9 @@ internal static class SpecResults
         return results;
     }
 
-    private static LimitResult Unmeasured(Design design, CompiledLimit limit, Verdict stability)
+    private static LimitResult Unmeasured(CompiledDesign compiled, CompiledLimit limit, Verdict stability)
     {
-        var (bound, unit, isUpper) = StatedLimit.Of(design.Specs[limit.Spec], limit);
+        var (design, (bound, unit, isUpper)) = (compiled.Design, StatedLimit.Of(compiled.SpecOf(limit), limit));
         return new()
         {
             Key = limit.Limit.Key,
@@ -59,6 +59,7 @@ internal static class SpecResults
             IsUpperBound = isUpper,
             InHertz = design.FrequencyUnits.InHertz(design.Specs[limit.Spec], unit),
             Plant = limit.Loop.Plant.Name!,
+            WorstFor = design.ByName(compiled.UnstablePoint() ?? compiled.Points[limit.Point]),
             Evidence = stability.Evidence,
             Reason = limit.Loop.Cut.Length == 0 ? stability.Reason : $"the cut diagram is not shown to be stable, as {stability.Reason}",
         };
@@ -90,8 +91,9 @@ internal static class SpecResults
     }
 
     private static LimitResult Gather(
-        Design design, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
+        CompiledDesign compiled, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
     {
+        var design = compiled.Design;
         var verdict = group.Aggregate(Verdict.Proved, (all, entry) => all.And(entry.Finding!.Verdict));
         var candidates = group.ConvertAll(
             entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
@@ -131,6 +133,7 @@ internal static class SpecResults
             ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],
             Marks = active.Count > 0 ? active : [(worst.Loop.Plant.Name!, reading.At)],
             Plant = worst.Loop.Plant.Name!,
+            WorstFor = design.ByName(compiled.Points[worst.Point]),
             Multiplier = multiplier,
             Price = price,
             ShownPrice = price * (inHertz && reading.Unit == "rad/s" ? Math.Tau : 1) / objectiveScale,
@@ -160,7 +163,7 @@ internal static class SpecResults
 
     // As with max = "gamma", where loosening the limit would only restate the objective.
     private static bool BoundsTheObjective(Design design, int spec) =>
-        design.Specs[spec].IsAboutTheLoop && design.Specs[spec].Variables.Intersect(design.Objective!.Variables()).Any();
+        design.Specs[spec].IsAboutTheLoop && design.Specs[spec].Variables.OfType<Parameter>().Intersect(design.Objective!.Variables()).Any();
 
     // Never more than a small share of the limit, past which a slope says little.
     private static double Loosening(Reading reading, double excessPerLimit)

@@ -1,0 +1,121 @@
+using System.Numerics;
+using ControlDesign.Circuits;
+using SemiInfinite.Verification;
+using Sqp.Expressions;
+
+namespace ControlDesign.Boxes;
+
+// Functions of one model. Each takes its series, or a plain disk where the box is so wide that this says more.
+internal sealed partial class BoxModel
+{
+    // With q the series of 1/a and a·q = 1 + e, the true inverse is within |e|/|a| of q.
+    public void SetInverse(BoxModel a)
+    {
+        var (from, n, q0, range) = (a.terms, Dimension, a.Center.Inverse(), a.Range);
+        terms[0] = q0;
+        for (int i = 1, at = n + 1; i <= n; i++)
+        {
+            terms[i] = -q0 * (from[i] * q0);
+            for (var j = 1; j <= i; j++, at++)
+            {
+                terms[at] = -q0 * (from[at] * q0 + from[i] * terms[j] + (j < i ? from[j] * terms[i] : 0));
+            }
+        }
+
+        Finish(0);
+        var residual = (a.linear * quadratic + a.quadratic * (linear + quadratic) + size * (a.Remainder + 4 * Rounding * a.size))
+            * Ball.Outward;
+        var largest = Math.Min(
+            residual < 1 ? size / (1 - residual) : double.PositiveInfinity,
+            range.Smallest > 0 ? 1 / range.Smallest : double.PositiveInfinity);
+        for (var i = 0; i < n; i++)
+        {
+            Blame[i] = largest * (Dropped(a, this, i) + slopes[i] * a.quadratic + bends[i] * (a.linear + a.quadratic));
+        }
+
+        Remainder = residual * largest * Ball.Outward + Ball.Underflow;
+        KeepTheTighter(range.Inverse(), a);
+    }
+
+    /// <summary>A smooth gate other than an inverse or a table.</summary>
+    public void SetFunction(in Gate gate, BoxModel a)
+    {
+        var (range, center) = (a.Range, gate.Kind is GateKind.Turn or GateKind.Root ? a.Center.Real : a.Center);
+        var (reach, p) = (range.Radius + (a.Center - center).Size(), gate.Kind == GateKind.Root ? 0.5 : gate.Scale.Real);
+        var third = gate.Kind switch
+        {
+            GateKind.Turn => 1.0 / 6,
+            GateKind.Exp => Math.Exp(center.Real + reach) / 6,
+            _ when !range.AvoidsNegativeAxis => double.PositiveInfinity,
+            GateKind.Log => Math.Pow(range.Smallest, -3) / 3,
+            _ => Math.Abs(p * (p - 1) * (p - 2)) / 6 * Math.Max(Math.Pow(range.Smallest, p - 3), Math.Pow(range.Largest, p - 3)),
+        };
+        var value = GateFunctions.Value(gate, center, null);
+        var (first, second) = GateFunctions.Derivatives(gate, center, value, null);
+        var inexact = Rounding * (4 + Math.Abs(p)) * (value.Bound() + reach * (first.Bound() + reach * second.Bound()))
+            + (a.Center - center).Size() * (first.Bound() + 2 * reach * second.Bound()) + (gate.Kind == GateKind.Log ? Rounding : 0);
+        SetSeries(a, value, first, second / 2, third, inexact);
+        KeepTheTighter(range.Apply(gate), a);
+    }
+
+    /// <summary>The branch of the logarithm that is continuous over the box and principal in its middle.</summary>
+    public void SetLocalLog(BoxModel a)
+    {
+        var (inverse, log, range) = (a.Center.Inverse(), Complex.Log(a.Center), a.Range);
+        if (range.Smallest > 0)
+        {
+            SetSeries(a, log, inverse, -inverse * inverse / 2, inverse.Norm() / (3 * range.Smallest), Rounding * (4 + log.Bound()));
+        }
+        else
+        {
+            SetDisk(Ball.Unknown, a);
+        }
+    }
+
+    /// <summary>One of the expression language's functions, of a real model.</summary>
+    public void SetReal(Operation operation, BoxModel a, double exponent)
+    {
+        var (center, reach) = (a.Center.Real, a.Range.Radius);
+        var (at, over) = (Of(center), Of(center + new Interval(-reach, reach)));
+        var inexact = Width(at[0]) + reach * (Width(at[1]) + reach * Width(at[2]));
+        SetSeries(a, Middle(at[0]), Middle(at[1]), Middle(at[2]), over[3].Magnitude, inexact);
+        KeepTheTighter(over[0].IsDefined ? Ball.Between(over[0].Low, over[0].High) : Ball.Unknown, a);
+
+        Series Of(Interval cell) => Series.Apply(operation, Series.Index(cell), Series.Index(cell), exponent);
+
+        static double Middle(Interval term) => (term.Low + term.High) / 2;
+
+        static double Width(Interval term) => term.High - term.Low + Ball.Roundoff * term.Magnitude;
+    }
+
+    // f0 + f1·y + f2·y², where y is the change of a, and what is left out is at most third·|y|³.
+    private void SetSeries(BoxModel a, Complex f0, Complex f1, Complex f2, double third, double inexact)
+    {
+        var (from, n, reach) = (a.terms, Dimension, a.Range.Radius);
+        var (slope, bend, rest) = (f1.Size(), f2.Size(), a.quadratic + a.Remainder);
+        terms[0] = f0;
+        for (int i = 1, at = n + 1; i <= n; i++)
+        {
+            terms[i] = f1 * from[i];
+            for (var j = 1; j <= i; j++, at++)
+            {
+                terms[at] = f1 * from[at] + (j < i ? 2 : 1) * f2 * (from[i] * from[j]);
+            }
+
+            Blame[i - 1] = slope * a.Blame[i - 1] + 2 * bend * (a.slopes[i - 1] * rest + a.Bend(i - 1) * reach)
+                + 3 * third * reach * reach * a.Spread(i - 1);
+        }
+
+        Finish(slope * a.Remainder + bend * rest * (2 * a.linear + rest) + third * reach * reach * reach + inexact
+            + Rounding * reach * (slope + bend * reach));
+    }
+
+    // A series keeps how its value follows the variables, which is worth a range that is somewhat wider.
+    private void KeepTheTighter(Ball disk, BoxModel cause)
+    {
+        if (!(Remainder < 0.5 * disk.Radius || (double.IsFinite(Remainder) && !double.IsFinite(disk.Radius))))
+        {
+            SetDisk(disk, cause);
+        }
+    }
+}
