@@ -19,7 +19,7 @@ internal sealed class Loosening(Design design, SpecResult spec, LimitResult? onl
             return null;
         }
 
-        var values = only?.Key == "settling_time" && !attempt.Specs[0].Satisfied ? Soonest(attempt) : attempt.Values;
+        var values = only is not null && !attempt.Specs[0].Satisfied ? Nearest(attempt, only) : attempt.Values;
         var result = Checker.Judge(new(design.WithOnly([spec.Spec]), values), values).Specs[0];
         return (new(spec.Spec, spec.Name, result.Limits, result.Tightest), values);
     }
@@ -31,17 +31,27 @@ internal sealed class Loosening(Design design, SpecResult spec, LimitResult? onl
         return design.WithOnly([part, .. rest, .. design.Specs.Where(other => !other.IsSoft && other != spec.Spec)]);
     }
 
-    // The response that is nearest its band at too early a time need not be the first to settle, so the time itself is then tuned.
-    private double[] Soonest(Attempt first)
+    // The response that is nearest its band at too early a time need not be the first to settle, nor the gain that is nearest 1 the last
+    // to cross it. So that time or frequency is then tuned itself.
+    private double[] Nearest(Attempt first, LimitResult limit)
     {
-        var (asked, achieved, latest) = (first.Specs[0].Tightest.Limit, first.Specs[0].Tightest.Value, design.Horizon ?? double.MaxValue);
-        if (design.Diagram.SampleTime is not null || !(achieved > asked && achieved < latest))
+        var (asked, achieved, isUpper) = (first.Specs[0].Tightest.Limit, first.Specs[0].Tightest.Value, limit.IsUpperBound);
+        var latest = limit.Unit == "s" ? design.Horizon ?? double.PositiveInfinity : 1e30;
+        if (!(asked > 0 && (isUpper ? achieved > asked && achieved < latest : achieved < asked)))
         {
             return first.Values;
         }
 
-        var time = new Parameter("the loosened settling time", achieved, asked, design.Horizon ?? double.PositiveInfinity);
-        var attempt = solve(With(SpecPart.SettlingBy(spec.Spec, time)).Minimize(time), [.. first.Values, achieved], Aim.Objective);
-        return attempt.IsMet && attempt.Values[^1] < achieved ? attempt.Values[..^1] : first.Values;
+        var place = isUpper ? new Parameter("the loosened limit", achieved, asked, latest) : new("the loosened limit", asked / 3, 1e-30, asked);
+        if (SpecPart.Moved(spec.Spec, limit, place) is not { } moved)
+        {
+            return first.Values;
+        }
+
+        // A wish for gain may have given up the low frequencies, from where there is no way back.
+        var variant = isUpper ? With(moved).Minimize(place) : With(moved).Maximize(place);
+        var best = (isUpper ? [first.Values] : new[] { design.Starts, first.Values })
+            .Select(start => solve(variant, [.. start, place.Start], Aim.Objective)).FirstOrDefault(attempt => attempt.IsMet);
+        return best is not null && best.Values[^1] < achieved == isUpper ? best.Values[..^1] : first.Values;
     }
 }

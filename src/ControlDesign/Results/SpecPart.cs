@@ -24,11 +24,20 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
     public static Spec Of(Spec whole, LimitResult limit, bool isThatOne) =>
         Like(whole, new SpecPart(whole, other => (other.Key == limit.Key && other.Signal == limit.Signal) == isThatOne));
 
-    /// <summary>A step spec's settling time alone, moved to another time.</summary>
-    public static Spec SettlingBy(Spec whole, Expression seconds)
+    /// <summary>A limit that says where in time or frequency something holds, alone and moved there; null for any other limit.</summary>
+    public static Spec? Moved(Spec whole, LimitResult limit, Expression place)
     {
         var given = whole.Describe().ToDictionary(part => part.Key, part => part.Value);
-        return Like(whole, Step((Tf)given["of"]!, settlingTime: seconds, settlingBandPercent: (Expression?)given["settling_band"]));
+        var (min, max) = limit.Key == "min" ? (place, null) : ((Expression?)null, (Expression?)place);
+        var moved = whole switch
+        {
+            CrossoverSpec => new CrossoverSpec(min, max),
+            BandwidthSpec => new BandwidthSpec((Tf)given["of"]!, min, max),
+            _ when limit.Key == "settling_time" =>
+                new StepSpec((Tf)given["of"]!, new(null, null, null, null, null, place, (Expression?)given["settling_band"], null)) { IsOfAnObjective = true },
+            _ => (Spec?)null,
+        };
+        return moved is null ? null : Of(Like(whole, moved), limit, isThatOne: true);
     }
 
     internal override bool CanBeEnclosed => whole.CanBeEnclosed;

@@ -119,6 +119,15 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
             regions.Add(new([.. angles.Select(angle => -Math.Cos(angle))], [.. angles.Select(Math.Sin)], RegionSide.On));
         }
 
+        // A delay's arc is as long as it is at the crossover that has the least to spare.
+        var limiting = request.Delay is null || !loop.Frequency.Stability.IsStable ? default
+            : Compile(loop).Where(limit => limit.Key == "delay").Select(limit => limit.Read(default)).MinBy(reading => reading.Value);
+        if (limiting.Limit * limiting.At is > 0 and var lag)
+        {
+            var angles = Enumerable.Range(0, 61).Select(k => Math.Min(lag, Math.Tau) * k / 60).ToArray();
+            regions.Add(new([.. angles.Select(angle => -Math.Cos(angle))], [.. angles.Select(angle => -Math.Sin(angle))], RegionSide.On));
+        }
+
         yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions, Places);
     }
 }

@@ -37,6 +37,10 @@ internal sealed class SteadyStateSpec : Spec
     // The miss of a response that no gains can bring within its bound, as a ratio.
     private const double Hopeless = 1e6;
 
+    // A response has all but ended by this share of the frequency up to which its loop acts.
+    private const double Late = 1e-5;
+    private const int MostCurves = 16;
+
     private readonly Tf of;
     private readonly Expression max;
     private readonly TestInput input;
@@ -109,7 +113,9 @@ internal sealed class SteadyStateSpec : Spec
         yield return new("max", constraint, _ =>
         {
             var (size, limit) = (GainConstraint.Of(model, (anywhere, anywhere), ends, isUpper: true), max.Evaluate(loop.Point.ValueOf));
-            return new(isFinite ? Math.Exp(size.Sample(anywhere).Value) : double.PositiveInfinity, limit, "", limit > 0 ? -1 / limit : -1);
+            var value = isFinite ? Math.Exp(size.Sample(anywhere).Value) : double.PositiveInfinity;
+            WarnIfLate(loop, response, Math.Max(value, limit));
+            return new(value, limit, "", limit > 0 ? -1 / limit : -1);
         });
     }
 
@@ -117,11 +123,13 @@ internal sealed class SteadyStateSpec : Spec
     {
         var integral = loop.SampleTime is { } period ? period / (Tf.Z - 1) : 1 / Tf.S;
         var half = loop.SampleTime is null || input != TestInput.Parabola ? 1 : (Tf.Z + 1) / 2;
-        var figure = StepAnalysis.Draw(loop, of.ScalarAt(0, 0) * integral.Pow((int)input) * half);
-        var (last, limit) = (figure.Curves is [{ X: [.., var end] }] ? end : 0, max.Evaluate(loop.Point.ValueOf));
+        var entries = Enumerable.Range(0, Math.Min(of.Rows * of.Columns, MostCurves))
+            .Select(k => StepAnalysis.Draw(loop, of.ScalarAt(k / of.Columns, k % of.Columns) * integral.Pow((int)input) * half)).ToArray();
+        var figure = entries[0] with { Curves = [.. entries.SelectMany(entry => entry.Curves)] };
+        var (last, limit) = (figure.Curves.Select(curve => curve.X[^1]).DefaultIfEmpty().Max(), max.Evaluate(loop.Point.ValueOf));
         Region[] regions = last == 0 ? []
             : [new([0.95 * last, last], [limit, limit], RegionSide.Above), new([0.95 * last, last], [-limit, -limit], RegionSide.Below)];
-        return [figure with { Title = $"Response of {of.ScalarAt(0, 0)} to a {InputName}", Forbidden = regions }];
+        return [figure with { Title = $"Response of {(of.IsScalar ? "" : "each entry of ")}{of} to a {InputName}", Forbidden = regions }];
     }
 
     private static bool MayBeUnstable(Tf node) => node switch
@@ -132,6 +140,22 @@ internal sealed class SteadyStateSpec : Spec
         { Kind: TfKind.Power or TfKind.Function } => node.Has(TfContent.Responses),
         _ => false,
     };
+
+    // A tiny integral gain meets any steady state, after an age.
+    private void WarnIfLate(LoopModel loop, SignalMatrix response, double allowed)
+    {
+        var model = loop.Frequency;
+        var (difference, gain) = (model.Circuit.ProbeOf(model.Circuit.ReturnDifference.ToGate()), GainConstraint.Of(model, model.Mesh.Core, response, true));
+        var reach = model.Mesh.Places.ToArray().LastOrDefault(place => place <= model.Mesh.Core.High && (difference.Sample(place) - 1).Magnitude > 0.1);
+        var (late, sooner) = (SizeAt(reach + Math.Log(Late)), SizeAt(reach + Math.Log(100 * Late)));
+        if (loop.Data is null && late > 2 * allowed && late > 0.5 * sooner && late * Math.Exp((int)input * (reach + Math.Log(Late))) > 1e-13)
+        {
+            loop.Warnings.Add(FormattableString.Invariant($"On a {InputName}, {of} lingers near {late:G2} for an age before it ends, ")
+                + "so its steady state says little. The integral action is all but switched off; add a settling time.");
+        }
+
+        double SizeAt(double place) => Math.Exp(gain.Sample(place).Value - (int)input * place);
+    }
 
     // A formula beside the responses, such as a disturbance's model, may have poles at zero frequency and no others that last.
     private Verdict WeightsDieOut(LoopModel loop)

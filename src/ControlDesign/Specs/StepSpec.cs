@@ -75,7 +75,7 @@ internal sealed class StepSpec : Spec
         (limits.SettlingTime ?? (limits.RiseTime is { } rise ? 3 * rise : null))?.Evaluate(loop.Point.ValueOf);
 
     private protected override Spec Rebuilt(Func<Variable, Expression> replace) =>
-        new StepSpec(of.With(replace), limits.With(replace));
+        new StepSpec(of.With(replace), limits.With(replace)) { IsOfAnObjective = IsOfAnObjective };
 
     internal override IEnumerable<Limit> Compile(LoopModel loop)
     {
@@ -230,7 +230,9 @@ internal sealed class StepSpec : Spec
     {
         var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - envelope.Rest));
         var marks = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon, envelope.Unit);
-        var slope = time <= envelope.Window.First ? envelope.Sample(piece.Place).Slope : 0;
+        var slope = time > envelope.Window.First ? 0
+            : envelope.Response.Trace.SampleTime is { } step ? (envelope.Sample(piece.Place + step).Value - envelope.Sample(piece.Place).Value) / step
+            : envelope.Sample(piece.Place).Slope;
         return new(marks.SettlingTime(band, envelope.Rest), start.At(), "s", slope < 0 ? slope : -double.Epsilon, time, "s");
     }
 }

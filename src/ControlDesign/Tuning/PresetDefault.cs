@@ -24,6 +24,9 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     // Where the specs need more than the usual noise gain, load rejection gets this much more than the least that they need.
     private const double NoiseRoom = 1.5;
 
+    // A lag whose pole is further below its zero than this leaves a tail that outlasts anyone's patience.
+    private const double MostLag = 20;
+
     // A controller scaled by this is as good as off.
     private const double Off = 1e-9;
 
@@ -39,7 +42,7 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
             return usual;
         }
 
-        foreach (var guard in settling is { } seconds ? [[IntegralAction(seconds)], []] : (Line[][])[[]])
+        foreach (var guard in Guards(settling))
         {
             var (peak, gentlest) = (Robust, Gentlest(Robust, guard, null));
             if (gentlest is { IsMet: false, WasInterrupted: false } && Solve(Least(loop.S), guard, null) is { IsMet: true } safest)
@@ -73,6 +76,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     private static Line AtMost(Expression lesser, Expression greater) =>
         new(own => own.Require(Spec.Constraint(lesser <= greater)), $"[[spec]]\ntype = \"constraint\"\nrequire = \"{lesser} <= {greater}\"");
 
+    private static Line Most(Parameter gain) => new(own => own.Maximize(SizeOf(gain)), $"[objective]\nmaximize = \"{SizeOf(gain)}\"");
+
     private static Line Least(Tf response) =>
         new(own => own.Minimize(Metric.Peak(response)), $"[objective]\nminimize = \"peak({response})\"");
 
@@ -80,6 +85,21 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
 
     // The gains take the plant's sign.
     private static Expression SizeOf(Parameter gain) => gain.Min >= 0 ? gain : gain.Max <= 0 ? -gain : Expression.Abs(gain);
+
+    // The integral action that the speed calls for, or else half of the most that the specs allow, or else none.
+    private IEnumerable<Line[]> Guards(double? settling)
+    {
+        if (settling is { } seconds)
+        {
+            yield return [IntegralAction(seconds)];
+            if (Named("ki") is { } integral && Solve(Most(integral), [], null) is { IsMet: true, Objective: > 0 } most)
+            {
+                yield return [IntegralAction(2 * Math.Abs(most.Values[design.Parameters.ToList().IndexOf(Named("kp")!)]) / most.Objective + seconds)];
+            }
+        }
+
+        yield return [];
+    }
 
     // An integral time within the settling time removes a load in about four of those.
     private Line IntegralAction(double settling)
@@ -99,11 +119,11 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     // A load's integrated error is 1/ki. Bounding T as well keeps a loop round an integrator or a long lag from ringing.
     private Attempt AgainstLoads(double peak, double noise, Attempt? from)
     {
-        var gain = SizeOf(Named("ki") ?? Named("k")!);
-        Line most = new(own => own.Maximize(gain), $"[objective]\nmaximize = \"{gain}\"");
-        Line[] limits = [Limit(loop.S, peak), Limit(loop.CS, noise), Limit(loop.T, Math.Round(peak - 0.3, 2))];
+        var most = Most(Named("ki") ?? Named("k")!);
+        var lags = Named("k") is null ? [] : ((string[])["1", "2"]).Select(number => AtMost(Named("z" + number)!, MostLag * Named("p" + number)!));
+        Line[] limits = [Limit(loop.S, peak), Limit(loop.CS, noise), Limit(loop.T, Math.Round(peak - 0.3, 2)), .. lags];
         var firmest = Solve(most, limits, from);
-        firmest = firmest.IsMet || firmest.WasInterrupted ? firmest : Solve(most, limits = limits[..^1], from);
+        firmest = firmest.IsMet || firmest.WasInterrupted ? firmest : Solve(most, limits = limits[..2], from);
         if (!firmest.IsMet || Named("kd") is not { } derivative)
         {
             return firmest;

@@ -16,6 +16,7 @@ public class SchemaTests
         AssertKeys(DesignKeys.Plant, Definitions["plant"]);
         AssertKeys(DesignKeys.Controller, Definitions["controller"]);
         AssertKeys(DesignKeys.Range, Definitions["range"]);
+        AssertKeys(RangeReader.Keys, Definitions["rangedValue"]);
         AssertKeys(Declarations.UnknownKeys, Definitions["parameter"]);
         AssertKeys(Declarations.ObjectiveKeys, Definitions["objective"]);
         Assert.Equal(DesignKeys.Presets, Definitions["controller"]!["properties"]!["type"]!["enum"]!.AsArray().GetValues<string>());

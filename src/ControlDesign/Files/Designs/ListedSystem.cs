@@ -87,7 +87,7 @@ internal sealed class ListedSystem(TomlTable table, Scope scope)
     private (Expression Real, Expression Imaginary) Bind(Syntax syntax) => syntax switch
     {
         NameSyntax { Name: "j" or "i" } unit when !scope.Names.ContainsKey(unit.Name) => (0, 1),
-        NegationSyntax negation => Times(Bind(negation.Operand), -1, 0),
+        NegationSyntax negation when Bind(negation.Operand) is var (real, imaginary) => (0 - real, 0 - imaginary),
         ChainSyntax chain => chain.Links.Aggregate(Bind(chain.First), Link),
         _ => (new ExpressionBinder(scope.Names).Bind(syntax), 0),
     };

@@ -37,7 +37,7 @@ internal sealed partial class BoxModel
         KeepTheTighter(range.Inverse(), a);
     }
 
-    /// <summary>A smooth gate other than an inverse or a table.</summary>
+    /// <summary>A turn, a logarithm, a power or a root.</summary>
     public void SetFunction(in Gate gate, BoxModel a)
     {
         var (range, center) = (a.Range, gate.Kind is GateKind.Turn or GateKind.Root ? a.Center.Real : a.Center);
@@ -45,7 +45,6 @@ internal sealed partial class BoxModel
         var third = gate.Kind switch
         {
             GateKind.Turn => 1.0 / 6,
-            GateKind.Exp => Math.Exp(center.Real + reach) / 6,
             _ when !range.AvoidsNegativeAxis => double.PositiveInfinity,
             GateKind.Log => Math.Pow(range.Smallest, -3) / 3,
             _ => Math.Abs(p * (p - 1) * (p - 2)) / 6 * Math.Max(Math.Pow(range.Smallest, p - 3), Math.Pow(range.Largest, p - 3)),
@@ -58,6 +57,66 @@ internal sealed partial class BoxModel
         KeepTheTighter(range.Apply(gate), a);
     }
 
+    /// <summary>factor·exp(a). An angle that is all but unknown does not widen the magnitude.</summary>
+    public void SetExp(BoxModel a, Complex factor)
+    {
+        var (value, growth) = (factor * Complex.Exp(a.Center), Math.Exp(a.Reaches().Real));
+        var (magnitude, reach) = (value.Size() * Ball.Outward, a.Range.Radius);
+        SetSeries(a, value, value, value / 2, magnitude * growth / 6, Rounding * magnitude * (1 + a.Center.Bound()) * (1 + reach * (1 + reach)));
+        KeepTheTighter(reach < 0.69 ? new(value, magnitude * (reach + reach * reach + Rounding)) : new(0, magnitude * growth), a);
+    }
+
+    /// <summary>
+    /// ln(eᵃ + w·eᵇ) less a constant, for models whose centres are 0, given b - a. It returns the exponential of that constant, or null
+    /// where the sum comes too near 0 for this to be of use. Its third derivative is small wherever one term outweighs the other.
+    /// </summary>
+    public Complex? SetLogSum(BoxModel a, BoxModel b, BoxModel change, Complex w)
+    {
+        const double MostRemainder = 0.2;
+
+        // w·exp(change) lies in a sector of a ring, and the point of it that is nearest to -1 is on the side that is nearest in angle.
+        var ((real, imaginary), reach) = (change.Reaches(), change.Range.Radius);
+        var (least, most) = (w.Size() * Math.Exp(-real) / Ball.Outward, w.Size() * Math.Exp(real) * Ball.Outward);
+        var (sin, cos) = Math.SinCos(Math.Min(Math.PI, Math.Abs(w.Phase) + imaginary + Rounding));
+        var radius = Math.Clamp(-cos, least, Math.Max(least, most));
+        var gap = new Complex(1 + radius * cos, radius * sin).Size() - Rounding * (1 + radius);
+        var third = gap > 0 ? Math.Min(most * (1 + most) / (gap * gap * gap), (1 + 2 / gap) * Math.Min(most / gap, 1 + 1 / gap) / gap) / 6 : double.NaN;
+        var share = w * (1 + w).Inverse();
+        var (other, second) = (1 - share, share * (1 - share) / 2);
+        var (bend, rest) = (second.Size(), change.quadratic + change.Remainder);
+        var truncation = bend * rest * (2 * change.linear + rest) + third * reach * reach * reach;
+        var plain = most < 1 ? -Math.Log(1 - most) * Ball.Outward + Ball.Roundoff : double.PositiveInfinity;
+        if (!(truncation < Math.Min(MostRemainder, plain / 2)))
+        {
+            SetAffine(a, 1, 0);
+            Widen(plain);
+            for (var i = 0; i < Blame.Length; i++)
+            {
+                Blame[i] += plain * change.Spread(i) / reach;
+            }
+
+            return plain < MostRemainder ? 1 : null;
+        }
+
+        var (n, inA, inB, z) = (Dimension, other.Size(), share.Size(), change.terms);
+        terms[0] = 0;
+        for (int i = 1, at = n + 1; i <= n; i++)
+        {
+            var scaled = second * z[i];
+            terms[i] = other * a.terms[i] + share * b.terms[i];
+            for (var j = 1; j <= i; j++, at++)
+            {
+                terms[at] = other * a.terms[at] + share * b.terms[at] + (j < i ? 2 : 1) * (scaled * z[j]);
+            }
+
+            Blame[i - 1] = inA * a.Blame[i - 1] + inB * b.Blame[i - 1]
+                + 2 * bend * (change.slopes[i - 1] * rest + change.Bend(i - 1) * reach) + 3 * third * reach * reach * change.Spread(i - 1);
+        }
+
+        Finish(inA * a.Remainder + inB * b.Remainder + truncation + Rounding * (1 + inB) * (1 + inB) * (1 + a.size + b.size + reach * reach));
+        return 1 + w;
+    }
+
     /// <summary>The branch of the logarithm that is continuous over the box and principal in its middle.</summary>
     public void SetLocalLog(BoxModel a)
     {
@@ -65,6 +124,7 @@ internal sealed partial class BoxModel
         if (range.Smallest > 0)
         {
             SetSeries(a, log, inverse, -inverse * inverse / 2, inverse.Norm() / (3 * range.Smallest), Rounding * (4 + log.Bound()));
+            KeepTheTighter(new(log, -Math.Log(1 - range.Radius * inverse.Size() * Ball.Outward) + Rounding * (4 + log.Bound())), a);
         }
         else
         {

@@ -46,6 +46,22 @@ internal sealed partial class BoxModel(int dimension)
     /// <summary>How much of the <see cref="Nonlinearity"/> a variable is to blame for.</summary>
     public double Bend(int variable) => bends[variable] + Blame[variable];
 
+    /// <summary>How far the real and the imaginary part can each be from the centre's.</summary>
+    public (double Real, double Imaginary) Reaches()
+    {
+        var (real, imaginary) = (Remainder, Remainder);
+        foreach (var term in terms.AsSpan(1))
+        {
+            (real, imaginary) = (real + Math.Abs(term.Real), imaginary + Math.Abs(term.Imaginary));
+        }
+
+        var outward = 1 + (terms.Length + 64) * Ball.Roundoff;
+        return (real * outward, imaginary * outward);
+    }
+
+    /// <summary>Adds to the remainder.</summary>
+    public void Widen(double by) => Remainder = (Remainder + by) * Ball.Outward;
+
     public void SetConstant(Complex value, double radius = 0)
     {
         Array.Clear(terms);
@@ -130,6 +146,22 @@ internal sealed partial class BoxModel(int dimension)
         {
             term = Complex.Conjugate(term);
         }
+    }
+
+    /// <summary>Twice the real part.</summary>
+    public void SetTwiceReal(BoxModel a)
+    {
+        for (var k = 0; k < terms.Length; k++)
+        {
+            terms[k] = 2 * a.terms[k].Real;
+        }
+
+        for (var i = 0; i < Blame.Length; i++)
+        {
+            Blame[i] = 2 * a.Blame[i];
+        }
+
+        Finish(2 * a.Remainder);
     }
 
     public void SetProduct(BoxModel a, BoxModel b)

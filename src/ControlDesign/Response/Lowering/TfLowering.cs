@@ -106,6 +106,13 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
         && Fraction.Of(divisor) is { Factors: [.., { Power: 1, Base.Polynomial: { } coefficients }] }
         && coefficients.Where((_, k) => k % 2 == 1).All(coefficient => coefficient.Is(0));
 
+    // A resonance that a range moves is everywhere in its sweep at once, where only its inverse has a bound.
+    private static bool MayResonate(Tf divisor) =>
+        divisor is { Kind: TfKind.Sum, HasRanges: true } && divisor.Has(TfContent.S) && Fraction.Of(divisor) is { NumeratorDegree: > 1 };
+
+    private static bool MayResonate(QuasiPolynomial divisor) => divisor.Degree > 1
+        && divisor.Terms.Any(term => term.Coefficients.Any(coefficient => coefficient.Variables().Any(variable => variable is RangedValue)));
+
     // In δ, z² - 2·cos(θ)·z + 1 has two equal lower coefficients.
     private static bool IsUndampedInDelta(QuasiPolynomial divisor) =>
         divisor.Polynomial is [{ IsConstant: true } constant, { IsConstant: true } linear, _]
@@ -123,7 +130,7 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
         TfKind.Function when Fraction.DelayOf(scalar) is null && !scalar.Has(TfContent.Parameters) =>
             Function(scalar.Function, Scalar(scalar.Operands[0]), exponent),
         TfKind.Z when exponent < 0 && sampleTime is { } period => Delay(-exponent * period),
-        _ when exponent < 0 && IsUndamped(scalar) => Scalar(scalar).Held().Power(exponent),
+        _ when exponent < 0 && (IsUndamped(scalar) || MayResonate(scalar)) => Scalar(scalar).Held().Power(exponent),
         _ => InDelta(scalar, exponent)?.Scalar ?? Scalar(scalar).Power(exponent),
     };
 
@@ -139,7 +146,7 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
         var product = Coefficient(form.Gain).Power(exponent);
         foreach (var (polynomial, power) in form.Factors)
         {
-            product *= (power * exponent < 0 && IsUndampedInDelta(polynomial) ? Lower(polynomial).Held() : Lower(polynomial))
+            product *= (power * exponent < 0 && (IsUndampedInDelta(polynomial) || MayResonate(polynomial)) ? Lower(polynomial).Held() : Lower(polynomial))
                 .Power(power * exponent);
         }
 

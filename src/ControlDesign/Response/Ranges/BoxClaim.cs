@@ -33,6 +33,18 @@ internal abstract class BoxClaim(BoxRun run, (double Low, double High) band)
         return Finding.Open;
     }
 
+    /// <summary>Leaves the claim open for whichever factor of a value may vanish or is unknown.</summary>
+    protected Finding TooWide(BoxValue value) =>
+        (value.IsKnown ? value.Rest ?? value.Log : value.Log) is { } model ? TooWide(model) : Blaming(0);
+
+    /// <summary>Leaves the claim open for the width of one variable.</summary>
+    protected Finding Blaming(int variable)
+    {
+        Array.Clear(Blame);
+        Blame[variable] = 1;
+        return Finding.Open;
+    }
+
     /// <summary>The finding for "the real part of a model is at most a limit".</summary>
     protected Finding AtMost(BoxModel model, double limit)
     {
@@ -43,7 +55,7 @@ internal abstract class BoxClaim(BoxRun run, (double Low, double High) band)
 
         Bound.Blame.CopyTo(Blame, 0);
         Span<double> place = stackalloc double[Blame.Length];
-        if (!(model.Range.Largest - 2 * model.Remainder > limit) || !(Bound.Summit(model, 1, place) - model.Remainder > limit))
+        if (!(model.Center.Real + model.Range.Radius - 2 * model.Remainder > limit) || !(Bound.Summit(model, 1, place) - model.Remainder > limit))
         {
             return Finding.Open;
         }

@@ -55,10 +55,10 @@ internal sealed class BoxCover(BoxClaim claim, Func<IReadOnlyDictionary<Variable
         return high - low > NarrowestPiece && Math.Abs(middle) < FarthestEdge ? ((low, middle), (middle, high)) : null;
     }
 
-    /// <summary>The variable to cut, of which 0 is the frequency; -1 where none that is to blame can be.</summary>
+    /// <summary>The variable to cut, of which 0 is the frequency; -1 where none can be that would help.</summary>
     public static int MostToBlame(ReadOnlySpan<double> blame, Box box, bool canCutBand)
     {
-        var (best, most) = (-1, 0.0);
+        var (best, most) = (canCutBand ? 0 : -1, 0.0);
         for (var i = 0; i < blame.Length; i++)
         {
             (best, most) = blame[i] > most && (i == 0 ? canCutBand : box.CanCut(i - 1)) ? (i, blame[i]) : (best, most);

@@ -46,12 +46,14 @@ internal sealed class NonzeroClaim(BoxRun run, (double Low, double High) band) :
         return [corner, Array.ConvertAll(corner, end => -end)];
     }
 
+    /// <summary>After an open finding, the factor of the gate that may vanish; null if another is unknown.</summary>
+    public BoxModel? Model => Run.Value() is { IsKnown: true, Rest: { Remainder: < double.PositiveInfinity } rest } ? rest : null;
+
     public override Finding Examine()
     {
-        var model = Run.Model();
-        if (!double.IsFinite(model.Remainder))
+        if (Model is not { } model)
         {
-            return TooWide(model);
+            return Run.Value().IsNonzero ? Finding.Holds : TooWide(Run.Value());
         }
 
         var slopes = model.Terms.Slice(1, model.Dimension);

@@ -84,20 +84,21 @@ internal sealed class RangeMargin(NonzeroClaim claim, RangedValue[] given)
             return null;
         }
 
-        var model = claim.Run.Model();
-        var (factor, blame) = (double.IsFinite(model.Remainder) ? LeastFactor(model, box, most) : AtLeast, claim.Blame);
-        for (var i = 0; i < blame.Length && double.IsFinite(model.Remainder); i++)
+        var model = claim.Model;
+        var (factor, blame) = (model is null ? AtLeast : LeastFactor(model, box, most), claim.Blame);
+        for (var i = 0; i < blame.Length && model is not null; i++)
         {
             blame[i] = model.Bend(i);
         }
 
         var halves = BoxCover.Cut(piece, claim);
-        var isSettled = model.Nonlinearity <= Precision * Math.Max(factor, 1e-3) * Sensitivity(model, box);
+        var isSettled = model is not null && model.Nonlinearity <= Precision * Math.Max(factor, 1e-3) * Sensitivity(model, box);
         var variable = isSettled ? -1 : BoxCover.MostToBlame(blame, box, halves is not null);
         if (variable < 0 && factor <= AtLeast * (1 + Precision))
         {
             var reached = Within(box, factor);
-            Sides = Array.ConvertAll(NonzeroClaim.Across(model), corner => given.Select((_, i) => reached.At(i, corner[1 + i])).ToArray());
+            var corners = model is null ? [new double[blame.Length]] : NonzeroClaim.Across(model);
+            Sides = Array.ConvertAll(corners, corner => given.Select((_, i) => reached.At(i, corner[1 + i])).ToArray());
             return BoxOutcome.Fails;
         }
 
@@ -144,9 +145,8 @@ internal sealed class RangeMargin(NonzeroClaim claim, RangedValue[] given)
         for (var i = 0; i < given.Length; i++)
         {
             var (low, high) = Grown(given[i], factor);
-            var perValue = model.Terms[2 + i] / Math.Max(box.High[i] - box.Low[i], double.Epsilon);
-            (low, high) = (Math.Clamp(low, box.Low[i], box.High[i]), Math.Clamp(high, box.Low[i], box.High[i]));
-            (center, slopes[1 + i]) = (center + perValue * (low + high - box.Low[i] - box.High[i]), perValue * (high - low));
+            (low, high) = (box.PlaceOf(i, low), box.PlaceOf(i, high));
+            (center, slopes[1 + i]) = (center + model.Terms[2 + i] * ((low + high) / 2), model.Terms[2 + i] * ((high - low) / 2));
         }
 
         return !(NonzeroClaim.Clearance(center, slopes).Gap > model.Nonlinearity + 1e-14 * model.Range.Largest);

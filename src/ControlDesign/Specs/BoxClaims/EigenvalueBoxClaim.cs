@@ -31,15 +31,25 @@ internal class EigenvalueBoxClaim : BoxClaim
     public override Finding Examine()
     {
         var n = eigen.Size;
-        if (n == 1 && Run.Order() == 0)
+        if (n == 1 && Run.Value() is var value && Run.Order() is var order)
         {
-            return AtMost(Run.Model(), limit);
-        }
+            if (order >= 0 && value.Magnitudes().Most <= limit)
+            {
+                return Finding.Holds;
+            }
 
-        // Where it grows without limit, it holds only by falling.
-        if (n == 1 && Run.Order() < 0)
-        {
-            return AtMost(Run.Model(), Math.Min(limit, 0));
+            if (order >= 0 && value is { IsNonzero: true, Scale.Real: > 0 } && limit > 0)
+            {
+                value.CopyLogTo(top);
+                return AtMost(top, Math.Log(limit) - 4 * Ball.Roundoff);
+            }
+
+            // Where it grows without limit, it holds only by falling.
+            if (order < 0)
+            {
+                value.CopyTo(top);
+                return AtMost(top, Math.Min(limit, 0));
+            }
         }
 
         Load();
@@ -55,7 +65,7 @@ internal class EigenvalueBoxClaim : BoxClaim
         {
             for (var j = i; j < n; j++, at++)
             {
-                Run.CopyValue(at, Entries[i * n + j]);
+                Run.CopyWhole(at, Entries[i * n + j]);
                 if (j > i)
                 {
                     Entries[j * n + i].SetConjugate(Entries[i * n + j]);

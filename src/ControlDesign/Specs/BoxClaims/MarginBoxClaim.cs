@@ -14,6 +14,8 @@ namespace ControlDesign.Specs;
 internal sealed class MarginBoxClaim(BoxRun run, (double Low, double High) band, CrossoverKind kind, bool isDelay, double tolerance)
     : BoxClaim(run, band)
 {
+    private const double Narrow = 0.3;
+
     private readonly BoxModel loop = run.NewModel(), margin = run.NewModel(), log = run.NewModel();
     private readonly BoxModel miss = run.NewModel(), held = run.NewModel();
 
@@ -23,34 +25,37 @@ internal sealed class MarginBoxClaim(BoxRun run, (double Low, double High) band,
 
     public override Finding Examine()
     {
-        Run.CopyValue(1, margin);
-        var (order, disk, reach) = (Run.Order(), Run.Model().Range, margin.Range.Largest - tolerance);
+        Run.CopyWhole(1, margin);
+        var (order, (least, most), reach) = (Run.Order(), Run.Value().Magnitudes(), margin.Range.Largest - tolerance);
         var (inner, outer) = kind == CrossoverKind.UnitGain ? (1, 1) : (Math.Exp(-reach), Math.Exp(reach));
-        if ((order >= 0 && disk.Largest < inner) || (order <= 0 && disk.Smallest > outer))
+        if ((order >= 0 && most < inner) || (order <= 0 && least > outer))
         {
             return Finding.Holds;
         }
 
-        Run.CopyValue(0, loop);
+        Run.CopyWhole(0, loop);
         if (MarginClaim.Distance(-loop.Center, kind, reach, isDelay) > loop.Range.Radius)
         {
             return Finding.Holds;
         }
 
-        log.SetLocalLog(loop);
-        if (order != 0 && disk.Radius < 0.5 * disk.Center.Size())
-        {
-            // The edge has to move out before anything else helps.
-            Array.Clear(Blame);
-            Blame[0] = 1;
-            return Finding.Open;
-        }
-
-        return !(log.Range.Radius < 1) ? TooWide(Run.Model()) : !double.IsFinite(margin.Remainder) ? TooWide(margin) : ExamineCrossing();
+        // An edge has to move out before anything else helps.
+        Run.Value().CopyLogTo(log);
+        return !double.IsFinite(log.Remainder) ? TooWide(Run.Value())
+            : order != 0 || (!double.IsFinite(margin.Remainder) && Run.Order(1) < 0) ? log.Nonlinearity < 0.5 ? Blaming(0) : TooWide(log)
+            : !double.IsFinite(margin.Remainder) ? TooWide(margin)
+            : ExamineCrossing();
     }
 
     private Finding ExamineCrossing()
     {
+        // The angle must not come round to -1 again.
+        var turning = log.Reaches().Imaginary;
+        if (kind == CrossoverKind.NegativeReal && Math.Abs(log.Center.Imaginary) + turning >= 6.28)
+        {
+            return TooWide(log);
+        }
+
         if (Bound.Highest(log, Across, -double.Epsilon) < 0 || Bound.Highest(log, -Across, -double.Epsilon) < 0)
         {
             return Finding.Holds;
@@ -60,7 +65,7 @@ internal sealed class MarginBoxClaim(BoxRun run, (double Low, double High) band,
         var along = (Along * log.Center).Real;
         var (side, turn) = isDelay ? (1, along < 0 ? Math.Tau : 0) : (along < 0 ? -1 : 1, 0);
         if (kind == CrossoverKind.UnitGain
-            && side * along + turn + log.Range.Radius + (isDelay ? 0 : margin.Range.Largest) >= Math.Tau)
+            && side * along + turn + turning + (isDelay ? 0 : margin.Range.Largest) >= 6.28)
         {
             return TooWide(log);
         }
@@ -82,6 +87,12 @@ internal sealed class MarginBoxClaim(BoxRun run, (double Low, double High) band,
         if (!(Bound.Summit(held, 1, place) - 2 * held.Nonlinearity > tolerance))
         {
             return Finding.Open;
+        }
+
+        // A wide box can cross the line far from -1 and pass near it elsewhere.
+        if (log.Range.Radius > Narrow)
+        {
+            return TooWide(log);
         }
 
         Suspects.Add(place);

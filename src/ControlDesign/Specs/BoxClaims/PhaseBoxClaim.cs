@@ -11,21 +11,22 @@ namespace ControlDesign.Specs;
 /// </summary>
 internal sealed class PhaseBoxClaim(BoxRun run, (double Low, double High) band, int side, double tolerance) : BoxClaim(run, band)
 {
-    private readonly BoxModel log = run.NewModel(), excess = run.NewModel();
+    private readonly BoxModel log = run.NewModel(), bound = run.NewModel(), excess = run.NewModel();
 
     public override Finding Examine()
     {
-        log.SetLocalLog(Run.Model());
-        if (!(log.Range.Radius < 1))
+        Run.Value().CopyLogTo(log);
+        Run.CopyWhole(1, bound);
+        if (!double.IsFinite(log.Remainder))
         {
-            return TooWide(Run.Model());
+            return TooWide(Run.Value());
         }
 
         // The turn on which it is nearest to the bound.
-        var turns = Math.Tau * Math.Round((log.Center.Imaginary - Run.Model(1).Center.Real) / Math.Tau);
+        var turns = Math.Tau * Math.Round((log.Center.Imaginary - bound.Center.Real) / Math.Tau);
         excess.SetAffine(log, -side * Complex.ImaginaryOne, -side * turns);
-        excess.SetSum(excess, Run.Model(1), -side);
-        return !(excess.Range.Radius < 2) ? TooWide(excess)
+        excess.SetSum(excess, bound, -side);
+        return !(excess.Reaches().Real < 3) ? TooWide(excess)
             : Bound.Highest(excess, -1, -2 * tolerance) <= -2 * tolerance ? Finding.Holds
             : AtMost(excess, tolerance * 0.999);
     }

@@ -16,7 +16,7 @@ internal sealed class ScaledGainBoxClaim(BoxRun run, (double Low, double High) b
         var n = gain.Size;
         for (var k = 0; k < matrix.Length; k++)
         {
-            Run.CopyValue(k, matrix[k]);
+            Run.CopyWhole(k, matrix[k]);
         }
 
         // Where an entry is mostly doubt, its size is a better guide to D than its centre.

@@ -43,7 +43,7 @@ internal sealed class GainReach(LoopModel loop, SignalMatrix ratio, Func<Verdict
         Region[] regions =
         [
             .. low is { } under ? [trace.Region(zero, (model.Bottom, under), isAbove: false)] : Array.Empty<Region>(),
-            .. high is { } over ? [trace.Region(zero, (over, staysBelow ? model.Top : over + 0.1), isAbove: true)] : Array.Empty<Region>(),
+            .. high is { } over ? [trace.Region(zero, (over, staysBelow ? model.Top : over + 0.3), isAbove: true)] : Array.Empty<Region>(),
         ];
         return new(title, FrequencyTrace.Axis, new(axis, "dB"), [.. ratios.SelectMany(trace.Decibels).Select(trace.Curve)], regions);
 
@@ -61,7 +61,7 @@ internal sealed class GainReach(LoopModel loop, SignalMatrix ratio, Func<Verdict
     public Limit FallsBy(Expression frequency)
     {
         var fall = new FallConstraint(Whole(1), EdgeOf("max", frequency));
-        return new("max", fall, piece => Read(Whole(-1), -1, frequency, piece.Place, -Math.Abs(SlopeAt(fall.Gain, piece.Place, fall.Edge))));
+        return new("max", fall, piece => Read(Whole(-1), -1, frequency, -Math.Abs(SlopeAt(fall.Gain, piece.Place, fall.Edge))));
     }
 
     private static double SlopeAt(BandConstraint gain, double place, double edge) =>
@@ -134,14 +134,14 @@ internal sealed class GainReach(LoopModel loop, SignalMatrix ratio, Func<Verdict
         var part = GainConstraint.Of(model, side < 0 ? (model.Bottom, at) : (at, model.Top), ratio, isUpper: side > 0, proviso);
         return new(key, part, piece => ReadAt(piece.Place, at));
 
-        Reading ReadAt(double place, double from) => Read(whole, side, frequency, place, -side * Math.Abs(SlopeAt(whole, place, from)));
+        Reading ReadAt(double place, double from) => Read(whole, side, frequency, -side * Math.Abs(SlopeAt(whole, place, from)));
     }
 
     // Moving the limit only helps where the worst place is at it. A slope of zero still carries the limit's side as its sign.
-    private Reading Read(BandConstraint whole, int side, Expression frequency, double place, double slope)
+    private Reading Read(BandConstraint whole, int side, Expression frequency, double slope)
     {
         var limit = frequency.Evaluate(loop.Point.ValueOf);
         var perLimit = Math.CopySign(Math.Max(Math.Abs(slope) / limit, double.Epsilon), slope);
-        return new(Math.Exp(Crossing(whole, side)), limit, "rad/s", perLimit, whole.FrequencyAt(place), "rad/s");
+        return new(Math.Exp(Crossing(whole, side)), limit, "rad/s", perLimit);
     }
 }

@@ -79,7 +79,7 @@ internal sealed class PoleConstraint(PoleModel model, PoleEdge edge, Setting lim
         var worst = poles.DefaultIfEmpty(Complex.NaN).MaxBy(pole => edge.Miss(pole, limit.At()).Value);
         var (value, unit, side) = edge.Measure(worst);
         var slope = conditions.Count == 0 ? 0 : ExcessPerLimit(conditions.MinBy(condition => Math.Abs(condition.Place - piece.Place)));
-        return new(value, limit.At(), unit, slope == 0 ? side * double.Epsilon : slope, Complex.Abs(worst), "rad/s");
+        return new(value, limit.At(), unit, side * Math.Max(Math.Abs(slope), double.Epsilon), Complex.Abs(worst), "rad/s");
     }
 
     private Dual Excess(Condition condition, Dual at) =>

@@ -24,6 +24,9 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
     /// <summary>A verdict takes a new scale if the response has shrunk by more than this factor since the last was chosen.</summary>
     private const double MostScaleDrift = 8;
 
+    /// <summary>The peak of a response that is 0 throughout, and so has settled.</summary>
+    private const double Faintest = 1e-200;
+
     private readonly List<double> inserted = [], extras = [];
     private double[] places = [], excesses = [];
     private double scale = isRelative ? 1 : double.NaN;
@@ -169,7 +172,7 @@ internal sealed class Envelope(SimulatedResponse response, BoundCurve bound, int
 
         // A peak may be the last instant before a jump.
         var (at, before) = (peak.Sign * trace.At(peak.Time), peak.Sign * trace.At(Math.Max(0, Math.BitDecrement(peak.Time))));
-        return (before.Value > at.Value ? before : at) + double.Epsilon;
+        return (before.Value > at.Value ? before : at) + Faintest;
     }
 
     /// <summary>The bound's typical size; the response's where the bound has none of its own.</summary>

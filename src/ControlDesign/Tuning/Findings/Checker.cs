@@ -32,7 +32,7 @@ internal static class Checker
         {
             Objective = compiled.ObjectiveFrom(logMetrics),
             Ranges = RangeFindings.Of(compiled),
-            Warnings = [.. compiled.Warnings(specs)],
+            Warnings = [.. compiled.Warnings(specs), .. isStable ? ResponseWarnings.Of(compiled, null, specs) : []],
         };
     }
 }

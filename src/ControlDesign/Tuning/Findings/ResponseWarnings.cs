@@ -12,20 +12,24 @@ internal static class ResponseWarnings
     // A design is far faster than was asked past this factor, and far harsher past this multiple of the usual noise gain.
     private const double FarFaster = 4, FarHarsher = 10;
 
-    // A response creeps if it takes this many times as long to come within 2% as to cover half its way or to stop rising fast.
+    // The peak of S past which a loop is fragile.
+    private const double FarFromRobust = 3;
+
+    // A response creeps if it takes this many times as long to settle as to get going.
     private const double Creeps = 100;
 
-    public static IEnumerable<string> Of(CompiledDesign compiled, Goal goal, IReadOnlyList<SpecResult> specs) =>
+    /// <summary>The goal is null for a check.</summary>
+    public static IEnumerable<string> Of(CompiledDesign compiled, Goal? goal, IReadOnlyList<SpecResult> specs) =>
         !specs.All(spec => spec.Satisfied || spec.Spec.IsSoft) ? []
-        : goal.Aim is Aim.Slack or Aim.Wishes && compiled.Design.Objective is null
-            ? [.. Creeping(compiled, specs), .. Faster(specs), .. Harsher(compiled)]
+        : goal?.Aim is Aim.Slack or Aim.Wishes && compiled.Design.Objective is null
+            ? [.. Creeping(compiled, specs), .. Faster(specs), .. Harsher(compiled), .. Fragile(compiled)]
         : Creeping(compiled, specs);
 
     private static IEnumerable<string> Faster(IReadOnlyList<SpecResult> specs) =>
         from spec in specs
         from limit in spec.Limits
         let factor = limit.Key is "settling_time" or "rise_time" ? limit.Limit / limit.Value
-            : limit.Key is "decay" || (limit.Key is "min" && spec.Spec is CrossoverSpec or BandwidthSpec) ? limit.Value / limit.Limit
+            : (limit.Key is "decay" && limit.Limit > 0) || (limit.Key is "min" && spec.Spec is CrossoverSpec or BandwidthSpec) ? limit.Value / limit.Limit
             : 1
         where factor > FarFaster && (limit.Key != "min" || !limit.IsUpperBound)
         select $"The loop is {(double.IsFinite(factor) ? Invariant($"{factor:F0} times") : "far")} faster than {limit.Key} of '{spec.Name}' "
@@ -43,6 +47,15 @@ internal static class ResponseWarnings
         return peak > FarHarsher * usual && !noise.GrowsWithoutLimit()
             ? [Invariant($"The control signal can be {peak:G3} times a step or noise, where about {usual:G2} suits this plant; ")
                 + "limit the gain of CS, or minimise peak(CS)."]
+            : [];
+    }
+
+    private static IEnumerable<string> Fragile(CompiledDesign compiled)
+    {
+        var model = compiled.Loops[0].Frequency;
+        var peaks = model.Circuit.SensitivitiesOneAtATime(null).Select(at => GainConstraint.Of(model, model.Clip(Band.Everything), at.Sensitivity, true));
+        return Math.Exp(peaks.Select(gain => DesignModel.TopOf(gain)).DefaultIfEmpty().Max()) > FarFromRobust
+            ? [Invariant($"The loop has little margin, with a peak of S over {FarFromRobust}; add a margins spec, or limit the gain of S.")]
             : [];
     }
 

@@ -112,6 +112,8 @@ internal static class SpecResults
             }
         }
 
+        // The least slope that a reading can have only says which side its limit is on.
+        perLimit = Math.Abs(perLimit) < 1e-290 ? 0 : perLimit;
         var price = double.IsNaN(optimum) ? double.NaN : design.IsMaximizing ? 0 - perLimit : perLimit;
         var inHertz = design.FrequencyUnits.InHertz(design.Specs[worst.Spec], reading.Unit);
         var objectiveScale = (design.Objective as Parameter)?.Notation?.Unit.Scale ?? 1;

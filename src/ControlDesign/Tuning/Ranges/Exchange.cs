@@ -13,6 +13,9 @@ internal static class Exchange
     // A point is slack if it is this far below the top of every track.
     private const double Slack = 0.05;
 
+    // Points within this share of every range stand for the same maximizer.
+    private const double Near = 0.15;
+
     // A solution that misses by more than this on the box is no start for the next round.
     private const double Astray = 0.7;
 
@@ -68,14 +71,27 @@ internal static class Exchange
             var (search, needed) = (review.Search, attempt.Ranges?.Pulls.Select(pull => points[pull.Point]).ToHashSet() ?? []);
             kept.AddRange(search.Unstable is null ? [] : worse);
             var tracks = Array.FindAll(search.Tracks, track => track.Kind is TrackKind.Limit or TrackKind.Objective);
-            points.RemoveAll(point => search.Unstable is null && !kept.Contains(point) && !needed.Contains(point) && Array.TrueForAll(
-                tracks, track => search.Highest(track).Point != point && IsSlack(search, track, search.Terrain.At(point))));
+            points.RemoveAll(point => search.Unstable is null && !kept.Contains(point) && !needed.Contains(point)
+                && !Array.Exists(tracks, track => search.Highest(track).Point.SequenceEqual(point))
+                && (Array.TrueForAll(tracks, track => IsSlack(search, track, search.Terrain.At(point)))
+                    || (needed.Count > 0 && worse.Exists(next => Distance(design, next, point) < Near))));
+            worse.AddRange(attempt.IsMet ? [.. worse.SelectMany(next => Flanks(design, next, needed))] : []);
             points.AddRange(worse);
             var isAstray = search.Unstable is not null || Array.Exists(tracks, track => track.Kind == TrackKind.Limit
                 && search.Highest(track)[track] > Astray + Math.Max(0, attempt.Miss(ofSoftSpecs: true)) + attempt.Miss(ofSoftSpecs: false));
             from = isAstray ? from : attempt.Values;
         }
     }
+
+    private static double Distance(Design design, double[] a, double[] b) =>
+        BoxSamples.SharesAt(design.Ranges, a).Zip(BoxSamples.SharesAt(design.Ranges, b), (x, y) => Math.Abs(x - y)).Max();
+
+    // Where a maximizer moves with the parameters, the solver settles between two points, and each round would only halve their gap.
+    // With a point on each side of the new one, the gap closes far sooner.
+    private static IEnumerable<double[]> Flanks(Design design, double[] point, HashSet<double[]> binding) =>
+        from other in binding.Where(other => Distance(design, point, other) is > 1e-4 and < Near).OrderBy(other => Distance(design, point, other)).Take(1)
+        from share in (double[])[-0.3, 0.3]
+        select point.Select((value, i) => Math.Clamp(double.Lerp(value, other[i], share), design.Ranges[i].Min, design.Ranges[i].Max)).ToArray();
 
     private static bool IsSlack(WorstPoints search, Track track, Site site) =>
         site[track] < (track.Kind == TrackKind.Objective ? search.Highest(track)[track] : Math.Max(search.Highest(track)[track], -Slack)) - Slack;

@@ -7,16 +7,17 @@ namespace ControlDesign.Tuning;
 internal sealed class MarginSearch
 {
     private const double Most = 100;
-    private const long Budget = RangeProof.Budget / 3;
+    private const long Budget = RangeProof.Budget / 5;
 
     // A zero is confirmed by an unstable point this much further out.
     private const double Beyond = 1.001;
-    private const int Bisections = 22;
+    private const double ShortOf = 1 - 2e-5;
+    private const int Bisections = 20;
 
     // A hold is written out for one box, and serves the better the smaller that is.
     private static readonly double[] Stages = [1, 2.5, 8, 30, Most];
 
-    private readonly Design design;
+    private readonly Design design, frozen;
     private readonly double[] values;
     private readonly RangedValue[] ranges;
     private readonly bool[] stopsAtZero;
@@ -24,6 +25,7 @@ internal sealed class MarginSearch
     public MarginSearch(Design design, double[] values)
     {
         (this.design, this.values, ranges) = (design.WithOnly([]), values, [.. design.Ranges]);
+        frozen = this.design.FrozenAt(values);
         var inDelays = RangeRules.Delays(design).SelectMany(delay => delay.Variables()).ToHashSet();
         stopsAtZero = Array.ConvertAll(ranges, range => range.Min >= 0 && inDelays.Contains(range));
     }
@@ -52,7 +54,8 @@ internal sealed class MarginSearch
     {
         try
         {
-            return new CompiledDesign(design.FrozenAt(values).OnPoints([point]), values).ConfirmStability().Verdict.Holds;
+            var compiled = new CompiledDesign(frozen.OnPoints([point]), values);
+            return compiled.IsStableAt(values) || compiled.ConfirmStability().Verdict.Holds;
         }
         catch (InputException)
         {
@@ -62,10 +65,16 @@ internal sealed class MarginSearch
 
     private (double AtLeast, bool IsExact) Enclose()
     {
+        // Most often a mass or a time constant reaches 0 first. A root then comes in from infinity, where no search would settle.
+        var vanishing = ranges.Select((range, i) => (Factor: RangeMargin.FactorOf(range, 0), Index: i))
+            .Where(at => at.Factor is > 0 and <= Most && !stopsAtZero[at.Index]).Order()
+            .FirstOrDefault(
+                at => !IsStable([.. ranges.Select((range, i) => i == at.Index ? range.Start * (1 - Beyond) : range.Start)]),
+                (Factor: double.PositiveInfinity, Index: -1)).Factor;
         var (cleared, spent) = (0.0, 0L);
         try
         {
-            foreach (var stage in Stages)
+            foreach (var stage in Stages.Where(stage => 1.2 * stage < vanishing).Append(Math.Min(Most, ShortOf * vanishing)).Distinct())
             {
                 var (least, sides) = (stage, (double[][]?)null);
                 var box = Scaled([.. ranges.Select(range => range.Min)], stage).Zip(Scaled([.. ranges.Select(range => range.Max)], stage));
@@ -103,7 +112,7 @@ internal sealed class MarginSearch
             return (cleared, false);
         }
 
-        return (double.PositiveInfinity, true);
+        return (vanishing, true);
     }
 
     // Outward through some corners to the first that is unstable, and from there to any neighbouring corner that is so sooner.
