@@ -50,6 +50,14 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
             .Append((double.PositiveInfinity, double.NaN)).MinBy(met => met.Item1);
     }
 
+    /// <summary>φ of the crossovers alone, without the turnings that only herald them; minus infinity where none is near.</summary>
+    public double AtCrossovers()
+    {
+        Evaluate();
+        return encounters.Where(met => met.Kind != EncounterKind.Turning).Select(met => required.Sample(met.Place).Real - Room(met))
+            .DefaultIfEmpty(double.NegativeInfinity).Max();
+    }
+
     public override ReadOnlySpan<Piece> Evaluate()
     {
         if (known != (model.Circuit.Coefficients.Point.Version, model.Mesh.Places.Length))

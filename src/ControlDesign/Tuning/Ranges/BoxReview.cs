@@ -15,7 +15,6 @@ internal sealed class BoxReview
     // A point counts as worse by this much: where it breaks a limit that the known points meet, and where it only changes a figure.
     private const double Breaks = Limit.Tolerance / 4, Differs = 1e-4, Costs = 1e-6;
 
-    private readonly Design design;
     private readonly Effort effort;
     private readonly bool isCheck;
     private readonly RangeProof proof;
@@ -29,7 +28,7 @@ internal sealed class BoxReview
     public BoxReview(Design design, double[] values, Effort effort, bool isCheck)
     {
         var terrain = new Terrain(design, values);
-        (this.design, this.effort, this.isCheck, Search, proof) = (design, effort, isCheck, new(terrain, effort), new(terrain, effort));
+        (this.effort, this.isCheck, Search, proof) = (effort, isCheck, new(terrain, effort), new(terrain, effort));
     }
 
     public WorstPoints Search { get; }
@@ -82,8 +81,7 @@ internal sealed class BoxReview
             }
         }
 
-        Track[] open = [.. Search.Tracks.Where(track => ends.GetValueOrDefault(Main(track)) is { Outcome: not BoxOutcome.Proved }
-            && (track.Kind != TrackKind.RunnerUp || !design.Specs[track.Spec].CanBeEnclosed))];
+        Track[] open = [.. Search.Tracks.Where(track => ends.GetValueOrDefault(Main(track)) is { Outcome: not BoxOutcome.Proved })];
         if (!Array.TrueForAll(pending, ends.ContainsKey))
         {
             found = [.. Worse(known).Concat(failures.Where(point => !known.Any(point.SequenceEqual)))];

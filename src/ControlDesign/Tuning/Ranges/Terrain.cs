@@ -15,7 +15,7 @@ internal enum TrackKind
     /// <summary>φ of a limit, on its worst plant.</summary>
     Limit,
 
-    /// <summary>The second peak of φ, which may be rising unseen below a first that the ranges do not move.</summary>
+    /// <summary>The second peak of φ, which may be rising unseen below a first that the ranges do not move; or a margin's next crossover.</summary>
     RunnerUp,
 
     /// <summary>The log of the objective's size, with the sign that makes it a cost.</summary>
@@ -102,8 +102,11 @@ internal sealed class Terrain(Design design, double[] values)
             // A pair of poles counts once.
             var peaks = Surveyor.Tops(limit.Limit.Constraint, Limit.Tolerance, design.Specs[limit.Spec].CanBeEnclosed ? 1 : 3);
             tops.Add(peaks.FirstOrDefault(double.NegativeInfinity));
-            Raise(heights, track, tops[^1]);
-            Raise(heights, track with { Kind = TrackKind.RunnerUp }, peaks.FirstOrDefault(peak => peak < tops[^1] - 1e-12, double.NegativeInfinity));
+            var (first, second) = limit.Limit.Constraint is MarginConstraint margin && tops[^1] <= Limit.Tolerance
+                ? (margin.AtCrossovers(), tops[^1])
+                : (tops[^1], peaks.FirstOrDefault(peak => peak < tops[^1] - 1e-12, double.NegativeInfinity));
+            Raise(heights, track, first);
+            Raise(heights, track with { Kind = TrackKind.RunnerUp }, first > Limit.Tolerance && limit.Limit.Constraint is MarginConstraint ? first : second);
         }
 
         double[] metrics = [.. compiled.Metrics.Select(metric => Surveyor.Highest(metric.Log, Limit.Tolerance).Value)];
