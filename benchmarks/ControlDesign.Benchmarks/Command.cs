@@ -23,7 +23,9 @@ internal sealed record Command(string Output, double Seconds, double Megabytes)
         process.WaitForExit();
         var (seconds, kilobytes) = (Stopwatch.GetElapsedTime(started).TotalSeconds, File.ReadLines(memory).Last());
         File.Delete(memory);
-        return process.ExitCode == 0
+
+        // A design that is not met ends with 1.
+        return process.ExitCode is 0 or 1
             ? new(output, seconds, double.Parse(kilobytes, CultureInfo.InvariantCulture) / 1024)
             : throw new InvalidOperationException($"{program} failed: {errors.Result}{output[..Math.Min(500, output.Length)]}");
     }

@@ -19,7 +19,11 @@ switch (args)
         }
 
         return 0;
+    case ["cases", var tool, var command, var folder, .. var flags]:
+        CaseTimes.Run(tool, command, folder, flags);
+        return 0;
     default:
         Console.Error.WriteLine("usage: kernels [BenchmarkDotNet options] | race TOOL DESIGNS PEERS [scipy] [octave] [scaling]");
+        Console.Error.WriteLine("     | cases TOOL tune|check FOLDER [flags]");
         return 2;
 }
