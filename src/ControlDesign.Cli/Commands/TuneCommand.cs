@@ -29,7 +29,7 @@ internal sealed class TuneCommand : DesignCommand
         var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = new DesignFile(root);
-        var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show }));
+        var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show, GlobalProgress = progress.Show }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         tuned = (file, result);
         return Print(

@@ -26,6 +26,7 @@ internal static class DesignJson
         });
         json.WriteObjects("specs", result.Specs, spec => WriteSpec(json, spec));
         WriteRobust(json, result.Robust);
+        WriteGlobal(json, result.Global);
         json.WriteList("warnings", result.Warnings, json.WriteStringValue);
         WriteConflict(json, result.Conflict);
         json.WriteObjects("analysis", result.Analysis, analysis => WriteAnalysis(json, analysis, result.Design.Diagram.Loop is null));
@@ -150,6 +151,29 @@ internal static class DesignJson
         json.WriteString("range_margin_evidence", Words.Of(robust.RangeMarginEvidence));
         json.WriteNamed("costs", robust.Costs);
         json.WriteString("explanation", robust.Dearest);
+        json.WriteEndObject();
+    }
+
+    private static void WriteGlobal(Utf8JsonWriter json, GlobalResult? global)
+    {
+        if (global is null)
+        {
+            return;
+        }
+
+        json.WriteStartObject("global");
+        json.WriteFinite("bound", global.Bound);
+        json.WriteFinite("gap", global.Gap);
+        json.WriteString("evidence", Words.Of(global.Evidence));
+        json.WriteStartObject("box");
+        foreach (var (name, (min, max)) in global.Box)
+        {
+            json.WriteList(name, [min, max], json.WriteFinite);
+        }
+
+        json.WriteEndObject();
+        json.WriteNumber("boxes", global.Boxes);
+        json.WriteString("explanation", global.ToString());
         json.WriteEndObject();
     }
 

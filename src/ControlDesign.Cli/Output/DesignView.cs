@@ -35,6 +35,11 @@ internal static class DesignView
             ShowWorstFigures(screen, result.Analysis, result.Robust is null ? "" : "nominal ");
         }
 
+        if (result.Global is { RulesOutAll: false } global)
+        {
+            screen.Line(global.ToString());
+        }
+
         if (result.Robust is { } robust)
         {
             screen.Line($"The loop is {robust}. {robust.Dearest}".TrimEnd());

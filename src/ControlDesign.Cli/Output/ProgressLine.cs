@@ -46,6 +46,15 @@ internal sealed class ProgressLine
         }
     }
 
+    public void Show(GlobalResult search)
+    {
+        if (Seconds >= nextSeconds)
+        {
+            Draw(Invariant($"{search.Boxes} boxes") + (double.IsFinite(search.Bound) ? Invariant($": bound {search.Bound:G7}") : "")
+                + (double.IsFinite(search.Gap) ? Invariant($", gap {100 * search.Gap:G3}%") : ""));
+        }
+    }
+
     public void Show(int done, int total)
     {
         doneAtFirst ??= done;

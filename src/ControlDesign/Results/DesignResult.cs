@@ -19,6 +19,7 @@ public sealed class DesignResult
         (Design, this.attempt, IsTuned, Conflict, Elapsed) = (design, attempt, isTuned, conflict, elapsed);
         Parameters = ByName(design, attempt.Values);
         Robust = design.Ranges.Count == 0 ? null : new(design, attempt);
+        Global = attempt.Global is { } found ? new(design, found) : null;
         Warnings = [.. design.Warnings, .. attempt.Warnings, .. Sentences.Doubts(attempt)];
         analysis = new(() => [.. design.Diagram.Plants.Select(plant =>
             new LoopAnalysis(() => design.ModelAt(plant, attempt.Values)) { InHertz = design.FrequencyUnits.IsHertz })]);
@@ -40,7 +41,7 @@ public sealed class DesignResult
     public StopReason StopReason => attempt.StopReason;
 
     /// <summary>The outcome in one sentence.</summary>
-    public string Message => Sentences.Verdict(Design, attempt, IsTuned);
+    public string Message => Global is { RulesOutAll: true } none ? none.ToString() : Sentences.Verdict(Design, attempt, IsTuned);
 
     /// <summary>The objective for the worst plant; NaN where there is none.</summary>
     public double Objective => attempt.Objective;
@@ -69,6 +70,9 @@ public sealed class DesignResult
 
     /// <summary>For a design with ranges, how it fares over their box; otherwise null. <see cref="Analysis"/> is of the nominal point.</summary>
     public RobustResult? Robust { get; }
+
+    /// <summary>What a global search showed; null after a local run or a check.</summary>
+    public GlobalResult? Global { get; }
 
     /// <summary>What a preset with no objective was tuned for, as lines to paste into its design file; otherwise null.</summary>
     public string? Choice => attempt.Choice;

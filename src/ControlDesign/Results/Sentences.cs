@@ -57,6 +57,8 @@ internal static class Sentences
             return Met(attempt) + (attempt.Status, isTuned) switch
             {
                 (_, false) => ".",
+                (Status.Optimal, _) when design.Objective is not null && attempt.Global is { Evidence: not Evidence.Undecided } found =>
+                    $", within {UnitText.Percent(new GlobalResult(design, found).Gap)} of the global optimum.",
                 (Status.Optimal, _) when attempt.Choice is not null => ", at a local optimum of what the preset chose.",
                 (Status.Optimal, _) => design.Objective is null ? ", with as much slack as can be had nearby." : ", at a local optimum.",
                 (Status.Unbounded, _) => ", and the objective improves without limit; bound the parameters or add a spec.",

@@ -69,7 +69,7 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
     }
 
     private static BandConstraint Constrain(FrequencyModel model, (double Low, double High) range, SignalMatrix centred) =>
-        centred.IsScalar ? new GainConstraint(model, range, centred.Gram()) : new ScaledGainConstraint(model, range, centred);
+        centred.IsScalar ? GainConstraint.Of(model, range, centred, isUpper: true) : new ScaledGainConstraint(model, range, centred);
 
     private static Reading AsGain(double asked, double achieved)
     {

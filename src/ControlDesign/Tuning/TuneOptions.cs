@@ -20,6 +20,17 @@ public sealed record TuneOptions
     /// <summary>Seeds the drawn starts. The result does not depend on the number of threads.</summary>
     public int Seed { get; init; }
 
+    /// <summary>
+    /// Searches the whole box of the parameters' bounds, and bounds what any parameters in it can do. It suits up to about four of them.
+    /// </summary>
+    public bool Global { get; init; }
+
+    /// <summary>A global search ends once its bound is within this share of the objective.</summary>
+    public double Gap { get; init; } = 1e-3;
+
+    /// <summary>Called now and then as a global search closes in.</summary>
+    public Action<GlobalResult>? GlobalProgress { get; init; }
+
     /// <summary>The most threads to use; all cores if null.</summary>
     public int? Threads { get; init; }
 

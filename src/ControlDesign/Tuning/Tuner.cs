@@ -40,6 +40,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
     /// <summary>What the design itself asks for.</summary>
     public Aim Aim => design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
 
+    private bool IsAPresetsChoice => Aim != Aim.Objective && design.Diagram.Loop?.IsPreset == true;
+
     private StopReason Interruption => options.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
 
     /// <summary>The best end over all starts.</summary>
@@ -47,7 +49,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
     {
         Validate();
         RangeRules.Check(design, design.Starts);
-        return Aim != Aim.Objective && design.Diagram.Loop?.IsPreset == true ? AsAPresetChooses() : Best(design, new(Aim));
+        var first = IsAPresetsChoice ? AsAPresetChooses(design) : Best(design, new(Aim));
+        return options.Global ? Globally(first) : first;
     }
 
     /// <summary>Solves the design, or a variant of it, from one start and within the same limits.</summary>
@@ -58,6 +61,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         var mistake = options switch
         {
             { Starts: < 1 or > MostStarts } => Invariant($"the number of starts must be from 1 to {MostStarts}"),
+            { Gap: not (>= 1e-6 and < 1) } => "the gap must be from 1e-6 to under 1",
             { Threads: < 1 } => "the number of threads must be at least 1",
             _ => RunLimits.Mistake(iterations: null, evaluations: null, options.TimeLimit)
                 ?? (design.Parameters.Count == 0 ? "the design has no parameters to tune; check it instead" : null),
@@ -69,19 +73,50 @@ internal sealed class Tuner(Design design, TuneOptions options)
     }
 
     // Wishes that can all be had count as specs.
-    private Attempt AsAPresetChooses()
+    private Attempt AsAPresetChooses(Design started)
     {
-        var wishes = Aim == Aim.Wishes ? Best(design, new(Aim)) : null;
+        var wishes = Aim == Aim.Wishes ? Best(started, new(Aim)) : null;
         if (wishes is not null && !(wishes.IsMet && wishes.Specs.All(spec => spec.Satisfied)))
         {
             return wishes;
         }
 
-        var hard = design.WithOnly(design.Specs.Select(spec => spec.AsHard()));
+        var hard = started.WithOnly(design.Specs.Select(spec => spec.AsHard()));
         return new PresetDefault(hard, variant => Best(variant, new(Aim.Objective))).Run() is { } chosen
             ? chosen.Of(design) with { Objective = double.NaN }
-            : wishes ?? Best(design, new(Aim));
+            : wishes ?? Best(started, new(Aim));
     }
+
+    private Attempt Globally(Attempt first)
+    {
+        using var ending = Ending();
+        var search = new GlobalSearch(design, first, options.Gap, Locally, EffortUntil(ending));
+        var found = search.Run(options.GlobalProgress is { } show ? step => show(new(design, step)) : null);
+        var isOpen = found.Evidence == Evidence.Undecided;
+        return search.Best with
+        {
+            Global = found,
+            Status = search.Best.IsMet ? search.Best.Status : !isOpen ? Status.Infeasible : IsInterrupted ? Status.Stopped : search.Best.Status,
+            StopReason = isOpen && IsInterrupted ? Interruption : search.Best.StopReason,
+        };
+
+        Attempt Locally(Design variant, double[] start) => IsAPresetsChoice
+            ? AsAPresetChooses(variant.StartingFrom(variant.Parameters.Select(parameter => parameter.Name).Zip(start).ToDictionary()))
+            : Solve(variant, start, Aim);
+    }
+
+    private CancellationTokenSource Ending()
+    {
+        var ending = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
+        if (options.TimeLimit - Elapsed is { TotalDays: < 20 } left)
+        {
+            ending.CancelAfter(left < TimeSpan.Zero ? TimeSpan.Zero : left);
+        }
+
+        return ending;
+    }
+
+    private Effort EffortUntil(CancellationTokenSource ending) => new(options.Threads ?? Environment.ProcessorCount, ending.Token);
 
     private Attempt Best(Design variant, Goal goal)
     {
@@ -144,13 +179,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
             return OnItsPoints(compiled, goal, progress, seed);
         }
 
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
-        if (options.TimeLimit - Elapsed is { TotalDays: < 20 } left)
-        {
-            ending.CancelAfter(left < TimeSpan.Zero ? TimeSpan.Zero : left);
-        }
-
-        var effort = new Effort(options.Threads ?? Environment.ProcessorCount, ending.Token);
+        using var ending = Ending();
+        var effort = EffortUntil(ending);
         var attempt = FigureBounds.Around(
             compiled,
             expanded => Exchange.Solve(

@@ -32,7 +32,7 @@ internal sealed class QuadraticBound(int dimension)
             value += FixMonotone();
             var (bound, concave) = (value + Separately(blames: eliminated == 0), MostConcave());
             best = Math.Min(best, bound + doubt);
-            if (best <= enough || concave < 0 || value + doubt > enough)
+            if (best <= enough || concave < 0 || (value + doubt > enough && double.IsFinite(enough)))
             {
                 break;
             }

@@ -12,26 +12,33 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
     // In δ = z - 1 a polynomial is accurate at low frequency, and loses up to a factor of 3 per degree at Nyquist.
     private const int MostDegreeInDelta = 8;
 
+    /// <summary>How far right of the axis s lies, if not on it. It does not move a table.</summary>
+    public Expression? Shift { get; init; }
+
     public Signal One => new(circuit, circuit.Constant(1));
 
     public Signal Omega => new(circuit, Circuit.Frequency);
 
     /// <summary>The variable that is 0 at zero frequency: s, or δ = z - 1.</summary>
-    public Signal Variable => sampleTime is { } period ? Turn(period) : Omega * Complex.ImaginaryOne;
+    public Signal Variable => sampleTime is { } period ? Turn(period) : Laplace;
+
+    private Signal Laplace => Shift is null ? Omega * Complex.ImaginaryOne : Omega * Complex.ImaginaryOne + Coefficient(Shift);
 
     public Signal Coefficient(Expression value) => new(circuit, circuit.Coefficient(value));
 
     public Signal Table(LogTable table) => new(circuit, circuit.Table(table));
 
-    /// <summary>exp(jω·seconds) - 1.</summary>
-    public Signal Turn(Expression seconds) => (Omega * Coefficient(seconds)).Apply(GateKind.Turn);
+    /// <summary>exp(s·seconds) - 1.</summary>
+    public Signal Turn(Expression seconds) =>
+        Shift is null ? OnAxis(seconds) : OnAxis(seconds) * Growth(seconds) + Coefficient(Expression.Exp(Shift * seconds) - 1);
 
-    public Signal Delay(Expression seconds) => seconds.Is(0) ? One : (Turn(-seconds) + 1).Held();
+    public Signal Delay(Expression seconds) =>
+        seconds.Is(0) ? One : Shift is null ? (OnAxis(-seconds) + 1).Held() : (OnAxis(-seconds) + 1).Held() * Growth(-seconds);
 
     public SignalMatrix Lower(Tf tf) => tf.Kind switch
     {
         TfKind.Coefficient => Coefficient(tf.Coefficient!),
-        TfKind.S => Omega * Complex.ImaginaryOne,
+        TfKind.S => Laplace,
         TfKind.Z => sampleTime is null ? throw new InputException("z needs a loop with a sample time") : Variable + 1,
         TfKind.Omega => Omega,
         TfKind.Response => response(tf),
@@ -117,6 +124,10 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
     private static bool IsUndampedInDelta(QuasiPolynomial divisor) =>
         divisor.Polynomial is [{ IsConstant: true } constant, { IsConstant: true } linear, _]
         && Math.Abs(constant.Number - linear.Number) <= 1e-15 * Math.Abs(divisor.Polynomial[2].Number);
+
+    private Signal OnAxis(Expression seconds) => (Omega * Coefficient(seconds)).Apply(GateKind.Turn);
+
+    private Signal Growth(Expression seconds) => Coefficient(Expression.Exp(Shift! * seconds));
 
     private Signal Scalar(Tf tf) => Lower(tf).Scalar;
 

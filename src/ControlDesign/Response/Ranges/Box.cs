@@ -29,11 +29,14 @@ internal sealed record Box(double[] Low, double[] High)
     public bool CanCut(int variable) =>
         High[variable] - Low[variable] > Narrowest * Math.Max(Math.Abs(Low[variable]), Math.Abs(High[variable])) + 1e-100;
 
-    /// <summary>Its two halves along a variable.</summary>
-    public (Box Lower, Box Upper) Cut(int variable)
+    /// <summary>The ranges of some of its variables, given by their places.</summary>
+    public Box Part(int[] variables) => new(Array.ConvertAll(variables, i => Low[i]), Array.ConvertAll(variables, i => High[i]));
+
+    /// <summary>Its two parts along a variable, which meet at a value or else in its middle.</summary>
+    public (Box Lower, Box Upper) Cut(int variable, double? at = null)
     {
         (double[] lows, double[] highs) = ([.. Low], [.. High]);
-        lows[variable] = highs[variable] = At(variable, 0);
+        lows[variable] = highs[variable] = at ?? At(variable, 0);
         return (new(Low, highs), new(lows, High));
     }
 }

@@ -67,11 +67,13 @@ internal sealed class BoxCover(BoxClaim claim, Func<IReadOnlyDictionary<Variable
         return best;
     }
 
+    /// <param name="box">The range of each of the claim's variables.</param>
     /// <param name="core">A range of ln ω that holds the loop's corners.</param>
     /// <param name="budget">The most work to do, as <see cref="Boxes.BoxRun.Work"/> counts it.</param>
-    public BoxOutcome Run((double Low, double High) core, long budget)
+    public BoxOutcome Run(Box box, (double Low, double High) core, long budget)
     {
-        boxes.Push((Box.Of(claim.Run.Variables), Pieces(claim.Band, core)));
+        budget += claim.Run.Work;
+        boxes.Push((box, Pieces(claim.Band, core)));
         while (boxes.TryPop(out var next))
         {
             claim.Run.MoveTo(next.Box.Low, next.Box.High);

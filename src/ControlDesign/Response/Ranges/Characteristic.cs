@@ -12,7 +12,7 @@ namespace ControlDesign.Ranges;
 
 /// <summary>
 /// det(I - M) with every denominator cleared, so that each closed-loop pole is one of its zeros. An open-loop pole may cross the axis
-/// inside a box, where the determinant alone would hide a root. A denominator that the ranges move is cleared at least as often as its
+/// inside a box, where the determinant alone would hide a root. A denominator that the variables move is cleared at least as often as its
 /// block can have it, since too many factors can only leave a proof open.
 /// </summary>
 internal sealed class Characteristic
@@ -23,17 +23,17 @@ internal sealed class Characteristic
     private readonly Dictionary<Part, SignalMatrix> blocks = [];
     private Signal poles;
 
-    private Characteristic(double? sampleTime)
+    private Characteristic(double? sampleTime, Expression? shift)
     {
-        lowering = new(circuit, sampleTime, _ => throw new InvalidOperationException("A block has no responses."));
+        lowering = new(circuit, sampleTime, _ => throw new InvalidOperationException("A block has no responses.")) { Shift = shift };
         poles = lowering.One;
     }
 
-    /// <summary>The function of a loop whose only variables are ranges.</summary>
+    /// <summary>The function of a loop, on the axis or on a line to its right.</summary>
     /// <exception cref="InputException">It has none that is made of polynomials and delays.</exception>
-    public static BoxRun Of(LoopModel loop)
+    public static BoxRun Of(LoopModel loop, Expression? shift = null)
     {
-        var function = new Characteristic(loop.SampleTime);
+        var function = new Characteristic(loop.SampleTime, shift);
         foreach (var part in loop.Netlist.Parts)
         {
             function.Add(part, loop.SampleTime);
@@ -55,15 +55,15 @@ internal sealed class Characteristic
 
     private void Add(Part part, double? sampleTime)
     {
-        // Poles that no range moves cross no axis.
-        if (part.Plant is { HasRanges: false } known)
+        // Poles that nothing moves cross no axis.
+        if (part.Plant is { HasRanges: false } known && (lowering.Shift is null || PlantLowering.IsModal(known, sampleTime)))
         {
             blocks[part] = PlantLowering.Lower(known, sampleTime, lowering);
             return;
         }
 
-        var model = part.Plant is { } plant ? RangedTransfer.Of(plant, sampleTime) : null;
-        var transfer = model?.StandIn.Transfer ?? part.Formula!;
+        var model = part.Plant is { HasRanges: true } plant ? RangedTransfer.Of(plant, sampleTime) : null;
+        var transfer = model?.StandIn.Transfer ?? part.Transfer ?? throw new InputException("a table has no values beside the axis");
         var (rows, columns) = (Enumerable.Range(0, transfer.Rows).ToArray(), Enumerable.Range(0, transfer.Columns).ToArray());
         var entries = new Fraction[rows.Length, columns.Length];
         foreach (var (i, j) in rows.SelectMany(_ => columns, (i, j) => (i, j)))

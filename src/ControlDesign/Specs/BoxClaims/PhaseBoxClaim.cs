@@ -11,6 +11,9 @@ namespace ControlDesign.Specs;
 /// </summary>
 internal sealed class PhaseBoxClaim(BoxRun run, (double Low, double High) band, int side, double tolerance) : BoxClaim(run, band)
 {
+    // Between the two sides, so that no path leads from one to the other.
+    private const double Gap = 1e-9;
+
     private readonly BoxModel log = run.NewModel(), bound = run.NewModel(), excess = run.NewModel();
 
     public override Finding Examine()
@@ -27,7 +30,7 @@ internal sealed class PhaseBoxClaim(BoxRun run, (double Low, double High) band, 
         excess.SetAffine(log, -side * Complex.ImaginaryOne, -side * turns);
         excess.SetSum(excess, bound, -side);
         return !(excess.Reaches().Real < 3) ? TooWide(excess)
-            : Bound.Highest(excess, -1, -2 * tolerance) <= -2 * tolerance ? Finding.Holds
-            : AtMost(excess, tolerance * 0.999);
+            : Bound.Highest(excess, -1, -tolerance - Gap) <= -tolerance - Gap ? Finding.Holds
+            : AtMost(excess, tolerance);
     }
 }

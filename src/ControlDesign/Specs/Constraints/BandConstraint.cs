@@ -15,7 +15,7 @@ namespace ControlDesign.Specs;
 /// <param name="gates">What φ is made from.</param>
 /// <param name="swept">How many of the gates it needs on the mesh, if not all.</param>
 internal abstract class BandConstraint(FrequencyModel model, (double Low, double High) band, int[] gates, int? swept = null)
-    : FunctionalConstraint, IOverBox
+    : FunctionalConstraint, IOverBox, IRefutable
 {
     // Stands for an infinite φ, as at a pole on the axis, in arithmetic that infinity would spoil.
     private const double Unbounded = 1e30;
@@ -124,11 +124,19 @@ internal abstract class BandConstraint(FrequencyModel model, (double Low, double
 
     /// <summary>The claim over a box and a part of the band, whose frequencies may be multiples of a formula.</summary>
     public BoxClaim ClaimOver((double Low, double High) part, double level, Expression? unit = null) =>
-        ClaimOf(new(Model.Circuit.Circuit, gates, unit), part, level);
+        ClaimOf(RunOf(unit), part, level);
+
+    public Refutation? Refutation() => Refutation(null);
+
+    /// <summary>The same, with frequencies as multiples of a formula.</summary>
+    public virtual Refutation? Refutation(Expression? unit) => null;
 
     // An undefined value fails. Only overflow far out in a tail is passed over, since the proof takes the limit there instead.
     protected double Usable(double excess, double place) =>
         excess < Unbounded ? excess : double.IsNaN(excess) && IsFarOut(place) ? double.NegativeInfinity : Unbounded;
+
+    /// <summary>Its gates, to be enclosed over boxes.</summary>
+    protected BoxRun RunOf(Expression? unit) => new(Model.Circuit.Circuit, gates, unit);
 
     /// <summary>One of the constraint's gates on the whole mesh.</summary>
     protected MeshValues Values(int output = 0) => Model.Sweep.Values(handles[output]);

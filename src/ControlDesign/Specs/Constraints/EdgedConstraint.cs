@@ -11,7 +11,7 @@ namespace ControlDesign.Specs;
 /// <param name="whole">The constraint.</param>
 /// <param name="edge">The edge, as ln ω.</param>
 /// <param name="side">-1 to hold it below the edge, 1 above.</param>
-internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int side) : FunctionalConstraint, IOverBox
+internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int side) : FunctionalConstraint, IOverBox, IRefutable
 {
     private double[] places = [], excesses = [];
     private int count;
@@ -97,6 +97,9 @@ internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int si
             ? [whole.ClaimOver(side > 0 ? (0, whole.Band.High - span.Low) : (double.NegativeInfinity, 0), level, Expression.Exp(edge.Formula))]
             : null;
     }
+
+    public Refutation? Refutation() =>
+        double.IsInfinity(whole.Band.High) && whole.Model.Circuit.Circuit.Tables.Count == 0 ? whole.Refutation(Expression.Exp(edge.Formula)) : null;
 
     private void Follow(Jet jet)
     {

@@ -6,8 +6,9 @@ namespace ControlDesign.Specs;
 
 /// <summary>That a gain has fallen to 1 somewhere by an edge: φ is the least of its logarithm up to there.</summary>
 /// <param name="gain">That logarithm, over all frequencies.</param>
+/// <param name="loss">Its negative.</param>
 /// <param name="edge">The edge, as ln ω.</param>
-internal sealed class FallConstraint(BandConstraint gain, Setting edge) : FiniteConstraint, IOverBox
+internal sealed class FallConstraint(BandConstraint gain, BandConstraint loss, Setting edge) : FiniteConstraint, IOverBox, IRefutable
 {
     private const int NewtonSteps = 6;
 
@@ -49,6 +50,10 @@ internal sealed class FallConstraint(BandConstraint gain, Setting edge) : Finite
     public BoxClaim[]? OverBox(double level) => edge.HasParameters
         ? Gain.Model.Circuit.Circuit.Tables.Count == 0 ? [Gain.ClaimOver((0, 0), level, Expression.Exp(edge.Formula))] : null
         : [Gain.ClaimOver((Edge, Edge), level)];
+
+    public Refutation? Refutation() => !edge.HasParameters && loss.ClaimOver((loss.Band.Low, Edge), -4 * Limit.Tolerance) is var above
+        ? new CoverRefutation(Gain.Model, above.Run, (_, _) => [above])
+        : null;
 
     // One frequency shows that it holds. Its failing rests on the mesh.
     public override Verdict Verify(double tolerance, CancellationToken cancellation) =>

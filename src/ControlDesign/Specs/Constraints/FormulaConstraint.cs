@@ -8,7 +8,7 @@ using Sqp.Expressions;
 namespace ControlDesign.Specs;
 
 /// <summary>A formula of a point's variables as a constraint with one piece, and exact derivatives.</summary>
-internal sealed class FormulaConstraint(Expression excess, bool isEquality, OperatingPoint point) : FiniteConstraint, IOverBox
+internal sealed class FormulaConstraint(Expression excess, bool isEquality, OperatingPoint point) : FiniteConstraint, IOverBox, IRefutable
 {
     private readonly TapeEvaluator evaluator = new(new([excess], point.Parameters));
     private readonly Piece[] piece = new Piece[1];
@@ -27,6 +27,12 @@ internal sealed class FormulaConstraint(Expression excess, bool isEquality, Oper
         var circuit = new Circuit();
         return [.. (isEquality ? new[] { excess, -excess } : [excess]).Select(side => new EigenvalueBoxClaim(
             new(circuit, [circuit.Coefficient(side)]), (0, 0), 1, level is > 0 and <= Limit.Tolerance ? level * (Strictness?.Invoke() ?? 1) : level))];
+    }
+
+    public Refutation Refutation()
+    {
+        var circuit = new Circuit();
+        return new EigenvalueRefutation(new(circuit, [circuit.Coefficient(excess)]), 1, static value => value, isEquality);
     }
 
     public override ReadOnlySpan<Piece> Evaluate()

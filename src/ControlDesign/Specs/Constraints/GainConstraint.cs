@@ -6,6 +6,7 @@ using ControlDesign.Lowering;
 using ControlDesign.Proofs;
 using ControlDesign.Ranges;
 using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
@@ -30,6 +31,9 @@ internal sealed class GainConstraint : BandConstraint
         (eigen, upper) = (eigenvalues.Eigen, new Complex[eigenvalues.Eigen.Packed]);
     }
 
+    /// <summary>Where φ is the log of one response's magnitude, that response.</summary>
+    private Signal? Single { get; init; }
+
     /// <summary>Whether φ is sure to be unbounded at an infinite end of the band.</summary>
     public bool GrowsWithoutLimit() =>
         (double.IsNegativeInfinity(Band.Low) && Grows(double.NegativeInfinity, Model.Mesh.Core.Low - 10))
@@ -37,7 +41,7 @@ internal sealed class GainConstraint : BandConstraint
 
     /// <summary>The constraint whose top is the log of a response's peak gain.</summary>
     public static GainConstraint PeakOf(FrequencyModel model, Tf response) =>
-        new(model, model.Clip(ControlDesign.Band.Everything), model.Lower(response).Gram());
+        Of(model, model.Clip(ControlDesign.Band.Everything), model.Lower(response), isUpper: true);
 
     /// <summary>The constraint that every singular value of a matrix is at most 1, or at least 1.</summary>
     public static GainConstraint Of(
@@ -45,7 +49,7 @@ internal sealed class GainConstraint : BandConstraint
     {
         // The smallest singular value is at least 1 where the inverse's largest is at most 1.
         var gram = isUpper ? ratio.Gram() : ratio.IsScalar ? ((SignalMatrix)ratio.Scalar.Power(-1)).Gram() : ratio.Gram().Invert().Inverse;
-        return new(model, band, gram) { Proviso = proviso };
+        return new(model, band, gram) { Proviso = proviso, Single = ratio.IsScalar ? ratio.Scalar.Power(isUpper ? 1 : -1) : null };
     }
 
     public override IndexSample Sample(double place)
@@ -98,6 +102,10 @@ internal sealed class GainConstraint : BandConstraint
             jets.Export(branch, nextJet());
         }
     }
+
+    public override Refutation Refutation(Expression? unit) => Single is { } ratio
+        ? new InverseRefutation(new(Model.Circuit.Circuit, [ratio.Power(-1).ToGate()], unit))
+        : new EigenvalueRefutation(RunOf(unit), eigen.Size, static value => 0.5 * Math.Log(value));
 
     protected override void Fill(int first, Span<double> excesses)
     {

@@ -60,7 +60,7 @@ internal sealed class GainReach(LoopModel loop, SignalMatrix ratio, Func<Verdict
     /// <summary>The gain first falls to 1 no later than a frequency.</summary>
     public Limit FallsBy(Expression frequency)
     {
-        var fall = new FallConstraint(Whole(1), EdgeOf("max", frequency));
+        var fall = new FallConstraint(Whole(1), Whole(-1), EdgeOf("max", frequency));
         return new("max", fall, piece => Read(Whole(-1), -1, frequency, -Math.Abs(SlopeAt(fall.Gain, piece.Place, fall.Edge))));
     }
 

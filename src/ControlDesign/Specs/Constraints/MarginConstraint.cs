@@ -1,4 +1,5 @@
 using System.Numerics;
+using ControlDesign.Boxes;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Ranges;
@@ -17,7 +18,7 @@ namespace ControlDesign.Specs;
 /// <param name="margin">The gate of the required margin: radians, or the log of a ratio.</param>
 /// <param name="reach">Crossovers where |ln |L|| is well above this are too far away to matter.</param>
 internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossovers, CrossoverKind kind, int margin, Func<double> reach)
-    : FiniteConstraint, IOverBox
+    : FiniteConstraint, IOverBox, IRefutable
 {
     // A turning is kept this far from the line, well clear of the tolerance, since on touching it the margin is lost at once.
     private const double Clearance = 1e-5;
@@ -125,9 +126,12 @@ internal sealed class MarginConstraint(FrequencyModel model, Crossovers crossove
     }
 
     // What lies past a table's ends is judged point by point.
-    public BoxClaim[]? OverBox(double level) => double.IsInfinity(model.Bottom) && model.Circuit.Circuit is var circuit
-        ? [new MarginBoxClaim(new(circuit, [circuit.Affine(crossovers.OpenLoop, -1, 0), margin]), (model.Bottom, model.Top), kind, IsDelay, level)]
-        : null;
+    public BoxClaim[]? OverBox(double level) =>
+        double.IsInfinity(model.Bottom) ? [new MarginBoxClaim(NewRun(), (model.Bottom, model.Top), kind, IsDelay, level)] : null;
+
+    public Refutation Refutation() => new MarginRefutation(NewRun(), kind, IsDelay, (model.Bottom, model.Top));
+
+    private BoxRun NewRun() => new(model.Circuit.Circuit, [model.Circuit.Circuit.Affine(crossovers.OpenLoop, -1, 0), margin]);
 
     // A margin with no crossover to show it is unobserved, and a loop that is still loud at the last row may yet reach -1.
     private Verdict PastTheTable(double tolerance) =>

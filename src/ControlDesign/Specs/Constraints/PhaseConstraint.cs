@@ -5,6 +5,7 @@ using ControlDesign.FrequencyDomain;
 using ControlDesign.Proofs;
 using ControlDesign.Ranges;
 using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
@@ -56,17 +57,13 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
         jets.Export(result, jet);
     }
 
-    // A negative gain starts at 180° or at -180°, by whether it lags or leads, and a range may change that.
-    public override BoxClaim[]? OverBox(double level)
+    public override BoxClaim[]? OverBox(double level) => Claims(new(Model.Circuit.Circuit, [phase.Gate, bound]), Band, level);
+
+    // A phase that is past its bound at one point is so wherever it cannot have come back to it.
+    public override Refutation Refutation(Expression? unit)
     {
-        var circuit = Model.Circuit.Circuit;
-        var (order, disk) = Model.Circuit.ProbeOf(phase.Gate).EncloseTail(double.NegativeInfinity, Model.Mesh.Core.Low - FarBelow);
-        return (disk.Center * Complex.FromPolarCoordinates(1, -order * Math.PI / 2)).Real > disk.Radius
-            ? [
-                ClaimOf(new(circuit, [phase.Gate, bound]), Band, level),
-                .. double.IsFinite(Band.Low) ? [new NonzeroClaim(new(circuit, [phase.Gate]), (double.NegativeInfinity, Band.Low))] : Array.Empty<BoxClaim>(),
-            ]
-            : null;
+        var run = new BoxRun(Model.Circuit.Circuit, [phase.Gate, bound]);
+        return new CoverRefutation(Model, run, (place, level) => Claims(run, (place, place), level) ?? []);
     }
 
     protected override void AdaptMesh() => _ = phase.OnMesh;
@@ -86,4 +83,13 @@ internal sealed class PhaseConstraint(FrequencyModel model, (double Low, double 
 
     protected override BoxClaim ClaimOf(BoxRun run, (double Low, double High) part, double level) =>
         new PhaseBoxClaim(run, part, side, level);
+
+    // A negative gain starts at 180° or at -180°, by whether it lags or leads, and that may change within a box.
+    private BoxClaim[]? Claims(BoxRun run, (double Low, double High) part, double level)
+    {
+        var (order, disk) = Model.Circuit.ProbeOf(phase.Gate).EncloseTail(double.NegativeInfinity, Model.Mesh.Core.Low - FarBelow);
+        return !((disk.Center * Complex.FromPolarCoordinates(1, -order * Math.PI / 2)).Real > disk.Radius) ? null
+            : double.IsFinite(part.Low) ? [ClaimOf(run, part, level), new NonzeroClaim(run, (double.NegativeInfinity, part.Low))]
+            : [ClaimOf(run, part, level)];
+    }
 }

@@ -5,6 +5,7 @@ using ControlDesign.Lowering;
 using ControlDesign.Proofs;
 using ControlDesign.Ranges;
 using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
@@ -33,6 +34,8 @@ internal sealed class RealConstraint(FrequencyModel model, (double Low, double H
         result[0] = Usable(result[0], place);
         jets.Export(result, jet);
     }
+
+    public override Refutation Refutation(Expression? unit) => new EigenvalueRefutation(RunOf(unit), 1, Math.Asinh);
 
     protected override void Fill(int first, Span<double> excesses)
     {

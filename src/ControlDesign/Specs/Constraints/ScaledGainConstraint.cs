@@ -6,6 +6,7 @@ using ControlDesign.Lowering;
 using ControlDesign.Proofs;
 using ControlDesign.Ranges;
 using SemiInfinite.Model;
+using Sqp;
 
 namespace ControlDesign.Specs;
 
@@ -43,6 +44,8 @@ internal sealed class ScaledGainConstraint(FrequencyModel model, (double Low, do
             jets.Export(branch, nextJet());
         }
     }
+
+    public override Refutation Refutation(Expression? unit) => new ScaledGainRefutation(RunOf(unit), new(gain.Size));
 
     protected override void Fill(int first, Span<double> excesses)
     {

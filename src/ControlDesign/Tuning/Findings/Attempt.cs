@@ -32,6 +32,9 @@ internal sealed record Attempt(
     /// <summary>For a design with ranges, what is known beyond the points that stood for them.</summary>
     public RangeFindings? Ranges { get; init; }
 
+    /// <summary>What a global search showed, if there was one.</summary>
+    public GlobalFindings? Global { get; init; }
+
     public bool IsMet => Status is Status.Optimal or Status.Feasible or Status.Unbounded;
 
     public bool WasInterrupted => StopReason is StopReason.Cancelled or StopReason.TimeLimit;

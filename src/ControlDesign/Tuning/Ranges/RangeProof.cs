@@ -96,7 +96,7 @@ internal sealed class RangeProof(Terrain terrain, Effort effort)
                     foreach (var claim in claims ?? throw new InputException("no enclosure suits it"))
                     {
                         var outcome = new BoxCover(claim, values => fails(failure = cell.PointWith(values)), effort.Cancellation)
-                            .Run(loop.Frequency.Mesh.Core, budget - spent);
+                            .Run(Box.Of(claim.Run.Variables), loop.Frequency.Mesh.Core, budget - spent);
                         spent += claim.Run.Work;
                         if (Environment.GetEnvironmentVariable("CD_DEBUG") is not null) Console.Error.WriteLine($"  {claim.GetType().Name} {outcome} work {claim.Run.Work / 1e6:F2}M");
                         if (outcome != BoxOutcome.Proved)
