@@ -1,4 +1,6 @@
+using SemiInfinite.Tracking;
 using Sqp;
+using Sqp.Solving;
 
 namespace SemiInfinite.Solving;
 
@@ -64,9 +66,35 @@ internal sealed class Stationarity(SolverRun run, Iterate iterate)
         iterate.Local.Objective.Gradient.CopyTo(residual, 0);
         var (slope, gap, total, _) = Measure(level: 0);
         var gapLimit = Math.Max(run.Tolerance, isStalled ? StalledGap : 0) * size + run.Tolerance * total;
-        var slopeLimit = Math.Max(ResidualShare * Math.Sqrt(run.Tolerance) * size,
-            isStalled ? StalledResidual * Math.Max(size, StalledResidual * promise.Bend) : 0);
-        return slope <= slopeLimit && gap <= gapLimit && promise.Gain <= gapLimit;
+        var negligible = ResidualShare * Math.Sqrt(run.Tolerance) * size;
+        var slopeLimit = Math.Max(negligible, isStalled ? StalledResidual * Math.Max(size, StalledResidual * promise.Bend) : 0);
+        return slope <= slopeLimit && gap <= gapLimit && promise.Gain <= gapLimit && IsRegular(gap, size, negligible);
+    }
+
+    /// <summary>Whether each row whose force is more than negligible has a gradient that its multiplier can rest on.</summary>
+    private bool IsRegular(double gap, double size, double negligible)
+    {
+        foreach (var row in iterate.Local.Rows)
+        {
+            var multiplier = Math.Abs(row.Multiplier);
+            var force = multiplier == 0 ? 0 : multiplier * Slope(row.Gradient, iterate.Scales);
+            if (force <= negligible)
+            {
+                continue;
+            }
+
+            if (row.Order < 2 && row.Kind != RowKind.Branch && run.Revisit(iterate.Point.X))
+            {
+                iterate.Local.Differentiate(row, 2);
+            }
+
+            if (!Regularity.Holds(force, multiplier * row.Bend(iterate.Scales), multiplier * Math.Abs(row.Value), gap, size))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>Whether the point is infeasible, and a convex combination of the gradients of the worst rows vanishes.</summary>

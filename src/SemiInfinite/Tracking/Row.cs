@@ -105,6 +105,22 @@ internal sealed class Row(int size)
         return ((Hessian.IsEmpty ? 0 : Dense.QuadraticForm(Hessian, move)) + Stiffness * slide * slide) / 2;
     }
 
+    /// <summary>The largest scaled entry of the Hessian, with a sliding peak's second term; 0 where it is unknown.</summary>
+    public double Bend(ReadOnlySpan<double> scales)
+    {
+        var largest = 0.0;
+        for (var i = 0; i < scales.Length; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                var entry = (Hessian.IsEmpty ? 0 : Hessian[i * scales.Length + j]) + (Stiffness > 0 ? Stiffness * Drift[i] * Drift[j] : 0);
+                largest = Math.Max(largest, Math.Abs(entry) * scales[i] * scales[j]);
+            }
+        }
+
+        return largest;
+    }
+
     /// <summary>Where the row's peak should be after a move.</summary>
     public double PredictPlace(ReadOnlySpan<double> move) => Site.Place + (Stiffness > 0 ? Dense.Dot(Drift, move) : 0);
 }

@@ -38,7 +38,7 @@ internal sealed class Descent
     {
         (this.options, this.budget, this.newMethod, Evaluator) = (options, budget, newMethod, new(source, budget));
         Problem = new(source, Evaluator, options.FeasibilityTolerance);
-        Test = new(Problem, options, Evaluator.UsesDifferences);
+        Test = new(Problem, options, Evaluator);
         subproblem = new(Problem);
         (Latest, Best) = (new(Problem), new(Problem));
     }
@@ -96,7 +96,7 @@ internal sealed class Descent
     /// <summary>Why the run should end at the current point, if it should.</summary>
     private StopReason? Verdict()
     {
-        if ((Test.IsOptimal || IsFarDown()) && confirmedAt < History.Count && Problem.Scaling.DwarfsAny(Problem.Current.X))
+        if ((Test.HasSmallResiduals || IsFarDown()) && confirmedAt < History.Count && Problem.Scaling.DwarfsAny(Problem.Current.X))
         {
             // A unit left over from far away would loosen the test, so a verdict has to stand in fresh ones.
             confirmedAt = History.Count;

@@ -1,3 +1,4 @@
+using Sqp.Problems;
 using Sqp.Quadratic;
 
 namespace Sqp.Solving;
@@ -6,7 +7,7 @@ namespace Sqp.Solving;
 /// Judges the current point for every method alike, with multipliers of its own: the best that the active constraints allow.
 /// Each residual is measured against the terms it is made of at this point, so neither units nor a far start can loosen it.
 /// </summary>
-internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, bool usesDifferences)
+internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, Evaluator evaluator)
 {
     /// <summary>No sum of terms counts as smaller than this · the largest of its kind.</summary>
     private const double LeastShare = 1e-4;
@@ -29,11 +30,12 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
 
     private readonly QuadraticProgram program = new() { RowError = problem.GradientNoise };
     private readonly QuadraticSolver solver = new();
+    private readonly ConstraintBends bends = new(problem, evaluator);
     private readonly double[] terms = new double[problem.N], residual = new double[problem.N];
     private readonly int[] activeRows = new int[problem.M];
 
     /// <summary>The error of a gradient, relative to its function's value, below which nothing can be told.</summary>
-    private readonly double gradientNoise = usesDifferences ? 1e-9 : 0;
+    private readonly double gradientNoise = evaluator.UsesDifferences ? 1e-9 : 0;
 
     /// <summary>The scaled multipliers.</summary>
     public double[] Multipliers { get; } = new double[problem.M];
@@ -51,7 +53,10 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
 
     public bool IsNearlyOptimal => IsNearlyFeasible && Error <= options.OptimalityTolerance;
 
-    public bool IsOptimal => IsFeasible && IsNearlyOptimal;
+    public bool HasSmallResiduals => IsFeasible && IsNearlyOptimal;
+
+    /// <summary>Whether the residuals are small, by multipliers that pass the test of <see cref="Regularity"/>.</summary>
+    public bool IsOptimal { get; private set; }
 
     /// <summary>Whether the multipliers cancel the gradient to the root of the tolerance, with no allowance for curvature.</summary>
     public bool IsBalanced { get; private set; }
@@ -81,8 +86,10 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         }
 
         FitMultipliers();
-        var (stationarity, complementarity) = RelativeResiduals();
+        var (stationarity, complementarity, gap) = RelativeResiduals();
         Residuals = new(violation, stationarity, complementarity);
+        bends.NotePoint();
+        IsOptimal = HasSmallResiduals && IsRegular(gap);
         IsBalanced = Dense.MaxNorm(residual) <= Math.Sqrt(options.OptimalityTolerance) * Dense.MaxNorm(problem.Gradient);
     }
 
@@ -113,7 +120,33 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
         }
     }
 
-    private (double Stationarity, double Complementarity) RelativeResiduals()
+    /// <summary>Whether each curved constraint whose multiplier counts has a gradient that it can rest on.</summary>
+    private bool IsRegular(double gap)
+    {
+        var size = Dense.AbsoluteDot(problem.Gradient, problem.Sizes) + Dense.Dot(problem.Curvature.Sensitivity, problem.Sizes);
+        for (var i = 0; i < problem.M; i++)
+        {
+            var multiplier = Math.Abs(Multipliers[i]);
+            var force = multiplier * Dense.AbsoluteDot(problem.Row(i), problem.Sizes);
+            if (multiplier > 0 && !problem.Source.Rows[i].IsLinear && Counts(i)
+                && !Regularity.Holds(force, multiplier * bends.Of(i), multiplier * Math.Abs(problem.Current.C[i]), gap, size))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a constraint's force is above the tolerance in some variable, beside the objective's terms in that one.</summary>
+    private bool Counts(int constraint)
+    {
+        var least = LeastShare * Dense.MaxNorm(problem.Gradient);
+        return Enumerable.Range(0, problem.N).Any(j => Math.Abs(Multipliers[constraint] * problem.Row(constraint)[j])
+            > options.OptimalityTolerance * (Math.Abs(problem.Gradient[j]) + problem.Curvature.Sensitivity[j] + least));
+    }
+
+    private (double Stationarity, double Complementarity, double Gap) RelativeResiduals()
     {
         BoundMultipliers.CopyTo(residual, 0);
         problem.AddLagrangianGradient(residual, 1, Multipliers);
@@ -148,6 +181,6 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
 
         // Towards a pole the gradient outgrows any gap, so its terms count only up to a multiple of the objective's own size.
         var objectiveSize = Math.Abs(problem.Current.F) + problem.FirstObjectiveUnit;
-        return (stationarity, gap == 0 ? 0 : gap / Math.Min(objectiveTerms, objectiveSize / LeastShare));
+        return (stationarity, gap == 0 ? 0 : gap / Math.Min(objectiveTerms, objectiveSize / LeastShare), gap);
     }
 }

@@ -103,6 +103,36 @@ public class VerdictTests
         Assert.Equal(1, cusp.Values[0], 1e-6);
     }
 
+    /// <summary>Beside each of these minima a large enough multiplier meets the KKT conditions to any tolerance, but none exists.</summary>
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void APointWhereConstraintGradientsVanishIsNotCalledOptimal(SqpMethod method) => Assert.All(
+        new Case[]
+        {
+            new([new("a", -2, min: 0), new("b", -2, min: 0)], "(a - 2)^2 + b^2", ["b <= (1 - a)^3"], 1),
+            new(Free(1, 1), "-a + b^2", ["a^3 <= 0"], 0),
+            new(Free(1, 0), "-a + a^2/10", ["a^2 <= b^3"], 0),
+            new(Free(1, 2), "a + b", ["(a^2 + b^2 - 2)^2 <= 0"], -2),
+            new([new("a", 1), new("b", 2, min: 1)], "-a + 1000b", ["a^3 <= 0"], 1000),
+        },
+        problem => Assert.All(
+            [problem.Build(), problem.Build(() => 1e-3), problem.BuildBlackBox(withGradients: true)],
+            built => Assert.NotEqual(Status.Optimal, built.Solve(new() { Method = method, MaxIterations = 400 }).Status)));
+
+    /// <summary>On the circle, (2, 2) leads to the objective's maximum, where the squared constraint takes a multiplier of any sign.</summary>
+    [Fact]
+    public void AMaximumOnASquaredConstraintIsNotCalledOptimal() => Assert.NotEqual(
+        Status.Optimal, new Case(Free(2, 2), "a + b", ["(a^2 + b^2 - 2)^2 <= 0"]).Build().Solve(SqpMethod.BonnansLaunay).Status);
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void ASharplyCurvedConstraintStillHasAnOptimum(SqpMethod method)
+    {
+        var result = new Case(Free(1, 2), "a + b", ["(a - 1)^2 + (b - 1)^2 <= 1e-6"]).Build().Solve(method);
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(2 - Math.Sqrt(2e-6), result.Objective, 1e-7);
+    }
+
     [Theory]
     [InlineData("1/(a - 2)")]
     [InlineData("log(2 - a)")]
