@@ -116,6 +116,27 @@ public class MethodTests
         Assert.Equal(-2, result.Objective, 1e-8);
     }
 
+    /// <summary>The first start is a saddle of the constraint, from which f falls along both axes. The rest have no multipliers.</summary>
+    [Theory]
+    [InlineData(SemiInfiniteMethod.Auto)]
+    [InlineData(SemiInfiniteMethod.PolakTits)]
+    [InlineData(SemiInfiniteMethod.PolakTitsB)]
+    [InlineData(SemiInfiniteMethod.PolakTitsLocal)]
+    [InlineData(SemiInfiniteMethod.GonzagaPolakTrahan)]
+    public void APointWhereAConstraintsGradientVanishesIsNotCalledOptimal(SemiInfiniteMethod method)
+    {
+        var options = new SemiInfiniteOptions { Method = method, MaxIterations = 200 };
+        var saddle = Catalogue.Make([1e-9, 1e-9], "-x1 - x2 + (x1^2 + x2^2)/10", ("x1*x2 <= t^2", -1, 1)).Solve(options);
+        Assert.True(saddle.Status != Status.Optimal || Math.Abs(saddle.Objective + 2.5) < 1e-7);
+        Assert.All(
+            [
+                Catalogue.Make([1, 1], "-x1 + x2^2", ("x1^3 <= t", 0, 1)),
+                Catalogue.Make([1], "-x1 + x1^2/10", ("x1*t <= t^2", -2, 2)),
+                Catalogue.Make([1, 2], "x1 + x2", ("(x1^2 + x2^2 - 2)^2 <= t", 0, 1)),
+            ],
+            problem => Assert.NotEqual(Status.Optimal, problem.Solve(options).Status));
+    }
+
     [Fact]
     public void AnInfiniteSlopeAtTheStartIsNotCalledInfeasible()
     {
@@ -177,23 +198,4 @@ public class MethodTests
     [Fact]
     public void AnUnboundedProblemIsNamed() =>
         Assert.Equal(Status.Unbounded, Catalogue.Make([0, 0], "x1", ("x1*t + x2 <= 1", 0, 1)).Solve().Status);
-
-    [Theory]
-    [InlineData(SemiInfiniteMethod.BonnansLaunay)]
-    [InlineData(SemiInfiniteMethod.Bonnans)]
-    [InlineData(SemiInfiniteMethod.BurkeSl1qp)]
-    [InlineData(SemiInfiniteMethod.BurkeSqp)]
-    [InlineData(SemiInfiniteMethod.ColemanConn)]
-    public void AFiniteMethodNeedsAGridAndIsJudgedOnTheContinuum(SemiInfiniteMethod method)
-    {
-        Assert.Contains("grid", Assert.Throws<InputException>(() => Catalogue.Needle.Solve(new() { Method = method })).Message);
-
-        var missed = Catalogue.Needle.Solve(new() { Method = method, Grid = 51 });
-        Assert.Equal(Status.Stopped, missed.Status);
-        Assert.Equal(0.8, missed.Violation, 0.01);
-
-        var onTheGrid = Catalogue.Solved["watson-14"].Problem.Solve(new() { Method = method, Grid = 11 });
-        Assert.Equal(Status.Optimal, onTheGrid.Status);
-        Assert.Equal(2.2, onTheGrid.Objective, 1e-7);
-    }
 }

@@ -39,7 +39,7 @@ internal sealed class TrustRegionMethod : IMethod
 
     public TrustRegionMethod(SolverRun run)
     {
-        (this.run, iterate) = (run, new(run, keepsOldPlaces: true));
+        (this.run, iterate) = (run, new(run));
         (planner, stationarity) = (new(run, iterate), new(run, iterate));
         trial = new(run, iterate, planner);
     }

@@ -17,30 +17,29 @@ internal sealed class GridProblem : SmoothProblem
     private readonly Site[] sites;
     private readonly Jet jet;
 
-    private GridProblem(SolverRun run, Site[] sites)
-        : base([.. run.Model.Variables],
+    private GridProblem(SolverRun run, Site[] sites, double[] start)
+        : base([.. run.Model.Variables.Select((variable, i) => new Variable(variable.Name, start[i], variable.Min, variable.Max))],
             Array.ConvertAll(sites, site => new RowKind(site.Of(run) is FiniteConstraint { IsEquality: true })))
     {
-        (this.run, this.sites, jet) = (run, sites, new(run.Size));
+        (this.run, this.sites, jet, Latest) = (run, sites, new(run.Size), [.. start]);
         var firstRows = Enumerable.Range(1, sites.Length).DistinctBy(function => sites[function - 1].Constraint);
         HasHessian = firstRows.Append(0).All(function => !Fill(function, secondOrder: true) || jet.HasHessian);
     }
 
     public override bool HasHessian { get; }
 
-    /// <summary>
-    /// Samples a model at its current point. The places are spread evenly over each mesh, so they are dense where that is.
-    /// </summary>
-    public static GridProblem Of(SolverRun run)
+    /// <summary>The point last differentiated, which is the iterate whenever a method reports a step.</summary>
+    public double[] Latest { get; }
+
+    /// <summary>Samples a model, which must be at the start.</summary>
+    public static GridProblem Of(SolverRun run, Grid grid, double[] start)
     {
         var sites = new List<Site>();
         foreach (var (j, constraint) in run.Model.Constraints.Index())
         {
-            if (constraint is FunctionalConstraint functional)
+            if (constraint is FunctionalConstraint)
             {
-                functional.Sweep();
-                sites.AddRange(Places(functional.Mesh.ToArray(), functional.IsDiscrete ? null : run.Options.Grid)
-                    .Select(place => new Site(j, place)));
+                sites.AddRange(grid.PlacesOf(j).Select(place => new Site(j, place)));
             }
             else
             {
@@ -49,7 +48,7 @@ internal sealed class GridProblem : SmoothProblem
             }
         }
 
-        return new(run, [.. sites]);
+        return new(run, [.. sites], start);
     }
 
     public override bool Evaluate(ReadOnlySpan<double> x, Span<double> values)
@@ -63,7 +62,7 @@ internal sealed class GridProblem : SmoothProblem
         for (var i = 0; i < sites.Length; i++)
         {
             var value = sites[i].Of(run) is FunctionalConstraint functional
-                ? functional.Sample(sites[i].Place).Value : Locate(ref sites[i]);
+                ? functional.Sample(sites[i].Place).Value : Locate(ref sites[i]) + run.Surveyor.MarginOf(sites[i].Constraint);
             sites[i].IsAbsent = double.IsNegativeInfinity(value);
             values[i + 1] = sites[i].IsAbsent ? Absent : value;
         }
@@ -73,6 +72,7 @@ internal sealed class GridProblem : SmoothProblem
 
     public override void Differentiate(ReadOnlySpan<double> x, Span<double> gradients)
     {
+        x.CopyTo(Latest);
         for (var function = 0; function <= sites.Length; function++)
         {
             if (Fill(function, secondOrder: false))
@@ -96,12 +96,6 @@ internal sealed class GridProblem : SmoothProblem
     public List<ActiveRow> ActivePoints(IEnumerable<double> multipliers) =>
         [.. sites.Zip(multipliers, (site, multiplier) => new ActiveRow(site.Constraint, new(site.Place, multiplier)))
             .Where(active => active.Point.Multiplier != 0)];
-
-    private static IEnumerable<double> Places(double[] mesh, int? count) =>
-        count is null || mesh.Length < 2
-            ? mesh
-            : Enumerable.Range(0, count.Value).Select(i => (double)i * (mesh.Length - 1) / (count.Value - 1))
-                .Select(at => at >= mesh.Length - 1 ? mesh[^1] : mesh[(int)at] + at % 1 * (mesh[(int)at + 1] - mesh[(int)at]));
 
     /// <summary>
     /// Finds a row's piece at the current point. Where there are more pieces than rows, the last row takes the worst of the rest.

@@ -14,7 +14,15 @@ namespace SemiInfinite.PolakTits;
 internal sealed class DirectionProgram(SolverRun run, Iterate iterate, Stationarity stationarity)
 {
     /// <summary>γ: how firmly a violation sets the objective aside.</summary>
-    private const double ViolationWeight = 2;
+    private const double ViolationWeight = 5;
+
+    /// <summary>The constraints' unit is this · max(1, the violation). The smaller, the nearer a step keeps to the boundary.</summary>
+    private const double ConstraintShare = 0.5;
+
+    /// <summary>The limits of <see cref="stretch"/>. Convergence needs only that there are some.</summary>
+    private const double LeastStretch = 0.01, MostStretch = 16;
+
+    private const double WidestEquality = 0.5;
 
     /// <summary>A weight μ⁰ of the objective below this counts as 0.</summary>
     private const double NegligibleWeight = 1e-12;
@@ -23,7 +31,10 @@ internal sealed class DirectionProgram(SolverRun run, Iterate iterate, Stationar
     private readonly QuadraticSolver solver = new();
     private readonly List<(Row Row, int Sign)> active = [];
     private readonly int n = run.Size;
-    private double constraintUnit = 1, equalityWidth = double.PositiveInfinity;
+    private double constraintUnit = 1, equalityWidth = WidestEquality;
+
+    /// <summary>The square of the unit in which |h| is measured, over the variables' scales.</summary>
+    private double stretch = 1;
 
     /// <summary>h, in the model's units.</summary>
     public double[] Move { get; } = new double[run.Size];
@@ -52,13 +63,13 @@ internal sealed class DirectionProgram(SolverRun run, Iterate iterate, Stationar
     {
         var (local, scales) = (iterate.Local, iterate.Scales);
         ObjectiveUnit = stationarity.ObjectiveSize(double.PositiveInfinity);
-        constraintUnit = Math.Max(1, iterate.Point.Violation);
+        constraintUnit = ConstraintShare * Math.Max(1, iterate.Point.Violation);
         equalityWidth = Math.Min(equalityWidth, band);
         var violation = Math.Max(0, Worst(iterate.Point));
         program.Reset(n + 1);
         for (var i = 0; i < n; i++)
         {
-            program.Hessian[i * (n + 2)] = 1;
+            program.Hessian[i * (n + 2)] = 1 / stretch;
             (program.Lower[i], program.Upper[i]) = run.RoomOf(i, local.X[i], scales[i]);
         }
 
@@ -87,6 +98,9 @@ internal sealed class DirectionProgram(SolverRun run, Iterate iterate, Stationar
 
         return isSolved;
     }
+
+    /// <summary>The search only ever cuts h, so the unit grows after a whole step, and shrinks with a cut one.</summary>
+    public void Rescale(double shareTaken) => stretch = Math.Clamp(stretch * (shareTaken == 1 ? 2 : shareTaken), LeastStretch, MostStretch);
 
     /// <summary>Gives the rows μ/μ⁰, or μ itself where μ⁰ = 0.</summary>
     public void WriteMultipliers() =>

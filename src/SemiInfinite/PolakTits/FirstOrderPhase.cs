@@ -10,22 +10,25 @@ namespace SemiInfinite.PolakTits;
 /// </summary>
 internal sealed class FirstOrderPhase(SolverRun run, Iterate iterate, Stationarity stationarity)
 {
-    /// <summary>ε₀.</summary>
-    public const double FirstBand = 0.5;
+    /// <summary>ε₀. It is above any |θ|/δ that is likely, so that ε falls, and 5.2a tries its local step, whenever |θ| halves.</summary>
+    public const double FirstBand = 100;
 
     /// <summary>α: the share of the promised fall that a step must deliver, in (5.42) and (5.44).</summary>
     private const double ArmijoShare = 0.2;
 
     /// <summary>β: the factor by which a step is cut.</summary>
-    private const double Backtrack = 0.4;
+    private const double Backtrack = 0.25;
 
-    /// <summary>δ: a direction is good enough when θ ≤ -δ ε.</summary>
-    private const double DescentShare = 0.05;
+    /// <summary>δ: a direction is good enough when θ ≤ -δ ε. A small one keeps in the band all rows that the step can reach.</summary>
+    private const double DescentShare = 0.003;
+
+    /// <summary>A constraint is a plateau only if most of it lies within ε, and within this, of the top.</summary>
+    private const double PlateauDepth = 0.5;
 
     /// <summary>Below this ε, no step can show a fall above rounding.</summary>
     private const double MinBand = 1e-14;
 
-    private const int MaxBacktracks = 25, MaxFailedSearches = 2;
+    private const int MaxBacktracks = 18, MaxFailedSearches = 2;
 
     /// <summary>a/q and b/q of (5.40) at first. The meshes double, and this halves, when ε and ψ₊ are both below it.</summary>
     private const double FirstMeshThreshold = 1e-3;
@@ -95,7 +98,8 @@ internal sealed class FirstOrderPhase(SolverRun run, Iterate iterate, Stationari
     {
         if (iterate.Local.Rows.Length <= iterate.Local.BuiltRowCount && run.Revisit(iterate.Point.X))
         {
-            ShoulderRows.AddPlateaus(run.Model, iterate, Band * Math.Max(1, iterate.Point.Violation));
+            ShoulderRows.AddPlateaus(run.Model, iterate, Math.Min(Band, PlateauDepth) * Math.Max(1, iterate.Point.Violation));
+            ShoulderRows.AddAtRisk(run, iterate);
         }
 
         return direction.Solve(Band);
@@ -130,6 +134,7 @@ internal sealed class FirstOrderPhase(SolverRun run, Iterate iterate, Stationari
                 : trialWorst - worst <= -required;
             if (passes && iterate.Advance(share * direction.Length))
             {
+                direction.Rescale(share);
                 return true;
             }
         }

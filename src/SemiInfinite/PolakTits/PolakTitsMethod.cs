@@ -7,10 +7,10 @@ namespace SemiInfinite.PolakTits;
 internal sealed class PolakTitsMethod : IMethod
 {
     /// <summary>K: the j-th local step is taken only if its scaled length is below K η^j.</summary>
-    private const double FirstStepLimit = 4;
+    private const double FirstStepLimit = 10;
 
     /// <summary>η.</summary>
-    private const double StepLimitDecay = 0.85;
+    private const double StepLimitDecay = 0.9;
 
     /// <summary>ν: Algorithm 5.2a tries the local step again once ε &lt; ν ε̄.</summary>
     private const double BandDecay = 0.75;
@@ -26,7 +26,7 @@ internal sealed class PolakTitsMethod : IMethod
 
     public PolakTitsMethod(SolverRun run)
     {
-        (this.run, iterate) = (run, new(run, keepsOldPlaces: false));
+        (this.run, iterate) = (run, new(run));
         var stationarity = new Stationarity(run, iterate);
         (local, firstOrder) = (new(run, iterate, stationarity), new(run, iterate, stationarity));
     }

@@ -6,9 +6,6 @@ namespace SemiInfinite.Solving;
 /// <summary>An algorithm that works on the meshes. After verification has added to those, it is asked to go on.</summary>
 internal interface IMethod
 {
-    /// <summary>Whether it can make use of what verification adds to the meshes.</summary>
-    bool CanResume => true;
-
     /// <summary>Iterates from a point that has been evaluated and recorded.</summary>
     Ending Run(double[] start);
 }

@@ -7,19 +7,19 @@ namespace SemiInfinite.Solving;
 /// <summary>
 /// The triplet z = (x, λ, μ) that a method improves, with all that is known there, and the trial point that may succeed it.
 /// </summary>
-internal sealed class Iterate(SolverRun run, bool keepsOldPlaces)
+internal sealed class Iterate(SolverRun run)
 {
     /// <summary>A sensible change moves a row by at most this · (1, the violation, or what doubling some variable does, if more).</summary>
     private const double SensibleChange = 3;
 
-    private Linearization previous = new(run.Model, run.Surveyor, keepsOldPlaces);
+    private Linearization previous = new(run.Model, run.Surveyor);
 
     public Survey Point { get; private set; } = new(run.Size);
 
     public Survey Trial { get; private set; } = new(run.Size);
 
     /// <summary>The derivatives at <see cref="Point"/>, and the multipliers.</summary>
-    public Linearization Local { get; private set; } = new(run.Model, run.Surveyor, keepsOldPlaces);
+    public Linearization Local { get; private set; } = new(run.Model, run.Surveyor);
 
     public double[] Scales { get; } = new double[run.Size];
 

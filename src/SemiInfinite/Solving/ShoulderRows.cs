@@ -21,6 +21,18 @@ internal static class ShoulderRows
     /// <summary>A constraint is a plateau when this share of its mesh is ε-active.</summary>
     private const double PlateauShare = 0.5;
 
+    /// <summary>A method with no trust region expects its next step to be this · its last one.</summary>
+    private const double NextStep = 1.5;
+
+    /// <summary>Goes to the iterate, and adds the points that a step like the last could lift to the top.</summary>
+    public static void AddAtRisk(SolverRun run, Iterate iterate)
+    {
+        if (run.Revisit(iterate.Point.X))
+        {
+            AddAtRisk(run.Model, iterate, NextStep * (run.History[^1].StepSize is > 0 and < 1 and var last ? last : 1));
+        }
+    }
+
     /// <summary>Adds points that a step of this scaled length could lift to the top. As steps shrink, only plateaus keep any.</summary>
     public static void AddAtRisk(SemiInfiniteModel model, Iterate iterate, double reach)
     {

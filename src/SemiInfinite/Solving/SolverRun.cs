@@ -44,10 +44,12 @@ internal sealed class SolverRun(SemiInfiniteModel model, SemiInfiniteOptions opt
 
     public int IterationsLeft => IterationLimit + 1 - History.Count;
 
+    public TimeSpan? TimeLeft => options.TimeLimit - Stopwatch.GetElapsedTime(startTime);
+
     /// <summary>The limit that has been reached, if any has.</summary>
     public StopReason? Limit =>
         options.Cancellation.IsCancellationRequested ? StopReason.Cancelled
-        : options.TimeLimit is { } limit && Stopwatch.GetElapsedTime(startTime) >= limit ? StopReason.TimeLimit
+        : options.TimeLimit is not null && TimeLeft <= TimeSpan.Zero ? StopReason.TimeLimit
         : Evaluations >= options.MaxEvaluations ? StopReason.EvaluationLimit
         : IterationsLeft <= 0 ? StopReason.IterationLimit
         : null;

@@ -41,12 +41,12 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
             var holds = verdicts is not null && Array.TrueForAll(verdicts, verdict => verdict.Holds);
             var hasLearnt = verdicts is null || (!holds && Learn(verdicts, ending.X, mayResume: run.Limit is null));
             var isConfirmed = ending.Claim == Status.Infeasible ? !holds && !hasLearnt : holds && ending.Claim != Status.Stopped;
-            if (verdicts is not null && (isConfirmed || !method.CanResume))
+            if (verdicts is not null && isConfirmed)
             {
-                return Report(ending, isConfirmed ? ending.Claim : holds ? Status.Feasible : Status.Stopped, verdicts);
+                return Report(ending, ending.Claim, verdicts);
             }
 
-            if (!hasLearnt || !method.CanResume || round >= MaxRounds || run.Limit is not null
+            if (!hasLearnt || round >= MaxRounds || run.Limit is not null
                 || LatestValidPoint(verdicts is null ? null : ending.X) is not { } start)
             {
                 return BestEffort(ending, holds ? verdicts : null);

@@ -41,7 +41,7 @@ internal sealed partial class Linearization
 
     private void Inherit(Row old)
     {
-        var mayStay = keepsOldPlaces && old.Kind is not (RowKind.Piece or RowKind.Equality);
+        var mayStay = old.Kind is not (RowKind.Piece or RowKind.Equality);
         var heir = !mayStay || old.Site.Slides ? Nearest(old.Site.Constraint, old.PredictPlace(move), old.Site.Index) : null;
         if (mayStay)
         {

@@ -12,7 +12,6 @@ internal sealed partial class Linearization
 {
     private readonly SemiInfiniteModel model;
     private readonly Surveyor surveyor;
-    private readonly bool keepsOldPlaces;
     private readonly List<Row> pool = [];
     private readonly List<Jet> branchJets = [];
     private readonly Func<Jet> nextBranchJet;
@@ -20,11 +19,10 @@ internal sealed partial class Linearization
     private readonly double[] move;
     private int count, peakCount, branchCount;
 
-    /// <summary>With <paramref name="keepsOldPlaces"/>, a place that carried a multiplier stays a row after its peak has left.</summary>
-    public Linearization(SemiInfiniteModel model, Surveyor surveyor, bool keepsOldPlaces)
+    public Linearization(SemiInfiniteModel model, Surveyor surveyor)
     {
         var size = model.Variables.Count;
-        (this.model, this.surveyor, this.keepsOldPlaces, nextBranchJet) = (model, surveyor, keepsOldPlaces, NextBranchJet);
+        (this.model, this.surveyor, nextBranchJet) = (model, surveyor, NextBranchJet);
         (scratch, Objective, X, move) = (new(size), new(size), new double[size], new double[size]);
     }
 

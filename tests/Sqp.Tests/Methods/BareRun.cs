@@ -14,6 +14,7 @@ internal sealed class BareRun
         var options = new SqpOptions { Method = method, OptimalityTolerance = 1e-12, Progress = _ => Note() };
         descent = new(new DeclaredProblem(problem), options, budget, MethodChoice.Create);
         Assert.True(descent.TryBeginAt([.. problem.Variables.Select(variable => variable.Start)]));
+        Units = ([.. descent.Problem.Scaling.Variables], [.. descent.Problem.Scaling.Functions]);
         Reason = descent.Run();
 
         void Note()
@@ -24,6 +25,9 @@ internal sealed class BareRun
     }
 
     public StopReason Reason { get; }
+
+    /// <summary>The units chosen at the start: the variables', and the objective's and the constraints'.</summary>
+    public (double[] Variables, double[] Functions) Units { get; }
 
     public List<double[]> Points { get; } = [];
 

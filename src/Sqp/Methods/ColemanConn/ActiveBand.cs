@@ -19,7 +19,7 @@ internal sealed class ActiveBand(ScaledProblem problem, Subproblem subproblem)
     private const double LeastShift = 0.1;
 
     /// <summary>The curvature of the model that resolves a dependence; it keeps that step short.</summary>
-    private const double LocalCurvature = 100;
+    private const double LocalCurvature = 10;
 
     private readonly int n = problem.N;
     private readonly WorkingSet working = new();

@@ -17,12 +17,12 @@ internal sealed class BreakpointSearch(ScaledProblem problem, ActiveBand band)
     private readonly double[] lengths = new double[problem.M], jumps = new double[problem.M], step = new double[problem.N];
     private readonly Point trial = problem.NewPoint();
 
-    /// <summary>Moves along a direction of this slope, to at most <paramref name="reach"/> times it.</summary>
-    public bool TryMove(ReadOnlySpan<double> direction, double slope, double reach, double penalty)
+    /// <summary>Moves along a direction of this slope, to at most <paramref name="reach"/> times it, if that promises enough.</summary>
+    public bool TryMove(ReadOnlySpan<double> direction, double slope, double reach, double penalty, double leastFall = 0)
     {
         var (start, size) = (problem.Current.Merit(penalty), Dense.MaxNorm(direction));
         var length = BestBreakpoint(direction, slope, Math.Min(reach, Method.LongestStep / size), penalty);
-        while (slope < 0 && length * size > Method.ShortestStep)
+        while (slope < 0 && -slope * length >= leastFall && length * size > Method.ShortestStep)
         {
             direction.CopyTo(step);
             Dense.Scale(step, length);

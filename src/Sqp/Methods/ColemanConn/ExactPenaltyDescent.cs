@@ -14,6 +14,9 @@ internal sealed class ExactPenaltyDescent : Method
     /// <summary>(2.27): a dropping step needs a slope below -this · ‖Zᵀ∇p‖.</summary>
     private const double DroppingSlope = 0.1;
 
+    /// <summary>In a degenerate band, a search must promise this share of what the steepest descent does.</summary>
+    private const double BlockedShare = 0.5;
+
     /// <summary>The first ε, and the first Λ as a share of 1/μ.</summary>
     private const double FirstWidth = 0.1;
 
@@ -47,6 +50,13 @@ internal sealed class ExactPenaltyDescent : Method
         origin.CopyFrom(problem.Current);
         BeginWith(Math.Max(1, 2 * Dense.MaxNorm(problem.Multipliers)));
     }
+
+    /// <summary>The change of the linearised penalty function over a degenerate band's steepest descent.</summary>
+    private double SteepestSlope => Dense.Dot(problem.Gradient, band.SteepestDescent)
+        + penalty * (problem.LinearViolation(problem.Current.C, band.SteepestDescent) - problem.Current.Violation);
+
+    /// <summary>A constraint that a dependence kept out of the band can block its directions at once, time after time.</summary>
+    private double LeastFall => band.IsDegenerate ? -BlockedShare * SteepestSlope : 0;
 
     public override StepOutcome Step()
     {
@@ -91,22 +101,22 @@ internal sealed class ExactPenaltyDescent : Method
         band.Horizontal(direction);
     }
 
-    private bool TryHorizontalSearch() => search.TryMove(direction, Dense.Dot(band.PseudoGradient, direction), reach: 1, penalty);
+    private bool TryHorizontalSearch() =>
+        search.TryMove(direction, Dense.Dot(band.PseudoGradient, direction), reach: 1, penalty, LeastFall);
 
     private bool TryDrop(int position, double excess)
     {
         var slope = band.Drop(position, excess, penalty, direction);
         var curvature = Dense.QuadraticForm(problem.Hessian, direction);
         return slope < -Math.Max(10 * Negligible, DroppingSlope * band.ProjectedGradient)
-            && search.TryMove(direction, slope, curvature > 0 ? -slope / curvature : 1, penalty);
+            && search.TryMove(direction, slope, curvature > 0 ? -slope / curvature : 1, penalty, LeastFall);
     }
 
     /// <summary>Follows the steepest descent of the local model, which the band found when it resolved a dependence.</summary>
     private bool TryLeaveDegenerate()
     {
         band.SteepestDescent.CopyTo(direction, 0);
-        var slope = Dense.Dot(problem.Gradient, direction)
-            + penalty * (problem.LinearViolation(problem.Current.C, direction) - problem.Current.Violation);
+        var slope = SteepestSlope;
         return band.IsDegenerate && slope < -problem.MeritNoise(penalty) && search.TryMove(direction, slope, reach: 1, penalty);
     }
 
@@ -131,7 +141,7 @@ internal sealed class ExactPenaltyDescent : Method
         }
 
         var outcome = Narrow();
-        return !isShort && TryHorizontalSearch() ? StepOutcome.Moved : outcome;
+        return (!isShort && TryHorizontalSearch()) || TryLeaveDegenerate() ? StepOutcome.Moved : outcome;
     }
 
     /// <summary>‖Φ‖₁.</summary>
