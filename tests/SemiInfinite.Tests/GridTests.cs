@@ -56,7 +56,8 @@ public class GridTests
         var points = problem.Solve(new() { Method = method, Grid = 3, MaxEvaluations = whole.Evaluations - 2 });
 
         Assert.Equal(-Math.Sqrt(5), whole.Objective, 1e-8);
-        Assert.Equal((Status.Feasible, StopReason.IterationLimit, whole.Iterations - 2), (steps.Status, steps.StopReason, steps.Iterations));
+        Assert.Equal((Status.Feasible, StopReason.IterationLimit), (steps.Status, steps.StopReason));
+        Assert.Equal(whole.Iterations - 2, steps.Iterations);
         Assert.Equal((Status.Feasible, StopReason.EvaluationLimit), (points.Status, points.StopReason));
         Assert.InRange(points.Evaluations, 1, whole.Evaluations - 2);
         Assert.All([steps, points], result => Assert.InRange(double.Hypot(result.Values[0], result.Values[1]), 0, 1 + 1e-9));

@@ -107,7 +107,8 @@ internal sealed class PolakTitsByHand
         var w = depth < -band ? 0 : Math.Clamp(((depth - offset) / stretch - Dot(f, apart)) / Dot(apart, apart), 0, 1);
         var sum = Each(i => f[i] + w * apart[i]);
         var theta = (1 - w) * offset + w * depth - stretch * Dot(sum, sum) / 2;
-        return (Each(i => -stretch * sum[i] * Scales[i]), theta, objectiveUnit / peakUnit * w / (w < 1 ? 1 - w : 1), objectiveUnit, peakUnit);
+        var mu = objectiveUnit / peakUnit * w / (w < 1 ? 1 - w : 1);
+        return (Each(i => -stretch * sum[i] * Scales[i]), theta, mu, objectiveUnit, peakUnit);
     }
 
     /// <summary>Procedure 4.1.</summary>

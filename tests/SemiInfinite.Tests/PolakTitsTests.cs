@@ -52,7 +52,8 @@ public class PolakTitsTests
     private static List<double[]> Trail(SemiInfiniteMethod method, double[] start)
     {
         var (model, trail) = (PolakTitsByHand.Problem(start).Compile(), new List<double[]>());
-        ModelSolver.Solve(model, new() { Method = method, Tolerance = 1e-12, MaxIterations = 300, Progress = _ => trail.Add([.. model.X]) });
+        var options = new SemiInfiniteOptions { Method = method, Tolerance = 1e-12, MaxIterations = 300 };
+        ModelSolver.Solve(model, options with { Progress = _ => trail.Add([.. model.X]) });
         return trail;
     }
 
@@ -74,7 +75,8 @@ public class PolakTitsTests
         var (byHand, trail) = (new PolakTitsByHand(method, start, count: 10), Trail(method, start));
         Assert.InRange(trail.Count, byHand.Trail.Count, int.MaxValue);
         Assert.All(byHand.Trail, (x, step) => Assert.True(
-            Dense.Distance(x, trail[step]) <= 1e-8 * (1 + Dense.MaxNorm(x)), $"({x[0]}, {x[1]}), not ({trail[step][0]}, {trail[step][1]})"));
+            Dense.Distance(x, trail[step]) <= 1e-8 * (1 + Dense.MaxNorm(x)),
+            $"({x[0]}, {x[1]}), not ({trail[step][0]}, {trail[step][1]})"));
         return byHand;
     });
 }

@@ -19,13 +19,13 @@ internal sealed class Grid(SolverRun run)
     public List<double> PlacesOf(int number)
     {
         var constraint = (FunctionalConstraint)run.Model.Constraints[number];
-        if (constraint.IsDiscrete || !places.ContainsKey(number))
+        if (constraint.IsDiscrete || !places.TryGetValue(number, out var known))
         {
             constraint.Sweep();
-            places[number] = Spread(constraint.Mesh.ToArray(), constraint.IsDiscrete ? null : run.Options.Grid);
+            places[number] = known = Spread(constraint.Mesh.ToArray(), constraint.IsDiscrete ? null : run.Options.Grid);
         }
 
-        return places[number];
+        return known;
     }
 
     /// <summary>Adds each surveyed peak that is above a level and not yet on the grid. False if there is none.</summary>

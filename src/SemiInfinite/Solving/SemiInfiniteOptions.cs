@@ -12,7 +12,7 @@ public sealed record SemiInfiniteOptions
     public SemiInfiniteMethod Method { get; init; }
 
     /// <summary>
-    /// For a finite method, how many points stand in for each interval. The result is still verified on the whole interval.
+    /// For a finite method, how many points stand in for each interval at first. Peaks between them are added as they appear.
     /// </summary>
     public int? Grid { get; init; }
 

@@ -74,11 +74,11 @@ internal sealed class Stationarity(SolverRun run, Iterate iterate)
     /// <summary>Whether each row whose force is more than negligible has a gradient that its multiplier can rest on.</summary>
     private bool IsRegular(double gap, double size, double negligible)
     {
+        Span<double> forces = stackalloc double[run.Size], bends = stackalloc double[run.Size];
         foreach (var row in iterate.Local.Rows)
         {
             var multiplier = Math.Abs(row.Multiplier);
-            var force = multiplier == 0 ? 0 : multiplier * Slope(row.Gradient, iterate.Scales);
-            if (force <= negligible)
+            if (multiplier == 0 || multiplier * Slope(row.Gradient, iterate.Scales) <= negligible)
             {
                 continue;
             }
@@ -88,7 +88,13 @@ internal sealed class Stationarity(SolverRun run, Iterate iterate)
                 iterate.Local.Differentiate(row, 2);
             }
 
-            if (!Regularity.Holds(force, multiplier * row.Bend(iterate.Scales), multiplier * Math.Abs(row.Value), gap, size))
+            for (var i = 0; i < forces.Length; i++)
+            {
+                var weight = multiplier * iterate.Scales[i];
+                (forces[i], bends[i]) = (weight * Math.Abs(row.Gradient[i]), weight * row.Bend(i, iterate.Scales));
+            }
+
+            if (!Regularity.Holds(forces, bends, multiplier * Math.Abs(row.Value), gap, size))
             {
                 return false;
             }

@@ -105,20 +105,17 @@ internal sealed class Row(int size)
         return ((Hessian.IsEmpty ? 0 : Dense.QuadraticForm(Hessian, move)) + Stiffness * slide * slide) / 2;
     }
 
-    /// <summary>The largest scaled entry of the Hessian, with a sliding peak's second term; 0 where it is unknown.</summary>
-    public double Bend(ReadOnlySpan<double> scales)
+    /// <summary>How much a move by the scales can change one slope, with a sliding peak's second term; 0 where that is unknown.</summary>
+    public double Bend(int i, ReadOnlySpan<double> scales)
     {
-        var largest = 0.0;
-        for (var i = 0; i < scales.Length; i++)
+        var sum = 0.0;
+        for (var j = 0; j < scales.Length; j++)
         {
-            for (var j = 0; j <= i; j++)
-            {
-                var entry = (Hessian.IsEmpty ? 0 : Hessian[i * scales.Length + j]) + (Stiffness > 0 ? Stiffness * Drift[i] * Drift[j] : 0);
-                largest = Math.Max(largest, Math.Abs(entry) * scales[i] * scales[j]);
-            }
+            var entry = (Hessian.IsEmpty ? 0 : Hessian[i * scales.Length + j]) + (Stiffness > 0 ? Stiffness * Drift[i] * Drift[j] : 0);
+            sum += Math.Abs(entry) * scales[j];
         }
 
-        return largest;
+        return sum;
     }
 
     /// <summary>Where the row's peak should be after a move.</summary>

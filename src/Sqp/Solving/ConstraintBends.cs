@@ -8,7 +8,7 @@ internal sealed class ConstraintBends(ScaledProblem problem, Evaluator evaluator
     /// <summary>A step shorter than this share of the variables' sizes changes a gradient by little more than its rounding.</summary>
     private const double ShortestSecant = 1e-13;
 
-    /// <summary>A step along a constraint does not show its gradient vanish, so one must change it by this share of the most it could.</summary>
+    /// <summary>A step crosses a constraint when it changes it by this share of the most it could. One along it shows too little.</summary>
     private const double Across = 0.1;
 
     private readonly int n = problem.N;
@@ -59,25 +59,29 @@ internal sealed class ConstraintBends(ScaledProblem problem, Evaluator evaluator
         lastX = [.. problem.Current.X];
     }
 
-    /// <summary>Σ |∂²c/∂xⱼ∂xₖ| sizeⱼ sizeₖ of a scaled constraint, or an estimate of it; 0 where nothing is known.</summary>
-    public double Of(int constraint)
+    /// <summary>Writes Σₖ |λ ∂²c/∂xⱼ∂xₖ| sizeⱼ sizeₖ of a scaled constraint, or an estimate of it; 0 where nothing is known.</summary>
+    public void Write(int constraint, double multiplier, Span<double> bends)
     {
-        var (unit, bend) = (problem.Scaling.Functions[constraint + 1], 0.0);
-        if (!problem.Source.HasHessian)
+        var weight = Math.Abs(multiplier) / problem.Scaling.Functions[constraint + 1];
+        bends.Clear();
+        if (problem.Source.HasHessian)
         {
-            var (step, change) = secants[constraint];
-            return step is null ? 0 : change.Select((entry, j) => entry * Size(j)).Sum() / Length(step) / unit;
+            (weights ??= new double[problem.M + 1])[constraint + 1] = weight;
+            evaluator.Hessian(problem.Current.X, weights, hessian ??= new double[n * n]);
+            weights[constraint + 1] = 0;
+            for (var k = 0; k < hessian.Length; k++)
+            {
+                bends[k / n] += hessian[k] == 0 ? 0 : Math.Abs(hessian[k]) * Size(k / n) * Size(k % n);
+            }
         }
-
-        (weights ??= new double[problem.M + 1])[constraint + 1] = 1 / unit;
-        evaluator.Hessian(problem.Current.X, weights, hessian ??= new double[n * n]);
-        weights[constraint + 1] = 0;
-        for (var k = 0; k < hessian.Length; k++)
+        else if (secants[constraint] is ({ } step, var change))
         {
-            bend += hessian[k] == 0 ? 0 : Math.Abs(hessian[k]) * Size(k / n) * Size(k % n);
+            weight /= Length(step);
+            for (var j = 0; j < n; j++)
+            {
+                bends[j] = weight * change[j] * Size(j);
+            }
         }
-
-        return bend;
     }
 
     private double Size(int j) => problem.Scaling.Variables[j] * problem.Sizes[j];

@@ -124,12 +124,21 @@ internal sealed class OptimalityTest(ScaledProblem problem, SqpOptions options, 
     private bool IsRegular(double gap)
     {
         var size = Dense.AbsoluteDot(problem.Gradient, problem.Sizes) + Dense.Dot(problem.Curvature.Sensitivity, problem.Sizes);
+        Span<double> forces = stackalloc double[problem.N], bending = stackalloc double[problem.N];
         for (var i = 0; i < problem.M; i++)
         {
-            var multiplier = Math.Abs(Multipliers[i]);
-            var force = multiplier * Dense.AbsoluteDot(problem.Row(i), problem.Sizes);
-            if (multiplier > 0 && !problem.Source.Rows[i].IsLinear && Counts(i)
-                && !Regularity.Holds(force, multiplier * bends.Of(i), multiplier * Math.Abs(problem.Current.C[i]), gap, size))
+            if (Multipliers[i] == 0 || problem.Source.Rows[i].IsLinear || !Counts(i))
+            {
+                continue;
+            }
+
+            for (var j = 0; j < problem.N; j++)
+            {
+                forces[j] = Math.Abs(Multipliers[i] * problem.Row(i)[j]) * problem.Sizes[j];
+            }
+
+            bends.Write(i, Multipliers[i], bending);
+            if (!Regularity.Holds(forces, bending, Math.Abs(Multipliers[i] * problem.Current.C[i]), gap, size))
             {
                 return false;
             }

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using ControlDesign.Files;
 using SemiInfinite;
 using Sqp;
 
@@ -8,8 +7,8 @@ namespace ControlDesign.Tests.Tuning;
 /// <summary>The papers' methods on the reference designs.</summary>
 public class PaperMethodTests
 {
-    private static readonly JsonElement Expected =
-        JsonDocument.Parse(File.ReadAllText(Repository.PathOf("tests/Cases/designs/expected.json"))).RootElement;
+    private static readonly JsonElement Expected = JsonElement.Parse(
+        File.ReadAllText(Repository.PathOf("tests/Cases/designs/expected.json")));
 
     /// <summary>On each of these the maximizers alone leave the local program unbounded, or the first-order step jammed.</summary>
     [Theory]

@@ -32,13 +32,15 @@ internal sealed class CircleProblem
     public Pair GradG(Pair x) => 2 / constraintUnit * (x * unit * unit);
 
     /// <summary>The diagonal of the Lagrangian's Hessian.</summary>
-    public Pair Hessian(double multiplier) => (1 / objectiveUnit * new Pair(2, 4) + multiplier / constraintUnit * new Pair(2, 2)) * unit * unit;
+    public Pair Hessian(double multiplier) =>
+        (1 / objectiveUnit * new Pair(2, 4) + multiplier / constraintUnit * new Pair(2, 2)) * unit * unit;
 
     /// <summary>The minimiser of (∇f + λ ∇g)·d + ½ d·Hd.</summary>
     public Pair Step(Pair x, Pair hessian, double multiplier) => -1 * ((GradF(x) + multiplier * GradG(x)) / hessian);
 
     /// <summary>The λ at which that step lowers the linearised g by a given amount.</summary>
-    public double Multiplier(Pair x, Pair hessian, double fall) => (fall - GradG(x).Dot(GradF(x) / hessian)) / GradG(x).Dot(GradG(x) / hessian);
+    public double Multiplier(Pair x, Pair hessian, double fall) =>
+        (fall - GradG(x).Dot(GradF(x) / hessian)) / GradG(x).Dot(GradG(x) / hessian);
 
     /// <summary>The shortest v with g(x + d) + ∇g(x)·v = 0.</summary>
     public Pair Restoration(Pair x, Pair d) => -G(x + d) / GradG(x).Dot(GradG(x)) * GradG(x);

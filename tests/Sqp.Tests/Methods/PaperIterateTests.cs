@@ -28,7 +28,8 @@ public class PaperIterateTests
                 {
                     // (4.2), (4.8) and (4.24).
                     var v = p.Restoration(x, d).Max <= d.Max ? p.Restoration(x, d) : default;
-                    rho = Enumerable.Range(0, 30).Select(l => Math.Pow(0.5, l)).First(length => Passes(length * d + length * length * v, length));
+                    rho = Enumerable.Range(0, 30).Select(l => Math.Pow(0.5, l))
+                        .First(length => Passes(length * d + length * length * v, length));
                     var distance = alpha * d.Max + (p.Hessian(lambda) * d).Max;
                     (x, lambda) = (x + rho * d + rho * rho * v, distance <= 1 ? mu : mu / (1 + distance));
                     p.AssertIterate(k++, x);
@@ -78,7 +79,8 @@ public class PaperIterateTests
 
                 double Merit(Pair at) => p.F(at) + Term(p.G(at));
 
-                double Model(Pair step) => p.F(x) + p.GradF(x).Dot(step) + step.Dot(hessian * step) / 2 + Term(p.G(x) + p.GradG(x).Dot(step));
+                double Model(Pair step) =>
+                    p.F(x) + p.GradF(x).Dot(step) + step.Dot(hessian * step) / 2 + Term(p.G(x) + p.GradG(x).Dot(step));
             }
 
             double Error() => (p.GradF(x) + lambda * p.GradG(x)).Max + Math.Abs(p.G(x));

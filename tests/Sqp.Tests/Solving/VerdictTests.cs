@@ -119,7 +119,7 @@ public class VerdictTests
             [problem.Build(), problem.Build(() => 1e-3), problem.BuildBlackBox(withGradients: true)],
             built => Assert.NotEqual(Status.Optimal, built.Solve(new() { Method = method, MaxIterations = 400 }).Status)));
 
-    /// <summary>On the circle, (2, 2) leads to the objective's maximum, where the squared constraint takes a multiplier of any sign.</summary>
+    /// <summary>This start leads to the objective's maximum on the circle, where a squared constraint can push either way.</summary>
     [Fact]
     public void AMaximumOnASquaredConstraintIsNotCalledOptimal() => Assert.NotEqual(
         Status.Optimal, new Case(Free(2, 2), "a + b", ["(a^2 + b^2 - 2)^2 <= 0"]).Build().Solve(SqpMethod.BonnansLaunay).Status);
