@@ -46,6 +46,18 @@ public class GridTests
         Assert.Equal(0.25, infeasible.Violation, 1e-4);
     }
 
+    /// <summary>At t = 0 the slack constraint has a slope of 1e14 in x2, which starts at 0 and belongs at 1.</summary>
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void ASteepSlackRowDoesNotFreezeAVariable(SemiInfiniteMethod method)
+    {
+        var result = Catalogue.Make([3, 0], "1 + (x1 - 2)^2 + (x2 - 1)^2", ("log((x2 + t + 1e-14)^2) <= 5", 0, 1), ("x1*t <= 1", 0, 1))
+            .Solve(new() { Method = method, Grid = 5 });
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.Equal(2, result.Objective, 1e-7);
+    }
+
     [Theory]
     [MemberData(nameof(Methods))]
     public void LimitsCoverAllRoundsAndAreNamed(SemiInfiniteMethod method)

@@ -13,6 +13,9 @@ internal sealed class GridProblem : SmoothProblem
     /// <summary>The value of a row whose piece has gone, or whose φ is negative infinity.</summary>
     private const double Absent = -1e3;
 
+    /// <summary>A variable's unit is at least this · its scale at 0.</summary>
+    private const double LeastShare = 0.01;
+
     private readonly SolverRun run;
     private readonly Site[] sites;
     private readonly Jet jet;
@@ -50,6 +53,15 @@ internal sealed class GridProblem : SmoothProblem
 
         return new(run, [.. sites], start);
     }
+
+    /// <summary>
+    /// A round may start with a variable at 1e-17, and a slack row may be very steep in one, as a log magnitude is in the gain at
+    /// infinite frequency. Either would give it a unit in which it neither moves nor counts in the optimality test.
+    /// </summary>
+    public override double LeastUnit(int variable) =>
+        LeastShare * (run.Model.Scale(variable, 0) is > 0 and < double.PositiveInfinity and var scale
+            ? scale
+            : SemiInfiniteModel.DefaultScale(run.Model.Variables[variable], 0));
 
     public override bool Evaluate(ReadOnlySpan<double> x, Span<double> values)
     {

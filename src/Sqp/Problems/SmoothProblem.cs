@@ -22,6 +22,9 @@ internal abstract class SmoothProblem(ImmutableArray<Variable> variables, RowKin
     /// <summary>-1 where function 0 is the negative of the objective that results should show.</summary>
     public virtual double ObjectiveSign => 1;
 
+    /// <summary>A floor on a variable's unit, where more is known of its size than its start shows.</summary>
+    public virtual double LeastUnit(int variable) => 0;
+
     /// <summary>Whether <see cref="Differentiate"/> gives this function's gradient; if not, finite differences do.</summary>
     public virtual bool HasGradient(int function) => true;
 

@@ -111,7 +111,7 @@ internal sealed class Scaling(SmoothProblem problem, Evaluator evaluator)
         var most = Math.Min(width, Variables[j] > 0 ? Variables[j] : size > 0 ? MostLift * size : double.PositiveInfinity);
         var isUnknown = size == 0 && Variables[j] == 0 && double.IsInfinity(reach) && width > WidestRange;
         var unit = Math.Max(Math.Max(size, MostShrink * firstSizes[j] / growth), Math.Min(reach, most));
-        unit = unit > Tiny && !isUnknown ? unit : 1;
+        unit = Math.Max(unit > Tiny && !isUnknown ? unit : 1, problem.LeastUnit(j));
         firstUnits[j] = firstUnits[j] > 0 ? firstUnits[j] : unit;
         firstSizes[j] = firstSizes[j] > 0 ? firstSizes[j] : size > 0 ? size : Variables[j];
         return unit;
