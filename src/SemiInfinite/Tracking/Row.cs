@@ -105,6 +105,19 @@ internal sealed class Row(int size)
         return ((Hessian.IsEmpty ? 0 : Dense.QuadraticForm(Hessian, move)) + Stiffness * slide * slide) / 2;
     }
 
+    /// <summary>How much a move by the scales can change one slope, with a sliding peak's second term; 0 where that is unknown.</summary>
+    public double Bend(int i, ReadOnlySpan<double> scales)
+    {
+        var sum = 0.0;
+        for (var j = 0; j < scales.Length; j++)
+        {
+            var entry = (Hessian.IsEmpty ? 0 : Hessian[i * scales.Length + j]) + (Stiffness > 0 ? Stiffness * Drift[i] * Drift[j] : 0);
+            sum += Math.Abs(entry) * scales[j];
+        }
+
+        return sum;
+    }
+
     /// <summary>Where the row's peak should be after a move.</summary>
     public double PredictPlace(ReadOnlySpan<double> move) => Site.Place + (Stiffness > 0 ? Dense.Dot(Drift, move) : 0);
 }
