@@ -11,6 +11,7 @@ internal static class Tool
     {
         var root = new Command("controldesign", "Tunes controller gains against Bode and step-response specs, and verifies the result.")
         {
+            new FitCommand(terminal),
             new TuneCommand(terminal),
             new CheckCommand(terminal),
             new SolveCommand(terminal),

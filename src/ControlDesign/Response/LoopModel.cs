@@ -12,6 +12,8 @@ namespace ControlDesign.Response;
 /// <summary>A diagram round one plant during one run. Specs compile against it, and the models of its responses hang on it.</summary>
 internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint point, double? horizon)
 {
+    private FittedLoop? fitted;
+
     public LoopModel(FeedbackLoop loop, Plant plant, OperatingPoint point, double? horizon)
         : this(loop.Diagram, plant, point, horizon)
     {
@@ -49,20 +51,27 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
     public string[] LoopSignals => field ??= Array.FindAll(Diagram.LoopSignals, signal => Diagram.AsWritten(Plant).IsOnALoop(signal, Cut));
 
     /// <summary>Sentences about what its specs could not cover.</summary>
-    public List<string> Warnings { get; } = [];
+    public List<string> Warnings { get; } = [.. plant.Warnings];
 
     /// <summary>Its responses over frequency. Like the models below, it is made on first use, and all its specs share it.</summary>
     public FrequencyModel Frequency => field ??= new(this);
 
     /// <summary>Its closed-loop poles.</summary>
     /// <exception cref="InputException">The loop does not have finitely many poles that can be computed.</exception>
-    public PoleModel Poles => field ??= new(this);
+    public PoleModel Poles => Data is null ? field ??= new(this) : Fitted.ForPoles().Poles;
 
     /// <summary>Its step responses up to the horizon.</summary>
-    public Simulation Simulation => field ??= new(this, Horizon);
+    public Simulation Simulation => Data is null ? field ??= new(this, Horizon) : Fitted.ForTime().Simulation;
 
     /// <summary>Its step responses over all time, whatever the horizon.</summary>
-    public Simulation SimulationOverAllTime => field ??= Horizon is null ? Simulation : new(this, null);
+    public Simulation SimulationOverAllTime =>
+        Data is null ? field ??= Horizon is null ? Simulation : new(this, null) : Fitted.ForTime().SimulationOverAllTime;
+
+    /// <summary>How often its poles or step responses were asked for and a fit to its table stood in.</summary>
+    public int FitUses => fitted?.Uses ?? 0;
+
+    /// <summary>The loop round a fit to its table, which a measured plant's poles and step responses come from.</summary>
+    public FittedLoop Fitted => fitted ??= new(this);
 
     public static InputException NoSignals() => new("a single loop has no named signals", "write it as a diagram");
 
@@ -84,6 +93,14 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
     {
         Cut = Cut,
         Written = new([.. Written.Parts.SelectMany(part => part.WithDelaysAs(standIn))]),
+    };
+
+    /// <summary>The same loop with a formula in place of its table.</summary>
+    public LoopModel WithTableAs(Plant model) => new(Diagram, Loop is null ? Plant : model, Point, Horizon)
+    {
+        Cut = Cut,
+        Ends = Ends,
+        Written = Written.With(part => part.Plant?.Data is null ? part : part with { Plant = model }),
     };
 
     /// <summary>The path that a response of a diagram names; null for one of a single loop.</summary>

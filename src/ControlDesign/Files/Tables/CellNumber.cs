@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 
 namespace ControlDesign.Files;
 
@@ -17,7 +18,7 @@ internal static class CellNumber
         (TryRead(cell, '.', out _, out var unit) || TryRead(cell, ',', out _, out unit)) && !cell[..^unit.Length].Trim().Contains(' ');
 
     /// <summary>The decimal mark that a cell proves, or null where it reads under both or neither.</summary>
-    public static char? MarkOf(ReadOnlySpan<char> cell) => (TryRead(cell, '.', out _, out _), TryRead(cell, ',', out _, out _)) switch
+    public static char? MarkOf(ReadOnlySpan<char> cell) => (Reads(cell, '.'), Reads(cell, ',')) switch
     {
         (true, false) => '.',
         (false, true) => ',',
@@ -33,6 +34,50 @@ internal static class CellNumber
         return length is > 0 and <= Longest
             && ((mark == '.' && TryParse(cell[..length], out value)) || TryReadLocal(cell[..length], mark, out value));
     }
+
+    /// <summary>Whether a number is an instrument's mark for no reading: 9.9e37 for an overload, or 9.91e37.</summary>
+    public static bool IsNoReading(double value) => Math.Abs(value) is >= 9.899e37 and <= 1.0001e38;
+
+    /// <summary>Whether a cell is a spreadsheet's error in any language, such as #DIV/0!, #N/A or #WERT!, or a number too wide to show.</summary>
+    public static bool IsError(ReadOnlySpan<char> cell) => cell switch
+    {
+        "#N/A" or "#NV" or "#N/D" or "#N/B" or "#NA" or ['E', 'r', 'r', ':', '5', _, _] => true,
+        ['#', '#', '#', ..] => !cell.ContainsAnyExcept('#'),
+        ['#', .. var name, '!' or '?'] => name.Length is >= 3 and <= 12 && !name.ContainsAnyInRange('a', 'z') && !name.Contains(' '),
+        _ => false,
+    };
+
+    public static bool IsComplex(ReadOnlySpan<char> cell) =>
+        cell.ContainsAny("ijIJ") && (TryReadComplex(cell, '.', out _) || TryReadComplex(cell, ',', out _));
+
+    /// <summary>Reads a+bi, (a+bj), a + jb or a+b*I, or either part alone.</summary>
+    public static bool TryReadComplex(ReadOnlySpan<char> cell, char mark, out Complex value)
+    {
+        value = Complex.NaN;
+        if (cell.Length > 2 * Longest)
+        {
+            return false;
+        }
+
+        var text = cell.Trim("()").ToString().Replace(" ", "").Replace("*", "").Replace('−', '-').Replace("+-", "-").Replace("im", "i");
+        var unit = text.AsSpan().IndexOfAny("ijIJ");
+        var split = unit < 0 ? text.Length : unit;
+        while (unit >= 0 && split > 0 && (text[split] is not ('+' or '-') || text[split - 1] is 'e' or 'E'))
+        {
+            split--;
+        }
+
+        var (real, imaginary) = (0.0, 0.0);
+        var isRead = (split == 0 ? unit >= 0 : Plain(text[..split], out real))
+            && (unit < 0 || ((unit == text.Length - 1 || (split > 0 && unit == split + 1)) && Plain(text.Remove(unit, 1)[split..], out imaginary)));
+        value = new(real, imaginary);
+        return isRead;
+
+        bool Plain(string part, out double number) => TryRead(part, mark, out number, out var rest) && rest.IsEmpty;
+    }
+
+    private static bool Reads(ReadOnlySpan<char> cell, char mark) =>
+        TryRead(cell, mark, out _, out _) || (cell.ContainsAny("ijIJ") && TryReadComplex(cell, mark, out _));
 
     private static bool TryReadLocal(ReadOnlySpan<char> digits, char mark, out double value)
     {

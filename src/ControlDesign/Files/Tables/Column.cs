@@ -8,6 +8,7 @@ internal enum ColumnRole
     Phase,
     Real,
     Imaginary,
+    Complex,
 }
 
 /// <summary>A column of a table, as far as its heading and its first cell tell.</summary>
@@ -25,6 +26,15 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
     /// <summary>The unit written behind the number in its first cell.</summary>
     public string CellUnit { get; private init; } = "";
 
+    /// <summary>Whether its cells are written as a+bi. Its role then says which part is meant.</summary>
+    public bool IsComplex { get; private init; }
+
+    /// <summary>Whether it is the amplitude of the input or output, of which only the ratio counts.</summary>
+    public bool IsAmplitude { get; init; }
+
+    /// <summary>Whether its heading names something that is a gain or a phase only after a change of sign or origin.</summary>
+    public bool IsIndirect => Headings.Has(Heading, "margin", "reserve") || (Role == ColumnRole.Magnitude && Headings.IsLoss(Heading));
+
     public string Label => Heading.Length > 0 ? SourceText.Quote(Heading) : FormattableString.Invariant($"column {Index + 1}");
 
     /// <summary>The scale of the unit that the heading names, as in <see cref="Units"/>; null if it names none.</summary>
@@ -33,14 +43,21 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
     public static Column Of(int index, string heading, int offset, string cellUnit) =>
         new(index, heading, offset, RoleOf(heading + " " + cellUnit)) { CellUnit = cellUnit };
 
+    /// <summary>A column of complex numbers. NumPy writes even the frequencies so.</summary>
+    public static Column OfComplex(int index, string heading, int offset, bool isFirstOfSeveral) =>
+        new(index, heading, offset, isFirstOfSeveral && (heading == "" || RoleOf(heading) == ColumnRole.Frequency)
+            ? ColumnRole.Frequency
+            : ColumnRole.Complex)
+        { IsComplex = true };
+
     public static ColumnRole RoleOf(string heading)
     {
-        var words = Words(heading);
+        var words = Headings.Words(heading);
         bool Has(params string[] whole) => Array.Exists(words, word => Array.IndexOf(whole, word) >= 0);
         bool HasStem(params string[] stems) =>
             Array.Exists(words, word => Array.Exists(stems, stem => word.StartsWith(stem, StringComparison.Ordinal)));
 
-        var isFrequency = FrequencyScale(heading) is not null || HasStem("freq", "fréq", "frec");
+        var isFrequency = FrequencyScale(heading) is not null || HasStem("freq", "fréq", "frec", "logfreq");
         var isAngle = Has("ph", "phi", "φ", "arg", "ang", "angle") || AngleScale(words) is not null;
 
         // A level in volts is no ratio, but a simulator's V(out) is the name of a trace.
@@ -50,8 +67,9 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
             : HasStem("delay", "coh", "temp") ? ColumnRole.None
             : HasStem("phas", "fase") || (isAngle && !isFrequency) ? ColumnRole.Phase
             : isLevel ? ColumnRole.None
-            : HasStem("mag", "gain", "amp", "betrag", "modul") || Has("abs", "db") || heading.Contains('|') ? ColumnRole.Magnitude
-            : isFrequency || Has("f", "w", "omega", "ω") ? ColumnRole.Frequency
+            : HasStem("mag", "gain", "amp", "betrag", "modul") || Has("abs", "db") || heading.Contains('|')
+                || HasStem("atten") ? ColumnRole.Magnitude
+            : isFrequency || Has("f", "w", "omega", "ω", "logf", "logw") ? ColumnRole.Frequency
             : ColumnRole.None;
     }
 
@@ -59,28 +77,14 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
     public static double? ScaleIn(string text, ColumnRole role) => role switch
     {
         ColumnRole.Frequency => FrequencyScale(text),
-        ColumnRole.Magnitude => MagnitudeScale(text, Words(text)),
-        ColumnRole.Phase => AngleScale(Words(text)),
+        ColumnRole.Magnitude => MagnitudeScale(text, Headings.Words(text)),
+        ColumnRole.Phase => AngleScale(Headings.Words(text)),
         _ => 1,
     };
 
-    // Runs of letters, split again before a capital as in "PhaseDeg"; a degree sign is a word of its own.
-    private static string[] Words(string heading)
-    {
-        var spaced = new System.Text.StringBuilder();
-        var text = heading.Replace("dB", " db", StringComparison.Ordinal);
-        for (var i = 0; i < text.Length; i++)
-        {
-            spaced.Append(i > 0 && char.IsUpper(text[i]) && char.IsLower(text[i - 1]) && text[i - 1] is not ('m' or 'b') ? " " : "");
-            _ = text[i] is '°' or 'º' or '˚' ? spaced.Append(" deg ") : spaced.Append(char.IsLetter(text[i]) ? text[i] : ' ');
-        }
-
-        return spaced.ToString().ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
-    }
-
     private static double? FrequencyScale(string heading)
     {
-        var text = heading.Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase);
+        var text = heading.Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase).Replace("log10", "log", StringComparison.OrdinalIgnoreCase);
         foreach (var spelling in RadiansPerSecond)
         {
             text = text.Replace(spelling, "rad/s", StringComparison.OrdinalIgnoreCase);
@@ -88,7 +92,7 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
 
         var unit = text.Contains("Hz", StringComparison.OrdinalIgnoreCase) ? "Hz" : "rad/s";
         var at = text.LastIndexOf(unit, StringComparison.OrdinalIgnoreCase);
-        if (at < 0 || text.Contains("log", StringComparison.OrdinalIgnoreCase))
+        if (at < 0)
         {
             return null;
         }

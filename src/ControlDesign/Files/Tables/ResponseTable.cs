@@ -8,29 +8,26 @@ namespace ControlDesign;
 /// <summary>Reads frequency responses as instruments, simulators and spreadsheets save them. It never guesses a unit or a trace.</summary>
 public static class ResponseTable
 {
-    private const int MostMegabytes = 200;
-
     // Two traces are one where |log a - log b| <= this at every row, which allows for rounding to 0.01 dB and 0.1 degrees.
     private const double SameTraceTolerance = 2e-3;
 
-    /// <summary>Reads a table from a file.</summary>
+    /// <summary>Reads a frequency response from any file that <see cref="DataFile"/> reads.</summary>
     /// <exception cref="InputException">
     /// The table is damaged or ambiguous. The message has the line, and the option that settles it.
     /// </exception>
     public static MeasuredResponse Load(string path, TableOptions? options = null) =>
-        Read(TextFile.Read(path, MostMegabytes), options ?? new());
+        DataFile.Load(path, options).Response ?? throw NoResponse().At(path, null, null);
 
     /// <summary>Reads a table from its text.</summary>
     /// <inheritdoc cref="Load"/>
     public static MeasuredResponse Parse(string text, TableOptions? options = null) =>
-        Read(TextFile.Adopt(text, MostMegabytes), options ?? new());
+        DataFile.Parse(text, options).Response ?? throw NoResponse();
 
-    private static MeasuredResponse Read(SourceText source, TableOptions options)
+    internal static MeasuredResponse Read(SourceText source, TableOptions options)
     {
-        Validate(options);
         var row = new Row(source.Text);
         var layout = TableLayout.Find(source, row);
-        var reader = new TraceReader(source, row, layout, options);
+        var reader = new TraceReader(new(source, row, layout, options.DecimalMark), options);
         var traces = new TraceChoice(source, layout.Columns, options).Candidates();
         var samples = reader.Read(traces[0]);
         if (traces.Skip(1).FirstOrDefault(other => !Agree(samples, reader.Read(other))) is { } rival)
@@ -43,24 +40,21 @@ public static class ResponseTable
 
         var rows = RisingRows(source, samples, options.Sweep);
         return rows.Count >= 2
-            ? Response(samples, rows, options)
-            : throw source.Error(layout.Start, "a table needs at least two frequencies above zero");
+            ? Response(samples, rows, options, [.. samples.Warnings, .. ReferenceNotes(source, layout, traces[0], options)])
+            : throw source.Error(layout.Start, "a table needs at least two frequencies " + (options.Range is null ? "above zero" : "within range"));
     }
 
-    private static void Validate(TableOptions options)
+    private static InputException NoResponse() => new("the file holds a model or a recorded test, not a frequency response", "use DataFile");
+
+    // An analyser's reference channel has a magnitude and no phase.
+    private static string[] ReferenceNotes(SourceText source, TableLayout layout, Trace trace, TableOptions options)
     {
-        var fault = options switch
-        {
-            { DecimalMark: not (null or '.' or ',') } => new InputException("the decimal mark is \".\" or \",\"").About("decimal_mark"),
-            { FrequencyUnit.RadiansPerSecond: 0 or double.PositiveInfinity } => new("the frequency unit must be positive and finite"),
-            { PhaseOffsetDegrees: not (>= -3600 and <= 3600) } =>
-                new InputException("the phase offset must be within ten turns").About("phase_offset"),
-            _ when (options.MagnitudeColumn ?? options.PhaseColumn) is not null
-                && (options.RealColumn ?? options.ImaginaryColumn) is not null =>
-                new("columns are chosen both for magnitude or phase and for a real or imaginary part", "choose one pair"),
-            _ => null,
-        };
-        _ = fault is null ? 0 : throw fault;
+        var channels = layout.Columns.Where(column => column.Role == ColumnRole.Phase).SelectMany(column => Headings.Channels(column.Heading));
+        var reference = Array.Find(layout.Columns, column => column.Role == ColumnRole.Magnitude && column.Index != trace.First.Index
+            && (Headings.IsInput(column.Heading) || (Headings.Channels(column.Heading) is [var own] && !channels.Contains(own))));
+        return reference is null || trace.Input is not null || options.NamesValues || source.Text.AsSpan(0, layout.Start).IndexOf("Relative: yes") >= 0
+            ? []
+            : [$"{trace.First.Label} is taken as the gain as it stands; to divide it by {reference.Label}, set input_column and output_column."];
     }
 
     private static bool Agree(Samples a, Samples b) =>
@@ -110,7 +104,7 @@ public static class ResponseTable
         return rows;
     }
 
-    private static MeasuredResponse Response(Samples samples, List<int> rows, TableOptions options)
+    private static MeasuredResponse Response(Samples samples, List<int> rows, TableOptions options, string[] warnings)
     {
         var (frequencies, values, phases) = (new double[rows.Count], new Complex[rows.Count], new double[rows.Count]);
         var (least, most) = (double.PositiveInfinity, double.NegativeInfinity);
@@ -122,7 +116,7 @@ public static class ResponseTable
         }
 
         // A phase that spans more than a turn was unwrapped by the instrument, which knew of steps over half a turn, as a delay's are.
-        return new(frequencies, values, most - least > 1.003 * Math.Tau ? WithoutSeams(phases) : null);
+        return new(frequencies, values, most - least > 1.003 * Math.Tau ? WithoutSeams(phases) : null) { Warnings = warnings };
     }
 
     // Where sweeps were joined, even an unwrapped phase may jump by a whole turn after a small step.

@@ -11,6 +11,9 @@ internal sealed class Row(string text)
     private readonly int[] starts = new int[MostCells + 2];
     private readonly int[] ends = new int[MostCells + 2];
 
+    /// <summary>Whether a clock time counts as a number, as it does in a recorded test.</summary>
+    public bool HasClocks { get; init; }
+
     /// <summary>The number of cells, empty ones included; reading stops past <see cref="MostCells"/>.</summary>
     public int Count { get; private set; }
 
@@ -48,17 +51,20 @@ internal sealed class Row(string text)
         return this;
     }
 
-    /// <summary>How many cells are numbers.</summary>
+    /// <summary>How many numbers the cells hold. A complex one is two.</summary>
     public int Numbers()
     {
         var numbers = 0;
         for (var i = 0; i < Width; i++)
         {
-            numbers += CellNumber.Is(this[i]) ? 1 : 0;
+            numbers += NumbersIn(i);
         }
 
         return numbers;
     }
+
+    public int NumbersIn(int cell) =>
+        CellNumber.Is(this[cell]) || (HasClocks && ClockTime.Is(this[cell])) ? 1 : CellNumber.IsComplex(this[cell]) ? 2 : 0;
 
     // A separator inside a cell's opening quotes or brackets does not end it.
     private int CellEnd(int at, int end, char separator)

@@ -19,6 +19,7 @@ internal sealed class TableLayout
         row.Cut(lines[^1], separator);
         Width = row.Width;
         var (pair, offsets, units) = (row.FirstPair, new int[Width], new string[Width]);
+        int[] complex = [.. Enumerable.Range(0, Width).Where(i => row.NumbersIn(i) == 2)];
         for (var i = 0; i < Width; i++)
         {
             offsets[i] = row.OffsetOf(i);
@@ -35,13 +36,16 @@ internal sealed class TableLayout
         }
 
         Start = lines[first];
-        var headings = Headings(lines, first, pair, units);
+        var headings = HeadingsAbove(lines, first, pair, units);
         Width = Math.Max(Width, headings?.Count ?? 0);
         Columns = new Column[units.Length];
         for (var i = 0; i < units.Length; i++)
         {
             var heading = i < headings?.Count ? headings[i] : null;
-            Columns[i] = Column.Of(i, heading?.Text ?? "", heading?.Offset ?? offsets[i], units[i]);
+            var (text, offset) = (heading?.Text ?? "", heading?.Offset ?? offsets[i]);
+            Columns[i] = complex.Contains(i)
+                ? Column.OfComplex(i, text, offset, isFirstOfSeveral: complex.Length > 1 && i == complex[0])
+                : Column.Of(i, text, offset, units[i]);
         }
     }
 
@@ -57,7 +61,8 @@ internal sealed class TableLayout
     public Column[] Columns { get; }
 
     /// <summary>
-    /// Takes the first row of three or more numbers under a heading that names a frequency, or failing that the first of all.
+    /// Takes the first row of three or more numbers under a heading that names a frequency, or a time if the row has clocks, or failing that
+    /// the first of all.
     /// </summary>
     public static TableLayout Find(SourceText source, Row row)
     {
@@ -72,11 +77,12 @@ internal sealed class TableLayout
 
             lines.Add(at);
             var separator = IsComment(text, at) ? default : Array.Find(Separators, candidate => row.Cut(at, candidate).Numbers() >= 3);
-            var isLabelled = separator != default && !CellNumber.Is(row[0]) && !row[0].IsEmpty;
-            if (separator != default && !afterNumbers && !(isLabelled && NamesFrequency(row[0].ToString())))
+            var isLabelled = separator != default && row.NumbersIn(0) == 0 && !row[0].IsEmpty && !CellNumber.IsError(row[0]);
+            if (separator != default && !afterNumbers && !(isLabelled && NamesAxis(row, row[0].ToString())))
             {
                 var layout = new TableLayout(source, row, lines, separator);
-                var isHeaded = Array.Exists(layout.Columns, column => column.Role == ColumnRole.Frequency && column.Heading.Length > 0);
+                var isHeaded = Array.Exists(layout.Columns, column =>
+                    row.HasClocks ? Headings.IsTime(column.Heading) : column.Role == ColumnRole.Frequency && column.Heading.Length > 0);
                 if (isHeaded && (!isLabelled || separator != Row.Spaces))
                 {
                     return layout;
@@ -91,7 +97,7 @@ internal sealed class TableLayout
         return fallback ?? throw (lines.Count == 0 ? source.Error(0, "the file is empty") : source.Error(
             lines.FirstOrDefault(line => char.IsAsciiDigit(text[line]), lines[^1]),
             "neither this row nor any other has three plain numbers",
-            "a table needs frequency with magnitude and phase, or with real and imaginary parts"));
+            "a table needs frequency with magnitude and phase, or with real and imaginary parts; a test needs time, input and output"));
     }
 
     /// <summary>Whether a line holds nothing but separators or a rule.</summary>
@@ -105,16 +111,28 @@ internal sealed class TableLayout
         return line == text.Length || text[line] == '\n';
     }
 
-    public static bool IsComment(string text, int line) =>
-        text.AsSpan(line).TrimStart(" \t\"") is [var first, ..] && CommentMarks.Contains(first);
+    /// <summary>Whether a line starts with a comment mark, and not with a spreadsheet's error.</summary>
+    public static bool IsComment(string text, int line)
+    {
+        var rest = text.AsSpan(line).TrimStart(" \t\"");
+        if (rest is not [var first, ..] || !CommentMarks.Contains(first))
+        {
+            return false;
+        }
 
-    private static bool NamesFrequency(string text) => text.Length <= MostHeadingLength && Column.RoleOf(text) == ColumnRole.Frequency;
+        rest = rest[..(rest.IndexOf('\n') is >= 0 and var end ? end : rest.Length)];
+        var cell = rest[..(rest.IndexOfAny(",;| \t\"\r") is >= 0 and var length ? length : rest.Length)];
+        return !CellNumber.IsError(cell) || (cell[1] == '#' && rest[cell.Length..].TrimStart('"') is not [',' or ';' or '\t', ..]);
+    }
 
-    private bool IsDamagedRow(int line) =>
-        CellNumber.Is(row.Cut(line, Separator)[0]) || (row.Width == Width && row.Numbers() >= 2 && !IsComment(source.Text, line));
+    private static bool NamesAxis(Row row, string text) =>
+        text.Length <= MostHeadingLength && (row.HasClocks ? Headings.IsTime(text) : Column.RoleOf(text) == ColumnRole.Frequency);
+
+    private bool IsDamagedRow(int line) => row.Cut(line, Separator).NumbersIn(0) > 0
+        || (row.Width == Width && (row.Numbers() >= 2 || CellNumber.IsError(row[0])) && !IsComment(source.Text, line));
 
     // The nearest line above the numbers that fits them, joined with the one above it where it holds only units.
-    private List<Heading>? Headings(List<int> lines, int first, int pair, string[] cellUnits)
+    private List<Heading>? HeadingsAbove(List<int> lines, int first, int pair, string[] cellUnits)
     {
         List<Heading>? nearest = null;
         for (var line = first - 1; line >= Math.Max(0, first - 4); line--)
@@ -127,13 +145,13 @@ internal sealed class TableLayout
 
             if (nearest is not null)
             {
-                return cells.Exists(cell => NamesFrequency(cell.Text)) && cells.Count == nearest.Count
+                return cells.Exists(cell => NamesAxis(row, cell.Text)) && cells.Count == nearest.Count
                     ? [.. cells.Zip(nearest, (name, unit) => name with { Text = $"{name.Text} {unit.Text}".Trim() })]
                     : nearest;
             }
 
             nearest = cells;
-            if (cells.Exists(cell => cell.Text.Contains("freq", StringComparison.OrdinalIgnoreCase)))
+            if (cells.Exists(cell => cell.Text.Contains(row.HasClocks ? "time" : "freq", StringComparison.OrdinalIgnoreCase)))
             {
                 break;
             }
@@ -146,6 +164,12 @@ internal sealed class TableLayout
     {
         var text = source.Text;
         var unmarked = text.Length - text.AsSpan(line).TrimStart(CommentMarks + " ").Length;
+        if (unmarked > line && Cells(unmarked, Row.Spaces) is var words && words.Exists(word => word.Text.EndsWith(':')) && row.Numbers() > 0)
+        {
+            // A setting, such as "#Offset: 0 V".
+            return null;
+        }
+
         foreach (var separator in (char[])[Separator, .. Separators])
         {
             foreach (var start in (int[])[unmarked, line])
@@ -157,9 +181,14 @@ internal sealed class TableLayout
             }
         }
 
+        if (LooseHeadings(unmarked) is { } loose)
+        {
+            return loose;
+        }
+
         // A heading may stand over a column of notes that is empty in the first row.
         var wider = Cells(line, Separator);
-        if (!wider.Exists(cell => NamesFrequency(cell.Text)) || wider.Count < 3 || row.Numbers() > 0 || Separator == Row.Spaces)
+        if (!wider.Exists(cell => NamesAxis(row, cell.Text)) || wider.Count < 3 || row.Numbers() > 0 || Separator == Row.Spaces)
         {
             return null;
         }
@@ -168,6 +197,22 @@ internal sealed class TableLayout
             line,
             Invariant($"the heading has {wider.Count} columns, but the row below has {Width}"),
             "give each column a heading, and separate cells with ; where numbers have a decimal comma");
+    }
+
+    // Headings of several words, perhaps all in one pair of brackets, that end at their units or at wide gaps.
+    private List<Heading>? LooseHeadings(int start)
+    {
+        var line = source.Text[start..Math.Min(Row.LineEnd(source.Text, start), start + Width * MostHeadingLength)].Trim();
+        var isBracketed = line is ['[', .., ']'] or ['(', .., ')'] or ['{', .., '}'];
+        line = isBracketed ? line[1..^1] : line;
+        string[] cuts =
+        [
+            .. isBracketed ? Array.ConvertAll(Separators, separator => line.Replace(separator, '\n')) : [],
+            .. isBracketed || Separator == Row.Spaces ? [line.Replace("  ", "\n"), line.Replace(")", ")\n").Replace("]", "]\n")] : Array.Empty<string>(),
+        ];
+        return cuts.Select(cut => cut.Split('\n').Select(text => text.Trim(' ', '\t', ',', ';', '"', '\'')).Where(text => text != "").ToList())
+            .FirstOrDefault(texts => texts.Count == Width && texts.Exists(text => NamesAxis(row, text)))
+            ?.ConvertAll(text => new Heading(text, Math.Max(start, source.Text.IndexOf(text, start, StringComparison.Ordinal))));
     }
 
     // LTspice has one heading over each pair of numbers, and its "Freq." is in Hz.

@@ -1,7 +1,7 @@
 namespace ControlDesign;
 
 /// <summary>
-/// Settles what a frequency-response table leaves open, and overrides what it says. A column is given by its number from 1, or by a
+/// Settles what a data file leaves open, and overrides what it says. A column is given by its number from 1, or by a
 /// part of its heading. Each property has a key in a design file's <c>[plant]</c>, and messages name that key.
 /// </summary>
 public sealed record TableOptions
@@ -41,6 +41,32 @@ public sealed record TableOptions
 
     /// <summary>Added to every phase: -180 for an analyser whose loop phase reads 180 degrees high.</summary>
     public double PhaseOffsetDegrees { get; init; }
+
+    /// <summary>The frequencies whose rows are read.</summary>
+    public Band? Range { get; init; }
+
+    /// <summary>The column of times, in a recorded test.</summary>
+    public string? TimeColumn { get; init; }
+
+    /// <summary>The column of the plant's input: its values in a recorded test, or its amplitude in a frequency response.</summary>
+    public string? InputColumn { get; init; }
+
+    /// <summary>The column of the plant's output, likewise.</summary>
+    public string? OutputColumn { get; init; }
+
+    /// <summary>The seconds that a 1 in the column of times stands for.</summary>
+    public double? TimeUnitSeconds { get; init; }
+
+    /// <summary>Of a workbook's sheets, the one to read: its name, or its number from 1.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Of a MAT-file's variables, the one to read. A dot leads into a structure.</summary>
+    public string? Variable { get; init; }
+
+    /// <summary>Whether a MAT-file's plain matrices or polynomials are in z. If null, they are in s.</summary>
+    public bool? IsDiscrete { get; init; }
+
+    internal bool NamesValues => (MagnitudeColumn ?? PhaseColumn ?? RealColumn ?? ImaginaryColumn) is not null;
 }
 
 /// <summary>How a table gives magnitudes.</summary>
@@ -51,6 +77,9 @@ public enum MagnitudeUnit
 
     /// <summary>A plain ratio.</summary>
     Linear,
+
+    /// <summary>Decibels of loss, which are those of gain with the other sign.</summary>
+    Attenuation,
 }
 
 /// <summary>How a table gives phases.</summary>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Sqp;
 using static System.FormattableString;
 
@@ -7,25 +6,40 @@ namespace ControlDesign.Files;
 /// <summary>The columns of one response: magnitude and phase, or real and imaginary parts.</summary>
 internal sealed record Trace(Column Frequency, Column First, Column Second)
 {
-    public string Label => $"{First.Label} with {Second.Label}";
+    /// <summary>The input's amplitude, where <see cref="First"/> is the output's.</summary>
+    public Column? Input { get; init; }
+
+    public Column[] Columns => Input is null ? [Frequency, First, Second] : [Frequency, First, Second, Input];
+
+    public string Label => First.Index == Second.Index ? First.Label : $"{First.Label} with {Second.Label}";
 }
 
 /// <summary>Finds the traces that a table's headings and the user's options leave to choose from.</summary>
 internal sealed class TraceChoice(SourceText source, Column[] columns, TableOptions options)
 {
+    private readonly ColumnNames names = new(columns);
+    private (Column First, Column Second)? mismatch;
+
     public List<Trace> Candidates()
     {
         var named = Named(options.MagnitudeColumn, ColumnRole.Magnitude, "magnitude_column")
             .Concat(Named(options.PhaseColumn, ColumnRole.Phase, "phase_column"))
             .Concat(Named(options.RealColumn, ColumnRole.Real, "real_column"))
             .Concat(Named(options.ImaginaryColumn, ColumnRole.Imaginary, "imaginary_column")).ToList();
-        var number = WholeNumber(options.Trace);
-        var values = options.Trace is { } text && number is null ? Array.FindAll(columns, column => Matches(column, text)) : columns;
+        var number = ColumnNames.WholeNumber(options.Trace);
+        var values = options.Trace is { } text && number is null ? Array.FindAll(columns, column => ColumnNames.Matches(column, text)) : columns;
         List<Column> Of(ColumnRole role) =>
-            named.Find(column => column.Role == role) is { } chosen ? [chosen] : [.. Array.FindAll(values, column => column.Role == role)];
+            named.Find(column => column.Role == role) is { } chosen ? [chosen] : Direct(Array.FindAll(values, column => column.Role == role));
+
+        if (Amplitudes(named) is var (input, output) && Of(ColumnRole.Phase) is [_, ..] phases)
+        {
+            return phases.ConvertAll(phase => PairOf(output, phase) with { Input = input });
+        }
 
         var polar = named.Exists(column => column.Role >= ColumnRole.Real) ? [] : Pairs(Of(ColumnRole.Magnitude), Of(ColumnRole.Phase));
         var cartesian = named.Exists(column => column.Role < ColumnRole.Real) ? [] : Pairs(Of(ColumnRole.Real), Of(ColumnRole.Imaginary));
+        cartesian.AddRange(named.Count > 0 ? [] : Of(ColumnRole.Complex).Select(
+            column => PairOf(column with { Role = ColumnRole.Real }, column with { Role = ColumnRole.Imaginary })));
         if (polar.Count + cartesian.Count == 0)
         {
             return [Unlabelled(named.Count == 0 && options.Trace is null)];
@@ -43,13 +57,38 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
                 .About("trace");
     }
 
-    private static int? WholeNumber(string? text) =>
-        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? number : null;
+    // A margin or a loss counts only where there is nothing else.
+    private static List<Column> Direct(Column[] alike) => [.. alike.Where(column => !column.IsIndirect || alike.All(other => other.IsIndirect))];
 
-    // "CH1" is not found in "CH10".
-    private static bool Matches(Column column, string text) =>
-        column.Heading.IndexOf(text, StringComparison.OrdinalIgnoreCase) is >= 0 and var at
-        && !(text is [.., >= '0' and <= '9'] && column.Heading.AsSpan(at + text.Length) is [>= '0' and <= '9', ..]);
+    private static bool Clash(Column first, Column second) =>
+        (Headings.Channels(first.Heading), Headings.Channels(second.Heading)) is ([_, ..] ours, [_, ..] theirs) && !ours.Intersect(theirs).Any();
+
+    // What is left of a heading without its quantity and unit, such as "Probe A".
+    private static string Tag(Column column) => string.Join(' ', Headings.Words(column.Heading)
+        .Where(word => Column.RoleOf(word) == ColumnRole.None && Column.ScaleIn(word, column.Role) is null or 1 && word is not ("v" or "linear")))
+        + string.Concat(column.Heading.Where(char.IsAsciiDigit));
+
+    // The amplitudes whose ratio is the gain: those that are named, or else the only two that there are where no column is a gain.
+    private (Column Input, Column Output)? Amplitudes(List<Column> named)
+    {
+        var levels = Array.FindAll(columns, column => column.Role == ColumnRole.None
+            || (column is { Role: ColumnRole.Magnitude, Scale: null, CellUnit: "" } && options.MagnitudeUnit is null));
+        Column[] Side(string? choice, string key, Func<string, bool> isSide) =>
+            choice is null ? Array.FindAll(levels, column => isSide(column.Heading)) : Named(choice, ColumnRole.Magnitude, key);
+
+        var isAsked = (options.InputColumn ?? options.OutputColumn) is not null;
+        if ((Side(options.InputColumn, "input_column", Headings.IsInput), Side(options.OutputColumn, "output_column", Headings.IsOutput))
+            is not ([var input], [var output]) || input.Index == output.Index)
+        {
+            return isAsked ? throw new InputException("a ratio of amplitudes needs two columns", "set both input_column and output_column") : null;
+        }
+
+        var isOnlyWay = options.Trace is null && named.TrueForAll(column => column.Role == ColumnRole.Phase)
+            && columns.All(column => column.Role is not (ColumnRole.Magnitude or >= ColumnRole.Real) || column == input || column == output);
+        return isAsked || isOnlyWay ? (Amplitude(input), Amplitude(output)) : null;
+
+        static Column Amplitude(Column column) => column with { Role = ColumnRole.Magnitude, IsAmplitude = true };
+    }
 
     // Three columns that say nothing are frequency, magnitude and phase, once the user has given the magnitude's unit.
     private Trace Unlabelled(bool nothingWasChosen)
@@ -60,12 +99,21 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             return PairOf(columns[1] with { Role = ColumnRole.Magnitude }, columns[2] with { Role = ColumnRole.Phase });
         }
 
+        if (mismatch is var (first, second))
+        {
+            throw source.Error(
+                second.Offset,
+                $"{first.Label} and {second.Label} are of different channels",
+                "if they are one response all the same, name both, as with magnitude_column and phase_column");
+        }
+
         var cause = "no two columns are marked as magnitude and phase, or as real and imaginary parts";
         throw options.Trace is { } trace && Array.Exists(columns, column => column.Role > ColumnRole.Frequency)
-            ? new InputException($"no trace has {SourceText.Quote(trace)} in its headings", $"the columns are {Listed()}").About("trace")
-            : source.Error(columns[0].Offset, $"{cause}, among {Listed()}", columns.Length == 3
-                ? "set frequency_unit, magnitude_unit and phase_unit, or else real_column and imaginary_column"
-                : "set magnitude_column and phase_column, or real_column and imaginary_column");
+            ? new InputException($"no trace has {SourceText.Quote(trace)} in its headings", $"the columns are {names.Listed}").About("trace")
+            : source.Error(columns[0].Offset, $"{cause}, among {names.Listed}", columns.Length == 3
+                ? "set frequency_unit, magnitude_unit and phase_unit, or else real_column and imaginary_column; "
+                    + "for a recorded test, set time_column, input_column and output_column"
+                : "set magnitude_column and phase_column, or real_column and imaginary_column, or for amplitudes input_column and output_column");
     }
 
     private List<Trace> Pairs(List<Column> firsts, List<Column> seconds)
@@ -82,9 +130,15 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             firsts = withUnits;
         }
 
-        return firsts.Count == seconds.Count
-            ? [.. firsts.Zip(seconds, PairOf)]
-            : [.. firsts.SelectMany(_ => seconds, PairOf).Take(Row.MostCells)];
+        var all = firsts.SelectMany(_ => seconds, (first, second) => (First: first, Second: second)).Take(Row.MostCells).ToList();
+        var (firstTags, secondTags) = (firsts.ConvertAll(Tag), seconds.ConvertAll(Tag));
+        var alike = all.Where((_, i) => firstTags[i / seconds.Count] == secondTags[i % seconds.Count]).ToList();
+        var pairs = alike.Count > 0 && alike.Count == Math.Min(firsts.Count, seconds.Count) ? alike
+            : firsts.Count == seconds.Count && !firsts.Zip(seconds, Clash).Contains(true) ? [.. firsts.Zip(seconds)]
+            : all;
+        var areNamed = (options.MagnitudeColumn ?? options.RealColumn) is not null && (options.PhaseColumn ?? options.ImaginaryColumn) is not null;
+        mismatch ??= pairs[0];
+        return [.. pairs.Where(pair => areNamed || !Clash(pair.First, pair.Second)).Select(pair => PairOf(pair.First, pair.Second))];
     }
 
     private Trace PairOf(Column first, Column second)
@@ -93,29 +147,12 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             ? Array.FindAll(columns, column => column.Role == ColumnRole.Frequency)
             : Named(options.FrequencyColumn, ColumnRole.Frequency, "frequency_column");
         var frequency = Array.FindLast(frequencies, column => column.Index < first.Index) ?? frequencies.FirstOrDefault()
-            ?? (columns.Length == 3 ? Array.Find(columns, column => column.Index != first.Index && column.Index != second.Index) : null)
-            ?? throw source.Error(columns[0].Offset, $"no column is marked as the frequency, among {Listed()}", "set frequency_column");
-        return first.Index != second.Index && frequency.Index != first.Index && frequency.Index != second.Index
+            ?? (columns.Length == (first.IsComplex ? 2 : 3) ? Array.Find(columns, column => column.Index != first.Index && column.Index != second.Index) : null)
+            ?? throw source.Error(columns[0].Offset, $"no column is marked as the frequency, among {names.Listed}", "set frequency_column");
+        return (first.Index != second.Index || first.IsComplex) && frequency.Index != first.Index && frequency.Index != second.Index
             ? new(frequency with { Role = ColumnRole.Frequency }, first, second)
             : throw source.Error(first.Offset, "one column is chosen for two quantities", "give each its own");
     }
 
-    private Column[] Named(string? choice, ColumnRole role, string key)
-    {
-        if (choice is null)
-        {
-            return [];
-        }
-
-        var found = WholeNumber(choice) is { } number ? Array.FindAll(columns, column => column.Index + 1 == number)
-            : Array.FindAll(columns, column => column.Heading == choice) is [var exact] ? [exact]
-            : Array.FindAll(columns, column => Matches(column, choice));
-        return found is [var only]
-            ? [only with { Role = role }]
-            : throw new InputException(
-                $"{key} {SourceText.Quote(choice)} matches {(found.Length == 0 ? "no column" : "several columns")} of the table",
-                $"give a number from 1, or a heading among {Listed()}").About(key);
-    }
-
-    private string Listed() => string.Join(", ", columns.Take(12).Select(column => column.Label)) + (columns.Length > 12 ? ", …" : "");
+    private Column[] Named(string? choice, ColumnRole role, string key) => choice is null ? [] : [names.Find(choice, key) with { Role = role }];
 }

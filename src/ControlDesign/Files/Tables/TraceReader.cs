@@ -6,71 +6,69 @@ namespace ControlDesign.Files;
 /// <summary>
 /// A trace's rows in the order of the file: rad/s, the natural logarithm of the value with its phase as written, and the line's offset.
 /// </summary>
-internal sealed record Samples(List<double> Frequencies, List<Complex> Logarithms, List<int> Offsets);
+internal sealed record Samples(List<double> Frequencies, List<Complex> Logarithms, List<int> Offsets, List<string> Warnings);
 
-/// <summary>Reads the numbers of a table whose layout is known, in one pass per trace.</summary>
-internal sealed class TraceReader
+/// <summary>Reads the numbers of a frequency response whose layout is known, in one pass per trace.</summary>
+internal sealed class TraceReader(TableBody body, TableOptions options)
 {
-    private readonly SourceText source;
-    private readonly Row row;
-    private readonly TableLayout layout;
-    private readonly TableOptions options;
-    private readonly List<int> lines = [];
-    private readonly char mark;
-
-    public TraceReader(SourceText source, Row row, TableLayout layout, TableOptions options)
-    {
-        (this.source, this.row, this.layout, this.options) = (source, row, layout, options);
-        var (text, numeric) = (source.Text, 0);
-        for (var at = layout.Start; at < text.Length; at = Row.LineEnd(text, at) + 1)
-        {
-            if (!TableLayout.IsBlank(text, at) && !TableLayout.IsComment(text, at))
-            {
-                lines.Add(at);
-                numeric += char.IsLetter(text[at]) ? 0 : 1;
-                if (numeric > MeasuredResponse.MostRows || lines.Count > 2 * MeasuredResponse.MostRows)
-                {
-                    throw source.Error(at, Invariant($"the table passes the limit of {MeasuredResponse.MostRows:N0} rows"));
-                }
-            }
-        }
-
-        mark = options.DecimalMark ?? DecimalMark();
-    }
+    /// <summary>A row within this share of an end of the range is inside it.</summary>
+    private const double Rounding = 1e-9;
 
     public Samples Read(Trace trace)
     {
-        var (frequency, first, second) = (new Cells(this, trace.Frequency), new Cells(this, trace.First), new Cells(this, trace.Second));
-        var samples = new Samples(new(lines.Count), new(lines.Count), new(lines.Count));
-        int? note = null;
-        foreach (var line in lines)
+        var (columns, count) = (trace.Columns, body.Lines.Count);
+        var samples = new Samples(new(count), new(count), new(count), Meanings(trace));
+        var cells = Array.ConvertAll(columns, column => new ColumnCells(body, column, options));
+        var (frequency, first, second) = (cells[0], cells[1], cells[2]);
+
+        // A script may have worked out the gain from amplitudes beside it.
+        Column[] watched = [.. columns, .. body.Columns.Where(column =>
+            column.Role == ColumnRole.None && !body.Lines.TrueForAll(line => HasNoReading(body.Cut(line), column)))];
+        var (note, unread) = ((int?)null, new List<int>());
+        foreach (var line in body.Lines)
         {
-            row.Cut(line, layout.Separator);
+            var row = body.Cut(line);
+            body.RefuseErrors(columns);
             if (!frequency.IsNumber && !(first.IsNumber && second.IsNumber))
             {
-                note ??= StartsSweep(line, trace) ? null : line;
+                note ??= StartsSweep(line, columns) ? null : line;
                 continue;
             }
 
-            RequireWhole(line, note);
-            var omega = frequency.Read();
-
-            // A row at zero frequency has no place on a logarithmic axis.
-            if (omega != 0)
+            body.RequireWhole(line, note);
+            if (HasNoReading(row, watched))
             {
-                samples.Frequencies.Add(omega > 0 && double.IsFinite(omega) ? omega : throw frequency.Error("is not a positive frequency"));
-                samples.Logarithms.Add(Logarithm(first, second));
+                unread.Add(line);
+            }
+            else if (frequency.Read() is not 0 and var omega && IsInRange(omega > 0 && double.IsFinite(omega) ? omega : throw frequency.Error("is not a positive frequency")))
+            {
+                samples.Frequencies.Add(omega);
+                samples.Logarithms.Add(Logarithm(first, second, cells.ElementAtOrDefault(3)));
                 samples.Offsets.Add(line);
             }
+        }
+
+        unread.AddRange(RemoveRatiosOfMarks(samples));
+        if (unread.Count > 0)
+        {
+            var where = body.Source.Path is null ? "" : Invariant($", from line {body.Source.LineAt(unread.Min())},");
+            samples.Warnings.Add(Invariant($"{unread.Count} of the table's rows{where} had 9.9e+37, an instrument's mark for no reading, and were left out."));
+        }
+
+        if (Headings.Has(trace.Second.Heading, "lag") && samples.Logarithms.Sum(value => value.Imaginary) > 0)
+        {
+            samples.Warnings.Add($"{trace.Second.Label} is taken as the phase with its sign changed.");
+            return samples with { Logarithms = samples.Logarithms.ConvertAll(Complex.Conjugate) };
         }
 
         return samples;
     }
 
-    private static Complex Logarithm(Cells first, Cells second)
+    private static Complex Logarithm(ColumnCells first, ColumnCells second, ColumnCells? input)
     {
         const double MostLogMagnitude = 700;
         var (a, b) = (first.Read(), second.Read());
+        a /= input is null ? 1 : input.Read() is > 0 and var amplitude ? amplitude : throw input.Error("is no amplitude above 0", "remove the row");
         var logarithm = first.Role == ColumnRole.Real ? Complex.Log(new(a, b)) : new(Math.Log(a), b * Math.PI / 180);
         return Math.Abs(logarithm.Real) < MostLogMagnitude && double.IsFinite(logarithm.Imaginary) ? logarithm
             : throw (a < 0 && first.Role == ColumnRole.Magnitude
@@ -78,101 +76,72 @@ internal sealed class TraceReader
                 : first.Error("makes the response zero or too large", "remove the row"));
     }
 
-    // Text may follow the numbers, but between them it is more likely a damaged row.
-    private void RequireWhole(int line, int? note)
+    // A gain worked out from such a mark is some 38 decades from 1, where no other row comes near.
+    private static List<int> RemoveRatiosOfMarks(Samples samples)
     {
-        if (note is { } offset)
+        var (decades, removed) = (samples.Logarithms.ConvertAll(value => Math.Abs(value.Real) / Math.Log(10)), new List<int>());
+        if (decades.Exists(size => size > 32) && decades.Exists(size => size < 15) && decades.TrueForAll(size => size is < 15 or (> 32 and < 44)))
         {
-            throw source.Error(offset, "this line stands between rows of numbers, but is not one", "remove it, or start it with #");
+            removed.AddRange(samples.Offsets.Where((_, i) => decades[i] > 32));
+            Keep(samples.Frequencies);
+            Keep(samples.Logarithms);
+            Keep(samples.Offsets);
         }
 
-        if (row.Width > layout.Width || (layout.Separator == Row.Spaces ? row.Width : row.Count) < layout.Columns.Length)
+        return removed;
+
+        void Keep<T>(List<T> list)
+        {
+            T[] kept = [.. list.Where((_, i) => decades[i] < 15)];
+            list.Clear();
+            list.AddRange(kept);
+        }
+    }
+
+    private bool IsInRange(double omega) =>
+        options.Range is not { } range || (omega >= range.Low.RadiansPerSecond * (1 - Rounding) && omega <= range.High.RadiansPerSecond * (1 + Rounding));
+
+    private bool HasNoReading(Row row, params ReadOnlySpan<Column> columns)
+    {
+        foreach (var column in columns)
+        {
+            // Only a cell with an exponent or all its digits can be one, which spares reading the rest twice.
+            if (row[column.Index] is var cell && (cell.Length > 30 || cell.ContainsAny('e', 'E'))
+                && (CellNumber.TryRead(cell, body.Mark, out var value, out _) ? CellNumber.IsNoReading(value)
+                    : CellNumber.TryReadComplex(cell, body.Mark, out var both) && (CellNumber.IsNoReading(both.Real) || CellNumber.IsNoReading(both.Imaginary))))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // Refuses columns that are not quite a gain and a phase until the user has said how to take them.
+    private List<string> Meanings(Trace trace)
+    {
+        var (source, first, second) = (body.Source, trace.First, trace.Second);
+        if (trace.Input is { } input && AmplitudeUnit.Of(input.Heading, input.CellUnit).Family != AmplitudeUnit.Of(first.Heading, first.CellUnit).Family)
+        {
+            throw source.Error(first.Offset, $"{input.Label} and {first.Label} may not measure an amplitude alike", "give both the same unit");
+        }
+
+        if (first is { Role: ColumnRole.Magnitude, IsIndirect: true } && options.MagnitudeUnit is null)
         {
             throw source.Error(
-                line, Invariant($"this row has {row.Width} cells, but the first has {layout.Columns.Length}"), "correct or remove it");
+                first.Offset, $"{first.Label} is not a gain", "set magnitude_unit = \"attenuation\" if it is the gain in dB with the other sign");
         }
+
+        if (second is { Role: ColumnRole.Phase, IsIndirect: true } && options.PhaseOffsetDegrees == 0)
+        {
+            throw source.Error(second.Offset, $"{second.Label} is not a phase", "set phase_offset = -180 if it is the phase plus 180 degrees");
+        }
+
+        return first is { Role: ColumnRole.Magnitude, IsIndirect: true } && options.MagnitudeUnit != MagnitudeUnit.Attenuation
+            ? [$"{first.Label} is taken as a gain; if it is a loss, set magnitude_unit = \"attenuation\"."]
+            : [];
     }
 
-    private bool StartsSweep(int line, Trace trace) =>
-        source.Text.AsSpan(line).StartsWith("Step Information")
-        || Array.TrueForAll([trace.Frequency, trace.First, trace.Second], column => row[column.Index].SequenceEqual(column.Heading));
-
-    private char DecimalMark()
-    {
-        int? doubtful = null;
-        foreach (var line in lines)
-        {
-            var cells = row.Cut(line, layout.Separator).Numbers() >= 3 ? row.Width : 0;
-            for (var i = 0; i < cells; i++)
-            {
-                if (CellNumber.MarkOf(row[i]) is { } proved)
-                {
-                    return proved;
-                }
-
-                doubtful ??= row[i].Contains(',') && CellNumber.Is(row[i]) ? row.OffsetOf(i) : null;
-            }
-        }
-
-        return doubtful is not { } offset ? '.'
-            : layout.Separator == ';' ? ','
-            : throw source.Error(offset, "this comma could mark decimals or thousands", "set decimal_mark to \",\" or \".\"");
-    }
-
-    /// <summary>One column's cells, in rad/s, as a ratio or in degrees.</summary>
-    private sealed class Cells(TraceReader reader, Column column)
-    {
-        private readonly double? chosen = column.Role switch
-        {
-            ColumnRole.Frequency => reader.options.FrequencyUnit?.RadiansPerSecond,
-            ColumnRole.Magnitude when reader.options.MagnitudeUnit is { } unit => unit == MagnitudeUnit.Decibels ? Units.Decibels : 1,
-            ColumnRole.Phase when reader.options.PhaseUnit is { } unit => unit == PhaseUnit.Degrees ? 1 : 180 / Math.PI,
-            _ => null,
-        };
-
-        private readonly double? headed = column.Scale;
-        private string lastUnit = "";
-        private double? lastScale;
-
-        public ColumnRole Role => column.Role;
-
-        public bool IsNumber => Text is [>= '0' and <= '9', .., >= '0' and <= '9'] && !Text.ContainsAny(' ', ':') || CellNumber.Is(Text);
-
-        private ReadOnlySpan<char> Text => reader.row[column.Index];
-
-        public double Read()
-        {
-            if (!CellNumber.TryRead(Text, reader.mark, out var number, out var unit))
-            {
-                throw Text.IsEmpty
-                    ? reader.source.Error(
-                        reader.row.OffsetOf(column.Index), $"this row has no value under {column.Label}", "fill it in or remove the row")
-                    : Error("is not a number", CellNumber.Is(Text) ? "use one decimal mark throughout" : "correct or remove the row");
-            }
-
-            var scale = unit.IsEmpty ? chosen ?? headed ?? throw MissingUnit() : ScaleOf(unit);
-            return scale == Units.Decibels && Role == ColumnRole.Magnitude ? Math.Pow(10, number / 20) : number * scale;
-        }
-
-        public Sqp.InputException Error(string fault, string? suggestion = null) =>
-            reader.source.Error(reader.row.OffsetOf(column.Index), $"{SourceText.Quote(Text)} under {column.Label} {fault}", suggestion);
-
-        private double ScaleOf(ReadOnlySpan<char> unit)
-        {
-            if (!unit.SequenceEqual(lastUnit))
-            {
-                lastUnit = unit.ToString();
-                lastScale = Role < ColumnRole.Real && unit.Length <= 12 ? Column.ScaleIn(lastUnit, Role) : null;
-            }
-
-            return lastScale ?? throw Error("ends in no known unit", "write the number alone");
-        }
-
-        private Sqp.InputException MissingUnit() => reader.source.Error(column.Offset, $"{column.Label} has no known unit", Role switch
-        {
-            ColumnRole.Frequency => "set frequency_unit to \"Hz\", \"kHz\" or \"rad/s\"",
-            ColumnRole.Magnitude => "set magnitude_unit to \"dB\" or \"linear\"",
-            _ => "set phase_unit to \"deg\" or \"rad\"",
-        });
-    }
+    private bool StartsSweep(int line, Column[] columns) => body.Source.Text.AsSpan(line).StartsWith("Step Information")
+        || Array.TrueForAll(columns, column => body.Row[column.Index].SequenceEqual(column.Heading));
 }

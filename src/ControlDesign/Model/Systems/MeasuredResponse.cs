@@ -56,6 +56,9 @@ public sealed class MeasuredResponse
     /// <summary>The response at each row.</summary>
     public IReadOnlyList<Complex> Values { get; }
 
+    /// <summary>What its reader left out or took on trust. Results repeat these sentences.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     internal double[] LogFrequencies { get; }
 
     /// <summary>Log magnitude, and unwrapped phase in radians.</summary>

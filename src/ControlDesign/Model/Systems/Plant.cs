@@ -46,6 +46,12 @@ public sealed partial class Plant
     /// <summary>Where it is just that model behind a delay on each input, those delays.</summary>
     internal double[]? InputDelays { get; private init; }
 
+    /// <summary>Sentences about where it came from, which results repeat.</summary>
+    internal IReadOnlyList<string> Warnings { get; private set; } = [];
+
+    /// <summary>The sample time that a saved model came with, which a loop round it must have; otherwise null.</summary>
+    internal double? OwnSampleTime { get; private set; }
+
     internal bool IsDiscrete => Matrices?.IsDiscrete ?? Transfer?.Has(TfContent.Z) ?? false;
 
     /// <summary>A transfer function or matrix is a plant.</summary>
@@ -78,11 +84,11 @@ public sealed partial class Plant
         FromMatrices(
             new(a.ToArray(), b.ToArray(), c.ToArray(), d?.ToArray() ?? new double[c.RowCount, b.ColumnCount], delaySeconds, discrete));
 
-    /// <summary>A measured frequency response. Specs on it cover the measured range.</summary>
+    /// <summary>A measured frequency response. Frequency specs cover the measured range, and time and pole specs use a fit.</summary>
     /// <param name="data">The measurements.</param>
     /// <param name="unstablePoles">The count of the plant's poles in the open right half-plane.</param>
     public static Plant FromData(MeasuredResponse data, int unstablePoles = 0) =>
-        new(1, 1) { Data = data, UnstablePoles = Count(unstablePoles) };
+        new(1, 1) { Data = data, UnstablePoles = Count(unstablePoles), Warnings = data.Warnings };
 
     /// <summary>The same plant with a name.</summary>
     public Plant Named(string name) => Named(name, null);
@@ -108,6 +114,25 @@ public sealed partial class Plant
         var copy = (Plant)MemberwiseClone();
         (copy.Name, copy.Family) = (name, family);
         return copy;
+    }
+
+    internal Plant Noting(IEnumerable<string> warnings, double? ownSampleTime = null)
+    {
+        var copy = (Plant)MemberwiseClone();
+        (copy.Warnings, copy.OwnSampleTime) = ([.. Warnings, .. warnings], ownSampleTime ?? OwnSampleTime);
+        return copy;
+    }
+
+    /// <exception cref="InputException">It was saved with another sample time, to more than six digits.</exception>
+    internal void RequireSampleTime(double? sampleTime)
+    {
+        if (OwnSampleTime is { } own && !(Math.Abs(own - sampleTime ?? own) <= 1e-6 * own))
+        {
+            throw new InputException(
+                Invariant($"the plant was saved with a sample time of {own:G12} s, but the loop has ")
+                + (sampleTime is null ? "none" : Invariant($"{sampleTime} s")),
+                Invariant($"write sample_time = {own:G12} at the top of the design")).About(this);
+        }
     }
 
     private static int Count(int unstablePoles) =>

@@ -34,9 +34,7 @@ internal sealed class PoleModel
         this.loop = loop;
         if (TransformInversion.IsNeeded(loop))
         {
-            throw new InputException(
-                loop.Data is null ? "an irrational loop has no finite set of poles" : "the poles of a measured plant are unknown",
-                "use margins or a gain spec instead");
+            throw new InputException("an irrational loop has no finite set of poles", "use margins or a gain spec instead");
         }
 
         try

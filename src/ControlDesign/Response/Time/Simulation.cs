@@ -34,6 +34,9 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     /// <summary>Infinite where there is none.</summary>
     public double Horizon { get; } = horizon ?? double.PositiveInfinity;
 
+    /// <summary>The responses that were added.</summary>
+    public IEnumerable<Tf> Entries => responses.Select(response => response.Entry);
+
     public IResponseSource Source => source ??= isIrrational
         ? new TransformInversion(Loop, [.. responses.Select(response => response.Entry)], Horizon)
         : new StepRun(
