@@ -14,8 +14,15 @@ internal static class FitAccuracy
 
     public static void Run()
     {
+        Run(0);
+        Run(0.9);
+    }
+
+    private static void Run(double memory)
+    {
+        Console.WriteLine(Invariant($"Noise with a correlation of {memory} between neighbouring rows"));
         var started = Stopwatch.GetTimestamp();
-        var outcomes = Enumerable.Range(0, Tests).Select(Try).ToList();
+        var outcomes = Enumerable.Range(0, Tests).Select(seed => Try(seed, memory)).ToList();
         Console.WriteLine("| Plant | Tests | Refused | Same form | Gain error | Lag plus delay error | Inside the ranges |\n|---|---|---|---|---|---|---|");
         foreach (var (name, group) in Kinds.Select(kind => (kind, outcomes.FindAll(outcome => outcome.Kind == kind))).Append(("all", outcomes)))
         {
@@ -30,13 +37,13 @@ internal static class FitAccuracy
     }
 
     // A model of another form, or a refusal, never counts as inside.
-    private static Outcome Try(int seed)
+    private static Outcome Try(int seed, double memory)
     {
         var (random, kind) = (new Random(seed), Kinds[seed % Kinds.Length]);
         var (truth, step) = Draw(kind, random);
         try
         {
-            var fit = ModelFit.OfTest(Record(step, Time(truth), random));
+            var fit = ModelFit.OfTest(Record(step, Time(truth), memory, random));
             var ranges = fit.Uncertain.Concat(fit.Constants.Select(one => KeyValuePair.Create(one.Key, new FittedRange(one.Value, one.Value, one.Value))))
                 .ToDictionary();
             var found = ranges.ToDictionary(range => range.Key, range => range.Value.Nominal);
@@ -84,7 +91,7 @@ internal static class FitAccuracy
     }
 
     // A step, a pulse, a doublet or random moves, with an offset. A third each drift, are quantised, and have uneven times.
-    private static RecordedTest Record(Func<double, double> step, double time, Random random)
+    private static RecordedTest Record(Func<double, double> step, double time, double memory, Random random)
     {
         var (rows, length, jitter) = (random.Next(300, 1000), time * Between(random, 7, 14), random.Next(3) == 0 ? 0.9 : 0);
         double[] times = [.. Enumerable.Range(0, rows).Select(i => (i + jitter * random.NextDouble()) * length / rows)];
@@ -99,7 +106,9 @@ internal static class FitAccuracy
         var clean = Array.ConvertAll(times, t => moves.Sum(move => move.Size * step(t - move.Time)));
         var range = clean.Max() - clean.Min();
         var (drift, quantum) = (random.Next(3) == 0 ? range * (random.NextDouble() - 0.5) * 0.4 / length : 0, random.Next(3) == 0 ? range / 40 : range * 1e-9);
-        double Gaussian() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+        var noise = 0.0;
+        double Gaussian() => noise = memory * noise
+            + Math.Sqrt(-2 * (1 - memory * memory) * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
 
         return new(
             times,

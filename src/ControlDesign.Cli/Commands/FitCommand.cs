@@ -115,7 +115,8 @@ internal sealed class FitCommand : FileCommand
         var (options, unstablePoles) = (new TableOptions(), 0);
         try
         {
-            var (table, scope) = (TomlReader.Parse(string.Join('\n', lines)), new Constants(TomlReader.Parse("")).Empty());
+            var root = TomlReader.Parse("[plant]\n" + string.Join('\n', lines));
+            var (table, scope) = (root["plant"]!.Value.Table!, new Constants(root).Empty());
             table.Allow([.. DataTables.Keys[1..], "unstable_poles"], "a data file");
             (options, unstablePoles) = (DataTables.OptionsOf(table, scope), table["unstable_poles"] is { } count ? scope.WholeNumber(count) : 0);
         }

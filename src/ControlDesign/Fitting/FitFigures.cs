@@ -36,8 +36,12 @@ internal static class FitFigures
         double Phase(double frequency) => model.Factors.Sum(factor => factor.Power * factor.At(frequency).Phase) - model.Delay * frequency;
         var offset = data.LogValues[0].Imaginary - errors[0].Imaginary - Phase(rows[0]);
         var logs = Array.ConvertAll(fine, frequency => new Complex(Math.Log(model.At(frequency).Magnitude), Phase(frequency) + offset));
-        Figure Both(string title, string unit, Converter<Complex, double> part) => new(title, axis, new(title, unit),
-            [new(rows, Array.ConvertAll(data.LogValues, part)) { Plant = Data }, new(fine, Array.ConvertAll(logs, part)) { Plant = Model }], []);
+        Figure Both(string title, string unit, Converter<Complex, double> part) => new(
+            title,
+            axis,
+            new(title, unit, Range: (data.LogValues.Min(log => part(log)) - 3, data.LogValues.Max(log => part(log)) + 3)),
+            [new(rows, Array.ConvertAll(data.LogValues, part)) { Plant = Data }, new(fine, Array.ConvertAll(logs, part)) { Plant = Model }],
+            []);
 
         return
         [

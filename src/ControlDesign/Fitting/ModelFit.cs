@@ -20,13 +20,10 @@ public sealed class ModelFit
     internal const double Coverage = 3;
 
     /// <summary>A value is a constant if its range is narrower than this share of it.</summary>
-    private const double Fixed = 1e-3;
+    internal const double Fixed = 1e-3;
 
     /// <summary>A fit to a table is poor if its relative error, as a root mean square, passes this.</summary>
-    private const double Poor = 0.15;
-
-    // A proof over a box costs more with each range.
-    private const int MostRanges = 6;
+    private const double Poor = 0.1;
 
     private readonly Lazy<Figure[]> figures;
 
@@ -104,20 +101,12 @@ public sealed class ModelFit
     {
         var count = Plant.FromData(data, unstablePoles).UnstablePoles;
         var fit = order is null ? TableFit.Of(data, count) : new(data, count, order);
-        var (model, x) = (fit.Model, fit.Model.Coordinates);
-        var (errors, slopes) = (fit.Method.Residuals(model), fit.Method.Jacobian(model)[..^(model.Delay > 0 ? 0 : 1)]);
-        var variance = errors.Sum(error => error * error) / (errors.Length - slopes.Length) * LeastSquares.CorrelationLength(errors);
-        var ranges = RangesOf(model, [.. LeastSquares.Deviations(slopes, Math.Sqrt(variance)), .. new double[x.Length - slopes.Length]]);
-
-        // The gain keeps its range, and so do the others that move the response most.
-        int[] minor = [.. Enumerable.Range(1, slopes.Length - 1)
-            .OrderByDescending(i => (ranges[i].High - ranges[i].Low) * slopes[i].Average(Math.Abs)).Skip(MostRanges - 1)];
-        var dropped = minor.Count(i => ranges[i].High - ranges[i].Low > Fixed * (i + 1 < x.Length ? 1 : x[i]));
-        Array.ForEach(minor, i => ranges[i] = (x[i], x[i]));
-        string[] notes = dropped > 0 ? [Invariant($"The {dropped} ranges that move the response least are given as constants.")] : [];
+        var (model, (ranges, dropped)) = (fit.Model, TableRanges.Of(fit));
+        List<string> notes = fit.Skipped > 0 ? [Invariant($"The first {fit.Skipped} rows are noise, and the fit leaves them out.")] : [];
+        notes.AddRange(dropped > 0 ? [Invariant($"{dropped} values that trade off or matter least are given as constants.")] : []);
         return new(model, ranges, Math.Max(0, 100 * (1 - fit.Error)), [.. data.Warnings, .. notes], () => FitFigures.Of(data, model))
         {
-            Fault = fit.Error <= Poor ? null : $"the model is {fit.Quality}; raise the order, or set range to leave out rows that are noise",
+            Fault = fit.Error <= Poor ? null : $"the model is {fit.Quality}; check the order and unstable_poles, or set range to leave out rows that are noise",
         };
     }
 

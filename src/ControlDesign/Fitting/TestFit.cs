@@ -25,6 +25,8 @@ internal sealed class TestFit
     private TestFit(RecordedTest test, TestRecord whole, int? order)
     {
         (record, warnings) = (whole.Thinned(MostReadings), [.. test.Warnings]);
+        var spikes = test.Outputs.Count(double.IsFinite) - whole.Times.Length;
+        warnings.AddRange(spikes > 0 ? [Invariant($"{spikes} of the readings are lone spikes, and were left out.")] : []);
         (method, floor) = (new(record), Math.Pow(Negligible * (record.Outputs.Max() - record.Outputs.Min()), 2));
         var size = record.Moves.Max(move => Math.Abs(move.Level));
         firstMove = Array.Find(record.Moves, move => Math.Abs(move.Level) >= size / 4).Time;
@@ -50,7 +52,7 @@ internal sealed class TestFit
             : whole.Moves.Length == 0
                 ? new("the input never moves, so the test shows nothing of the plant", "record from before the step, or check input_column")
             : whole.Times.Count(time => time > whole.Moves[0].Time) < FewestReadings / 2 ? TooShort("it ends just as the input moves")
-            : whole.Outputs.Min() == whole.Outputs.Max() ? new("the output never moves", "record for longer, or check output_column")
+            : whole.Outputs.Min() == whole.Outputs.Max() ? new("the test does not show the gain: the output never moves", "record for longer, or check output_column")
             : (InputException?)null;
         return fault is null ? new TestFit(test, whole, order).Conclude(test, whole) : throw fault;
     }
@@ -78,12 +80,16 @@ internal sealed class TestFit
     {
         var (rows, correlation) = (record.Times.Length, Correlation(candidate));
         var absorbed = Math.Min(0.75, 2 * candidate.Structure.Unknowns * correlation / rows);
-        return Math.Sqrt((candidate.MeanSquare + floor) * correlation) / (1 - absorbed);
+        return Math.Sqrt((candidate.MeanSquare + floor) * correlation / (1 - absorbed));
     }
+
+    // An integrator with a slow enough zero is a lag and a drift in disguise.
+    private bool IsPlausible(Candidate candidate) => candidate.Model.Integrators == 0
+        || Array.TrueForAll(candidate.Model.Factors, factor => factor.Power < 0 || (factor.Time < 0 && -2 * factor.Time < record.Times[^1] - firstMove));
 
     private ModelFit Conclude(RecordedTest test, TestRecord whole)
     {
-        var best = Candidates.MinBy(Score)!;
+        var best = Candidates.Where(IsPlausible).MinBy(Score)!;
         RequireGain(best);
         var (model, ranges) = Ranges(best, test);
         var (response, drift) = (whole.Response(model), best.Structure.Drifts);
@@ -105,7 +111,7 @@ internal sealed class TestFit
     {
         const double Clear = 9;
         var (model, seen) = (best.Model, record.Times[^1] - firstMove - best.Model.Delay);
-        if (!double.IsNormal(model.Gain) || Evidence(MeanSquare(method.Detrended(record.Outputs, best.Structure.Drifts)), best) < 3 * Clear)
+        if (!double.IsNormal(model.Gain) || Evidence(MeanSquare(method.Detrended(record.Outputs, drifts: true)), best) < 3 * Clear)
         {
             throw new InputException(
                 "the test does not show the gain: the output does not follow the input by more than its noise and drift",
@@ -132,7 +138,7 @@ internal sealed class TestFit
     {
         // Two lags are told apart only where they are clearly two.
         var pair = Array.FindIndex(best.Model.Factors, factor => factor.Damping > 1);
-        var isSplit = pair >= 0 && Around(best.Model, best)[2].Low > Math.Log(1.05);
+        var isSplit = pair >= 0 && (best.Model.Factors[pair].Damping > 1.25 || Around(best.Model, best)[2].Low > Math.Log(1.05));
         FactoredModel Form(Candidate candidate) => isSplit ? candidate.Model with
         {
             Factors = [.. candidate.Model.Factors.SelectMany(factor => factor.Split())],

@@ -13,10 +13,12 @@ internal sealed record TestRecord(double[] Times, double[] Outputs, (double Time
     {
         var (t, u) = (test.Seconds, test.Inputs);
         int[] read = [.. Enumerable.Range(0, t.Count).Where(i => !double.IsNaN(test.Outputs[i]))];
+        var (rest, isSpike) = (RestLevel(u), Spikes(Array.ConvertAll(read, i => test.Outputs[i])));
+        read = [.. read.Where((_, k) => !isSpike[k])];
         return new(
             Array.ConvertAll(read, i => t[i] - t[0]),
             Array.ConvertAll(read, i => test.Outputs[i]),
-            [.. Enumerable.Range(0, t.Count).Where(i => i > 0 && u[i] != u[i - 1]).Select(i => (t[i] - t[0], u[i] - u[0]))]);
+            [.. Enumerable.Range(0, t.Count).Where(i => i > 0 && u[i] != u[i - 1]).Select(i => (t[i] - t[0], u[i] - rest))]);
     }
 
     /// <summary>
@@ -57,6 +59,26 @@ internal sealed record TestRecord(double[] Times, double[] Outputs, (double Time
     {
         var ((values, rates), lead) = (Simulate(model), model.Factors.Sum(factor => factor.Power > 0 ? factor.Time : 0));
         return [.. values.Select((value, i) => model.Gain * (value + lead * rates[i]))];
+    }
+
+    // The first input, unless it is one sample of noise: then the mean of all before the first real move.
+    private static double RestLevel(IReadOnlyList<double> inputs)
+    {
+        var size = inputs.Select(input => Math.Abs(input - inputs[0])).DefaultIfEmpty().Max();
+        double[] before = [.. inputs.TakeWhile(input => Math.Abs(input - inputs[0]) <= size / 4)];
+        var mean = before.DefaultIfEmpty().Average();
+        var isNoise = before.Zip(before.Skip(1), (a, b) => (a - b) * (a - b)).Sum() > before.Sum(input => (input - mean) * (input - mean));
+        return isNoise && before.Length >= 8 ? mean : before.FirstOrDefault();
+    }
+
+    // A spike stands off the median of five by far more than the noise, and by a good share of the whole movement. Many are the signal.
+    private static bool[] Spikes(double[] readings)
+    {
+        double[] smooth = [.. readings.Select((own, i) => i < 2 || i + 2 >= readings.Length ? own : readings[(i - 2)..(i + 3)].Order().ElementAt(2))];
+        var steps = readings.Zip(readings.Skip(1), (a, b) => Math.Abs(a - b)).DefaultIfEmpty().Order().ToList();
+        var least = Math.Max(8 * steps[steps.Count * 9 / 10], (smooth.DefaultIfEmpty().Max() - smooth.DefaultIfEmpty().Min()) / 5);
+        bool[] isSpike = [.. readings.Zip(smooth, (own, median) => Math.Abs(own - median) > least)];
+        return 50 * isSpike.Count(spike => spike) <= readings.Length ? isSpike : new bool[readings.Length];
     }
 
     private static List<Complex> PolesOf(FactoredModel model)

@@ -44,7 +44,7 @@ public class ResponseTableTests
         { "f (mhz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "f (1e3 Hz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "Frequency (rad),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
-        { "log10 f (Hz),Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
+        { "log10 f,Gain (dB),Phase (deg)\n1,2,3\n2,3,4", 1, 1, "frequency_unit" },
         { "f (Hz),Magnitude,Phase (deg)\n1,2,3\n2,3,4", 1, 8, "magnitude_unit" },
         { "f (Hz),Gain (dB),Phase\n1,2,3\n2,3,4", 1, 18, "phase_unit" },
         { "1,2,3\n2,3,4", 1, 1, "frequency_unit, magnitude_unit and phase_unit" },

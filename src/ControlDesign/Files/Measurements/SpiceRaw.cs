@@ -46,9 +46,11 @@ internal sealed class SpiceRaw(byte[] bytes)
     {
         Complex[] Trace(string? name, string key) => plot.Read(1 + DataFormats.Choose(plot.Names[1..], name?.Trim(), key));
 
-        var ratio = options.Trace?.Split(")/", 2) is [var above, var below] ? (above + ")", below) : (options.Trace ?? options.OutputColumn, options.InputColumn);
-        var values = Trace(ratio.Item1, "trace");
-        values = ratio.Item2 is null ? values : [.. values.Zip(Trace(ratio.Item2, "trace"), (output, input) => output / input)];
+        var (output, input) = options.Trace?.Split(")/", 2) is [var above, var below]
+            ? (above + ")", below)
+            : (options.Trace ?? options.OutputColumn, options.InputColumn);
+        var values = Trace(output, "trace");
+        values = input is null ? values : [.. values.Zip(Trace(input, "trace"), (a, b) => a / b)];
         return DataFormats.Table(
             [
                 ("Frequency (Hz)", Array.ConvertAll(plot.Read(0), value => value.Real)),

@@ -59,7 +59,7 @@ internal static class Headings
     // A capital T alone is a temperature.
     public static bool IsTime(string heading) =>
         heading is "t" or "tout" || Has(heading, "time", "timestamp", "datetime", "date", "elapsed", "zeit", "uhrzeit", "tiempo", "clock")
-        || (TimeScale(heading) is not null && Words(heading) is ["t", _] or [_] && !heading.Any(char.IsAsciiDigit));
+        || (TimeScale(heading) is not null && Words(heading) is ["t", _] or [not ("h" or "min" or "us")] && !heading.Any(char.IsAsciiDigit));
 
     /// <summary>Runs of letters in lower case, split again before a capital as in "PhaseDeg"; a degree sign is a word of its own.</summary>
     public static string[] Words(string heading)

@@ -77,7 +77,8 @@ internal sealed class TableLayout
 
             lines.Add(at);
             var separator = IsComment(text, at) ? default : Array.Find(Separators, candidate => row.Cut(at, candidate).Numbers() >= 3);
-            var isLabelled = separator != default && row.NumbersIn(0) == 0 && !row[0].IsEmpty && !CellNumber.IsError(row[0]);
+            var isLabelled = separator != default && row.NumbersIn(0) == 0 && !row[0].IsEmpty && !CellNumber.IsError(row[0])
+                && !(row.HasClocks && ClockTime.Is(row[1]));
             if (separator != default && !afterNumbers && !(isLabelled && NamesAxis(row, row[0].ToString())))
             {
                 var layout = new TableLayout(source, row, lines, separator);

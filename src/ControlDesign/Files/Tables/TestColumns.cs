@@ -41,8 +41,7 @@ internal sealed class TestColumns(SourceText source, Column[] others, Func<Colum
                 others.FirstOrDefault()?.Offset ?? 0,
                 $"no one column is plainly the test's {(input is null ? "input" : "output")}, among {names.Listed}",
                 "set input_column and output_column")
-            : input != output && others.Contains(input) && others.Contains(output) ? (input, output)
-            : throw source.Error(input.Offset, "one column is chosen for two quantities", "give each its own");
+            : (input, output);
     }
 
     private static Column? Only(Column[] columns, Predicate<Column>? fits = null) => Array.FindAll(columns, fits ?? (_ => true)) is [var only] ? only : null;

@@ -16,7 +16,7 @@ internal sealed class TestReader
     /// <summary>The test that a table holds; null if it has no times, or is a frequency response with time stamps.</summary>
     public static RecordedTest? Read(SourceText source, TableOptions options)
     {
-        if (options.TimeColumn is null && (options.NamesValues || options.FrequencyUnit is not null || options.FrequencyColumn is not null))
+        if (options.TimeColumn is null && (options.NamesValues || options.FrequencyUnit is not null || options.FrequencyColumn is not null || HasResponse(source)))
         {
             return null;
         }
@@ -24,14 +24,24 @@ internal sealed class TestReader
         var row = new Row(source.Text) { HasClocks = true };
         var layout = TableLayout.Find(source, row);
         Column[] times = options.TimeColumn is { } choice ? [new ColumnNames(layout.Columns).Find(choice, "time_column")]
-            : HasResponse(layout.Columns) ? []
             : Array.FindAll(layout.Columns, column => Headings.IsTime(column.Heading)
                 || (column.Heading == "" && ClockTime.Is(row.Cut(layout.Start, layout.Separator)[column.Index]) && options.MagnitudeUnit is null));
         return times.Length == 0 ? null : new TestReader(new(source, row, layout, options.DecimalMark), options).Read(times);
     }
 
-    private static bool HasResponse(Column[] columns)
+    private static bool HasResponse(SourceText source)
     {
+        Column[] columns;
+        try
+        {
+            columns = TableLayout.Find(source, new(source.Text)).Columns;
+        }
+        catch (InputException)
+        {
+            // With clock times, a test has too few plain numbers for a response.
+            return false;
+        }
+
         bool Has(params ColumnRole[] roles) => Array.Exists(columns, column => roles.Contains(column.Role));
 
         return Has(ColumnRole.Frequency) && Has(ColumnRole.Phase, ColumnRole.Imaginary, ColumnRole.Complex)
@@ -63,6 +73,11 @@ internal sealed class TestReader
         var seconds = Seconds(time);
         var (input, output) = new TestColumns(body.Source, [.. body.Columns.Except(times)], column => Values(column, isChosen: false))
             .Choose(new(body.Columns), options, warnings);
+        if (input == output || input == time || output == time)
+        {
+            throw body.Source.Error(input.Offset, "one column is chosen for two quantities", "give each its own");
+        }
+
         var (inputs, outputs) = (Values(input, isChosen: true), Values(output, isChosen: true));
         var gaps = inputs.Zip(outputs).Count(pair => double.IsNaN(pair.First) || double.IsNaN(pair.Second));
         warnings.AddRange(gaps > 0 ? [Invariant($"{gaps} of the test's rows lack a reading; the input holds its value over them.")] : []);
@@ -108,8 +123,9 @@ internal sealed class TestReader
                     column.Offset, $"{column.Label} could be hours and minutes, or minutes and seconds", "set time_unit to \"min\" or \"s\", for its last part");
         }
 
-        return ClockTime.Elapsed(clocks)
-            ?? throw body.Source.Error(column.Offset, $"not all the dates under {column.Label} can be read", "write them as 2024-12-31");
+        return ClockTime.Elapsed(clocks) is { } elapsed && elapsed.Min() is var earliest
+            ? Array.ConvertAll(elapsed, seconds => seconds - earliest)
+            : throw body.Source.Error(column.Offset, $"not all the dates under {column.Label} can be read", "write them as 2024-12-31");
     }
 
     // NaN where there is no reading. Anything else that is no number is an error in a chosen column.

@@ -17,19 +17,31 @@ internal sealed class FittedRows
     /// <param name="logValues">The log of the response, with its phase unwrapped.</param>
     public FittedRows(IReadOnlyList<double> frequencies, Complex[] logValues)
     {
-        var rows = Spread(frequencies, logValues);
+        Skipped = NoisyStart(Bends(logValues));
+        var rows = Array.ConvertAll(Spread([.. frequencies.Skip(Skipped)], logValues[Skipped..]), i => i + Skipped);
         (Frequencies, logs) = (Array.ConvertAll(rows, i => frequencies[i]), Array.ConvertAll(rows, i => logValues[i]));
         Values = Array.ConvertAll(logs, Complex.Exp);
-        double[] bends = [.. logs.Skip(2).Select((last, i) => (last - 2 * logs[i + 1] + logs[i]).Magnitude / 2)];
+        var bends = Bends(logs);
         Weights = [.. rows.Select((_, i) =>
             1 / double.Hypot(1, Median(bends[Math.Max(0, i - Neighbours)..Math.Min(bends.Length, i + Neighbours)]) / Noisy))];
     }
+
+    /// <summary>How many of the first rows are noise, as those of a sweep often are, and so are left out.</summary>
+    public int Skipped { get; }
 
     public double[] Frequencies { get; }
 
     public Complex[] Values { get; }
 
     public double[] Weights { get; }
+
+    /// <summary>The poles at 0 that the first octave leaves no doubt of; negative for zeros. One too few costs a fit nothing.</summary>
+    public int Integrators()
+    {
+        var gap = Math.Max(2, Frequencies.Count(frequency => frequency <= 2 * Frequencies[0]) / 2);
+        var fall = Median([.. Enumerable.Range(0, gap).Select(i => (logs[i] - logs[i + gap]).Real / Math.Log(Frequencies[i + gap] / Frequencies[i]))]);
+        return (int)Math.Clamp(fall + Math.CopySign(0.1, fall), -4, 4);
+    }
 
     /// <summary>The delay that would explain the lag beyond what Bode's relation gives for the magnitude. It may be negative.</summary>
     public double ExcessDelay()
@@ -60,8 +72,22 @@ internal sealed class FittedRows
             .Select(i => (excess[i] - excess[i + gap]) / (Frequencies[i + gap] - Frequencies[i]))]);
     }
 
+    private static double[] Bends(Complex[] logs) => [.. logs.Skip(2).Select((last, i) => (last - 2 * logs[i + 1] + logs[i]).Magnitude / 2)];
+
+    // The longest start, up to a quarter, of which most rows and the last bend far more than the table's usually do.
+    private static int NoisyStart(double[] bends)
+    {
+        var (least, count, skipped) = (Math.Max(Noisy, 10 * Median(bends)), 0, 0);
+        for (var i = 0; i < bends.Length / 4 && bends.Length >= 4 * RationalFit.FewestRows; i++)
+        {
+            skipped = bends[i] > least && 3 * ++count > 2 * (i + 1) ? i + 1 : skipped;
+        }
+
+        return skipped;
+    }
+
     // Of too many rows, those at even steps along the Bode plot, so that a narrow resonance keeps its share.
-    private static int[] Spread(IReadOnlyList<double> frequencies, Complex[] logs)
+    private static int[] Spread(double[] frequencies, Complex[] logs)
     {
         var (kept, lengths) = (new List<int> { 0 }, new double[logs.Length]);
         for (var (i, anchor) = (1, 0); i < logs.Length; i++)

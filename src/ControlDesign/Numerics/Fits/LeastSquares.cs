@@ -8,8 +8,8 @@ internal static class LeastSquares
     /// <summary>A column counts as dependent if under this share of it is outside the span of those before.</summary>
     private const double Dependent = 1e-12;
 
-    /// <summary>A descent ends once a step lowers the sum of squares by under this share.</summary>
-    private const double Settled = 1e-6;
+    /// <summary>A descent ends once a step lowers the sum of squares by under this share of its mean term.</summary>
+    private const double Settled = 0.02;
     private const int MostRetries = 10;
 
     /// <summary>
@@ -53,7 +53,7 @@ internal static class LeastSquares
 
         var (x, n, damping) = (Inside(i => start[i]), start.Length, 1e-3);
         var (misses, factor) = (residuals(x), new double[n * n]);
-        for (var (step, gain) = (0, 1.0); step < mostSteps && gain > Settled; step++)
+        for (var (step, gain) = (0, 1.0); step < mostSteps && gain * misses.Length > Settled; step++)
         {
             var (columns, sum) = (jacobian(x, misses), Dense.Dot(misses, misses));
             var descent = Array.ConvertAll(columns, column => -Dense.Dot(column, misses));

@@ -8,9 +8,8 @@ namespace ControlDesign.Numerics;
 /// the error of the log refines it, and roots beyond the data are folded into the delay. The information criterion of Schwarz (1978) chooses.
 /// </summary>
 /// <param name="rows">The data.</param>
-/// <param name="integrators">The poles at 0 that the model must have; negative for zeros.</param>
 /// <param name="unstablePoles">The poles right of the axis that it must have.</param>
-internal sealed class RationalFit(FittedRows rows, int integrators, int unstablePoles)
+internal sealed class RationalFit(FittedRows rows, int unstablePoles)
 {
     public const int MostOrder = 30;
     public const int FewestRows = 6;
@@ -23,9 +22,10 @@ internal sealed class RationalFit(FittedRows rows, int integrators, int unstable
 
     /// <summary>A root lies within this factor of the measured range.</summary>
     private const double Reach = 1e3;
-    private const int Patience = 5, MostSteps = 40;
+    private const int LowOrder = 8, Patience = 4, MostSteps = 40, MostRestarts = 3;
 
     private readonly double[] frequencies = rows.Frequencies;
+    private readonly int integrators = rows.Integrators();
 
     public int LeastOrder => Math.Max(Math.Abs(integrators), Math.Max(0, integrators) + unstablePoles);
 
@@ -38,16 +38,19 @@ internal sealed class RationalFit(FittedRows rows, int integrators, int unstable
     public FactoredModel? Fit(int? order)
     {
         var (excess, best, stale) = (Math.Max(0, rows.ExcessDelay()), (FactoredModel?)null, 0);
-        for (var n = LeastOrder; n <= (order ?? HighestOrder); n++)
+        var last = order ?? HighestOrder;
+
+        // High orders go up by whole modes, and pruning takes out a pole too many.
+        foreach (var n in Enumerable.Range(LeastOrder, Math.Max(0, last - LeastOrder + 1)).Where(n => n <= LowOrder || n % 2 == 0 || n == last))
         {
-            double[] delays = [0, excess, best?.Delay ?? 0, n % 2 == 0 ? 0.7 * excess : 1.15 * excess];
+            double[] delays = [0, excess, best?.Delay ?? 0, n % 4 < 2 ? 0.7 * excess : 1.15 * excess];
             var starts = delays.DistinctBy(delay => Math.Round(5 * delay * Top)).Select(delay => Start(n, delay))
-                .OfType<FactoredModel>().OrderBy(MeanSquare).Take(n <= 8 ? 3 : 1);
+                .OfType<FactoredModel>().OrderBy(MeanSquare).Take(n <= LowOrder ? 3 : 1);
             var grown = best is null ? [] : Grown(best, n);
             var model = starts.Concat(grown).Select(start => Refine(start)).MinBy(MeanSquare);
             if (model is not null && (best is null || n == order || MeanSquare(model) < MeanSquare(best)))
             {
-                model = Prune(model, keepsOrder: n == order);
+                model = Prune(Restarted(model, n), keepsOrder: n == order);
                 (best, stale) = best is null || n == order || Score(model) < Score(best) ? (model, -1) : (best, stale);
             }
 
@@ -120,6 +123,22 @@ internal sealed class RationalFit(FittedRows rows, int integrators, int unstable
         return model.UnstablePoles == unstablePoles ? model : null;
     }
 
+    // With the delay wrong, vector fitting spends poles on it, so it is run again with the delay that the descent found.
+    private FactoredModel Restarted(FactoredModel model, int order)
+    {
+        for (var round = 0; round < MostRestarts && order > LowOrder && Start(order, model.Delay) is { } start; round++)
+        {
+            var (again, before) = (Refine(start), MeanSquare(model));
+            model = MeanSquare(again) < before ? again : model;
+            if (MeanSquare(again) > 0.8 * before)
+            {
+                break;
+            }
+        }
+
+        return model;
+    }
+
     // A lower order's model with a lag at the top, or with a mode that cancels at first where its error is worst.
     private FactoredModel[] Grown(FactoredModel model, int order)
     {
@@ -147,7 +166,7 @@ internal sealed class RationalFit(FittedRows rows, int integrators, int unstable
             x => Residuals(model.With(x)), (x, _) => Jacobian(model.With(x)), model.Coordinates, bounds, MostSteps)).Sorted();
     }
 
-    // Takes out the fastest zero, the fastest pole, the nearest pair of the two or the delay, for as long as that pays.
+    // Takes out roots beyond the data, a zero and pole that nearly cancel, or the delay, for as long as that pays.
     private FactoredModel Prune(FactoredModel model, bool keepsOrder)
     {
         for (var round = 0; round < 2 * MostOrder; round++)
@@ -174,7 +193,15 @@ internal sealed class RationalFit(FittedRows rows, int integrators, int unstable
         var fastest = zeros.TakeLast(2).Reverse().Concat(poles.TakeLast(1)).Where(factor => Math.Abs(factor.Time) * Top < 2);
         var nearest = zeros.SelectMany(_ => poles, (zero, pole) => (zero, pole, Gap: Math.Abs(zero.Time / pole.Time - 1)))
             .Where(pair => pair.zero.IsPair == pair.pole.IsPair && pair.Gap < 0.3).OrderBy(pair => pair.Gap).Take(2);
-        return fastest.Select(factor => Without(model, factor))
+
+        // A root far below the first row is one at 0, which adds an integrator or takes one away.
+        var slowest = model.Factors.Where(factor => !factor.IsPair && Math.Abs(factor.Time) * frequencies[0] > 3).Select(factor => model with
+        {
+            Gain = model.Gain * Math.Pow(factor.Time, factor.Power),
+            Integrators = model.Integrators - factor.Power,
+            Factors = Without(model, factor).Factors,
+        });
+        return slowest.Concat(fastest.Select(factor => Without(model, factor)))
             .Concat(nearest.Select(pair => model with { Factors = Without(Without(model, pair.zero), pair.pole).Factors }))
             .Concat(model.Delay > 0 && model.Delay * Top < 1 ? [model with { Delay = 0 }] : []);
     }

@@ -16,8 +16,17 @@ internal sealed class VectorFit(double[] frequencies, Complex[] values, double[]
     /// <param name="isStable">Whether poles right of the axis are mirrored.</param>
     public FactoredModel? Fit(int order, bool isStable)
     {
-        // Of a pair, only the upper root is listed.
-        double TimeAt(double share) => 1 / frequencies[(int)(share * frequencies.Length)];
+        // The first poles are thickest where the phase turns most. Of a pair, only the upper root is listed.
+        var turned = new double[frequencies.Length];
+        for (var i = 1; i < turned.Length; i++)
+        {
+            turned[i] = turned[i - 1] + Math.Abs((values[i] / values[i - 1]).Phase) + Math.PI / turned.Length;
+        }
+
+        double TimeAt(double share) => Array.FindIndex(turned, angle => angle > share * turned[^1]) is > 0 and var i
+            ? 1 / double.Lerp(frequencies[i - 1], frequencies[i], (share * turned[^1] - turned[i - 1]) / (turned[i] - turned[i - 1]))
+            : 1 / frequencies[0];
+
         Complex[] poles =
         [
             .. Enumerable.Range(0, order / 2).Select(i => TimeAt((i + 0.5) / (order / 2)) * new Complex(-FirstDamping, 1)),

@@ -11,10 +11,10 @@ namespace ControlDesign.Response;
 /// </summary>
 internal sealed class FittedLoop(LoopModel loop)
 {
-    /// <summary>At each row, a closed-loop response on the fit is within Agreement · its peak of that on the data.</summary>
+    /// <summary>At each row, a closed-loop response on the fit is within Agreement · its peak of that on the data, and below the first row S moves by less than Agreement.</summary>
     private const double Agreement = 0.1;
 
-    /// <summary>At the last row, the loop gain through the table is under Quiet, and below the first S moves by less.</summary>
+    /// <summary>At the last row, the loop gain through the table is under this.</summary>
     private const double Quiet = 0.25;
 
     /// <summary>Where S has reached its limit, in ln ω below the first row.</summary>
@@ -95,7 +95,7 @@ internal sealed class FittedLoop(LoopModel loop)
             return Invariant($"it rests on a fit, and the loop gain is not yet below {Quiet} where the table ends; measure to a higher frequency");
         }
 
-        if (!((1 / onFit.Sample(bottom) - 1 / onFit.Sample(bottom - FarBelow)).Magnitude < Quiet))
+        if (!((1 / onFit.Sample(bottom) - 1 / onFit.Sample(bottom - FarBelow)).Magnitude < Agreement))
         {
             return "it rests on a fit, and the loop is slower than the table's first row; measure to a lower frequency";
         }
@@ -104,7 +104,7 @@ internal sealed class FittedLoop(LoopModel loop)
             .Select(entry => Gap(ProbeOf(loop, entry).Sample, ProbeOf(model, entry).Sample, 0))
             .Append(Gap(place => 1 / onData.Sample(place), place => 1 / onFit.Sample(place), 1));
         return gaps.Max() is { Size: > Agreement } worst
-            ? Invariant($"the fit to the table is too poor, as the closed loop differs by {100 * worst.Size:G3}% at {Math.Exp(worst.Place):G4} rad/s")
+            ? Invariant($"the fit to the table is too poor, as the closed loop differs by {100 * worst.Size:F0}% at {Math.Exp(worst.Place):G4} rad/s")
                 + Advice
             : model.Frequency.Stability.Confirm().Holds ? null
             : "the loop round the fit to the table is not stable" + Advice;

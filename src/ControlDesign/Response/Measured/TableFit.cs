@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
-using ControlDesign.Lowering;
 using ControlDesign.Numerics;
 using Sqp;
 using static System.FormattableString;
 
 namespace ControlDesign.Response;
 
-/// <summary>A rational model with delay for a table, with the integrators and unstable poles that stability on the table assumes.</summary>
+/// <summary>A rational model with delay for a table, with the count of unstable poles that stability on the table assumes.</summary>
 internal sealed class TableFit
 {
     private static readonly ConditionalWeakTable<MeasuredResponse, Dictionary<int, TableFit>> Known = [];
@@ -21,30 +20,35 @@ internal sealed class TableFit
                 "measure at more frequencies");
         }
 
-        Method = new(new(data.RadiansPerSecond, data.LogValues), new TableEnds(data).Integrators, unstablePoles);
+        var rows = new FittedRows(data.RadiansPerSecond, data.LogValues);
+        (Method, Skipped) = (new(rows, unstablePoles), rows.Skipped);
         if (order < Method.LeastOrder || order > Method.HighestOrder)
         {
             throw new InputException(Invariant($"this table allows an order from {Method.LeastOrder} to {Method.HighestOrder}, not {order}"));
         }
 
         Model = Method.Fit(order) ?? throw new InputException(
-            Invariant($"no model with {unstablePoles} unstable poles and the slope of its first rows fits the measured plant"),
+            Invariant($"no model with {unstablePoles} unstable poles fits the measured plant"),
             "check unstable_poles, or set range to leave out rows that are noise");
-        var errors = data.Values.Select((value, i) => (Model.At(data.RadiansPerSecond[i]) / value - 1).Magnitude).ToList();
+        var errors = data.Values.Select((value, i) => (Model.At(data.RadiansPerSecond[i]) / value - 1).Magnitude).Skip(Skipped).ToList();
         Error = Math.Sqrt(errors.Average(error => error * error));
-        Worst = (errors.Max(), data.RadiansPerSecond[Math.Max(0, errors.IndexOf(errors.Max()))]);
+        Worst = (errors.Max(), data.RadiansPerSecond[Skipped + Math.Max(0, errors.IndexOf(errors.Max()))]);
     }
 
     public RationalFit Method { get; }
 
     public FactoredModel Model { get; }
 
-    /// <summary>The root mean square of |model/data - 1| over all rows.</summary>
+    /// <summary>How many of the first rows are noise, which it leaves out.</summary>
+    public int Skipped { get; }
+
+    /// <summary>The root mean square of |model/data - 1| over all other rows.</summary>
     public double Error { get; }
 
     public (double Error, double Frequency) Worst { get; }
 
-    public string Quality => Invariant($"off by {100 * Error:G2}% rms, and by {100 * Worst.Error:G3}% at worst, at {Worst.Frequency:G4} rad/s");
+    public string Quality => Invariant($"off by {100 * Error:0.##}% rms, and by {100 * Worst.Error:0.##}% at worst, at {Worst.Frequency:G4} rad/s")
+        + (Skipped > 0 ? Invariant($", apart from the first {Skipped} rows, which are noise") : "");
 
     /// <summary>The fit of whatever order the data support, made once however many runs use the table.</summary>
     public static TableFit Of(MeasuredResponse data, int unstablePoles)

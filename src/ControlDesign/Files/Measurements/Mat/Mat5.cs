@@ -5,7 +5,7 @@ using System.Text;
 namespace ControlDesign.Files;
 
 /// <summary>Reads a MAT-file of level 5, which is what MATLAB writes unless asked for 7.3, in either byte order.</summary>
-internal sealed class Mat5(bool isBigEndian)
+internal sealed class Mat5(bool isBigEndian, bool isFromOctave)
 {
     private const int HeaderLength = 128, Matrix = 14, Compressed = 15;
 
@@ -29,7 +29,8 @@ internal sealed class Mat5(bool isBigEndian)
 
     public static OrderedDictionary<string, MatValue> Read(byte[] bytes)
     {
-        var (file, variables) = (new Mat5(bytes[HeaderLength - 2] == 'M'), new OrderedDictionary<string, MatValue>());
+        var file = new Mat5(bytes[HeaderLength - 2] == 'M', bytes.AsSpan(0, HeaderLength).IndexOf("Octave"u8) >= 0);
+        var variables = new OrderedDictionary<string, MatValue>();
 
         // The objects' contents are a MAT-file of their own, kept as the bytes of a variable with no name.
         file.objects = new(() => variables.GetValueOrDefault("")?.ReadBytes() is { Length: > 8 } inner
@@ -47,15 +48,46 @@ internal sealed class Mat5(bool isBigEndian)
     private uint Word(ReadOnlySpan<byte> bytes) => isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
 
     // An element is its type, its length and its data, padded to 8 bytes. Up to 4 bytes of data share 8 with the other two.
-    private IEnumerable<Element> Elements(ReadOnlyMemory<byte> rest)
+    private IEnumerable<Element> Elements(ReadOnlyMemory<byte> rest, int depth = 0)
     {
         while (rest.Length > 0)
         {
             var tag = rest.Length >= 8 ? Word(rest.Span) : throw MatValue.Damaged("it ends within a variable");
             var (type, start, length) = tag >> 16 > 0 ? (tag & 0xFFFF, 4, tag >> 16) : (tag, 8, Word(rest.Span[4..]));
+            length = isFromOctave && type == Matrix && start == 8 ? TrueLength(rest[8..], length, DataLimits.Deeper(depth)) : length;
             yield return length <= (start == 4 ? 4 : rest.Length - start) ? new(type, rest.Slice(start, (int)length)) : throw MatValue.Damaged("it ends within a variable");
             rest = rest[(int)Math.Min(rest.Length, type == Compressed ? 8 + length : (start + length + 7) / 8 * 8)..];
         }
+    }
+
+    // Octave overstates the length of an object with a short class name, and so of all that holds it.
+    private uint TrueLength(ReadOnlyMemory<byte> rest, uint stated, int depth)
+    {
+        var kind = stated > 0 && rest.Length >= 12 ? (Kind)(Word(rest.Span[8..]) & 0xFF) : Kind.Double;
+        if (kind is not (Kind.Cell or Kind.Structure or Kind.Object))
+        {
+            return stated;
+        }
+
+        var before = kind switch { Kind.Cell => 3, Kind.Structure => 5, _ => 6 };
+        var (count, length, head) = ((double)before, 0L, new List<Element>());
+        foreach (var part in Elements(rest, depth))
+        {
+            length = rest.Span.Overlaps(part.Data.Span, out var offset) ? (offset + part.Data.Length + 7) / 8 * 8 : length + 8;
+            head.Add(part);
+            if (head.Count == before)
+            {
+                var fields = kind == Kind.Cell ? 1 : Math.Floor(part.Data.Length / Math.Max(1, Numbers(head[^2]).FirstOrDefault()));
+                count += Numbers(head[1]).Aggregate(fields, (product, size) => product * size);
+            }
+
+            if (head.Count >= count)
+            {
+                break;
+            }
+        }
+
+        return (uint)length;
     }
 
     private Element Inflate(ReadOnlyMemory<byte> packed)
@@ -67,11 +99,11 @@ internal sealed class Mat5(bool isBigEndian)
             stream.ReadExactly(tag);
             var length = limits.Take(Word(tag.AsSpan(4)));
             var data = length <= (long)BestRatio * packed.Length ? new byte[length] : throw new InvalidDataException();
-            stream.ReadExactly(data);
+            var read = stream.ReadAtLeast(data, length, throwOnEndOfStream: !isFromOctave);
 
             // Reading on to the end tests the checksum.
             _ = stream.ReadByte();
-            return new(Word(tag), data);
+            return new(Word(tag), data.AsMemory(0, read));
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
         {

@@ -39,7 +39,7 @@ internal static class MatVariables
 
         var chosen = plains.Length > 0 ? 0 : DataFormats.Choose(all.ConvertAll(model => model.Name), null, "variable");
         var others = ColumnNames.List(all.Skip(1).Select(model => model.Name));
-        return Model(all[chosen].Model, options, all.Count == 1 ? [] : [$"The plant is the file's plain {all[0].Name} and its fellows; to take one of {others}, set variable."]);
+        return Model(all[chosen].Model, options, all.Count == 1 ? [] : [$"The plant is the file's plain model that starts with {all[0].Name}; to take one of {others}, set variable."]);
     }
 
     private static DataFile Model(MatValue model, TableOptions options, List<string> warnings) => new MatModel(model, options, warnings).Read();
