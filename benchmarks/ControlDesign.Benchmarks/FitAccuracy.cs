@@ -23,13 +23,16 @@ internal static class FitAccuracy
         Console.WriteLine(Invariant($"Noise with a correlation of {memory} between neighbouring rows"));
         var started = Stopwatch.GetTimestamp();
         var outcomes = Enumerable.Range(0, Tests).Select(seed => Try(seed, memory)).ToList();
-        Console.WriteLine("| Plant | Tests | Refused | Same form | Gain error | Lag plus delay error | Inside the ranges |\n|---|---|---|---|---|---|---|");
-        foreach (var (name, group) in Kinds.Select(kind => (kind, outcomes.FindAll(outcome => outcome.Kind == kind))).Append(("all", outcomes)))
+        Console.WriteLine("| Plant | Tests | Refused | Same form | Gain error | Lag plus delay error | Inside the ranges |");
+        Console.WriteLine("|---|---|---|---|---|---|---|");
+        foreach (var (name, group) in Kinds.Select(kind => (kind, outcomes.FindAll(outcome => outcome.Kind == kind)))
+            .Append(("all", outcomes)))
         {
             double Median(Func<Outcome, double> error) => 100 * group.Select(error).Order().ElementAt(group.Count / 2);
 
             Console.WriteLine(
-                Invariant($"| {name} | {group.Count} | {group.Count(one => double.IsInfinity(one.Gain))} | {group.Count(one => one.IsSameForm)} ")
+                Invariant(
+                    $"| {name} | {group.Count} | {group.Count(one => double.IsInfinity(one.Gain))} | {group.Count(one => one.IsSameForm)} ")
                 + Invariant($"| {Median(one => one.Gain):F2}% | {Median(one => one.Time):F2}% | {group.Count(one => one.IsInside)} |"));
         }
 
@@ -44,7 +47,8 @@ internal static class FitAccuracy
         try
         {
             var fit = ModelFit.OfTest(Record(step, Time(truth), memory, random));
-            var ranges = fit.Uncertain.Concat(fit.Constants.Select(one => KeyValuePair.Create(one.Key, new FittedRange(one.Value, one.Value, one.Value))))
+            var ranges = fit.Uncertain.Concat(fit.Constants.Select(one =>
+                KeyValuePair.Create(one.Key, new FittedRange(one.Value, one.Value, one.Value))))
                 .ToDictionary();
             var found = ranges.ToDictionary(range => range.Key, range => range.Value.Nominal);
 
@@ -66,7 +70,8 @@ internal static class FitAccuracy
     }
 
     private static double Time(Dictionary<string, double> model) =>
-        model.Sum(value => value.Key is "delay" or "tau" or "tau1" or "tau2" ? value.Value : value.Key == "zeta" ? 2 * value.Value / model["wn"] : 0);
+        model.Sum(value =>
+            value.Key is "delay" or "tau" or "tau1" or "tau2" ? value.Value : value.Key == "zeta" ? 2 * value.Value / model["wn"] : 0);
 
     private static double Between(Random random, double low, double high) => low * Math.Pow(high / low, random.NextDouble());
 
@@ -74,15 +79,18 @@ internal static class FitAccuracy
     private static (Dictionary<string, double> Truth, Func<double, double> Step) Draw(string kind, Random random)
     {
         var (k, tau) = (Between(random, 0.01, 100) * (random.Next(4) == 0 ? -1 : 1), Between(random, 0.01, 1000));
-        var (delay, fast, zeta, zero) = (tau * Between(random, 0.1, 1.5), tau * Between(random, 0.25, 0.9), Between(random, 0.2, 0.8), tau * Between(random, 0.5, 2));
+        var (delay, fast, zeta, zero) =
+            (tau * Between(random, 0.1, 1.5), tau * Between(random, 0.25, 0.9), Between(random, 0.2, 0.8), tau * Between(random, 0.5, 2));
         var root = Math.Sqrt(1 - zeta * zeta);
-        double TwoLags(double t, double lead) => 1 - ((tau - lead) * Math.Exp(-t / tau) - (fast - lead) * Math.Exp(-t / fast)) / (tau - fast);
+        double TwoLags(double t, double lead) =>
+            1 - ((tau - lead) * Math.Exp(-t / tau) - (fast - lead) * Math.Exp(-t / fast)) / (tau - fast);
 
         (Dictionary<string, double> Truth, Func<double, double> Shape) plant = kind switch
         {
             "lag" => (new() { ["tau"] = tau }, t => 1 - Math.Exp(-t / tau)),
             "two lags" => (new() { ["tau1"] = tau, ["tau2"] = fast }, t => TwoLags(t, 0)),
-            "underdamped" => (new() { ["wn"] = 1 / tau, ["zeta"] = zeta }, t => 1 - Math.Exp(-zeta * t / tau) * Math.Sin(root * t / tau + Math.Acos(zeta)) / root),
+            "underdamped" => (new() { ["wn"] = 1 / tau, ["zeta"] = zeta }, t =>
+                1 - Math.Exp(-zeta * t / tau) * Math.Sin(root * t / tau + Math.Acos(zeta)) / root),
             "integrating" => (new() { ["tau"] = tau }, t => t - tau * (1 - Math.Exp(-t / tau))),
             _ => (new() { ["tau1"] = tau, ["tau2"] = fast, ["tz"] = zero }, t => TwoLags(t, -zero)),
         };
@@ -100,12 +108,15 @@ internal static class FitAccuracy
             0 => [(0.15, 1)],
             1 => [(0.1, 1), (0.55, -1)],
             2 => [(0.1, 1), (0.35, -2), (0.6, 1)],
-            _ => [.. Enumerable.Range(0, 6).Select(i => (0.1 + 0.12 * (i + random.NextDouble()), (1 - 2 * (i % 2)) * Between(random, 0.5, 2)))],
+            _ =>
+                [.. Enumerable.Range(0, 6).Select(i =>
+                    (0.1 + 0.12 * (i + random.NextDouble()), (1 - 2 * (i % 2)) * Between(random, 0.5, 2)))],
         };
         var moves = Array.ConvertAll(pattern, move => (Time: times[(int)(move.Share * rows)], move.Size));
         var clean = Array.ConvertAll(times, t => moves.Sum(move => move.Size * step(t - move.Time)));
         var range = clean.Max() - clean.Min();
-        var (drift, quantum) = (random.Next(3) == 0 ? range * (random.NextDouble() - 0.5) * 0.4 / length : 0, random.Next(3) == 0 ? range / 40 : range * 1e-9);
+        var (drift, quantum) =
+            (random.Next(3) == 0 ? range * (random.NextDouble() - 0.5) * 0.4 / length : 0, random.Next(3) == 0 ? range / 40 : range * 1e-9);
         var noise = 0.0;
         double Gaussian() => noise = memory * noise
             + Math.Sqrt(-2 * (1 - memory * memory) * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());

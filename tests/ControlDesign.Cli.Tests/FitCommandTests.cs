@@ -21,7 +21,8 @@ public partial class FitCommandTests
 
         Assert.InRange((double)fit.Result["fit_percent"]!, 97, 99);
         Assert.Equal(3, File.ReadAllText(folder["fit.html"]).Split("<figure>").Length - 1);
-        var nominal = Range().Replace(File.ReadAllText(folder["loop.toml"]), "$1").Replace("[uncertain]", "[constants]", StringComparison.Ordinal);
+        var nominal =
+            Range().Replace(File.ReadAllText(folder["loop.toml"]), "$1").Replace("[uncertain]", "[constants]", StringComparison.Ordinal);
         Assert.Equal(0, Outcome.Of("tune", folder.Write("nominal.toml", nominal)).Code);
     }
 
@@ -48,7 +49,8 @@ public partial class FitCommandTests
         using var folder = new TemporaryFolder();
 
         var fit = Outcome.Of(
-            "fit", Repository.PathOf("examples/converter/buck-converter.csv"), "--order", "1", "--report", folder["fit.html"], "--out", folder["loop.toml"]);
+            "fit", Repository.PathOf("examples/converter/buck-converter.csv"), "--order", "1", "--report", folder["fit.html"], "--out",
+            folder["loop.toml"]);
 
         Assert.Equal((1, true, false), (fit.Code, File.Exists(folder["fit.html"]), File.Exists(folder["loop.toml"])));
         Assert.Contains("too poor", fit.Output, StringComparison.Ordinal);

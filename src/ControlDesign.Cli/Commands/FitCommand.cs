@@ -19,7 +19,7 @@ internal sealed class FitCommand : FileCommand
         Arguments[0].Description = "A recorded test, a frequency response, or a design file (.toml) that names one.";
         order = new(this, "--order", "N", "The count of poles; the least that the data support unless given.");
         report = new(this, "--report", "R.html", "Write a report that plots the model over the data.");
-        output = new(this, "--out", "DESIGN.toml", "Write a design that tunes a PID controller over the model's ranges.") { Aliases = { "-o" } };
+        output = new(this, "--out", "DESIGN.toml", "Write a design that tunes a PID over the ranges.") { Aliases = { "-o" } };
         keys = new(this, "--with", "KEY=VALUE;...", "Keys that a design would give beside data, as in input_column=Q1;time_unit=min.");
     }
 
@@ -92,11 +92,13 @@ internal sealed class FitCommand : FileCommand
     {
         screen.Verdict(path, null, status, fit.Message);
         screen.Line(fit.Formula);
+        static (string[], bool) Row(string name, params double[] values) =>
+            ([name, .. values.Select(value => double.IsNaN(value) ? "" : Words.Number(value))], false);
+
         screen.Table(
             ["name", "value", "min", "max"],
-            fit.Uncertain.Select(range => (string[])[range.Key, .. new[] { range.Value.Nominal, range.Value.Min, range.Value.Max }.Select(value => Words.Number(value))])
-                .Concat(fit.Constants.Select(constant => (string[])[constant.Key, Words.Number(constant.Value), "", ""]))
-                .Select(cells => (cells, false)));
+            fit.Uncertain.Select(range => Row(range.Key, range.Value.Nominal, range.Value.Min, range.Value.Max))
+                .Concat(fit.Constants.Select(constant => Row(constant.Key, constant.Value, double.NaN, double.NaN))));
         foreach (var warning in fit.Warnings)
         {
             screen.Warning(warning);
@@ -108,7 +110,8 @@ internal sealed class FitCommand : FileCommand
     {
         static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text)}\"";
 
-        var lines = (keys.Text(Given) ?? "").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(pair =>
+        var pairs = (keys.Text(Given) ?? "").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var lines = pairs.Select(pair =>
             pair.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value]
                 ? $"{Quoted(key)} = " + (key == "range" ? $"[{string.Join(", ", value.Split(',').Select(Quoted))}]" : Quoted(value))
                 : throw keys.Error(pair, "KEY=VALUE")).ToList();
@@ -118,7 +121,8 @@ internal sealed class FitCommand : FileCommand
             var root = TomlReader.Parse("[plant]\n" + string.Join('\n', lines));
             var (table, scope) = (root["plant"]!.Value.Table!, new Constants(root).Empty());
             table.Allow([.. DataTables.Keys[1..], "unstable_poles"], "a data file");
-            (options, unstablePoles) = (DataTables.OptionsOf(table, scope), table["unstable_poles"] is { } count ? scope.WholeNumber(count) : 0);
+            (options, unstablePoles) =
+                (DataTables.OptionsOf(table, scope), table["unstable_poles"] is { } count ? scope.WholeNumber(count) : 0);
         }
         catch (InputException error)
         {

@@ -15,7 +15,8 @@ internal static class FitFigures
     {
         var (time, t) = (new Axis("Time", "s"), record.Times);
         double[] modelled = [.. record.Outputs.Zip(residuals, (read, rest) => read - rest)];
-        Curve input = new([.. test.Seconds.Select(second => second - test.Seconds[0])], [.. test.Inputs], CurveStyle.Stairs) { Plant = Data };
+        Curve input =
+            new([.. test.Seconds.Select(second => second - test.Seconds[0])], [.. test.Inputs], CurveStyle.Stairs) { Plant = Data };
         return
         [
             new("Output", time, new("Output", ""), [new(t, record.Outputs) { Plant = Data }, new(t, modelled) { Plant = Model }], []),
@@ -28,8 +29,9 @@ internal static class FitFigures
     {
         var (axis, places) = (new Axis("Frequency", "rad/s", IsLogarithmic: true), data.LogFrequencies);
         double[] rows = [.. data.RadiansPerSecond];
-        double[] fine = [.. Enumerable.Range(0, ModelPoints + 1).Select(i => Math.Exp(places[0] + (places[^1] - places[0]) * i / ModelPoints))
-            .Concat(model.Factors.Select(factor => 1 / Math.Abs(factor.Time)).Where(corner => corner > rows[0] && corner < rows[^1])).Order()];
+        var corners = model.Factors.Select(factor => 1 / Math.Abs(factor.Time)).Where(corner => corner > rows[0] && corner < rows[^1]);
+        var even = Enumerable.Range(0, ModelPoints + 1).Select(i => Math.Exp(double.Lerp(places[0], places[^1], (double)i / ModelPoints)));
+        double[] fine = [.. even.Concat(corners).Order()];
         Complex[] errors = [.. data.Values.Select((value, i) => Complex.Log(value / model.At(rows[i])))];
 
         // The model's phase is a sum over its factors, on the turn where the table's begins.

@@ -35,7 +35,8 @@ public sealed class ModelFit
     internal ModelFit(
         FactoredModel model, (double Low, double High)[] ranges, double fitPercent, IEnumerable<string> warnings, Func<Figure[]> draw)
     {
-        var (constants, uncertain, x) = (new OrderedDictionary<string, double>(), new OrderedDictionary<string, FittedRange>(), model.Coordinates);
+        var (constants, uncertain, x) =
+            (new OrderedDictionary<string, double>(), new OrderedDictionary<string, FittedRange>(), model.Coordinates);
         var (quantities, hasDelay) = (ModelText.Quantities(model), ranges[^1].High > 0);
         foreach (var (i, (name, valueAt)) in quantities[..^(hasDelay ? 0 : 1)].Index())
         {
@@ -106,7 +107,9 @@ public sealed class ModelFit
         notes.AddRange(dropped > 0 ? [Invariant($"{dropped} values that trade off or matter least are given as constants.")] : []);
         return new(model, ranges, Math.Max(0, 100 * (1 - fit.Error)), [.. data.Warnings, .. notes], () => FitFigures.Of(data, model))
         {
-            Fault = fit.Error <= Poor ? null : $"the model is {fit.Quality}; check the order and unstable_poles, or set range to leave out rows that are noise",
+            Fault = fit.Error <= Poor
+                ? null
+                : $"the model is {fit.Quality}; check the order and unstable_poles, or set range to leave out rows that are noise",
         };
     }
 
@@ -124,7 +127,8 @@ public sealed class ModelFit
     /// </summary>
     internal static (double Low, double High)[] RangesOf(FactoredModel model, double[] deviations) =>
     [
-        .. model.Coordinates.Zip(deviations, (x, deviation) => (X: x, Reach: Coverage * deviation)).Select((at, i) => i + 1 < deviations.Length
+        .. model.Coordinates.Zip(deviations, (x, deviation) => (X: x, Reach: Coverage * deviation)).Select((at, i) =>
+            i + 1 < deviations.Length
             ? (at.X + Math.Log(Math.Max(0.1, 1 - at.Reach)), at.X + Math.Min(at.Reach, 1.5))
             : (Math.Max(0, at.X - at.Reach), at.X + at.Reach)),
     ];

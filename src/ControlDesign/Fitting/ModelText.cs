@@ -27,13 +27,20 @@ internal static class ModelText
     {
         List<string> Side(int power) =>
         [
-            .. (-power * model.Integrators) switch { 1 => ["s"], > 1 and var count => [Invariant($"s^{count}")], _ => Array.Empty<string>() },
-            .. model.Factors.Index().Where(entry => entry.Item.Power == power).Select(entry => Text(entry.Item, NamesOf(model, entry.Index))),
+            .. (-power * model.Integrators) switch
+            {
+                1 => ["s"],
+                > 1 and var count => [Invariant($"s^{count}")],
+                _ => Array.Empty<string>(),
+            },
+            .. model.Factors.Index().Where(entry => entry.Item.Power == power).Select(entry =>
+                Text(entry.Item, NamesOf(model, entry.Index))),
         ];
 
         string Text(RootFactor factor, (string First, string Damping) names) => factor switch
         {
-            { IsPair: true } => $"((s/{write(names.First)})^2 {(factor.Damping < 0 ? '-' : '+')} 2*{write(names.Damping)}*s/{write(names.First)} + 1)",
+            { IsPair: true } =>
+                $"((s/{write(names.First)})^2 {(factor.Damping < 0 ? '-' : '+')} 2*{write(names.Damping)}*s/{write(names.First)} + 1)",
             { Time: < 0 } => $"(1 - {write(names.First)}*s)",
             _ => $"({write(names.First)}*s + 1)",
         };
@@ -46,11 +53,13 @@ internal static class ModelText
     [
         Invariant($"# The model fits its data to {fit.FitPercent:F1}%. The ranges are what the data leave open, at one operating point."),
         Table("constants", fit.Constants.Select(constant => $"{constant.Key} = {Number(constant.Value)}")),
-        Table("uncertain", fit.Uncertain.Select(range =>
-            $"{range.Key} = {{ min = {Number(range.Value.Min)}, max = {Number(range.Value.Max)}, nominal = {Number(range.Value.Nominal)} }}")),
+        Table("uncertain", fit.Uncertain.Select(range => $"{range.Key} = {Range(range.Value)}")),
         $"[plant]\ntf = \"{fit.Formula}\"",
         "[controller]\ntype = \"pid\"\n",
     ]).OfType<string>());
+
+    private static string Range(FittedRange range) =>
+        $"{{ min = {Number(range.Min)}, max = {Number(range.Max)}, nominal = {Number(range.Nominal)} }}";
 
     private static string? Table(string name, IEnumerable<string> lines) => lines.Any() ? $"[{name}]\n{string.Join('\n', lines)}" : null;
 
@@ -60,6 +69,8 @@ internal static class ModelText
         bool IsAlike(RootFactor other) => (other.Power, other.IsPair) == (own.Power, own.IsPair);
 
         var number = model.Factors.Count(IsAlike) > 1 ? Invariant($"{1 + model.Factors.Take(index).Count(IsAlike)}") : "";
-        return own.Power < 0 ? ((own.IsPair ? "wn" : "tau") + number, "zeta" + number) : ((own.IsPair ? "wz" : "tz") + number, "zeta_z" + number);
+        return own.Power < 0
+            ? ((own.IsPair ? "wn" : "tau") + number, "zeta" + number)
+            : ((own.IsPair ? "wz" : "tz") + number, "zeta_z" + number);
     }
 }

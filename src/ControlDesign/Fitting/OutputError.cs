@@ -43,7 +43,8 @@ internal sealed class OutputError(TestRecord record)
             var isFirstOrder = structure.Integrators + structure.Lags == 1;
             var delays = isFirstOrder ? Ladder(interval / 2, 0.9 * span, 1.25) : found.SelectMany(delay => new[] { 0.5 * delay, delay });
             var starts = delays.Prepend(0).DistinctBy(delay => Math.Round(4 * Math.Log(1 + delay / interval)))
-                .Select(delay => Shapes(structure).Select(poles => Solve(structure, new(1, structure.Integrators, poles, delay))).MinBy(Cost)!);
+                .Select(delay =>
+                    Shapes(structure).Select(poles => Solve(structure, new(1, structure.Integrators, poles, delay))).MinBy(Cost)!);
             var best = starts.OrderBy(Cost).Take(4).Select(start => Refine(structure, start.Model)).MinBy(Cost)!;
             found.Add(best.Model.Delay);
             yield return best;

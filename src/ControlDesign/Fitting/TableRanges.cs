@@ -5,8 +5,8 @@ using Sqp;
 namespace ControlDesign.Fitting;
 
 /// <summary>
-/// The ranges of a model that was fitted to a table. Where values trade off, as a zero does against a pole beside it, the corners of their box
-/// are models that the table rules out, so only some of them get a range.
+/// The ranges of a model that was fitted to a table. Where values trade off, as a zero does against a pole beside it, the corners of their
+/// box are models that the table rules out, so only some of them get a range.
 /// </summary>
 internal static class TableRanges
 {
@@ -26,7 +26,8 @@ internal static class TableRanges
 
         // The gain and the delay come first, and then whatever moves the response most.
         var (all, kept) = (LeastSquares.Deviations(slopes, noise), new List<int> { 0 });
-        foreach (var next in Enumerable.Range(1, slopes.Length - 1).OrderByDescending(i => (i + 1 == x.Length, all[i] * Dense.Norm(slopes[i]))))
+        foreach (var next in Enumerable.Range(1, slopes.Length - 1).OrderByDescending(i =>
+            (i + 1 == x.Length, all[i] * Dense.Norm(slopes[i]))))
         {
             List<int> trial = [.. kept, next];
             var reach = ModelFit.Coverage * trial.Zip(Deviations(trial), (i, deviation) => deviation * Dense.Norm(slopes[i])).Sum();
@@ -35,7 +36,8 @@ internal static class TableRanges
 
         var (deviations, own) = (new double[x.Length], Deviations(kept));
         kept.ForEach(i => deviations[i] = own[kept.IndexOf(i)]);
-        var dropped = Enumerable.Range(0, slopes.Length).Except(kept).Count(i => ModelFit.Coverage * all[i] > ModelFit.Fixed * (i + 1 < x.Length ? 1 : x[i]));
+        var dropped = Enumerable.Range(0, slopes.Length).Except(kept).Count(i =>
+            ModelFit.Coverage * all[i] > ModelFit.Fixed * (i + 1 < x.Length ? 1 : x[i]));
         return (ModelFit.RangesOf(model, deviations), dropped);
     }
 }

@@ -52,7 +52,8 @@ internal sealed class TestFit
             : whole.Moves.Length == 0
                 ? new("the input never moves, so the test shows nothing of the plant", "record from before the step, or check input_column")
             : whole.Times.Count(time => time > whole.Moves[0].Time) < FewestReadings / 2 ? TooShort("it ends just as the input moves")
-            : whole.Outputs.Min() == whole.Outputs.Max() ? new("the test does not show the gain: the output never moves", "record for longer, or check output_column")
+            : whole.Outputs.Min() == whole.Outputs.Max()
+                ? new("the test does not show the gain: the output never moves", "record for longer, or check output_column")
             : (InputException?)null;
         return fault is null ? new TestFit(test, whole, order).Conclude(test, whole) : throw fault;
     }
@@ -85,7 +86,8 @@ internal sealed class TestFit
 
     // An integrator with a slow enough zero is a lag and a drift in disguise.
     private bool IsPlausible(Candidate candidate) => candidate.Model.Integrators == 0
-        || Array.TrueForAll(candidate.Model.Factors, factor => factor.Power < 0 || (factor.Time < 0 && -2 * factor.Time < record.Times[^1] - firstMove));
+        || Array.TrueForAll(candidate.Model.Factors, factor =>
+            factor.Power < 0 || (factor.Time < 0 && -2 * factor.Time < record.Times[^1] - firstMove));
 
     private ModelFit Conclude(RecordedTest test, TestRecord whole)
     {
@@ -100,7 +102,8 @@ internal sealed class TestFit
         // Noise differs from one reading to the next, and a model's error hardly does.
         var missed = Math.Sqrt(Math.Max(0, residuals.Zip(residuals.Skip(1), (a, b) => a * b).Average()) / MeanSquare(moved));
         warnings.AddRange(drift ? [Invariant($"The output drifts by {best.Drift:G3} per second, which is not part of the model.")] : []);
-        return new(model, ranges, 100 * (1 - Math.Sqrt(MeanSquare(residuals) / MeanSquare(moved))), warnings, () => FitFigures.Of(test, whole, residuals))
+        var percent = 100 * (1 - Math.Sqrt(MeanSquare(residuals) / MeanSquare(moved)));
+        return new(model, ranges, percent, warnings, () => FitFigures.Of(test, whole, residuals))
         {
             Fault = missed <= Poor ? null : Invariant($"the model misses {100 * missed:F0}% of the output's movement, beyond its noise; ")
                 + "check that the plant starts at rest, and that nothing else disturbs it",

@@ -32,7 +32,9 @@ internal sealed record TestRecord(double[] Times, double[] Outputs, (double Time
             moves = Merged(tolerance * size);
         }
 
-        var count = moves.Length > 2 * most ? Math.Max(Times.Count(time => time <= moves[2 * most].Time), Math.Min(most, Times.Length)) : Times.Length;
+        var count = moves.Length > 2 * most
+            ? Math.Max(Times.Count(time => time <= moves[2 * most].Time), Math.Min(most, Times.Length))
+            : Times.Length;
         int[] rows = [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => (int)((long)i * count / Math.Min(count, most)))];
         return new(Array.ConvertAll(rows, i => Times[i]), Array.ConvertAll(rows, i => Outputs[i]), moves);
     }
@@ -74,7 +76,8 @@ internal sealed record TestRecord(double[] Times, double[] Outputs, (double Time
     // A spike stands off the median of five by far more than the noise, and by a good share of the whole movement. Many are the signal.
     private static bool[] Spikes(double[] readings)
     {
-        double[] smooth = [.. readings.Select((own, i) => i < 2 || i + 2 >= readings.Length ? own : readings[(i - 2)..(i + 3)].Order().ElementAt(2))];
+        double[] smooth =
+            [.. readings.Select((own, i) => i < 2 || i + 2 >= readings.Length ? own : readings[(i - 2)..(i + 3)].Order().ElementAt(2))];
         var steps = readings.Zip(readings.Skip(1), (a, b) => Math.Abs(a - b)).DefaultIfEmpty().Order().ToList();
         var least = Math.Max(8 * steps[steps.Count * 9 / 10], (smooth.DefaultIfEmpty().Max() - smooth.DefaultIfEmpty().Min()) / 5);
         bool[] isSpike = [.. readings.Zip(smooth, (own, median) => Math.Abs(own - median) > least)];
@@ -86,7 +89,8 @@ internal sealed record TestRecord(double[] Times, double[] Outputs, (double Time
         var poles = new List<Complex>();
         foreach (var factor in model.Factors.Where(factor => factor.Power < 0).SelectMany(factor => factor.Split()))
         {
-            var pole = (factor.IsPair ? new Complex(-factor.Damping, Math.Max(Apart, Math.Sqrt(1 - Math.Pow(factor.Damping, 2)))) : -1) / factor.Time;
+            var ringing = Math.Max(Apart, Math.Sqrt(1 - factor.Damping * factor.Damping));
+            var pole = (factor.IsPair ? new Complex(-factor.Damping, ringing) : -1) / factor.Time;
             for (var shift = 0; shift < 2 * poles.Count; shift++)
             {
                 pole *= poles.Exists(other => (other - pole).Magnitude < Apart * pole.Magnitude) ? 1 + Apart : 1;

@@ -31,7 +31,9 @@ public class FormatTests
             var bytes = whole[..(seed % 8 == 0 ? random.Next(kept + 1, whole.Length) : whole.Length)];
             for (var edits = random.Next(1, 4); edits > 0; edits--)
             {
-                bytes[random.Next(kept, bytes.Length)] = random.Next(2) == 0 ? (byte)random.Next(256) : "\0\u0001\u0002\u000E\u007F09-e \n#"u8[random.Next(12)];
+                bytes[random.Next(kept, bytes.Length)] = random.Next(2) == 0
+                    ? (byte)random.Next(256)
+                    : "\0\u0001\u0002\u000E\u007F09-e \n#"u8[random.Next(12)];
             }
 
             var error = Record.Exception(() => isBinary
@@ -48,14 +50,18 @@ public class FormatTests
     public void AModelKeepsItsDelays()
     {
         static Complex Lag(double w, double delay) => Complex.Exp(new(0, -delay * w)) / new Complex(2, w);
-        static (string, Value) Delays(Value input, Value inner) => ("Delay", Structure(("Input", input), ("Output", Row(0.25)), ("Internal", inner)));
-        static Plant StateSpace(params (string, Value)[] parts) => Samples.Load(Model("ss", "", [("a", Row(-2)), ("Ts", Row(0)), .. parts])).ToPlant();
+        static (string, Value) Delays(Value input, Value inner) =>
+            ("Delay", Structure(("Input", input), ("Output", Row(0.25)), ("Internal", inner)));
+        static Plant StateSpace(params (string, Value)[] parts) =>
+            Samples.Load(Model("ss", "", [("a", Row(-2)), ("Ts", Row(0)), .. parts])).ToPlant();
 
         AssertResponse(StateSpace(("b", Row(1)), ("c", Row(1)), Delays(Row(0.5), Numbers(0))), w => Lag(w, 0.75));
         AssertResponse(StateSpace(("b", Row(3, 1)), ("c", Row(1)), Delays(Row(0.5, 1), Numbers(0))), w => Lag(w, 1.25), column: 1);
-        AssertResponse(StateSpace(("b", Row(0, 1)), ("c", Numbers(2, 1, 0)), ("d", Numbers(2, 0, 1, 0, 0)), Delays(Row(0), Row(2))), w => Lag(w, 2.25));
+        AssertResponse(StateSpace(("b", Row(0, 1)), ("c", Numbers(2, 1, 0)), ("d", Numbers(2, 0, 1, 0, 0)), Delays(Row(0), Row(2))), w =>
+            Lag(w, 2.25));
         AssertResponse(
-            Samples.Load(Model("zpk", "", ("z", Cells(1, Numbers(0))), ("p", Cells(1, Complexes([2, 1], [new(-1, 2), new(-1, -2)]))), ("k", Row(5)), ("Ts", Row(0)), Delays(Row(1), Numbers(0)))).ToPlant(),
+            Samples.Load(Model("zpk", "", ("z", Cells(1, Numbers(0))), ("p", Cells(1, Complexes([2, 1], [new(-1, 2), new(-1, -2)]))),
+                ("k", Row(5)), ("Ts", Row(0)), Delays(Row(1), Numbers(0)))).ToPlant(),
             w => 5 * Complex.Exp(new(0, -1.25 * w)) / new Complex(5 - w * w, 2 * w));
     }
 
@@ -75,14 +81,16 @@ public class FormatTests
         {
             AssertResponse(plant, Expected, sampleTime: 0.1);
             Assert.All([null, 0.2], (double? other) =>
-                Assert.Contains("write sample_time = 0.1", Assert.Throws<InputException>(() => new FeedbackLoop(plant, 1, null, other)).Message));
+                Assert.Contains("write sample_time = 0.1", Assert.Throws<InputException>(() => new FeedbackLoop(plant, 1, null, other))
+                    .Message));
         }
     }
 
     [Fact]
     public void AChoiceIsNeverGuessed()
     {
-        var two = MatFile(("one", Structure(("num", Row(1)), ("den", Row(1, 1)))), ("two", Structure(("num", Row(40)), ("den", Row(1, 22, 44, 0)))));
+        var two = MatFile(
+            ("one", Structure(("num", Row(1)), ("den", Row(1, 1)))), ("two", Structure(("num", Row(40)), ("den", Row(1, 22, 44, 0)))));
         Refused("set variable to one of 'one.num', 'two.num'", two);
         AssertResponse(Samples.Load(two, new() { Variable = "two" }).ToPlant(), Samples.At);
         AssertResponse(Samples.Load(two, new() { Variable = "two.num" }).ToPlant(), Samples.At);
@@ -98,7 +106,8 @@ public class FormatTests
 
     [Fact]
     public void AWorkbookRowOfErrorsIsNotDropped() =>
-        Refused(":6:1: on sheet 'Run', '#DIV/0!'", Samples.Workbook($"<row r=\"6\">{string.Concat(Enumerable.Repeat("<c t=\"e\"><v>#DIV/0!</v></c>", 3))}</row>"));
+        Refused(":6:1: on sheet 'Run', '#DIV/0!'",
+            Samples.Workbook($"<row r=\"6\">{string.Concat(Enumerable.Repeat("<c t=\"e\"><v>#DIV/0!</v></c>", 3))}</row>"));
 
     [Fact]
     public void LimitsAreMetBeforeAnythingIsAllocated()
@@ -121,7 +130,8 @@ public class FormatTests
     public void AStudyKnowsWhenItsModelFileChanges()
     {
         using var folder = new TemporaryFolder();
-        var path = folder.Write("study.toml", "[plant]\ndata = \"g.mat\"\n[controller]\ntf = \"k*a\"\n[parameters]\nk = 1\n[study]\na = [1]");
+        var path =
+            folder.Write("study.toml", "[plant]\ndata = \"g.mat\"\n[controller]\ntf = \"k*a\"\n[parameters]\nk = 1\n[study]\na = [1]");
         StudyResult Run(double pole)
         {
             File.WriteAllBytes(folder["g.mat"], MatFile(("num", Row(1)), ("den", Row(1, pole))));

@@ -30,7 +30,8 @@ public class MisreadTests
         { Heading + "5,9.91E+37,0\n" + Rows, "no reading" },
         { Heading + Rows + "2000,-754.8,12", "no reading" },
         { "f (Hz),CH1 (Vpp),gain (dB),phase (deg)\n5,9.9e37,0,3\n10,1,20,-90\n100,1,0,-180\n1000,1,-40,-270", "no reading" },
-        { "f (Hz),CH1 gain (dB),CH2 gain (dB),CH2 phase (deg)\n10,0,20,-90\n100,0,0,-180\n1000,0,-40,-270", "to divide it by 'CH1 gain (dB)'" },
+        { "f (Hz),CH1 gain (dB),CH2 gain (dB),CH2 phase (deg)\n10,0,20,-90\n100,0,0,-180\n1000,0,-40,-270",
+            "to divide it by 'CH1 gain (dB)'" },
         { "f (Hz),gain (dB),phase margin (deg),phase (deg)\n10,20,90,-90\n100,0,0,-180\n1000,-40,-90,-270", null },
         { "f (Hz),gain (dB),phase lag (deg)\n10,20,90\n100,0,180\n1000,-40,270", "sign changed" },
         { "f (Hz),Vout (V),Vin (mV),phase (deg)\n10,2,200,-90\n100,0.2,200,-180\n1000,0.004,400,-270", null },
@@ -76,7 +77,8 @@ public class MisreadTests
 
     [Theory]
     [MemberData(nameof(Refused))]
-    public void NamesTheCause(string text, string cause) => Assert.Contains(cause, Assert.Throws<InputException>(() => DataFile.Parse(text)).Message);
+    public void NamesTheCause(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => DataFile.Parse(text)).Message);
 
     [Fact]
     public void KeysSettleWhatHeadingsLeaveOpen()
@@ -85,10 +87,13 @@ public class MisreadTests
         AssertRows(ResponseTable.Parse(Crossed, new() { Trace = "1" }));
         AssertRows(ResponseTable.Parse(Crossed, new() { MagnitudeColumn = "2" }));
         AssertRows(ResponseTable.Parse(
-            "f (Hz),Attenuation (dB),Phase Margin (deg)\n10,-20,90\n100,0,0\n1000,40,-90", new() { MagnitudeUnit = MagnitudeUnit.Attenuation, PhaseOffsetDegrees = -180 }));
+            "f (Hz),Attenuation (dB),Phase Margin (deg)\n10,-20,90\n100,0,0\n1000,40,-90",
+            new() { MagnitudeUnit = MagnitudeUnit.Attenuation, PhaseOffsetDegrees = -180 }));
         AssertRows(ResponseTable.Parse(
-            "f (Hz),CH1 (dB),CH2 (dB),CH2 (deg)\n10,-6,14,-90\n100,-6,-6,-180\n1000,-6,-46,-270", new() { InputColumn = "CH1", OutputColumn = "3" }));
-        AssertRows(ResponseTable.Parse(Heading + "1,NaN,0\n" + Rows + "2000,3,3", new() { Range = new(Frequency.FromHertz(10), Frequency.FromHertz(1000)) }));
+            "f (Hz),CH1 (dB),CH2 (dB),CH2 (deg)\n10,-6,14,-90\n100,-6,-6,-180\n1000,-6,-46,-270",
+            new() { InputColumn = "CH1", OutputColumn = "3" }));
+        AssertRows(ResponseTable.Parse(
+            Heading + "1,NaN,0\n" + Rows + "2000,3,3", new() { Range = new(Frequency.FromHertz(10), Frequency.FromHertz(1000)) }));
     }
 
     [Fact]
@@ -111,11 +116,13 @@ public class MisreadTests
     public void ADamagedTableOfAnyKindIsReadOrRefused()
     {
         string[] texts = [.. Tests, .. Clean.Select(row => (string)row[0])];
-        string[] junk = [",", ";", " ", "\n", ":", "/", "-", "+", "i", "(", ")", "[", "]", "#", "!", "9.9e37", "e999", "PM", "0", "99", "log", "V("];
+        string[] junk =
+            [",", ";", " ", "\n", ":", "/", "-", "+", "i", "(", ")", "[", "]", "#", "!", "9.9e37", "e999", "PM", "0", "99", "log", "V("];
         for (var seed = 0; seed < 4 * TableFuzzTests.Seeds; seed++)
         {
             var text = TableFuzzTests.Damage(texts[seed % texts.Length], junk, new(seed));
-            Assert.True(Record.Exception(() => DataFile.Parse(text)) is var error && error is null or InputException, $"seed {seed}: {error}\n{text}");
+            Assert.True(Record.Exception(() => DataFile.Parse(text)) is var error
+                && error is null or InputException, $"seed {seed}: {error}\n{text}");
         }
     }
 

@@ -73,9 +73,8 @@ internal sealed class DataTables(string folder)
                 ? unit.Placing(() => Units.Frequency.ScaleOf(unit.AsText().Trim()))
                     ?? throw unit.Error("this is no unit of frequency", "write \"Hz\", \"kHz\" or \"rad/s\"")
                 : (Frequency?)null,
-            TimeUnitSeconds = plant["time_unit"] is { } time
-                ? time.Text is { } word && word.All(char.IsLetter) && Headings.TimeScale(word) is { } named ? named : scope.Number(time, Units.Time)
-                : null,
+            TimeUnitSeconds = plant["time_unit"] is not { } time ? null
+                : (time.Text?.All(char.IsLetter) == true ? Headings.TimeScale(time.Text) : null) ?? scope.Number(time, Units.Time),
             MagnitudeUnit = (MagnitudeUnit?)plant["magnitude_unit"]?.AsChoice(["dB", "linear", "attenuation"], "magnitude unit"),
             PhaseUnit = (PhaseUnit?)plant["phase_unit"]?.AsChoice(["deg", "rad"], "phase unit"),
             DecimalMark = plant["decimal_mark"]?.AsChoice([".", ","], "decimal mark") is { } mark ? ".,"[mark] : null,

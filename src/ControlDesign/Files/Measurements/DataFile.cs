@@ -17,7 +17,9 @@ public sealed class DataFile
 
     internal DataFile(Plant plant) => (model, SampleTime) = (new(plant), plant.OwnSampleTime);
 
-    /// <summary>Its frequency response, or null. That of a discrete model is given without the hold, which a sampled loop puts back.</summary>
+    /// <summary>
+    /// Its frequency response, or null. That of a discrete model is given without the hold, which a sampled loop puts back.
+    /// </summary>
     public MeasuredResponse? Response { get; }
 
     /// <summary>Its recorded test, or null.</summary>
@@ -49,7 +51,9 @@ public sealed class DataFile
         return DataFormats.Read(TextFile.Adopt(text, DataLimits.MostMegabytes), options);
     }
 
-    /// <summary>The plant that a design's <c>data</c> key gives. For a recorded test, that is the model that <see cref="Fit"/> finds.</summary>
+    /// <summary>
+    /// The plant that a design's <c>data</c> key gives. For a recorded test, that is the model that <see cref="Fit"/> finds.
+    /// </summary>
     /// <param name="unstablePoles">For a frequency response, the count of the plant's poles in the open right half-plane.</param>
     /// <exception cref="InputException">A recorded test shows no good model.</exception>
     public Plant ToPlant(int unstablePoles = 0) =>

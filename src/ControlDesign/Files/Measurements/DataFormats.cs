@@ -44,7 +44,12 @@ internal static class DataFormats
     public static DataFile Table(IReadOnlyList<(string Heading, double[] Values)> columns, TableOptions options)
     {
         var rows = columns[0].Values.Length;
-        _ = rows > MeasuredResponse.MostRows ? throw DataLimits.TooManyRows() : new DataLimits().Take((double)NumberLength * rows * columns.Count);
+        if (rows > MeasuredResponse.MostRows)
+        {
+            throw DataLimits.TooManyRows();
+        }
+
+        new DataLimits().Take((double)NumberLength * rows * columns.Count);
         var text = new StringBuilder().AppendJoin('\t', columns.Select(column => Cell(column.Heading))).Append('\n');
         for (var i = 0; i < rows; i++)
         {
@@ -75,10 +80,12 @@ internal static class DataFormats
         var found = choice is null ? Where(_ => true)
             : Where(name => name == choice) is [var exact, ..] ? [exact]
             : ColumnNames.WholeNumber(choice) is { } number ? number >= 1 && number <= names.Count ? [number - 1] : []
-            : Where(name => name.Equals(choice, StringComparison.OrdinalIgnoreCase) || name.Equals($"v({choice})", StringComparison.OrdinalIgnoreCase));
+            : Where(name =>
+                name.Equals(choice, StringComparison.OrdinalIgnoreCase) || name.Equals($"v({choice})", StringComparison.OrdinalIgnoreCase));
         var advice = $"set {key} to one of {ColumnNames.List(names.Select(name => SourceText.Quote(name)))}";
         return found is [var only] ? only
-            : choice is null ? throw new InputException($"the file has {(names.Count == 0 ? "no" : "more than one")} {key}", names.Count == 0 ? null : advice)
+            : names.Count == 0 ? throw new InputException($"the file has no {key}")
+            : choice is null ? throw new InputException($"the file has more than one {key}", advice)
             : throw new InputException($"the file has no {key} {SourceText.Quote(choice)}", advice).About(key);
     }
 
@@ -94,7 +101,11 @@ internal static class DataFormats
             : options.Variable is not null ? "variable"
             : options.IsDiscrete is not null ? "domain"
             : null;
-        _ = key is null ? 0 : throw new InputException($"'{key}' belongs to a {(key == "sheet" ? "workbook" : "MAT-file")}, and this is none", "remove it").About(key);
+        if (key is not null)
+        {
+            var owner = key == "sheet" ? "workbook" : "MAT-file";
+            throw new InputException($"'{key}' belongs to a {owner}, and this is none", "remove it").About(key);
+        }
     }
 
     // Null for text, and for a pipe, which cannot be looked into and then read again.
@@ -112,7 +123,8 @@ internal static class DataFormats
             stream.ReadExactly(head);
             if (head is [0x1F, 0x8B, ..] or [0x89, (byte)'H', (byte)'D', (byte)'F', ..] || head.AsSpan().StartsWith("Octave-1-"u8))
             {
-                throw new InputException("this is gzip, plain HDF5 or Octave's own binary form", "unpack it, or save it with -v7 or as text");
+                throw new InputException(
+                    "this is gzip, plain HDF5 or Octave's own binary form", "unpack it, or save it with -v7 or as text");
             }
 
             if (!IsWorkbook(head) && !IsMat(head) && !SpiceRaw.Is(head))

@@ -20,12 +20,15 @@ internal sealed class DataLimits
     public static InputException Damaged(string format, string how) => new($"this {format} is damaged: {how}");
 
     public static int Deeper(int depth) =>
-        depth < MostNesting ? depth + 1 : throw new InputException(Invariant($"the file's variables pass the limit of nesting {MostNesting} deep"));
+        depth < MostNesting
+            ? depth + 1
+            : throw new InputException(Invariant($"the file's variables pass the limit of nesting {MostNesting} deep"));
 
     /// <summary>Counts bytes that are about to be unpacked.</summary>
     public int Take(double count) => count >= 0 && count <= bytes && (bytes -= (long)count) >= 0
         ? (int)count
-        : throw new InputException(Invariant($"unpacked, the file passes the limit of {MostMegabytes} MB"), "save the plant's data in a file of their own");
+        : throw new InputException(
+            Invariant($"unpacked, the file passes the limit of {MostMegabytes} MB"), "save the plant's data in a file of their own");
 
     /// <summary>Counts variables, cells or fields that are about to be made.</summary>
     public int Count(double count) => count >= 0 && count <= values && (values -= (long)count) >= 0

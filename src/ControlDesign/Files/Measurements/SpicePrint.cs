@@ -23,7 +23,8 @@ internal static class SpicePrint
         var (columns, names) = (new OrderedDictionary<string, List<double>>(), (string[]?)null);
         for (var at = 0; at < text.Length; at = Row.LineEnd(text, at) + 1)
         {
-            var words = text[at..Row.LineEnd(text, at)].Replace(",", ", ").Split((char[]?)null, Row.MostCells, StringSplitOptions.RemoveEmptyEntries);
+            var words = text[at..Row.LineEnd(text, at)].Replace(",", ", ")
+                .Split((char[]?)null, Row.MostCells, StringSplitOptions.RemoveEmptyEntries);
             if (words is ["Index", var first, ..])
             {
                 names = first == axis ? Heading(text, at) : null;
@@ -52,7 +53,8 @@ internal static class SpicePrint
     private static List<(string Heading, double Value)> Cells(SourceText source, int at, string[] names, string[] words)
     {
         var (cells, next) = (new List<(string, double)>(), 0);
-        double Next() => next < words.Length && double.TryParse(words[next++].TrimEnd(','), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        double Next() => next < words.Length
+            && double.TryParse(words[next++].TrimEnd(','), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
             ? value
             : throw source.Error(at, "this row does not have a number under each heading", "correct it, or print the table again");
 
@@ -60,7 +62,9 @@ internal static class SpicePrint
         {
             var (isPair, value) = (next < words.Length && words[next].EndsWith(','), Next());
             var imaginary = isPair ? Next() : 0;
-            cells.AddRange(isPair && name != "frequency" ? [(name + " real", value), (name + " imaginary", imaginary)] : [(Described(name), value)]);
+            cells.AddRange(isPair && name != "frequency"
+                ? [(name + " real", value), (name + " imaginary", imaginary)]
+                : [(Described(name), value)]);
         }
 
         return cells;

@@ -10,7 +10,7 @@ namespace ControlDesign.Files;
 /// <summary>Reads the raw file of a SPICE simulator, as text or binary: its AC analysis, or failing that its transient one.</summary>
 internal sealed class SpiceRaw(byte[] bytes)
 {
-    private const int LongestLine = 100_000;
+    private const int LongestLine = 100_000, MostHeaderLines = 200_000;
 
     // LTspice writes UTF-16.
     private readonly int width = bytes is [0xFF, 0xFE, ..] or [_, 0, ..] ? 2 : 1;
@@ -35,7 +35,8 @@ internal sealed class SpiceRaw(byte[] bytes)
         }
 
         var chosen = plots.Count == 1 ? plots[0]
-            : plots[DataFormats.Choose([.. plots.Select((_, i) => Invariant($"{i + 1}"))], options.Sweep?.ToString(CultureInfo.InvariantCulture), "sweep")];
+            : plots[DataFormats.Choose(
+                [.. plots.Select((_, i) => Invariant($"{i + 1}"))], options.Sweep?.ToString(CultureInfo.InvariantCulture), "sweep")];
         options = plots.Count == 1 ? options : options with { Sweep = null };
         return isTest ? Test(chosen, options) : Response(chosen, options);
     }
@@ -62,15 +63,18 @@ internal sealed class SpiceRaw(byte[] bytes)
 
     private static DataFile Test(Plot plot, TableOptions options)
     {
-        int Find(string? name, string usual, string key) =>
-            1 + DataFormats.Choose(plot.Names[1..], name ?? Array.Find(plot.Names, known => known.Equals(usual, StringComparison.OrdinalIgnoreCase)), key);
+        double[] Signal(string? name, string usual, string key)
+        {
+            name ??= Array.Find(plot.Names, known => known.Equals(usual, StringComparison.OrdinalIgnoreCase));
+            return Array.ConvertAll(plot.Read(1 + DataFormats.Choose(plot.Names[1..], name, key)), value => value.Real);
+        }
 
         // LTspice keeps a flag in the sign of the time.
         return DataFormats.Table(
             [
                 ("Time (s)", Array.ConvertAll(plot.Read(0), value => Math.Abs(value.Real))),
-                ("Input", Array.ConvertAll(plot.Read(Find(options.InputColumn, "v(in)", "input_column")), value => value.Real)),
-                ("Output", Array.ConvertAll(plot.Read(Find(options.OutputColumn ?? options.Trace, "v(out)", "output_column")), value => value.Real)),
+                ("Input", Signal(options.InputColumn, "v(in)", "input_column")),
+                ("Output", Signal(options.OutputColumn ?? options.Trace, "v(out)", "output_column")),
             ],
             options with { TimeColumn = "1", InputColumn = "2", OutputColumn = "3" });
     }
@@ -83,7 +87,9 @@ internal sealed class SpiceRaw(byte[] bytes)
             at += at - start < LongestLine ? width : throw Damaged("a line has no end");
         }
 
-        var line = start + width > bytes.Length ? null : (width == 2 ? Encoding.Unicode : Encoding.Latin1).GetString(bytes, start, at - start);
+        var line = start + width > bytes.Length
+            ? null
+            : (width == 2 ? Encoding.Unicode : Encoding.Latin1).GetString(bytes, start, at - start);
         at = Math.Min(at + width, bytes.Length);
         return line?.Trim(' ', '\t', '\r', '\0');
     }
@@ -91,7 +97,7 @@ internal sealed class SpiceRaw(byte[] bytes)
     private Plot? NextPlot()
     {
         var (header, names) = (new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase), new List<string>());
-        for (var lines = 0; NextLine() is { } line; lines += lines < DataLimits.MostBytes / 1000 ? 1 : throw Damaged("its header has no end"))
+        for (var lines = 0; lines < MostHeaderLines && NextLine() is { } line; lines++)
         {
             if (line.ToUpperInvariant() is "BINARY:" or "VALUES:")
             {
@@ -122,7 +128,8 @@ internal sealed class SpiceRaw(byte[] bytes)
             throw Damaged("its header does not count its variables and points");
         }
 
-        var (points, isComplex) = (stated <= MeasuredResponse.MostRows ? (int)stated : throw DataLimits.TooManyRows(), Says("Flags", "complex"));
+        var (points, isComplex) =
+            (stated <= MeasuredResponse.MostRows ? (int)stated : throw DataLimits.TooManyRows(), Says("Flags", "complex"));
         var isResponse = isComplex && names[0].StartsWith("freq", StringComparison.OrdinalIgnoreCase);
         if (!isBinary)
         {
@@ -134,7 +141,9 @@ internal sealed class SpiceRaw(byte[] bytes)
         var first = isComplex && !Says("Command", "QSPICE") ? 16 : 8;
         var other = isComplex ? 16 : (width == 2 || Says("Command", "LTspice")) && !Says("Flags", "double") ? 4 : 8;
         var (start, stride) = (at, first + (long)other * (names.Length - 1));
-        at = points * stride <= bytes.Length - at ? at + (int)(points * stride) : throw Damaged(Invariant($"it ends before its {points} points do"));
+        at = points * stride <= bytes.Length - at
+            ? at + (int)(points * stride)
+            : throw Damaged(Invariant($"it ends before its {points} points do"));
         return new(names, isResponse, variable =>
         {
             var (size, before) = variable == 0 ? (first, 0) : (other, first + other * (variable - 1));
@@ -142,15 +151,20 @@ internal sealed class SpiceRaw(byte[] bytes)
             return [.. Enumerable.Range(0, points).Select(i => Value(bytes.AsSpan(offset + i * step, size)))];
         });
 
-        static Complex Value(ReadOnlySpan<byte> value) => value.Length == 4
-            ? BinaryPrimitives.ReadSingleLittleEndian(value)
-            : new Complex(BinaryPrimitives.ReadDoubleLittleEndian(value), value.Length == 8 ? 0 : BinaryPrimitives.ReadDoubleLittleEndian(value[8..]));
+        static Complex Value(ReadOnlySpan<byte> value) => value.Length switch
+        {
+            4 => BinaryPrimitives.ReadSingleLittleEndian(value),
+            8 => BinaryPrimitives.ReadDoubleLittleEndian(value),
+            _ => new Complex(BinaryPrimitives.ReadDoubleLittleEndian(value), BinaryPrimitives.ReadDoubleLittleEndian(value[8..])),
+        };
     }
 
     // Each point is its number, and then a value or a pair for each variable.
     private Complex[] TextValues(int points, int variables)
     {
-        var count = 2L * points * variables <= bytes.Length - at + 1 ? points * variables : throw Damaged(Invariant($"it ends before its {points} points do"));
+        var count = 2L * points * variables <= bytes.Length - at + 1
+            ? points * variables
+            : throw Damaged(Invariant($"it ends before its {points} points do"));
         var (values, words) = (new Complex[new DataLimits().Take(16.0 * count) / 16], new Queue<string>());
         string Next()
         {
@@ -165,7 +179,11 @@ internal sealed class SpiceRaw(byte[] bytes)
 
         for (var i = 0; i < count; i++)
         {
-            _ = i % variables > 0 || ColumnNames.WholeNumber(Next()) is not null ? 0 : throw Damaged(Invariant($"point {i / variables} is out of step"));
+            if (i % variables == 0 && ColumnNames.WholeNumber(Next()) is null)
+            {
+                throw Damaged(Invariant($"point {i / variables} is out of step"));
+            }
+
             var parts = Array.ConvertAll(Next().Split(',', 2), part =>
                 double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN);
             values[i] = new(parts[0], parts.Length > 1 ? parts[1] : 0);

@@ -7,7 +7,8 @@ namespace ControlDesign.Files;
 internal sealed class Touchstone(SourceText source)
 {
     private const int MostPorts = 99;
-    private static readonly string[] FrequencyUnits = ["HZ", "KHZ", "MHZ", "GHZ"], Parameters = ["S", "Y", "Z", "H", "G"], Forms = ["MA", "DB", "RI"];
+    private static readonly string[] FrequencyUnits = ["HZ", "KHZ", "MHZ", "GHZ"];
+    private static readonly string[] Parameters = ["S", "Y", "Z", "H", "G"], Forms = ["MA", "DB", "RI"];
 
     private readonly Dictionary<string, string> keywords = [];
     private readonly List<double> numbers = [];
@@ -35,11 +36,15 @@ internal sealed class Touchstone(SourceText source)
         };
 
         // Columns that the user names are those of the text as it stands.
-        return options.NamesValues ? DataFormats.Table(source, options with { FrequencyColumn = options.FrequencyColumn ?? "1" }) : file.Trace(options);
+        return options.NamesValues
+            ? DataFormats.Table(source, options with { FrequencyColumn = options.FrequencyColumn ?? "1" })
+            : file.Trace(options);
     }
 
     private static double Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : double.NaN;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : double.NaN;
 
     // Each line that has more than a comment, in capitals.
     private IEnumerable<(int Offset, string Text)> Lines()
@@ -56,7 +61,8 @@ internal sealed class Touchstone(SourceText source)
 
     private bool ReadOptionLine()
     {
-        var (offset, line) = Lines().Take(2).SkipWhile(line => line.Text.StartsWith("[VERSION]", StringComparison.Ordinal)).FirstOrDefault();
+        var (offset, line) =
+            Lines().Take(2).SkipWhile(line => line.Text.StartsWith("[VERSION]", StringComparison.Ordinal)).FirstOrDefault();
         if (line is not ['#', ..] || line.Length > 100)
         {
             return false;
@@ -77,7 +83,8 @@ internal sealed class Touchstone(SourceText source)
             else
             {
                 return isNamed && words.Intersect(Parameters).Any()
-                    ? throw source.Error(offset, $"{SourceText.Quote(words[i])} has no place in a Touchstone option line", "write it as # Hz S DB R 50")
+                    ? throw source.Error(offset, $"{SourceText.Quote(words[i])} has no place in a Touchstone option line",
+                        "write it as # Hz S DB R 50")
                     : false;
             }
         }
@@ -94,7 +101,9 @@ internal sealed class Touchstone(SourceText source)
             width = width == 0 ? numbers.Count : width;
             _ = numbers.Count - start == width ? 0 : throw source.Error(
                 last, Invariant($"this point has {numbers.Count - start} numbers, but the first has {width}"), "correct or remove it");
-            start = width == 0 || numbers.Count / width <= MeasuredResponse.MostRows ? numbers.Count : throw source.Place(DataLimits.TooManyRows(), last);
+            start = width == 0 || numbers.Count / width <= MeasuredResponse.MostRows
+                ? numbers.Count
+                : throw source.Place(DataLimits.TooManyRows(), last);
         }
 
         foreach (var (offset, line) in Lines().Where(line => line.Text[0] != '#'))
@@ -106,7 +115,9 @@ internal sealed class Touchstone(SourceText source)
                 continue;
             }
 
-            var words = section == "NETWORK DATA" ? line.Split([' ', '\t', ','], 2 * MostPorts * MostPorts + 2, StringSplitOptions.RemoveEmptyEntries) : [];
+            var words = section == "NETWORK DATA"
+                ? line.Split([' ', '\t', ','], 2 * MostPorts * MostPorts + 2, StringSplitOptions.RemoveEmptyEntries)
+                : [];
             if (words.Length % 2 == 1)
             {
                 EndPoint();
@@ -143,9 +154,14 @@ internal sealed class Touchstone(SourceText source)
         }
 
         string Name(int row, int column) => Invariant($"{parameter}{row}{(ports > 9 ? "_" : "")}{column}");
-        var mirrored = entries.Count < ports * ports ? entries.FindIndex(entry => Name(entry.Column, entry.Row) == options.Trace?.ToUpperInvariant()) : -1;
-        var chosen = mirrored >= 0 ? mirrored : DataFormats.Choose(entries.ConvertAll(entry => Name(entry.Row, entry.Column)), options.Trace, "trace");
-        double[] Every(int place, Func<double, double> convert) => [.. Enumerable.Range(0, numbers.Count / width).Select(i => convert(numbers[i * width + place]))];
+        var mirrored = entries.Count < ports * ports
+            ? entries.FindIndex(entry => Name(entry.Column, entry.Row) == options.Trace?.ToUpperInvariant())
+            : -1;
+        var chosen = mirrored >= 0
+            ? mirrored
+            : DataFormats.Choose(entries.ConvertAll(entry => Name(entry.Row, entry.Column)), options.Trace, "trace");
+        double[] Every(int place, Func<double, double> convert) =>
+            [.. Enumerable.Range(0, numbers.Count / width).Select(i => convert(numbers[i * width + place]))];
 
         // Version 1 gives impedances and admittances in units of its reference resistance.
         var scale = IsVersion2 ? 1 : (parameter, entries[chosen]) switch
@@ -157,7 +173,8 @@ internal sealed class Touchstone(SourceText source)
         return DataFormats.Table(
             [
                 ("Frequency", Every(0, value => value)),
-                (form == "RI" ? "Real" : "Magnitude", Every(1 + 2 * chosen, value => form == "DB" ? value + 20 * Math.Log10(scale) : value * scale)),
+                (form == "RI" ? "Real" : "Magnitude",
+                    Every(1 + 2 * chosen, value => form == "DB" ? value + 20 * Math.Log10(scale) : value * scale)),
                 (form == "RI" ? "Imaginary" : "Phase", Every(2 + 2 * chosen, value => form == "RI" ? value * scale : value)),
             ],
             options with { Trace = null, FrequencyColumn = null });

@@ -39,7 +39,8 @@ internal static class Workbook
         }
         catch (Exception error) when (error is not InputException)
         {
-            throw new InputException($"this is no workbook that can be read ({error.Message.TrimEnd('.')})", "save it as .xlsx or CSV, with no password");
+            throw new InputException(
+                $"this is no workbook that can be read ({error.Message.TrimEnd('.')})", "save it as .xlsx or CSV, with no password");
         }
     }
 
@@ -90,7 +91,8 @@ internal static class Workbook
                 string[] cells = [.. Enumerable.Range(0, width).Select(i => Text(reader.GetValue(i)))];
                 limits.Take(1 + cells.Sum(cell => 1.0 + cell.Length));
                 text.AppendJoin('\t', cells).Append('\n');
-                numericRows += numericRows < 3 && cells.Sum(cell => CellNumber.IsComplex(cell) ? 2 : CellNumber.Is(cell) || ClockTime.Is(cell) ? 1 : 0) >= 3 ? 1 : 0;
+                numericRows += numericRows < 3
+                    && cells.Sum(cell => CellNumber.IsComplex(cell) ? 2 : CellNumber.Is(cell) || ClockTime.Is(cell) ? 1 : 0) >= 3 ? 1 : 0;
             }
 
             sheets.Add((reader.Name ?? "", text.ToString(), numericRows));

@@ -2,7 +2,9 @@ namespace ControlDesign.Files;
 
 /// <summary>The unit of a sine's amplitude, as far as it bears on the ratio of two.</summary>
 /// <param name="Scale">What makes it a peak in the plain unit, as in <see cref="Units"/>.</param>
-/// <param name="Family">Two amplitudes have a ratio only if this is the same: the kind of decibel, or whether the measure is stated.</param>
+/// <param name="Family">
+/// Two amplitudes have a ratio only if this is the same: the kind of decibel, or whether the measure is stated.
+/// </param>
 internal readonly record struct AmplitudeUnit(double Scale, string Family)
 {
     public static AmplitudeUnit Of(string heading, ReadOnlySpan<char> cellUnit)

@@ -38,7 +38,9 @@ internal static class CellNumber
     /// <summary>Whether a number is an instrument's mark for no reading: 9.9e37 for an overload, or 9.91e37.</summary>
     public static bool IsNoReading(double value) => Math.Abs(value) is >= 9.899e37 and <= 1.0001e38;
 
-    /// <summary>Whether a cell is a spreadsheet's error in any language, such as #DIV/0!, #N/A or #WERT!, or a number too wide to show.</summary>
+    /// <summary>
+    /// Whether a cell is a spreadsheet's error in any language, such as #DIV/0!, #N/A or #WERT!, or a number too wide to show.
+    /// </summary>
     public static bool IsError(ReadOnlySpan<char> cell) => cell switch
     {
         "#N/A" or "#NV" or "#N/D" or "#N/B" or "#NA" or ['E', 'r', 'r', ':', '5', _, _] => true,
@@ -69,7 +71,8 @@ internal static class CellNumber
 
         var (real, imaginary) = (0.0, 0.0);
         var isRead = (split == 0 ? unit >= 0 : Plain(text[..split], out real))
-            && (unit < 0 || ((unit == text.Length - 1 || (split > 0 && unit == split + 1)) && Plain(text.Remove(unit, 1)[split..], out imaginary)));
+            && (unit < 0
+                || ((unit == text.Length - 1 || (split > 0 && unit == split + 1)) && Plain(text.Remove(unit, 1)[split..], out imaginary)));
         value = new(real, imaginary);
         return isRead;
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace ControlDesign.Files;
@@ -9,6 +10,7 @@ namespace ControlDesign.Files;
 internal readonly record struct ClockTime(string Date, double Seconds, bool IsShort)
 {
     private const double Day = 86400;
+    private static readonly SearchValues<char> Digits = SearchValues.Create("0123456789:.,");
 
     // Dates that could be read either way are tried in both orders.
     private static readonly string[][] DateOrders =
@@ -29,7 +31,7 @@ internal readonly record struct ClockTime(string Date, double Seconds, bool IsSh
         }
 
         var start = cell[..colon].LastIndexOfAnyExceptInRange('0', '9') + 1;
-        var end = cell[start..].IndexOfAnyExcept("0123456789:.,") is >= 0 and var length ? start + length : cell.Length;
+        var end = cell[start..].IndexOfAnyExcept(Digits) is >= 0 and var length ? start + length : cell.Length;
         var (date, zone) = (cell[..start].TrimEnd(" T,_").ToString(), cell[end..].Trim().ToString().ToUpperInvariant());
         var parts = Array.ConvertAll(cell[start..end].ToString().Replace(',', '.').Split(':'), Number);
         var isToTheMinute = parts.Length == 2 && (date != "" || zone != "");
@@ -64,7 +66,8 @@ internal readonly record struct ClockTime(string Date, double Seconds, bool IsSh
         }
 
         // Of two readings, a test is the one that takes days and not months.
-        return DateOrders.Select(formats => times.Select(time => time.Date).Distinct().ToDictionary(date => date, date => DayOf(date, formats)))
+        return DateOrders.Select(formats =>
+            times.Select(time => time.Date).Distinct().ToDictionary(date => date, date => DayOf(date, formats)))
             .Where(days => days.Values.All(double.IsFinite))
             .Select(days => times.Select(time => (days[time.Date] - days[times[0].Date]) * Day + time.Seconds - times[0].Seconds).ToArray())
             .MinBy(elapsed => elapsed.Max() - elapsed.Min());

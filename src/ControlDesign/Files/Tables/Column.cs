@@ -84,7 +84,8 @@ internal sealed record Column(int Index, string Heading, int Offset, ColumnRole 
 
     private static double? FrequencyScale(string heading)
     {
-        var text = heading.Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase).Replace("log10", "log", StringComparison.OrdinalIgnoreCase);
+        var text =
+            heading.Replace("hertz", "Hz", StringComparison.OrdinalIgnoreCase).Replace("log10", "log", StringComparison.OrdinalIgnoreCase);
         foreach (var spelling in RadiansPerSecond)
         {
             text = text.Replace(spelling, "rad/s", StringComparison.OrdinalIgnoreCase);

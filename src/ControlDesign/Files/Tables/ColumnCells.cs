@@ -33,7 +33,8 @@ internal sealed class ColumnCells
 
     public ColumnRole Role => column.Role;
 
-    public bool IsNumber => Text is [>= '0' and <= '9', .., >= '0' and <= '9'] && !Text.ContainsAny(' ', ':') || body.Row.NumbersIn(column.Index) > 0;
+    public bool IsNumber =>
+        Text is [>= '0' and <= '9', .., >= '0' and <= '9'] && !Text.ContainsAny(' ', ':') || body.Row.NumbersIn(column.Index) > 0;
 
     private ReadOnlySpan<char> Text => body.Row[column.Index];
 
@@ -47,7 +48,8 @@ internal sealed class ColumnCells
         if (!CellNumber.TryRead(Text, body.Mark, out var number, out var unit))
         {
             throw Text.IsEmpty
-                ? body.Source.Error(body.Row.OffsetOf(column.Index), $"this row has no value under {column.Label}", "fill it in or remove the row")
+                ? body.Source.Error(
+                    body.Row.OffsetOf(column.Index), $"this row has no value under {column.Label}", "fill it in or remove the row")
                 : Error("is not a number", CellNumber.Is(Text) ? "use one decimal mark throughout" : "correct or remove the row");
         }
 
@@ -62,13 +64,15 @@ internal sealed class ColumnCells
     // Logarithms of a sweep are small, and rise by even steps where the frequencies themselves would rise by even ratios.
     private bool HoldsLogs(double radix)
     {
-        var values = body.Lines.Select(line => CellNumber.TryRead(body.Cut(line)[column.Index], body.Mark, out var value, out _) ? value : double.NaN)
+        var values = body.Lines.Select(line =>
+            CellNumber.TryRead(body.Cut(line)[column.Index], body.Mark, out var value, out _) ? value : double.NaN)
             .Where(value => double.IsFinite(value) && !CellNumber.IsNoReading(value)).ToList();
         static double Unevenness(List<double> places) => places.Zip(places.Skip(1), (a, b) => Math.Abs(b - a)).ToList() is [_, _, ..] steps
             ? steps.Sum(step => Math.Abs(step - steps[steps.Count / 2])) / steps.Sum()
             : 1;
 
-        var isGeometric = Role == ColumnRole.Frequency && Unevenness(values.ConvertAll(value => Math.Log(value))) < 0.1 * Unevenness(values);
+        var isGeometric = Role == ColumnRole.Frequency
+            && Unevenness(values.ConvertAll(value => Math.Log(value))) < 0.1 * Unevenness(values);
         return !isGeometric && values.TrueForAll(value => value * Math.Log10(radix) <= LargestLog);
     }
 

@@ -6,7 +6,8 @@ internal static class Headings
     public static bool Has(string heading, params string[] words) => Words(heading).Intersect(words).Any();
 
     public static bool IsLoss(string heading) =>
-        Array.Exists(Words(heading), word => word.StartsWith("atten", StringComparison.Ordinal) || word is "loss" or "dämpfung" or "rejection");
+        Array.Exists(Words(heading), word =>
+            word.StartsWith("atten", StringComparison.Ordinal) || word is "loss" or "dämpfung" or "rejection");
 
     public static bool IsOutput(string heading) => Has(heading, "out", "output", "vout", "vo", "uout", "ua", "ausgang", "response");
 
@@ -44,7 +45,7 @@ internal static class Headings
     }
 
     /// <summary>The seconds in the unit of time that a heading or a cell's ending names, or null.</summary>
-    public static double? TimeScale(string text) => text.Contains("µs") || text.Contains("μs") ? 1e-6 : Words(text).Select(word => word switch
+    public static double? TimeScale(string text) => Words(text.Replace('µ', 'u').Replace('μ', 'u')).Select(word => word switch
     {
         "s" or "sec" or "secs" or "second" or "seconds" or "sek" => 1,
         "ms" or "msec" or "millis" or "millisecond" or "milliseconds" => 1e-3,
@@ -59,7 +60,8 @@ internal static class Headings
     // A capital T alone is a temperature.
     public static bool IsTime(string heading) =>
         heading is "t" or "tout" || Has(heading, "time", "timestamp", "datetime", "date", "elapsed", "zeit", "uhrzeit", "tiempo", "clock")
-        || (TimeScale(heading) is not null && Words(heading) is ["t", _] or [not ("h" or "min" or "us")] && !heading.Any(char.IsAsciiDigit));
+        || (TimeScale(heading) is not null && Words(heading) is ["t", _] or [not ("h" or "min" or "us")]
+            && !heading.Any(char.IsAsciiDigit));
 
     /// <summary>Runs of letters in lower case, split again before a capital as in "PhaseDeg"; a degree sign is a word of its own.</summary>
     public static string[] Words(string heading)

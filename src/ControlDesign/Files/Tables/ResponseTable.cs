@@ -41,20 +41,25 @@ public static class ResponseTable
         var rows = RisingRows(source, samples, options.Sweep);
         return rows.Count >= 2
             ? Response(samples, rows, options, [.. samples.Warnings, .. ReferenceNotes(source, layout, traces[0], options)])
-            : throw source.Error(layout.Start, "a table needs at least two frequencies " + (options.Range is null ? "above zero" : "within range"));
+            : throw source.Error(
+                layout.Start, "a table needs at least two frequencies " + (options.Range is null ? "above zero" : "within range"));
     }
 
-    private static InputException NoResponse() => new("the file holds a model or a recorded test, not a frequency response", "use DataFile");
+    private static InputException NoResponse() =>
+        new("the file holds a model or a recorded test, not a frequency response", "use DataFile");
 
     // An analyser's reference channel has a magnitude and no phase.
     private static string[] ReferenceNotes(SourceText source, TableLayout layout, Trace trace, TableOptions options)
     {
-        var channels = layout.Columns.Where(column => column.Role == ColumnRole.Phase).SelectMany(column => Headings.Channels(column.Heading));
+        var channels =
+            layout.Columns.Where(column => column.Role == ColumnRole.Phase).SelectMany(column => Headings.Channels(column.Heading));
         var reference = Array.Find(layout.Columns, column => column.Role == ColumnRole.Magnitude && column.Index != trace.First.Index
             && (Headings.IsInput(column.Heading) || (Headings.Channels(column.Heading) is [var own] && !channels.Contains(own))));
-        return reference is null || trace.Input is not null || options.NamesValues || source.Text.AsSpan(0, layout.Start).IndexOf("Relative: yes") >= 0
+        return reference is null || trace.Input is not null || options.NamesValues
+            || source.Text.AsSpan(0, layout.Start).IndexOf("Relative: yes") >= 0
             ? []
-            : [$"{trace.First.Label} is taken as the gain as it stands; to divide it by {reference.Label}, set input_column and output_column."];
+            : [$"{trace.First.Label} is taken as the gain as it stands; "
+                + $"to divide it by {reference.Label}, set input_column and output_column."];
     }
 
     private static bool Agree(Samples a, Samples b) =>

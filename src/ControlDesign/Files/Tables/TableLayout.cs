@@ -1,3 +1,4 @@
+using System.Buffers;
 using static System.FormattableString;
 
 namespace ControlDesign.Files;
@@ -9,6 +10,7 @@ internal sealed class TableLayout
     private const int MostHeadingLength = 200;
     private const string CommentMarks = "#%!*/";
     private static readonly char[] Separators = ['\t', ';', '|', ',', Row.Spaces];
+    private static readonly SearchValues<char> CellEnds = SearchValues.Create(",;| \t\"\r");
 
     private readonly SourceText source;
     private readonly Row row;
@@ -61,8 +63,8 @@ internal sealed class TableLayout
     public Column[] Columns { get; }
 
     /// <summary>
-    /// Takes the first row of three or more numbers under a heading that names a frequency, or a time if the row has clocks, or failing that
-    /// the first of all.
+    /// Takes the first row of three or more numbers under a heading that names a frequency, or a time if the row has clocks, or failing
+    /// that the first of all.
     /// </summary>
     public static TableLayout Find(SourceText source, Row row)
     {
@@ -122,7 +124,7 @@ internal sealed class TableLayout
         }
 
         rest = rest[..(rest.IndexOf('\n') is >= 0 and var end ? end : rest.Length)];
-        var cell = rest[..(rest.IndexOfAny(",;| \t\"\r") is >= 0 and var length ? length : rest.Length)];
+        var cell = rest[..(rest.IndexOfAny(CellEnds) is >= 0 and var length ? length : rest.Length)];
         return !CellNumber.IsError(cell) || (cell[1] == '#' && rest[cell.Length..].TrimStart('"') is not [',' or ';' or '\t', ..]);
     }
 
@@ -165,7 +167,8 @@ internal sealed class TableLayout
     {
         var text = source.Text;
         var unmarked = text.Length - text.AsSpan(line).TrimStart(CommentMarks + " ").Length;
-        if (unmarked > line && Cells(unmarked, Row.Spaces) is var words && words.Exists(word => word.Text.EndsWith(':')) && row.Numbers() > 0)
+        if (unmarked > line && Cells(unmarked, Row.Spaces) is var words && words.Exists(word => word.Text.EndsWith(':'))
+            && row.Numbers() > 0)
         {
             // A setting, such as "#Offset: 0 V".
             return null;
@@ -209,9 +212,12 @@ internal sealed class TableLayout
         string[] cuts =
         [
             .. isBracketed ? Array.ConvertAll(Separators, separator => line.Replace(separator, '\n')) : [],
-            .. isBracketed || Separator == Row.Spaces ? [line.Replace("  ", "\n"), line.Replace(")", ")\n").Replace("]", "]\n")] : Array.Empty<string>(),
+            .. isBracketed || Separator == Row.Spaces
+                ? [line.Replace("  ", "\n"), line.Replace(")", ")\n").Replace("]", "]\n")]
+                : Array.Empty<string>(),
         ];
-        return cuts.Select(cut => cut.Split('\n').Select(text => text.Trim(' ', '\t', ',', ';', '"', '\'')).Where(text => text != "").ToList())
+        return cuts.Select(cut =>
+            cut.Split('\n').Select(text => text.Trim(' ', '\t', ',', ';', '"', '\'')).Where(text => text != "").ToList())
             .FirstOrDefault(texts => texts.Count == Width && texts.Exists(text => NamesAxis(row, text)))
             ?.ConvertAll(text => new Heading(text, Math.Max(start, source.Text.IndexOf(text, start, StringComparison.Ordinal))));
     }

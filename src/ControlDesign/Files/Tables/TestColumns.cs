@@ -1,6 +1,8 @@
 namespace ControlDesign.Files;
 
-/// <summary>Finds a recorded test's input and output: by the user's word, by their headings, or as the column that moves in steps.</summary>
+/// <summary>
+/// Finds a recorded test's input and output: by the user's word, by their headings, or as the column that moves in steps.
+/// </summary>
 /// <param name="source">The table's text.</param>
 /// <param name="others">Its columns, apart from those of time.</param>
 /// <param name="read">A column's numbers, with NaN for anything else.</param>
@@ -18,22 +20,26 @@ internal sealed class TestColumns(SourceText source, Column[] others, Func<Colum
 
             // Beside a process value, "output" is the controller's.
             var hasProcessValue = Array.Exists(others, column => Headings.Has(column.Heading, "pv"));
-            input ??= Only(free, column => Headings.IsInput(column.Heading) || Headings.Has(column.Heading, "u", "mv", "op", "co") && !IsMillivolts(column)
+            input ??= Only(free, column =>
+                Headings.IsInput(column.Heading) || Headings.Has(column.Heading, "u", "mv", "op", "co") && !IsMillivolts(column)
                 || (hasProcessValue && Headings.IsOutput(column.Heading)));
             output ??= Only(free, column => column != input
-                && (Headings.Has(column.Heading, "pv", "y") || (!hasProcessValue && Headings.IsOutput(column.Heading) && !Headings.Has(column.Heading, "controller"))));
+                && (Headings.Has(column.Heading, "pv", "y")
+                    || (!hasProcessValue && Headings.IsOutput(column.Heading) && !Headings.Has(column.Heading, "controller"))));
             var isStated = input is not null && output is not null;
 
             // A set point drives the plant only through a controller, so it is the input only if nothing else is.
             free = Array.FindAll(free, column => column != input && column != output && (free.Length <= 2 || !IsSetPoint(column)));
             var moving = Array.FindAll(free, column => Moves(column) > 0);
-            input ??= Only(moving, column => 4 * Moves(column) <= moving.Append(output ?? column).Max(Moves) && (Levels(column) <= 5 || moving.Length <= 2))
+            input ??= Only(moving, column =>
+                4 * Moves(column) <= moving.Append(output ?? column).Max(Moves) && (Levels(column) <= 5 || moving.Length <= 2))
                 ?? (output is not null ? Only(free) : moving.Length == 1 && free.Length == 2 ? free.Except(moving).Single() : null);
             output ??= input is null ? null : Only(moving, column => column != input) ?? Only(free, column => column != input)
                 ?? Only(moving, column => column != input && Digits(input) != "" && Digits(column) == Digits(input));
             warnings.AddRange(isStated || input is null || output is null
                 ? []
-                : [$"The input is taken to be {input.Label} and the output {output.Label}; if they are not, set input_column and output_column."]);
+                : [$"The input is taken to be {input.Label} and the output {output.Label}; "
+                    + "if they are not, set input_column and output_column."]);
         }
 
         return input is null || output is null
@@ -44,7 +50,8 @@ internal sealed class TestColumns(SourceText source, Column[] others, Func<Colum
             : (input, output);
     }
 
-    private static Column? Only(Column[] columns, Predicate<Column>? fits = null) => Array.FindAll(columns, fits ?? (_ => true)) is [var only] ? only : null;
+    private static Column? Only(Column[] columns, Predicate<Column>? fits = null) =>
+        Array.FindAll(columns, fits ?? (_ => true)) is [var only] ? only : null;
 
     private static bool IsMillivolts(Column column) => column.Heading.Contains("mV", StringComparison.Ordinal);
 
@@ -57,7 +64,8 @@ internal sealed class TestColumns(SourceText source, Column[] others, Func<Colum
 
     // Neither text nor a count of the rows.
     private bool IsSignal(Column column) =>
-        Numbers(column) is [_, ..] numbers && (numbers.Length < 3 || numbers.Zip(numbers.Skip(1)).Any(pair => pair.Second - pair.First != 1));
+        Numbers(column) is [_, ..] numbers
+            && (numbers.Length < 3 || numbers.Zip(numbers.Skip(1)).Any(pair => pair.Second - pair.First != 1));
 
     private int Moves(Column column) => Numbers(column).Zip(Numbers(column).Skip(1)).Count(pair => pair.First != pair.Second);
 

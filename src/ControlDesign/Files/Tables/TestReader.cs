@@ -16,7 +16,8 @@ internal sealed class TestReader
     /// <summary>The test that a table holds; null if it has no times, or is a frequency response with time stamps.</summary>
     public static RecordedTest? Read(SourceText source, TableOptions options)
     {
-        if (options.TimeColumn is null && (options.NamesValues || options.FrequencyUnit is not null || options.FrequencyColumn is not null || HasResponse(source)))
+        if (options.TimeColumn is null
+            && (options.NamesValues || options.FrequencyUnit is not null || options.FrequencyColumn is not null || HasResponse(source)))
         {
             return null;
         }
@@ -25,7 +26,8 @@ internal sealed class TestReader
         var layout = TableLayout.Find(source, row);
         Column[] times = options.TimeColumn is { } choice ? [new ColumnNames(layout.Columns).Find(choice, "time_column")]
             : Array.FindAll(layout.Columns, column => Headings.IsTime(column.Heading)
-                || (column.Heading == "" && ClockTime.Is(row.Cut(layout.Start, layout.Separator)[column.Index]) && options.MagnitudeUnit is null));
+                || (column.Heading == "" && ClockTime.Is(row.Cut(layout.Start, layout.Separator)[column.Index])
+                    && options.MagnitudeUnit is null));
         return times.Length == 0 ? null : new TestReader(new(source, row, layout, options.DecimalMark), options).Read(times);
     }
 
@@ -45,14 +47,16 @@ internal sealed class TestReader
         bool Has(params ColumnRole[] roles) => Array.Exists(columns, column => roles.Contains(column.Role));
 
         return Has(ColumnRole.Frequency) && Has(ColumnRole.Phase, ColumnRole.Imaginary, ColumnRole.Complex)
-            && (Has(ColumnRole.Magnitude, ColumnRole.Real, ColumnRole.Complex) || columns.Any(column => Headings.Has(column.Heading, "freq", "frequency", "f")));
+            && (Has(ColumnRole.Magnitude, ColumnRole.Real, ColumnRole.Complex)
+                || columns.Any(column => Headings.Has(column.Heading, "freq", "frequency", "f")));
     }
 
     private RecordedTest Read(Column[] times)
     {
         // A column of dates alone is no time, and elapsed time is finer than a clock.
         var row = body.Cut(body.Lines[0]);
-        var time = times.OrderBy(column => (row.NumbersIn(column.Index) == 0, !CellNumber.Is(row[column.Index]) || Headings.TimeScale(column.Heading) is null))
+        var time = times.OrderBy(column =>
+            (row.NumbersIn(column.Index) == 0, !CellNumber.Is(row[column.Index]) || Headings.TimeScale(column.Heading) is null))
             .First();
         int? note = null;
         foreach (var line in body.Lines)
@@ -104,7 +108,9 @@ internal sealed class TestReader
         var unit = options.TimeUnitSeconds ?? Headings.TimeScale(column.Heading);
         if (lines.Count == 0 || !ClockTime.Is(body.Cut(lines[0])[column.Index]))
         {
-            warnings.AddRange(unit is null && column.CellUnit == "" ? [$"{column.Label} is taken to be in seconds; if it is not, set time_unit."] : []);
+            warnings.AddRange(unit is null && column.CellUnit == ""
+                ? [$"{column.Label} is taken to be in seconds; if it is not, set time_unit."]
+                : []);
             double[] numbers = [.. lines.Select(line =>
                 CellNumber.TryRead(body.Cut(line)[column.Index], body.Mark, out var value, out var own) && Math.Abs(value) < 1e24
                     && (own.IsEmpty ? unit ?? 1 : Headings.TimeScale(own.ToString())) is { } scale
@@ -113,14 +119,16 @@ internal sealed class TestReader
             return numbers is [] ? throw body.Source.Error(column.Offset, $"{column.Label} holds no times", "set time_column") : numbers;
         }
 
-        var clocks = lines.ConvertAll(line => ClockTime.Of(body.Cut(line)[column.Index]) ?? throw body.Error(column, "is not a clock time", "correct or remove the row"));
+        var clocks = lines.ConvertAll(line =>
+            ClockTime.Of(body.Cut(line)[column.Index]) ?? throw body.Error(column, "is not a clock time", "correct or remove the row"));
         unit ??= Headings.Has(column.Heading, "ss") ? 1 : Headings.Has(column.Heading, "hh") ? 60 : null;
         if (clocks.Exists(clock => clock.IsShort) && clocks.TrueForAll(clock => clock.IsShort))
         {
             clocks = unit is 1 or 60
                 ? clocks.ConvertAll(clock => clock with { Seconds = clock.Seconds * unit.Value })
                 : throw body.Source.Error(
-                    column.Offset, $"{column.Label} could be hours and minutes, or minutes and seconds", "set time_unit to \"min\" or \"s\", for its last part");
+                    column.Offset, $"{column.Label} could be hours and minutes, or minutes and seconds",
+                    "set time_unit to \"min\" or \"s\", for its last part");
         }
 
         return ClockTime.Elapsed(clocks) is { } elapsed && elapsed.Min() is var earliest

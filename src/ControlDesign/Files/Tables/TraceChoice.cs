@@ -27,9 +27,13 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             .Concat(Named(options.RealColumn, ColumnRole.Real, "real_column"))
             .Concat(Named(options.ImaginaryColumn, ColumnRole.Imaginary, "imaginary_column")).ToList();
         var number = ColumnNames.WholeNumber(options.Trace);
-        var values = options.Trace is { } text && number is null ? Array.FindAll(columns, column => ColumnNames.Matches(column, text)) : columns;
+        var values = options.Trace is { } text && number is null
+            ? Array.FindAll(columns, column => ColumnNames.Matches(column, text))
+            : columns;
         List<Column> Of(ColumnRole role) =>
-            named.Find(column => column.Role == role) is { } chosen ? [chosen] : Direct(Array.FindAll(values, column => column.Role == role));
+            named.Find(column => column.Role == role) is { } chosen
+                ? [chosen]
+                : Direct(Array.FindAll(values, column => column.Role == role));
 
         if (Amplitudes(named) is var (input, output) && Of(ColumnRole.Phase) is [_, ..] phases)
         {
@@ -58,14 +62,17 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
     }
 
     // A margin or a loss counts only where there is nothing else.
-    private static List<Column> Direct(Column[] alike) => [.. alike.Where(column => !column.IsIndirect || alike.All(other => other.IsIndirect))];
+    private static List<Column> Direct(Column[] alike) =>
+        [.. alike.Where(column => !column.IsIndirect || alike.All(other => other.IsIndirect))];
 
     private static bool Clash(Column first, Column second) =>
-        (Headings.Channels(first.Heading), Headings.Channels(second.Heading)) is ([_, ..] ours, [_, ..] theirs) && !ours.Intersect(theirs).Any();
+        (Headings.Channels(first.Heading), Headings.Channels(second.Heading)) is ([_, ..] ours, [_, ..] theirs)
+            && !ours.Intersect(theirs).Any();
 
     // What is left of a heading without its quantity and unit, such as "Probe A".
     private static string Tag(Column column) => string.Join(' ', Headings.Words(column.Heading)
-        .Where(word => Column.RoleOf(word) == ColumnRole.None && Column.ScaleIn(word, column.Role) is null or 1 && word is not ("v" or "linear")))
+        .Where(word =>
+            Column.RoleOf(word) == ColumnRole.None && Column.ScaleIn(word, column.Role) is null or 1 && word is not ("v" or "linear")))
         + string.Concat(column.Heading.Where(char.IsAsciiDigit));
 
     // The amplitudes whose ratio is the gain: those that are named, or else the only two that there are where no column is a gain.
@@ -80,11 +87,14 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
         if ((Side(options.InputColumn, "input_column", Headings.IsInput), Side(options.OutputColumn, "output_column", Headings.IsOutput))
             is not ([var input], [var output]) || input.Index == output.Index)
         {
-            return isAsked ? throw new InputException("a ratio of amplitudes needs two columns", "set both input_column and output_column") : null;
+            return isAsked
+                ? throw new InputException("a ratio of amplitudes needs two columns", "set both input_column and output_column")
+                : null;
         }
 
         var isOnlyWay = options.Trace is null && named.TrueForAll(column => column.Role == ColumnRole.Phase)
-            && columns.All(column => column.Role is not (ColumnRole.Magnitude or >= ColumnRole.Real) || column == input || column == output);
+            && columns.All(column =>
+                column.Role is not (ColumnRole.Magnitude or >= ColumnRole.Real) || column == input || column == output);
         return isAsked || isOnlyWay ? (Amplitude(input), Amplitude(output)) : null;
 
         static Column Amplitude(Column column) => column with { Role = ColumnRole.Magnitude, IsAmplitude = true };
@@ -109,11 +119,13 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
 
         var cause = "no two columns are marked as magnitude and phase, or as real and imaginary parts";
         throw options.Trace is { } trace && Array.Exists(columns, column => column.Role > ColumnRole.Frequency)
-            ? new InputException($"no trace has {SourceText.Quote(trace)} in its headings", $"the columns are {names.Listed}").About("trace")
+            ? new InputException($"no trace has {SourceText.Quote(trace)} in its headings", $"the columns are {names.Listed}")
+                .About("trace")
             : source.Error(columns[0].Offset, $"{cause}, among {names.Listed}", columns.Length == 3
                 ? "set frequency_unit, magnitude_unit and phase_unit, or else real_column and imaginary_column; "
                     + "for a recorded test, set time_column, input_column and output_column"
-                : "set magnitude_column and phase_column, or real_column and imaginary_column, or for amplitudes input_column and output_column");
+                : "set magnitude_column and phase_column, or real_column and imaginary_column, "
+                    + "or for amplitudes input_column and output_column");
     }
 
     private List<Trace> Pairs(List<Column> firsts, List<Column> seconds)
@@ -136,7 +148,8 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
         var pairs = alike.Count > 0 && alike.Count == Math.Min(firsts.Count, seconds.Count) ? alike
             : firsts.Count == seconds.Count && !firsts.Zip(seconds, Clash).Contains(true) ? [.. firsts.Zip(seconds)]
             : all;
-        var areNamed = (options.MagnitudeColumn ?? options.RealColumn) is not null && (options.PhaseColumn ?? options.ImaginaryColumn) is not null;
+        var areNamed = (options.MagnitudeColumn ?? options.RealColumn) is not null
+            && (options.PhaseColumn ?? options.ImaginaryColumn) is not null;
         mismatch ??= pairs[0];
         return [.. pairs.Where(pair => areNamed || !Clash(pair.First, pair.Second)).Select(pair => PairOf(pair.First, pair.Second))];
     }
@@ -147,12 +160,14 @@ internal sealed class TraceChoice(SourceText source, Column[] columns, TableOpti
             ? Array.FindAll(columns, column => column.Role == ColumnRole.Frequency)
             : Named(options.FrequencyColumn, ColumnRole.Frequency, "frequency_column");
         var frequency = Array.FindLast(frequencies, column => column.Index < first.Index) ?? frequencies.FirstOrDefault()
-            ?? (columns.Length == (first.IsComplex ? 2 : 3) ? Array.Find(columns, column => column.Index != first.Index && column.Index != second.Index) : null)
+            ?? (columns.Length == (first.IsComplex ? 2 : 3)
+                ? Array.Find(columns, column => column.Index != first.Index && column.Index != second.Index) : null)
             ?? throw source.Error(columns[0].Offset, $"no column is marked as the frequency, among {names.Listed}", "set frequency_column");
         return (first.Index != second.Index || first.IsComplex) && frequency.Index != first.Index && frequency.Index != second.Index
             ? new(frequency with { Role = ColumnRole.Frequency }, first, second)
             : throw source.Error(first.Offset, "one column is chosen for two quantities", "give each its own");
     }
 
-    private Column[] Named(string? choice, ColumnRole role, string key) => choice is null ? [] : [names.Find(choice, key) with { Role = role }];
+    private Column[] Named(string? choice, ColumnRole role, string key) =>
+        choice is null ? [] : [names.Find(choice, key) with { Role = role }];
 }

@@ -40,7 +40,7 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
             {
                 unread.Add(line);
             }
-            else if (frequency.Read() is not 0 and var omega && IsInRange(omega > 0 && double.IsFinite(omega) ? omega : throw frequency.Error("is not a positive frequency")))
+            else if (frequency.Read() is not 0 and var omega && IsInRange(Positive(omega, frequency)))
             {
                 samples.Frequencies.Add(omega);
                 samples.Logarithms.Add(Logarithm(first, second, cells.ElementAtOrDefault(3)));
@@ -52,7 +52,8 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
         if (unread.Count > 0)
         {
             var where = body.Source.Path is null ? "" : Invariant($", from line {body.Source.LineAt(unread.Min())},");
-            samples.Warnings.Add(Invariant($"{unread.Count} of the table's rows{where} had 9.9e+37, an instrument's mark for no reading, and were left out."));
+            samples.Warnings.Add(Invariant(
+                $"{unread.Count} of the table's rows{where} had 9.9e+37, an instrument's mark for no reading, and were left out."));
         }
 
         if (Headings.Has(trace.Second.Heading, "lag") && samples.Logarithms.Sum(value => value.Imaginary) > 0)
@@ -64,11 +65,18 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
         return samples;
     }
 
+    private static double Positive(double omega, ColumnCells frequency) =>
+        omega > 0 && double.IsFinite(omega) ? omega : throw frequency.Error("is not a positive frequency");
+
     private static Complex Logarithm(ColumnCells first, ColumnCells second, ColumnCells? input)
     {
         const double MostLogMagnitude = 700;
         var (a, b) = (first.Read(), second.Read());
-        a /= input is null ? 1 : input.Read() is > 0 and var amplitude ? amplitude : throw input.Error("is no amplitude above 0", "remove the row");
+        if (input is not null)
+        {
+            a /= input.Read() is > 0 and var amplitude ? amplitude : throw input.Error("is no amplitude above 0", "remove the row");
+        }
+
         var logarithm = first.Role == ColumnRole.Real ? Complex.Log(new(a, b)) : new(Math.Log(a), b * Math.PI / 180);
         return Math.Abs(logarithm.Real) < MostLogMagnitude && double.IsFinite(logarithm.Imaginary) ? logarithm
             : throw (a < 0 && first.Role == ColumnRole.Magnitude
@@ -80,7 +88,8 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
     private static List<int> RemoveRatiosOfMarks(Samples samples)
     {
         var (decades, removed) = (samples.Logarithms.ConvertAll(value => Math.Abs(value.Real) / Math.Log(10)), new List<int>());
-        if (decades.Exists(size => size > 32) && decades.Exists(size => size < 15) && decades.TrueForAll(size => size is < 15 or (> 32 and < 44)))
+        if (decades.Exists(size => size > 32) && decades.Exists(size => size < 15)
+            && decades.TrueForAll(size => size is < 15 or (> 32 and < 44)))
         {
             removed.AddRange(samples.Offsets.Where((_, i) => decades[i] > 32));
             Keep(samples.Frequencies);
@@ -99,7 +108,8 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
     }
 
     private bool IsInRange(double omega) =>
-        options.Range is not { } range || (omega >= range.Low.RadiansPerSecond * (1 - Rounding) && omega <= range.High.RadiansPerSecond * (1 + Rounding));
+        options.Range is not { } range
+            || (omega >= range.Low.RadiansPerSecond * (1 - Rounding) && omega <= range.High.RadiansPerSecond * (1 + Rounding));
 
     private bool HasNoReading(Row row, params ReadOnlySpan<Column> columns)
     {
@@ -108,7 +118,8 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
             // Only a cell with an exponent or all its digits can be one, which spares reading the rest twice.
             if (row[column.Index] is var cell && (cell.Length > 30 || cell.ContainsAny('e', 'E'))
                 && (CellNumber.TryRead(cell, body.Mark, out var value, out _) ? CellNumber.IsNoReading(value)
-                    : CellNumber.TryReadComplex(cell, body.Mark, out var both) && (CellNumber.IsNoReading(both.Real) || CellNumber.IsNoReading(both.Imaginary))))
+                    : CellNumber.TryReadComplex(cell, body.Mark, out var both)
+                        && (CellNumber.IsNoReading(both.Real) || CellNumber.IsNoReading(both.Imaginary))))
             {
                 return true;
             }
@@ -121,20 +132,24 @@ internal sealed class TraceReader(TableBody body, TableOptions options)
     private List<string> Meanings(Trace trace)
     {
         var (source, first, second) = (body.Source, trace.First, trace.Second);
-        if (trace.Input is { } input && AmplitudeUnit.Of(input.Heading, input.CellUnit).Family != AmplitudeUnit.Of(first.Heading, first.CellUnit).Family)
+        if (trace.Input is { } input
+            && AmplitudeUnit.Of(input.Heading, input.CellUnit).Family != AmplitudeUnit.Of(first.Heading, first.CellUnit).Family)
         {
-            throw source.Error(first.Offset, $"{input.Label} and {first.Label} may not measure an amplitude alike", "give both the same unit");
+            throw source.Error(first.Offset, $"{input.Label} and {first.Label} may not measure an amplitude alike",
+                "give both the same unit");
         }
 
         if (first is { Role: ColumnRole.Magnitude, IsIndirect: true } && options.MagnitudeUnit is null)
         {
             throw source.Error(
-                first.Offset, $"{first.Label} is not a gain", "set magnitude_unit = \"attenuation\" if it is the gain in dB with the other sign");
+                first.Offset, $"{first.Label} is not a gain",
+                "set magnitude_unit = \"attenuation\" if it is the gain in dB with the other sign");
         }
 
         if (second is { Role: ColumnRole.Phase, IsIndirect: true } && options.PhaseOffsetDegrees == 0)
         {
-            throw source.Error(second.Offset, $"{second.Label} is not a phase", "set phase_offset = -180 if it is the phase plus 180 degrees");
+            throw source.Error(
+                second.Offset, $"{second.Label} is not a phase", "set phase_offset = -180 if it is the phase plus 180 degrees");
         }
 
         return first is { Role: ColumnRole.Magnitude, IsIndirect: true } && options.MagnitudeUnit != MagnitudeUnit.Attenuation

@@ -9,7 +9,9 @@ namespace ControlDesign;
 public sealed class RecordedTest
 {
     /// <summary>Takes rows in order of time. Times may be uneven and may repeat, and an output is NaN where there was no reading.</summary>
-    /// <exception cref="InputException">The lists differ in length or pass a million rows, or a row is out of order or not finite.</exception>
+    /// <exception cref="InputException">
+    /// The lists differ in length or pass a million rows, or a row is out of order or not finite.
+    /// </exception>
     public RecordedTest(IReadOnlyList<double> seconds, IReadOnlyList<double> inputs, IReadOnlyList<double> outputs)
     {
         if (seconds.Count != inputs.Count || seconds.Count != outputs.Count || seconds.Count > MeasuredResponse.MostRows)
@@ -21,7 +23,8 @@ public sealed class RecordedTest
         (Seconds, Inputs, Outputs) = ([.. seconds], [.. inputs], [.. outputs]);
         for (var i = 0; i < seconds.Count; i++)
         {
-            if (!(Math.Abs(seconds[i]) < 1e30 && Math.Abs(inputs[i]) < 1e30) || Math.Abs(outputs[i]) >= 1e30 || (i > 0 && seconds[i] < seconds[i - 1]))
+            if (!(Math.Abs(seconds[i]) < 1e30 && Math.Abs(inputs[i]) < 1e30) || Math.Abs(outputs[i]) >= 1e30
+                || (i > 0 && seconds[i] < seconds[i - 1]))
             {
                 throw new InputException(Invariant($"row {i + 1} needs a time no earlier than the one before, and values under 1e30"));
             }

@@ -39,7 +39,8 @@ internal sealed class FittedRows
     public int Integrators()
     {
         var gap = Math.Max(2, Frequencies.Count(frequency => frequency <= 2 * Frequencies[0]) / 2);
-        var fall = Median([.. Enumerable.Range(0, gap).Select(i => (logs[i] - logs[i + gap]).Real / Math.Log(Frequencies[i + gap] / Frequencies[i]))]);
+        var fall = Median(
+            [.. Enumerable.Range(0, gap).Select(i => (logs[i] - logs[i + gap]).Real / Math.Log(Frequencies[i + gap] / Frequencies[i]))]);
         return (int)Math.Clamp(fall + Math.CopySign(0.1, fall), -4, 4);
     }
 
@@ -72,7 +73,8 @@ internal sealed class FittedRows
             .Select(i => (excess[i] - excess[i + gap]) / (Frequencies[i + gap] - Frequencies[i]))]);
     }
 
-    private static double[] Bends(Complex[] logs) => [.. logs.Skip(2).Select((last, i) => (last - 2 * logs[i + 1] + logs[i]).Magnitude / 2)];
+    private static double[] Bends(Complex[] logs) =>
+        [.. logs.Skip(2).Select((last, i) => (last - 2 * logs[i + 1] + logs[i]).Magnitude / 2)];
 
     // The longest start, up to a quarter, of which most rows and the last bend far more than the table's usually do.
     private static int NoisyStart(double[] bends)

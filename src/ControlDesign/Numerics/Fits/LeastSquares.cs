@@ -46,7 +46,10 @@ internal static class LeastSquares
 
     /// <summary>A local minimum of the sum of squared residuals within bounds, by the method of Marquardt (1963).</summary>
     public static double[] Minimise(
-        Func<double[], double[]> residuals, Func<double[], double[], double[][]> jacobian, double[] start, (double Low, double High)[] bounds,
+        Func<double[], double[]> residuals,
+        Func<double[], double[], double[][]> jacobian,
+        double[] start,
+        (double Low, double High)[] bounds,
         int mostSteps)
     {
         double[] Inside(Func<int, double> value) => [.. bounds.Select((bound, i) => Math.Clamp(value(i), bound.Low, bound.High))];

@@ -5,7 +5,8 @@ namespace ControlDesign.Numerics;
 
 /// <summary>
 /// A rational model with delay for a frequency response. At each order, vector fitting gives a start for some trial delays, a descent on
-/// the error of the log refines it, and roots beyond the data are folded into the delay. The information criterion of Schwarz (1978) chooses.
+/// the error of the log refines it, and roots beyond the data are folded into the delay. The information criterion of Schwarz (1978)
+/// chooses.
 /// </summary>
 /// <param name="rows">The data.</param>
 /// <param name="unstablePoles">The poles right of the axis that it must have.</param>
@@ -41,7 +42,8 @@ internal sealed class RationalFit(FittedRows rows, int unstablePoles)
         var last = order ?? HighestOrder;
 
         // High orders go up by whole modes, and pruning takes out a pole too many.
-        foreach (var n in Enumerable.Range(LeastOrder, Math.Max(0, last - LeastOrder + 1)).Where(n => n <= LowOrder || n % 2 == 0 || n == last))
+        var orders = Enumerable.Range(LeastOrder, Math.Max(0, last - LeastOrder + 1));
+        foreach (var n in orders.Where(n => n <= LowOrder || n % 2 == 0 || n == last))
         {
             double[] delays = [0, excess, best?.Delay ?? 0, n % 4 < 2 ? 0.7 * excess : 1.15 * excess];
             var starts = delays.DistinctBy(delay => Math.Round(5 * delay * Top)).Select(delay => Start(n, delay))
@@ -87,7 +89,8 @@ internal sealed class RationalFit(FittedRows rows, int unstablePoles)
             model.LogSlopes(frequencies[i], slopes);
             for (var j = 0; j < slopes.Length; j++)
             {
-                (columns[j][i], columns[j][frequencies.Length + i]) = (rows.Weights[i] * slopes[j].Real, rows.Weights[i] * slopes[j].Imaginary);
+                (columns[j][i], columns[j][frequencies.Length + i]) =
+                    (rows.Weights[i] * slopes[j].Real, rows.Weights[i] * slopes[j].Imaginary);
             }
         }
 
@@ -143,7 +146,8 @@ internal sealed class RationalFit(FittedRows rows, int unstablePoles)
     private FactoredModel[] Grown(FactoredModel model, int order)
     {
         var errors = Residuals(model);
-        var worst = frequencies[Enumerable.Range(0, frequencies.Length).MaxBy(i => double.Hypot(errors[i], errors[frequencies.Length + i]))];
+        var worst =
+            frequencies[Enumerable.Range(0, frequencies.Length).MaxBy(i => double.Hypot(errors[i], errors[frequencies.Length + i]))];
         RootFactor[][] additions = (order - model.Order) switch
         {
             1 => [[new(-1, 0.3 / Top)], [new(-1, 1 / worst), new(1, 1 / worst)]],
@@ -173,7 +177,8 @@ internal sealed class RationalFit(FittedRows rows, int unstablePoles)
         {
             var score = Score(model);
             var simpler = Simpler(model)
-                .Where(trial => trial.RelativeDegree >= 0 && trial.UnstablePoles == unstablePoles && (!keepsOrder || trial.Order == model.Order))
+                .Where(trial =>
+                    trial.RelativeDegree >= 0 && trial.UnstablePoles == unstablePoles && (!keepsOrder || trial.Order == model.Order))
                 .Select(trial => Refine(trial, mayDelay: trial.Factors.Length < model.Factors.Length))
                 .FirstOrDefault(trial => Score(trial) < score);
             if (simpler is null)
@@ -189,13 +194,15 @@ internal sealed class RationalFit(FittedRows rows, int unstablePoles)
 
     private IEnumerable<FactoredModel> Simpler(FactoredModel model)
     {
-        var (zeros, poles) = (Array.FindAll(model.Factors, factor => factor.Power > 0), Array.FindAll(model.Factors, factor => factor.Power < 0));
+        var (zeros, poles) =
+            (Array.FindAll(model.Factors, factor => factor.Power > 0), Array.FindAll(model.Factors, factor => factor.Power < 0));
         var fastest = zeros.TakeLast(2).Reverse().Concat(poles.TakeLast(1)).Where(factor => Math.Abs(factor.Time) * Top < 2);
         var nearest = zeros.SelectMany(_ => poles, (zero, pole) => (zero, pole, Gap: Math.Abs(zero.Time / pole.Time - 1)))
             .Where(pair => pair.zero.IsPair == pair.pole.IsPair && pair.Gap < 0.3).OrderBy(pair => pair.Gap).Take(2);
 
         // A root far below the first row is one at 0, which adds an integrator or takes one away.
-        var slowest = model.Factors.Where(factor => !factor.IsPair && Math.Abs(factor.Time) * frequencies[0] > 3).Select(factor => model with
+        var slow = model.Factors.Where(factor => !factor.IsPair && Math.Abs(factor.Time) * frequencies[0] > 3);
+        var slowest = slow.Select(factor => model with
         {
             Gain = model.Gain * Math.Pow(factor.Time, factor.Power),
             Integrators = model.Integrators - factor.Power,

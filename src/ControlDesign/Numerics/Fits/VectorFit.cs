@@ -3,8 +3,8 @@ using System.Numerics;
 namespace ControlDesign.Numerics;
 
 /// <summary>
-/// Vector fitting (Gustavsen and Semlyen, 1999) with the relaxed scaling of Gustavsen (2006), for the relative error. It works in 1/s, where
-/// the constant term is the gain at rest and the roots are time constants, so that a zero at infinity is an ordinary one at 0.
+/// Vector fitting (Gustavsen and Semlyen, 1999) with the relaxed scaling of Gustavsen (2006), for the relative error. It works in 1/s,
+/// where the constant term is the gain at rest and the roots are time constants, so that a zero at infinity is an ordinary one at 0.
 /// </summary>
 internal sealed class VectorFit(double[] frequencies, Complex[] values, double[] weights)
 {
@@ -37,7 +37,8 @@ internal sealed class VectorFit(double[] frequencies, Complex[] values, double[]
             poles = Array.ConvertAll(Relocate(poles), pole => isStable ? new(-Math.Abs(pole.Real), pole.Imaginary) : pole);
         }
 
-        var numerator = LeastSquares.Solve(Columns(Basis(poles), i => weights[i] / values[i]), [.. weights, .. new double[weights.Length + 1]]);
+        var numerator =
+            LeastSquares.Solve(Columns(Basis(poles), i => weights[i] / values[i]), [.. weights, .. new double[weights.Length + 1]]);
         var zeros = Zeros(poles, numerator);
         RootFactor[] factors = [.. zeros.Select(zero => FactorOf(1, zero)), .. poles.Select(pole => FactorOf(-1, pole))];
         return double.IsNormal(numerator[^1]) && factors.Sum(factor => factor.Degree) == 2 * order

@@ -11,7 +11,10 @@ namespace ControlDesign.Response;
 /// </summary>
 internal sealed class FittedLoop(LoopModel loop)
 {
-    /// <summary>At each row, a closed-loop response on the fit is within Agreement · its peak of that on the data, and below the first row S moves by less than Agreement.</summary>
+    /// <summary>
+    /// At each row, a closed-loop response on the fit is within Agreement · its peak of that on the data, and below the first row S moves
+    /// by less than Agreement.
+    /// </summary>
     private const double Agreement = 0.1;
 
     /// <summary>At the last row, the loop gain through the table is under this.</summary>
@@ -42,7 +45,8 @@ internal sealed class FittedLoop(LoopModel loop)
 
     /// <summary>What a result says of the fit.</summary>
     public string Note =>
-        Invariant($"Time and pole specs{(loop.Diagram.Plants.Count > 1 ? $" of '{loop.Plant.Name}'" : "")} use a fit of order {Fit.Model.Order}")
+        Invariant(
+            $"Time and pole specs{(loop.Diagram.Plants.Count > 1 ? $" of '{loop.Plant.Name}'" : "")} use a fit of order {Fit.Model.Order}")
         + (Fit.Model.Delay > 0 ? Invariant($" with a delay of {Fit.Model.Delay:G3} s") : "") + $" to the table, which is {Fit.Quality}."
         + (forPoles is null ? "" : " Poles take the delay in its third-order Padé form.");
 
@@ -92,7 +96,8 @@ internal sealed class FittedLoop(LoopModel loop)
         var (onData, onFit, open) = (ProbeOf(loop), ProbeOf(model), ProbeOf(withoutTable ??= loop.WithTableAs((Tf)0)));
         if (loop.Frequency.EndsWithData && !((onData.Sample(top) / open.Sample(top) - 1).Magnitude < Quiet))
         {
-            return Invariant($"it rests on a fit, and the loop gain is not yet below {Quiet} where the table ends; measure to a higher frequency");
+            return Invariant(
+                $"it rests on a fit, and the loop gain is not yet below {Quiet} where the table ends; measure to a higher frequency");
         }
 
         if (!((1 / onFit.Sample(bottom) - 1 / onFit.Sample(bottom - FarBelow)).Magnitude < Agreement))
@@ -104,8 +109,8 @@ internal sealed class FittedLoop(LoopModel loop)
             .Select(entry => Gap(ProbeOf(loop, entry).Sample, ProbeOf(model, entry).Sample, 0))
             .Append(Gap(place => 1 / onData.Sample(place), place => 1 / onFit.Sample(place), 1));
         return gaps.Max() is { Size: > Agreement } worst
-            ? Invariant($"the fit to the table is too poor, as the closed loop differs by {100 * worst.Size:F0}% at {Math.Exp(worst.Place):G4} rad/s")
-                + Advice
+            ? Invariant($"the fit to the table is too poor, as the closed loop differs by {100 * worst.Size:F0}% ")
+                + Invariant($"at {Math.Exp(worst.Place):G4} rad/s{Advice}")
             : model.Frequency.Stability.Confirm().Holds ? null
             : "the loop round the fit to the table is not stable" + Advice;
     }

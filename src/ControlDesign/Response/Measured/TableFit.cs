@@ -16,7 +16,8 @@ internal sealed class TableFit
         if (data.Values.Count < RationalFit.FewestRows)
         {
             throw new InputException(
-                Invariant($"a model of a measured plant needs at least {RationalFit.FewestRows} rows, and the table has {data.Values.Count}"),
+                Invariant(
+                    $"a model of a measured plant needs at least {RationalFit.FewestRows} rows, and the table has {data.Values.Count}"),
                 "measure at more frequencies");
         }
 
@@ -24,7 +25,8 @@ internal sealed class TableFit
         (Method, Skipped) = (new(rows, unstablePoles), rows.Skipped);
         if (order < Method.LeastOrder || order > Method.HighestOrder)
         {
-            throw new InputException(Invariant($"this table allows an order from {Method.LeastOrder} to {Method.HighestOrder}, not {order}"));
+            throw new InputException(
+                Invariant($"this table allows an order from {Method.LeastOrder} to {Method.HighestOrder}, not {order}"));
         }
 
         Model = Method.Fit(order) ?? throw new InputException(
@@ -47,7 +49,8 @@ internal sealed class TableFit
 
     public (double Error, double Frequency) Worst { get; }
 
-    public string Quality => Invariant($"off by {100 * Error:0.##}% rms, and by {100 * Worst.Error:0.##}% at worst, at {Worst.Frequency:G4} rad/s")
+    public string Quality =>
+        Invariant($"off by {100 * Error:0.##}% rms, and by {100 * Worst.Error:0.##}% at worst, at {Worst.Frequency:G4} rad/s")
         + (Skipped > 0 ? Invariant($", apart from the first {Skipped} rows, which are noise") : "");
 
     /// <summary>The fit of whatever order the data support, made once however many runs use the table.</summary>

@@ -4,8 +4,8 @@ using Sqp;
 namespace ControlDesign.Files;
 
 /// <summary>
-/// The groups and object headers of an HDF5 file, as far as MAT-files use them. Every read is within the file, and every node counts against
-/// the limits, so that a damaged file can neither loop nor exhaust memory.
+/// The groups and object headers of an HDF5 file, as far as MAT-files use them. Every read is within the file, and every node counts
+/// against the limits, so that a damaged file can neither loop nor exhaust memory.
 /// </summary>
 internal sealed class Hdf5File
 {
@@ -18,7 +18,9 @@ internal sealed class Hdf5File
     public Hdf5File(ReadOnlyMemory<byte> bytes, DataLimits limits)
     {
         (this.bytes, Limits) = (bytes, limits);
-        var version = Part(bytes, 0, 4).Span is [0x89, (byte)'H', (byte)'D', (byte)'F'] ? Number(bytes, 8, 1) : throw MatValue.Damaged("it is not HDF5");
+        var version = Part(bytes, 0, 4).Span is [0x89, (byte)'H', (byte)'D', (byte)'F']
+            ? Number(bytes, 8, 1)
+            : throw MatValue.Damaged("it is not HDF5");
         Root = Number(bytes, version < 2 ? 13 : 9, 2) == 0x0808
             ? Number(bytes, version < 2 ? 64 + 4 * version : 36, 8)
             : throw Unknown("short addresses");
@@ -28,7 +30,8 @@ internal sealed class Hdf5File
 
     public long Root { get; }
 
-    public static InputException Unknown(string feature) => new($"this MAT-file of version 7.3 has {feature}, which are not read", "save it with -v7");
+    public static InputException Unknown(string feature) =>
+        new($"this MAT-file of version 7.3 has {feature}, which are not read", "save it with -v7");
 
     public static ReadOnlyMemory<byte> Part(ReadOnlyMemory<byte> whole, long start, long? length = null) =>
         start >= 0 && start <= whole.Length && (length ?? 0) >= 0 && (length ?? 0) <= whole.Length - start
@@ -44,7 +47,8 @@ internal sealed class Hdf5File
     }
 
     /// <summary>Text that ends at a zero, or is cut short.</summary>
-    public static string Text(ReadOnlyMemory<byte> from) => Encoding.Latin1.GetString(from.Span[..Math.Min(from.Length, 100)]).Split('\0')[0];
+    public static string Text(ReadOnlyMemory<byte> from) =>
+        Encoding.Latin1.GetString(from.Span[..Math.Min(from.Length, 100)]).Split('\0')[0];
 
     public ReadOnlyMemory<byte> At(long address, long? length = null) => Part(bytes, address, length);
 

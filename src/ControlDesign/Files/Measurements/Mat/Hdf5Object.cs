@@ -29,9 +29,11 @@ internal sealed class Hdf5Object(Hdf5File file, long address)
 
     private ReadOnlyMemory<byte> Type => header[Datatype].FirstOrDefault();
 
-    private int Width => Number(Type, 4, 4) is var width && width is 1 or 2 or 4 or 8 or 16 ? (int)width : throw Unknown("elements of an odd size");
+    private int Width =>
+        Number(Type, 4, 4) is var width && width is 1 or 2 or 4 or 8 or 16 ? (int)width : throw Unknown("elements of an odd size");
 
-    public Hdf5Object? this[string name] => Members.FirstOrDefault(member => member.Name == name) is { Name: not null } found ? new(file, found.Address) : null;
+    public Hdf5Object? this[string name] =>
+        Members.FirstOrDefault(member => member.Name == name) is { Name: not null } found ? new(file, found.Address) : null;
 
     /// <summary>The bytes of an attribute's value, with any padding; null if there is none.</summary>
     public ReadOnlyMemory<byte>? Attribute(string name)
@@ -97,7 +99,8 @@ internal sealed class Hdf5Object(Hdf5File file, long address)
                 for (var k = rank - 2; k >= 0 && offset >= 0; k--)
                 {
                     var index = corner[k] + rest % chunk[k];
-                    (rest, stride, offset) = (rest / chunk[k], stride * Dimensions[k], index < Dimensions[k] ? offset + index * stride : -1);
+                    (rest, stride, offset) =
+                        (rest / chunk[k], stride * Dimensions[k], index < Dimensions[k] ? offset + index * stride : -1);
                 }
 
                 var inside = offset < 0 ? 0 : (int)Math.Min(chunk[^1], Dimensions[^1] - corner[^1]);
@@ -151,7 +154,9 @@ internal sealed class Hdf5Object(Hdf5File file, long address)
         for (long at = isOld ? 8 : 2; !list.IsEmpty && filters.Count < Number(list, 1, 1);)
         {
             var filter = Number(list, at, 2);
-            filters.Add(filter is Deflate or Shuffle or Checksum && !filters.Contains(filter) ? filter : throw Unknown("filters other than deflate"));
+            filters.Add(filter is Deflate or Shuffle or Checksum && !filters.Contains(filter)
+                ? filter
+                : throw Unknown("filters other than deflate"));
             at += isOld ? 8 + Number(list, at + 2, 2) + (Number(list, at + 6, 2) + 1) / 2 * 8 : 6 + 4 * Number(list, at + 4, 2);
         }
 

@@ -45,7 +45,8 @@ internal sealed class Mat5(bool isBigEndian, bool isFromOctave)
         return new(variables.Where(variable => variable.Key != ""));
     }
 
-    private uint Word(ReadOnlySpan<byte> bytes) => isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
+    private uint Word(ReadOnlySpan<byte> bytes) =>
+        isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
 
     // An element is its type, its length and its data, padded to 8 bytes. Up to 4 bytes of data share 8 with the other two.
     private IEnumerable<Element> Elements(ReadOnlyMemory<byte> rest, int depth = 0)
@@ -55,7 +56,9 @@ internal sealed class Mat5(bool isBigEndian, bool isFromOctave)
             var tag = rest.Length >= 8 ? Word(rest.Span) : throw MatValue.Damaged("it ends within a variable");
             var (type, start, length) = tag >> 16 > 0 ? (tag & 0xFFFF, 4, tag >> 16) : (tag, 8, Word(rest.Span[4..]));
             length = isFromOctave && type == Matrix && start == 8 ? TrueLength(rest[8..], length, DataLimits.Deeper(depth)) : length;
-            yield return length <= (start == 4 ? 4 : rest.Length - start) ? new(type, rest.Slice(start, (int)length)) : throw MatValue.Damaged("it ends within a variable");
+            yield return length <= (start == 4 ? 4 : rest.Length - start)
+                ? new(type, rest.Slice(start, (int)length))
+                : throw MatValue.Damaged("it ends within a variable");
             rest = rest[(int)Math.Min(rest.Length, type == Compressed ? 8 + length : (start + length + 7) / 8 * 8)..];
         }
     }
@@ -133,7 +136,8 @@ internal sealed class Mat5(bool isBigEndian, bool isFromOctave)
                 : new(Name(3), [1, 1]) { ReadFields = () => Name(2) == "MCOS" ? objects!.Resolve(inner.Value).Fields : [] });
         }
 
-        var size = Part(1).Data.Length <= 4 * DataLimits.MostNesting && Numbers(Part(1)) is var lengths && lengths.All(length => length is >= 0 and <= int.MaxValue)
+        var size = Part(1).Data.Length <= 4 * DataLimits.MostNesting && Numbers(Part(1)) is var lengths
+            && lengths.All(length => length is >= 0 and <= int.MaxValue)
             ? Array.ConvertAll(lengths, length => (int)length)
             : throw MatValue.Damaged("an array has no size");
         double[] Sparse(int part) => MatValue.Scatter(size, Numbers(Part(3)), Numbers(Part(4)), Numbers(Part(part)), limits);
@@ -156,7 +160,8 @@ internal sealed class Mat5(bool isBigEndian, bool isFromOctave)
 
     private OrderedDictionary<string, MatValue> Fields(Element nameLength, Element names, IEnumerable<Element> values)
     {
-        var (fields, width, at) = (new OrderedDictionary<string, MatValue>(), Numbers(nameLength) is [>= 1 and <= 4096 and var given] ? (int)given : 1, 0);
+        var (fields, width, at) =
+            (new OrderedDictionary<string, MatValue>(), Numbers(nameLength) is [>= 1 and <= 4096 and var given] ? (int)given : 1, 0);
         foreach (var value in values.Take(names.Data.Length / width))
         {
             fields[Encoding.Latin1.GetString(names.Data.Span.Slice(width * at++, width)).Split('\0')[0]] = Variable(value).Value;

@@ -12,7 +12,8 @@ internal sealed class Mat73
     private Mat73(byte[] bytes)
     {
         file = new(Hdf5File.Part(bytes, HeaderLength), limits);
-        objects = new(() => new Hdf5Object(file, file.Root)["#subsystem#"]?["MCOS"] is { IsGroup: false } cells ? Cells(cells, [1, 1]) : null);
+        objects =
+            new(() => new Hdf5Object(file, file.Root)["#subsystem#"]?["MCOS"] is { IsGroup: false } cells ? Cells(cells, [1, 1]) : null);
     }
 
     public static OrderedDictionary<string, MatValue> Read(byte[] bytes)
@@ -46,7 +47,9 @@ internal sealed class Mat73
         };
         if (stored.Attribute("MATLAB_empty") is not null)
         {
-            size = array.Real is [>= 0 and < 1e6 and var height, >= 0 and < 1e6 and var width] && height * width == 0 ? [(int)height, (int)width] : [0, 0];
+            size = array.Real is [>= 0 and < 1e6 and var height, >= 0 and < 1e6 and var width] && height * width == 0
+                ? [(int)height, (int)width]
+                : [0, 0];
             return new(name is MatValue.Cell or MatValue.Structure ? name : array.Class, size);
         }
 
@@ -66,8 +69,10 @@ internal sealed class Mat73
     private MatValue Sparse(Hdf5Object group, int rows)
     {
         int[] size = [Math.Max(0, rows), Math.Max(0, group["jc"]?.Dimensions.DefaultIfEmpty().Max() - 1 ?? 0)];
-        double[] Full(int part) => MatValue.Scatter(size, Numbers(group["ir"], 0), Numbers(group["jc"], 0), Numbers(group["data"], part), limits);
+        double[] Full(int part) =>
+            MatValue.Scatter(size, Numbers(group["ir"], 0), Numbers(group["jc"], 0), Numbers(group["data"], part), limits);
 
-        return new(MatValue.Numeric, size) { ReadReal = () => Full(0), ReadImaginary = group["data"]?.IsComplex == true ? () => Full(1) : null };
+        var isComplex = group["data"]?.IsComplex == true;
+        return new(MatValue.Numeric, size) { ReadReal = () => Full(0), ReadImaginary = isComplex ? () => Full(1) : null };
     }
 }

@@ -41,7 +41,9 @@ internal sealed class MatValue(string className, int[] size)
     /// <summary>Its numbers or characters, column by column.</summary>
     public double[] Real => field ??= Whole(ReadReal());
 
-    public Complex[] Values => ReadImaginary is null ? Array.ConvertAll(Real, real => (Complex)real) : [.. Real.Zip(Whole(ReadImaginary()), (a, b) => new Complex(a, b))];
+    public Complex[] Values => ReadImaginary is null
+        ? Array.ConvertAll(Real, real => (Complex)real)
+        : [.. Real.Zip(Whole(ReadImaginary()), (a, b) => new Complex(a, b))];
 
     /// <summary>A cell array's cells, column by column.</summary>
     public MatValue[] Items => field ??= ReadItems();
@@ -69,20 +71,29 @@ internal sealed class MatValue(string className, int[] size)
     public static MatValue Of(int[] size, double[] real, double[]? imaginary = null) =>
         new(Numeric, size) { ReadReal = () => real, ReadImaginary = imaginary is null ? null : () => imaginary };
 
-    public static MatValue Of(string className, OrderedDictionary<string, MatValue> fields) => new(className, [1, 1]) { ReadFields = () => fields };
+    public static MatValue Of(string className, OrderedDictionary<string, MatValue> fields) =>
+        new(className, [1, 1]) { ReadFields = () => fields };
 
     public static InputException Damaged(string how) => DataLimits.Damaged("MAT-file", how);
 
     /// <summary>The entries of a sparse matrix, given as the row of each and the place where each column's begin.</summary>
     public static double[] Scatter(int[] size, double[] rows, double[] starts, double[] values, DataLimits limits)
     {
-        var full = size is [var height, var width] && starts.Length == width + 1L ? new double[limits.Take(8.0 * height * width) / 8] : throw Damaged("a sparse matrix has no shape");
+        var full = size is [var height, var width] && starts.Length == width + 1L
+            ? new double[limits.Take(8.0 * height * width) / 8]
+            : throw Damaged("a sparse matrix has no shape");
         for (var column = 0; column < size[1]; column++)
         {
-            _ = starts[column] >= 0 && starts[column] <= starts[column + 1] && starts[column + 1] <= Math.Min(rows.Length, values.Length) ? 0 : throw Damaged("a sparse matrix is out of order");
-            for (var k = (int)starts[column]; k < starts[column + 1]; k++)
+            var (first, end) = (starts[column], starts[column + 1]);
+            if (!(first >= 0 && first <= end && end <= Math.Min(rows.Length, values.Length)))
             {
-                full[rows[k] >= 0 && rows[k] < size[0] ? column * size[0] + (int)rows[k] : throw Damaged("a sparse entry is outside its matrix")] = values[k];
+                throw Damaged("a sparse matrix is out of order");
+            }
+
+            for (var k = (int)first; k < end; k++)
+            {
+                var row = rows[k] >= 0 && rows[k] < size[0] ? (int)rows[k] : throw Damaged("a sparse entry is outside its matrix");
+                full[column * size[0] + row] = values[k];
             }
         }
 

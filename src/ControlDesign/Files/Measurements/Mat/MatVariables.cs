@@ -8,7 +8,8 @@ internal static class MatVariables
     private const int MostDepth = 3;
 
     // The names of a plain model's parts, of which the first stands for it. Only d may be missing.
-    private static readonly (string Class, string[] Parts)[] PlainForms = [("ss", ["a", "b", "c"]), ("tf", ["num", "den"]), ("zpk", ["z", "p", "k"])];
+    private static readonly (string Class, string[] Parts)[] PlainForms =
+        [("ss", ["a", "b", "c"]), ("tf", ["num", "den"]), ("zpk", ["z", "p", "k"])];
 
     public static DataFile Read(OrderedDictionary<string, MatValue> variables, TableOptions options)
     {
@@ -17,7 +18,8 @@ internal static class MatVariables
         foreach (var (i, name) in path.Index())
         {
             var (key, value) = scope.Fields.GetAt(DataFormats.Choose([.. scope.Fields.Keys], name, "variable"));
-            if (i + 1 == path.Length && Array.Find(Plain(scope, ""), plain => plain.Model[key.ToLowerInvariant()] == value) is { Model: { } form })
+            if (i + 1 == path.Length
+                && Array.Find(Plain(scope, ""), plain => plain.Model[key.ToLowerInvariant()] == value) is { Model: { } form })
             {
                 return Model(form, options, []);
             }
@@ -31,23 +33,29 @@ internal static class MatVariables
         }
 
         var (plains, all) = (Plain(scope, ""), Models(scope, "", 0).ToList());
-        var asksForTable = options.NamesValues || (options.TimeColumn ?? options.InputColumn ?? options.OutputColumn ?? options.FrequencyColumn) is not null;
+        var asksForTable = options.NamesValues
+            || (options.TimeColumn ?? options.InputColumn ?? options.OutputColumn ?? options.FrequencyColumn) is not null;
         if (all.Count == 0 || asksForTable)
         {
             return Table(scope, options);
         }
 
-        var chosen = plains.Length > 0 ? 0 : DataFormats.Choose(all.ConvertAll(model => model.Name), null, "variable");
-        var others = ColumnNames.List(all.Skip(1).Select(model => model.Name));
-        return Model(all[chosen].Model, options, all.Count == 1 ? [] : [$"The plant is the file's plain model that starts with {all[0].Name}; to take one of {others}, set variable."]);
+        // Of several, only plain matrices or polynomials go without saying.
+        var isPlain = plains is [{ Model.Class: not (MatModel.PlainPrefix + "zpk") }, ..];
+        var (first, model) = all[isPlain ? 0 : DataFormats.Choose(all.ConvertAll(one => one.Name), null, "variable")];
+        var others = ColumnNames.List(all.Skip(1).Select(one => one.Name));
+        var warning = $"The plant is the file's plain model that starts with {first}; to take one of {others}, set variable.";
+        return Model(model, options, all.Count == 1 ? [] : [warning]);
     }
 
-    private static DataFile Model(MatValue model, TableOptions options, List<string> warnings) => new MatModel(model, options, warnings).Read();
+    private static DataFile Model(MatValue model, TableOptions options, List<string> warnings) =>
+        new MatModel(model, options, warnings).Read();
 
     private static (string Name, MatValue Model)[] Plain(MatValue scope, string prefix)
     {
         KeyValuePair<string, MatValue>[] Named(string part) =>
-            [.. scope.Fields.Where(field => field.Key.Equals(part, StringComparison.OrdinalIgnoreCase) && field.Value.Class is MatValue.Numeric or MatValue.Cell)
+            [.. scope.Fields.Where(field =>
+                field.Key.Equals(part, StringComparison.OrdinalIgnoreCase) && field.Value.Class is MatValue.Numeric or MatValue.Cell)
                 .OrderBy(field => field.Key, StringComparer.Ordinal)];
 
         // Matrices are all in one case, so that a friction b or a distance d is not taken for one.
@@ -59,12 +67,18 @@ internal static class MatVariables
                 var fields = new OrderedDictionary<string, MatValue>();
                 foreach (var part in kind == "ss" ? [.. parts, "d"] : parts)
                 {
-                    Array.ForEach(Named(part), field => _ = (kind != "ss" || char.IsUpper(field.Key[0]) == char.IsUpper(first.Key[0])) && fields.TryAdd(part, field.Value));
+                    var alike = Named(part).Where(field => kind != "ss" || char.IsUpper(field.Key[0]) == char.IsUpper(first.Key[0]));
+                    alike.Take(1).ToList().ForEach(field => fields[part] = field.Value);
                 }
 
                 Array.ForEach([.. Named("ts"), .. Named("dt")], field => fields.TryAdd(MatModel.PlainSampleTime, field.Value));
-                var isLoose = kind != "tf" && first.Key is "a" or "z" or "Z" && fields.Values.All(value => value.Count == 1);
-                found.AddRange(parts.All(fields.ContainsKey) && !isLoose ? [(prefix + first.Key, MatValue.Of(MatModel.PlainPrefix + kind, fields))] : []);
+
+                // Small letters are often plain constants, or a filter's coefficients.
+                var isLoose = first.Key is "a" or "z" && fields.Values.All(value => value.Count == 1)
+                    || (first.Key == "a" && first.Value.Rows != first.Value.Columns);
+                found.AddRange(parts.All(fields.ContainsKey) && !isLoose
+                    ? [(prefix + first.Key, MatValue.Of(MatModel.PlainPrefix + kind, fields))]
+                    : []);
             }
         }
 
@@ -85,14 +99,16 @@ internal static class MatVariables
         if (vectors.Sum(vector => vector.Value.ReadImaginary is null ? 1 : 2) >= 3)
         {
             _ = vectors[0].Value.Count <= MeasuredResponse.MostRows ? 0 : throw DataLimits.TooManyRows();
-            return DataFormats.Table([.. vectors.Take(Row.MostCells).SelectMany(vector => Columns(vector.Key, vector.Value, 0, vector.Value.Real.Length))], options);
+            return DataFormats.Table([.. vectors.Take(Row.MostCells).SelectMany(vector =>
+                Columns(vector.Key, vector.Value, 0, vector.Value.Real.Length))], options);
         }
 
         var matrix = scope.IsNumeric ? scope : scope.Fields.Values.Where(value => value.Count > 1).ToList() is [var only] ? only : null;
         if (matrix is { Size: [>= 2, >= 2 and <= Row.MostCells], ReadImaginary: null, IsNumeric: true })
         {
             _ = matrix.Rows <= MeasuredResponse.MostRows ? 0 : throw DataLimits.TooManyRows();
-            return DataFormats.Table([.. Enumerable.Range(0, matrix.Columns).SelectMany(j => Columns("", matrix, j * matrix.Rows, matrix.Rows))], options);
+            return DataFormats.Table(
+                [.. Enumerable.Range(0, matrix.Columns).SelectMany(j => Columns("", matrix, j * matrix.Rows, matrix.Rows))], options);
         }
 
         var listed = ColumnNames.List(scope.Fields.Select(field => $"{SourceText.Quote(field.Key)} ({field.Value.Class})"));

@@ -63,15 +63,18 @@ internal static class ModelFormulas
         var poles = new Complex[n];
 
         // A formula has only the poles that show in it, which is safe only where none is unstable.
-        if (n > MostExpandedStates || !RealSchur.Eigenvalues(a.ToRowMajorArray(), poles) || !poles.All(pole => model.IsDiscrete ? pole.Magnitude < 1 : pole.Real < 0))
+        if (n > MostExpandedStates || !RealSchur.Eigenvalues(a.ToRowMajorArray(), poles)
+            || !poles.All(pole => model.IsDiscrete ? pole.Magnitude < 1 : pole.Real < 0))
         {
             throw new InputException(
-                Invariant($"an ss object with internal or unequal delays is read only if it has at most {MostExpandedStates} states, all stable"),
+                Invariant(
+                    $"an ss object with internal or unequal delays is read only if it has at most {MostExpandedStates} states, all stable"),
                 "save it as a tf object, or give every input the same delay");
         }
 
         var below = Array.ConvertAll(
-            poles.Aggregate((Complex[])[1], (product, pole) => [.. product.Append(0).Select((term, i) => i == 0 ? term : term - pole * product[i - 1])]),
+            poles.Aggregate((Complex[])[1], (product, pole) =>
+                [.. product.Append(0).Select((term, i) => i == 0 ? term : term - pole * product[i - 1])]),
             term => term.Real);
         List<Matrix<double>> markov = [Of(model.D)];
         for (var moved = Of(model.B); markov.Count <= n; moved = a * moved)
@@ -80,16 +83,20 @@ internal static class ModelFormulas
         }
 
         Tf Entry(int i, int j) =>
-            Polynomial([.. below.Select((_, k) => Enumerable.Range(0, k + 1).Sum(m => below[k - m] * markov[m][i, j]))], x) / Polynomial(below, x);
+            Polynomial([.. below.Select((_, k) => Enumerable.Range(0, k + 1).Sum(m => below[k - m] * markov[m][i, j]))], x)
+            / Polynomial(below, x);
 
         var (row, column, count) = (model.D.GetLength(0) - delays.Length, model.D.GetLength(1) - delays.Length, delays.Length);
         if (Math.Min(row, column) < 1 || (count > 1 && markov.Exists(term => term.SubMatrix(row, count, column, count).InfinityNorm() > 0)))
         {
-            throw new InputException("the ss object has internal delays that feed each other", "save it as a tf or frd object, or use pade");
+            throw new InputException(
+                "the ss object has internal delays that feed each other", "save it as a tf or frd object, or use pade");
         }
 
-        return (i, j) => delays.Index().Aggregate(Entry(i, j), (sum, delay) =>
-            sum + Entry(i, column + delay.Index) * delay.Item * Entry(row + delay.Index, j) / (1 - Entry(row + delay.Index, column + delay.Index) * delay.Item));
+        Tf Round(int k) => delays[k] / (1 - Entry(row + k, column + k) * delays[k]);
+
+        return (i, j) => Enumerable.Range(0, count)
+            .Aggregate(Entry(i, j), (sum, k) => sum + Entry(i, column + k) * Round(k) * Entry(row + k, j));
     }
 
     private static Matrix<double> Of(double[,] entries) => Matrix<double>.Build.DenseOfArray(entries);

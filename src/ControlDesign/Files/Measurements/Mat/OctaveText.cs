@@ -1,11 +1,17 @@
+using System.Buffers;
 using System.Globalization;
 using static System.FormattableString;
 
 namespace ControlDesign.Files;
 
-/// <summary>Reads the text that Octave's <c>save</c> writes by default: lines such as "# rows: 2", each group followed by its data.</summary>
+/// <summary>
+/// Reads the text that Octave's <c>save</c> writes by default: lines such as "# rows: 2", each group followed by its data.
+/// </summary>
 internal sealed class OctaveText(SourceText source)
 {
+    private const string Gaps = " \t\r\n(),";
+    private static readonly SearchValues<char> GapSearch = SearchValues.Create(Gaps);
+
     private readonly DataLimits limits = new();
     private readonly string text = source.Text;
     private int at;
@@ -38,7 +44,8 @@ internal sealed class OctaveText(SourceText source)
         return value;
     }
 
-    private int Count(string key) => ColumnNames.WholeNumber(Header(key)) is >= 0 and var count ? count : throw Damaged($"'# {key}:' and a count are missing here");
+    private int Count(string key) =>
+        ColumnNames.WholeNumber(Header(key)) is >= 0 and var count ? count : throw Damaged($"'# {key}:' and a count are missing here");
 
     private (string Name, MatValue Value)? Next(int depth)
     {
@@ -60,8 +67,10 @@ internal sealed class OctaveText(SourceText source)
         if (type is "class" or "struct" or "scalar struct")
         {
             // An object or an array of structures has a cell array for each field.
-            var (name, size, fields) = (Header("classname") ?? MatValue.Structure, Line.StartsWith("# ndims") ? Size().Size : [1, 1], new OrderedDictionary<string, MatValue>());
-            Several(Count("length"), depth).ForEach(field => fields[field.Name] = type == "scalar struct" ? field.Value : field.Value.Content);
+            var name = Header("classname") ?? MatValue.Structure;
+            var (size, fields) = (Line.StartsWith("# ndims") ? Size().Size : [1, 1], new OrderedDictionary<string, MatValue>());
+            Several(Count("length"), depth).ForEach(field =>
+                fields[field.Name] = type == "scalar struct" ? field.Value : field.Value.Content);
             return new(name, size) { ReadFields = () => fields };
         }
 
@@ -96,9 +105,18 @@ internal sealed class OctaveText(SourceText source)
         return new(type, [1, 1]);
     }
 
-    private (int[] Size, bool IsByRows) Size() => Line.StartsWith("# ndims")
-        ? (Array.ConvertAll(Numbers(Count("ndims") is >= 2 and <= DataLimits.MostNesting and var rank ? rank : throw Damaged("an array has no size")), length => length is >= 0 and <= int.MaxValue ? (int)length : throw Damaged("an array has no size")), false)
-        : ([Count("rows"), Count("columns")], true);
+    private (int[] Size, bool IsByRows) Size()
+    {
+        if (!Line.StartsWith("# ndims"))
+        {
+            return ([Count("rows"), Count("columns")], true);
+        }
+
+        var lengths = Numbers(Count("ndims"));
+        return lengths.Length is >= 2 and <= DataLimits.MostNesting && lengths.All(length => length is >= 0 and <= int.MaxValue)
+            ? (Array.ConvertAll(lengths, length => (int)length), false)
+            : throw Damaged("an array has no size");
+    }
 
     private MatValue Characters()
     {
@@ -113,7 +131,8 @@ internal sealed class OctaveText(SourceText source)
             }
         }
 
-        return new(MatValue.Characters, [rows.Count, rows.FirstOrDefault()?.Length ?? 0]) { ReadReal = () => [.. string.Concat(rows).Select(code => (double)code)] };
+        int[] size = [rows.Count, rows.FirstOrDefault()?.Length ?? 0];
+        return new(MatValue.Characters, size) { ReadReal = () => [.. string.Concat(rows).Select(code => (double)code)] };
     }
 
     private MatValue Range()
@@ -121,7 +140,9 @@ internal sealed class OctaveText(SourceText source)
         Advance();
         var (first, last, step) = Numbers(3) is [var a, var b, var c] ? (a, b, c) : default;
         var count = Math.Floor((last - first) / step * (1 + 1e-15)) + 1 is >= 0 and var length ? (int)Math.Min(length, int.MaxValue) : 0;
-        return new(MatValue.Numeric, [1, count]) { ReadReal = () => [.. Enumerable.Range(0, limits.Take(8.0 * count) / 8).Select(i => first + i * step)] };
+        double[] Full() => [.. Enumerable.Range(0, limits.Take(8.0 * count) / 8).Select(i => first + i * step)];
+
+        return new(MatValue.Numeric, [1, count]) { ReadReal = Full };
     }
 
     private MatValue Sparse()
@@ -134,7 +155,8 @@ internal sealed class OctaveText(SourceText source)
             foreach (var entry in entries)
             {
                 var isInside = entry[0] >= 1 && entry[0] <= size[0] && entry[1] >= 1 && entry[1] <= size[1] && full.Length > 0;
-                full[isInside ? ((int)entry[1] - 1) * size[0] + (int)entry[0] - 1 : throw Damaged("a sparse entry is outside its matrix")] = entry[2];
+                full[isInside ? ((int)entry[1] - 1) * size[0] + (int)entry[0] - 1 : throw Damaged("a sparse entry is outside its matrix")] =
+                    entry[2];
             }
 
             return full;
@@ -163,12 +185,13 @@ internal sealed class OctaveText(SourceText source)
 
     private double[] Numbers(double count)
     {
-        const string Gaps = " \t\r\n(),";
-        var numbers = count <= text.Length - at ? new double[limits.Take(8 * count) / 8] : throw Damaged(Invariant($"it ends before {count} numbers do"));
+        var numbers = count <= text.Length - at
+            ? new double[limits.Take(8 * count) / 8]
+            : throw Damaged(Invariant($"it ends before {count} numbers do"));
         for (var i = 0; i < numbers.Length; i++)
         {
             var rest = text.AsSpan(at).TrimStart(Gaps);
-            var word = rest[..(rest.IndexOfAny(Gaps) is >= 0 and var length ? length : rest.Length)];
+            var word = rest[..(rest.IndexOfAny(GapSearch) is >= 0 and var length ? length : rest.Length)];
             at = text.Length - rest.Length;
             numbers[i] = double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
                 : word is "Inf" or "-Inf" or "NA" ? double.NaN
