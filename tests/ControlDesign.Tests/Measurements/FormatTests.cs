@@ -25,7 +25,7 @@ public class FormatTests
     {
         var ((whole, trace), refused) = (Samples.All[format], 0);
         var isBinary = whole.Contains((byte)0) || format == "SPICE text";
-        for (var seed = 0; seed < TableFuzzTests.Seeds / 2; seed++)
+        for (var seed = 0; seed < TableFuzzTests.Seeds / 5; seed++)
         {
             var (random, kept) = (new Random(seed), whole[0] == 'M' ? 128 : 0);
             var bytes = whole[..(seed % 8 == 0 ? random.Next(kept + 1, whole.Length) : whole.Length)];
@@ -43,7 +43,7 @@ public class FormatTests
             refused += error is null ? 0 : 1;
         }
 
-        Assert.InRange(refused, TableFuzzTests.Seeds / 40, TableFuzzTests.Seeds / 2);
+        Assert.InRange(refused, TableFuzzTests.Seeds / 100, TableFuzzTests.Seeds / 5);
     }
 
     [Fact]

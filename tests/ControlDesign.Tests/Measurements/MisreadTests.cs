@@ -59,6 +59,7 @@ public class MisreadTests
         { "Time,u,y\n10:00,1,5\n10:01,2,5", "hours and minutes, or minutes and seconds" },
         { "Time,u,y\n0,1,5\n2,2,5\n1,2,6\n3,2,6", "time goes back" },
         { "Time,u,y\n0,1,5\n2,2,#NUM!\n3,2,6", "spreadsheet's error" },
+        { "Time;a;b\n0;1.5;5,1\n1;1.5;5,2\n2;1.5;5,3\n3;2.5;5,4\n4;2.5;5,5", "one decimal mark" },
         { "Time,a,b\n0,1,5\n2,2.5,4\n3,2,6", "set input_column and output_column" },
     };
 

@@ -142,16 +142,17 @@ internal sealed class TestReader
         .. lines.Select(line =>
         {
             var cell = body.Cut(line)[column.Index];
-            var isNumber = CellNumber.TryRead(cell, body.Mark, out var value, out var unit) && unit.SequenceEqual(column.CellUnit);
+            var mark = isChosen ? body.Mark : CellNumber.MarkOf(cell) ?? body.Mark;
+            var isNumber = CellNumber.TryRead(cell, mark, out var value, out var unit) && unit.SequenceEqual(column.CellUnit);
             if (isNumber && Math.Abs(value) < 1e30)
             {
                 return value;
             }
 
             body.RefuseErrors(isChosen ? [column] : []);
-            return !isChosen || cell is "" or "NaN" or "nan" or "NA" || (isNumber && CellNumber.IsNoReading(value))
+            return !isChosen || cell is "" or "NaN" or "nan" or "NA" or "n/a" or "N/A" || (isNumber && CellNumber.IsNoReading(value))
                 ? double.NaN
-                : throw body.Error(column, "is not a number like the first", "correct it, or leave the cell empty");
+                : throw body.Error(column, "is not a number like the first", "use one decimal mark and one unit, or leave the cell empty");
         }),
     ];
 }
