@@ -22,8 +22,11 @@ switch (args)
     case ["cases", var tool, var command, var folder, .. var flags]:
         CaseTimes.Run(tool, command, folder, flags);
         return 0;
+    case ["fits"]:
+        FitAccuracy.Run();
+        return 0;
     default:
-        Console.Error.WriteLine("usage: kernels [BenchmarkDotNet options] | race TOOL DESIGNS PEERS [scipy] [octave] [scaling]");
+        Console.Error.WriteLine("usage: kernels [BenchmarkDotNet options] | fits | race TOOL DESIGNS PEERS [scipy] [octave] [scaling]");
         Console.Error.WriteLine("     | cases TOOL tune|check FOLDER [flags]");
         return 2;
 }

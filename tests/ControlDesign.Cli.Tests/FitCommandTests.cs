@@ -1,8 +1,6 @@
-using System.Text.RegularExpressions;
-
 namespace ControlDesign.Cli.Tests;
 
-public partial class FitCommandTests
+public class FitCommandTests
 {
     private static readonly string StepTest = Repository.PathOf("examples/heater/step-test.csv");
 
@@ -21,9 +19,12 @@ public partial class FitCommandTests
 
         Assert.InRange((double)fit.Result["fit_percent"]!, 97, 99);
         Assert.Equal(3, File.ReadAllText(folder["fit.html"]).Split("<figure>").Length - 1);
-        var nominal =
-            Range().Replace(File.ReadAllText(folder["loop.toml"]), "$1").Replace("[uncertain]", "[constants]", StringComparison.Ordinal);
-        Assert.Equal(0, Outcome.Of("tune", folder.Write("nominal.toml", nominal)).Code);
+
+        var tuned = Outcome.Of("tune", folder["loop.toml"], "--json", "--report", folder["loop.html"]);
+
+        Assert.Equal((0, true), (tuned.Code, (bool)tuned.Result["robust"]!["stable"]!));
+        Assert.InRange((double)tuned.Result["analysis"]![0]!["peak_sensitivity"]!, 1, 1.6001);
+        Assert.True(File.Exists(folder["loop.html"]));
     }
 
     [Fact]
@@ -55,7 +56,4 @@ public partial class FitCommandTests
         Assert.Equal((1, true, false), (fit.Code, File.Exists(folder["fit.html"]), File.Exists(folder["loop.toml"])));
         Assert.Contains("too poor", fit.Output, StringComparison.Ordinal);
     }
-
-    [GeneratedRegex(@"\{ min = \S+, max = \S+, nominal = (\S+) \}")]
-    private static partial Regex Range();
 }

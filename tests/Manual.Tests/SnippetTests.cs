@@ -63,7 +63,9 @@ public partial class SnippetTests
         foreach (var line in script.Split('\n').Where(line => line.StartsWith("controldesign ", StringComparison.Ordinal)))
         {
             var arguments = line.Split('>')[0].Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..];
-            Provide(arguments, folder, design);
+            arguments = Array.ConvertAll(
+                arguments, word => word.StartsWith("examples/", StringComparison.Ordinal) ? Repository.PathOf(word) : word);
+            Provide(arguments.Where(word => !Path.IsPathRooted(word)), folder, design);
 
             // An export exits with 1 where sampling breaks a spec that was only just met.
             Assert.InRange(RunTool(arguments, folder), 0, arguments[0] == "export" ? 1 : 0);

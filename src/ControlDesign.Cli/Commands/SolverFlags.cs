@@ -17,7 +17,7 @@ internal sealed class SolverFlags(Command command)
 
     private readonly Flag method = new(command, "--method", "M", $"The solver: {string.Join(", ", Methods)}.");
     private readonly Flag grid = new(
-        command, "--grid", "N", "For a finite method, sample each continuum at N points. The result is still verified.");
+        command, "--grid", "N", "For a finite method, sample each continuum at N points, and add the peaks between them.");
     private readonly Flag timeLimit = new(command, "--time-limit", "S", "End each run after S seconds with its best point.");
 
     public static string NameOf(SemiInfiniteMethod method) => Methods[(int)method];

@@ -112,7 +112,8 @@ internal sealed class StepSpec : Spec
         var settling = limits.SettlingTime?.Evaluate(loop.Point.ValueOf) ?? 0;
         var times =
             limits.Bounds.Select(side => limits.StretchOf(side.Bound)).SelectMany(stretch => new[] { 1.5 * stretch.Start, stretch.End });
-        var (figure, final) = StepAnalysis.Draw(loop, of, times.Append(1.5 * settling).Where(double.IsFinite).Max());
+        var (figure, final) = StepAnalysis.Draw(
+            loop.Data is null ? loop : loop.Fitted.ForTime(), of, times.Append(1.5 * settling).Where(double.IsFinite).Max());
         var last = loop.Horizon ?? (figure.Curves is [{ X: [.., var drawn] }] ? drawn : 0);
         var regions = limits.Bounds.Select(side => Outline(side.Bound, side.Sign, limits.StretchOf(side.Bound), 1)).ToList();
         var highest = figure.Curves.SelectMany(curve => curve.Y).Select(Math.Abs).DefaultIfEmpty().Max();

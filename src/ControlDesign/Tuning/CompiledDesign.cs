@@ -9,7 +9,11 @@ using Sqp;
 namespace ControlDesign.Tuning;
 
 /// <summary>One limit of the spec with this index, on one plant, at the point of the ranges with this index.</summary>
-internal sealed record CompiledLimit(int Spec, LoopModel Loop, Limit Limit, int Point);
+internal sealed record CompiledLimit(int Spec, LoopModel Loop, Limit Limit, int Point)
+{
+    /// <summary>Whether it is judged on a fit to the plant's table.</summary>
+    public bool IsOnAFit { get; init; }
+}
 
 /// <summary>A constraint whose top is the log of the objective's metric with this index, on the loop with this index.</summary>
 internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
@@ -21,6 +25,7 @@ internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
 internal sealed class CompiledDesign
 {
     private readonly List<FrequencyModel> frequencyModels = [];
+    private readonly List<FittedLoop> fitsOfObjective = [];
     private readonly Dictionary<LoopModel, int> pointOf = [];
 
     // The design at each point, and the norms and integrals in its objective.
@@ -121,7 +126,7 @@ internal sealed class CompiledDesign
     /// <summary>The objective for the worst plant, given the log of each of <see cref="Metrics"/>; NaN where there is none.</summary>
     public double ObjectiveFrom(double[] logMetrics)
     {
-        if (Design.Objective is null || HasFigures)
+        if (Design.Objective is null || HasFigures || fitsOfObjective.Exists(fit => fit.Doubt is not null))
         {
             return double.NaN;
         }
@@ -143,7 +148,9 @@ internal sealed class CompiledDesign
             .Select(limit => $"'{specs[limit.Spec].Name}' is not met, since the diagram is not stable {WithOpen(limit.Loop)}: "
                 + $"{limit.Loop.Frequency.Stability.Confirm().Reason}.");
         var ofSignals = Design.Diagram.Loop is null ? Opened.SelectMany(loop => loop.Warnings).Concat(unstable).Concat(Unused()) : [];
-        return Loops.SelectMany(loop => loop.Warnings).Concat(ofSignals).Concat(unbounded).Distinct();
+        var ofFits = Loops.Concat(Opened).Where(loop => loop.FitUses > 0).Select(loop => loop.Fitted.Note).Concat(
+            fitsOfObjective.Where(fit => fit.Doubt is not null).Select(fit => $"The objective is unknown: {fit.Doubt}."));
+        return Loops.SelectMany(loop => loop.Warnings).Concat(ofFits).Concat(ofSignals).Concat(unbounded).Distinct();
     }
 
     private static string WithOpen(LoopModel loop) => $"with {string.Join(", ", loop.Cut)} open";
@@ -188,8 +195,9 @@ internal sealed class CompiledDesign
                     Include(view, point);
                 }
 
+                var uses = view.FitUses;
                 var limits = Blame.On(spec, () => spec.Compile(view).ToArray());
-                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit, point)));
+                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit, point) { IsOnAFit = view.FitUses > uses }));
             }
         }
 
@@ -199,7 +207,9 @@ internal sealed class CompiledDesign
         for (var i = 0; i < metrics.Length * loops.Length; i++)
         {
             var (plant, metric) = Math.DivRem(i, metrics.Length);
-            Metrics.Add(new(metric, point * loops.Length + plant, Blame.On(design.Objective!, () => LogOf(metrics[metric], loops[plant]))));
+            var (loop, uses) = (loops[plant], loops[plant].FitUses);
+            Metrics.Add(new(metric, point * loops.Length + plant, Blame.On(design.Objective!, () => LogOf(metrics[metric], loop))));
+            fitsOfObjective.AddRange(loop.FitUses > uses ? [loop.Fitted] : []);
         }
 
         Array.ForEach(loops, WellPosedness.Check);

@@ -124,8 +124,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         var compiled = new CompiledDesign(variant, start);
         var wasStable = compiled.IsStableAt(start);
         var best = From(compiled, goal, options.Progress, seed: 0);
-        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied))
-            && options.Method == SemiInfiniteMethod.Auto;
+        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied));
         var others = Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0);
         foreach (var other in others > 0 ? FromDrawnStarts(variant, goal, others, start, number => 0.8 + 0.5 * (number % 4)) : [])
         {

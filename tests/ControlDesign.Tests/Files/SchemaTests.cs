@@ -33,7 +33,7 @@ public class SchemaTests
     [Fact]
     public void TheManualNamesEveryKey()
     {
-        var manual = File.ReadAllText(Repository.PathOf("docs/files.md"));
+        var manual = File.ReadAllText(Repository.PathOf("docs/files.md")) + File.ReadAllText(Repository.PathOf("docs/measurements.md"));
         string[] keys = [.. DesignKeys.TopLevelValues, .. DesignKeys.Plant, .. DesignKeys.Controller,
             .. SpecReader.Types.SelectMany(type => type.Keys)];
         Assert.All(keys, key => Assert.Contains($"`{key}`", manual));

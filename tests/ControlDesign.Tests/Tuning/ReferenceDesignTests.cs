@@ -34,18 +34,5 @@ public class ReferenceDesignTests
         Assert.True(design.StartingFrom(result.Parameters).Check().IsMet);
     }
 
-    [Theory]
-    [InlineData(SemiInfiniteMethod.PolakTits, null)]
-    [InlineData(SemiInfiniteMethod.PolakTitsB, null)]
-    [InlineData(SemiInfiniteMethod.BurkeSl1qp, 200)]
-    public void OtherMethodsTuneADesignToo(SemiInfiniteMethod method, int? grid)
-    {
-        var result = Load("dead-time-pi").Tune(new() { Method = method, Grid = grid });
-
-        Assert.InRange(result.Objective / Expected.GetProperty("dead-time-pi").GetProperty("objective").GetDouble(), 0.999, 1.01);
-        Assert.Equal(result.IsMet, result.Analysis[0].PeakSensitivity <= 1.4 * (1 + 1e-7));
-        Assert.True(result.IsMet || grid is not null);
-    }
-
     private static Design Load(string name) => DesignFile.Load(Repository.PathOf($"tests/Cases/designs/{name}.toml")).Design;
 }

@@ -98,6 +98,7 @@ public sealed class DesignFile
     private void Identify(Fingerprint fingerprint)
     {
         TomlFingerprint.Add(fingerprint, root);
+        data.Identify(fingerprint);
         foreach (var response in Design.Diagram.Plants.Select(plant => plant.Data).OfType<MeasuredResponse>().Distinct())
         {
             fingerprint.Add(response);

@@ -67,6 +67,7 @@ internal static class DiagramRules
         var names = new HashSet<string?>();
         foreach (var plant in plants)
         {
+            plant.RequireSampleTime(sampleTime);
             if (!names.Add(plant.Name))
             {
                 throw new InputException($"two plants are named '{plant.Name}'").About(plant);

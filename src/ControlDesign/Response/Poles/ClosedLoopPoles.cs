@@ -19,7 +19,7 @@ internal static class ClosedLoopPoles
         try
         {
             var least = Math.Log(AtOrigin) / loop.SampleTime;
-            var poles = loop.Poles.Eigenvalues();
+            var poles = loop.Data is null ? loop.Poles.Eigenvalues() : [Complex.NaN];
             return Array.Exists(poles, Complex.IsNaN) ? null
                 : [.. poles.Select(pole => pole.Real <= least ? double.NegativeInfinity : pole)
                     .OrderBy(pole => (-pole.Real, pole.Imaginary))];

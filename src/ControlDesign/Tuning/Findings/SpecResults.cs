@@ -94,7 +94,8 @@ internal static class SpecResults
         CompiledDesign compiled, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
     {
         var design = compiled.Design;
-        var verdict = group.Aggregate(Verdict.Proved, (all, entry) => all.And(entry.Finding!.Verdict));
+        var verdict = group.Aggregate(Verdict.Proved, (all, entry) =>
+            all.And(entry.Limit.IsOnAFit ? entry.Limit.Loop.Fitted.Temper(entry.Finding!.Verdict) : entry.Finding!.Verdict));
         var candidates = group.ConvertAll(
             entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
         var tightest = Tightest(candidates);
