@@ -104,7 +104,7 @@ internal sealed class GainConstraint : BandConstraint
     }
 
     public override Refutation Refutation(Expression? unit) => Single is { } ratio
-        ? new InverseRefutation(new(Model.Circuit.Circuit, [ratio.Power(-1).ToGate()], unit))
+        ? new InverseRefutation(new(Model.Circuit.Circuit, [InverseRefutation.Reciprocal(Model.Circuit.Circuit, ratio.ToGate())], unit))
         : new EigenvalueRefutation(RunOf(unit), eigen.Size, static value => 0.5 * Math.Log(value));
 
     protected override void Fill(int first, Span<double> excesses)

@@ -14,6 +14,15 @@ internal sealed class InverseRefutation(BoxRun run) : Refutation(run)
 {
     private readonly BoxModel model = run.NewModel();
 
+    /// <summary>The inverse of a gate, taken factor by factor so that no divisor is inverted twice.</summary>
+    public static int Reciprocal(Circuit circuit, int gate) => circuit[gate] switch
+    {
+        { Kind: GateKind.Multiply or GateKind.MultiplyCoefficient } product =>
+            circuit.Multiply(Reciprocal(circuit, product.A), Reciprocal(circuit, product.B)),
+        { Kind: GateKind.Affine } scaled when scaled.Offset == 0 => circuit.Affine(Reciprocal(circuit, scaled.A), 1 / scaled.Scale, 0),
+        _ => circuit.Apply(GateKind.Inverse, gate),
+    };
+
     protected override double Enclose(Box box, Piece witness)
     {
         Run.Enclose(witness.Place, witness.Place);

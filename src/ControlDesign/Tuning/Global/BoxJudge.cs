@@ -34,7 +34,8 @@ internal sealed record Look(Node[] Parts)
 /// <param name="design">The design, with only the specs that can be enclosed.</param>
 /// <param name="start">Values at which it compiles.</param>
 /// <param name="space">The box that is searched.</param>
-internal sealed class BoxJudge(Design design, double[] start, SearchSpace space)
+/// <param name="cancellation">Cuts a look short.</param>
+internal sealed class BoxJudge(Design design, double[] start, SearchSpace space, CancellationToken cancellation)
 {
     // Every wild point refines the meshes, so they are begun afresh after this many.
     private const int LooksPerModel = 150;
@@ -65,8 +66,7 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space)
 
         var (middle, blame) = (space.Middle(box), new double[box.Low.Length]);
         compiled.Point.MoveTo(middle);
-        var peaks = compiled.Limits.Select(limit => (limit.Limit.Constraint, Top: Surveyor.Highest(limit.Limit.Constraint, Limit.Tolerance)))
-            .Where(peak => peak.Top.Value > Limit.Tolerance).OrderByDescending(peak => peak.Top.Value).ToArray();
+        var peaks = Misses();
         if (Refutes(peaks, box, blame))
         {
             return new([]);
@@ -84,6 +84,17 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space)
         if (!isStable && (miss < NearlyMet || node.Depth % 3 == 0) && IsUnstableThroughout(box, miss == 0 ? blame : null) is { } evidence)
         {
             return new([]) { IsAssumed = evidence != Evidence.Proved };
+        }
+
+        // A middle that seems better than the best may have a peak that the mesh is too coarse for.
+        if (isStable && miss == 0 && !(cost >= target) && HiddenPeaks() is [var hidden, ..] all)
+        {
+            if (Refutes(all, box, blame))
+            {
+                return new([]);
+            }
+
+            miss = hidden.Top.Value;
         }
 
         var parts = space.Cut(box, blame);
@@ -110,6 +121,25 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space)
         var missing = others.Where(piece => piece.Value > floor && piece.Place != top.Place).ToArray();
         var count = Math.Min(MostPlacesTried, missing.Length);
         return Enumerable.Range(0, count).Select(k => missing[(2 * k + 1) * missing.Length / (2 * count)]).Prepend(top);
+    }
+
+    private (Constraint Constraint, Piece Top)[] Misses() =>
+    [
+        .. compiled.Limits.Select(limit => (limit.Limit.Constraint, Top: Surveyor.Highest(limit.Limit.Constraint, Limit.Tolerance)))
+            .Where(peak => peak.Top.Value > Limit.Tolerance).OrderByDescending(peak => peak.Top.Value),
+    ];
+
+    private (Constraint Constraint, Piece Top)[] HiddenPeaks()
+    {
+        foreach (var constraint in compiled.Limits.Select(limit => limit.Limit.Constraint).OfType<FunctionalConstraint>())
+        {
+            foreach (var place in constraint.Verify(Limit.Tolerance, cancellation).Violations)
+            {
+                constraint.Insert(place);
+            }
+        }
+
+        return Misses();
     }
 
     private (double Least, IEnumerable<(int, double)> Blame) Enclose(Constraint constraint, Box box, Piece witness)

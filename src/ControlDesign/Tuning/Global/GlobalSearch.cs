@@ -80,6 +80,7 @@ internal sealed class GlobalSearch
             }
         }
 
+        if (Environment.GetEnvironmentVariable("CD_DEBUG") != null) { var all = open.UnorderedItems.ToArray(); var r = new Random(1); for (var q = 0; q < 25 && all.Length > 0; q++) { var n = all[r.Next(all.Length)].Element; Console.Error.WriteLine($"{string.Join(" ", n.Box.Low.Zip(n.Box.High, (a, b) => $"[{a:G5},{b:G5}]"))} d{n.Depth} miss {n.Miss:G3}"); } } // CD_DEBUG
         return Findings();
     }
 
@@ -169,7 +170,7 @@ internal sealed class GlobalSearch
         if (judges.Length == 0 || (fresh.Length > 0 && eased.Points.Count < MostPoints))
         {
             eased = fresh.Length > 0 ? eased.OnPoints([.. eased.Points, .. fresh]) : eased;
-            judges = [.. Enumerable.Range(0, Judges).Select(_ => new BoxJudge(eased, design.Starts, space))];
+            judges = [.. Enumerable.Range(0, Judges).Select(_ => new BoxJudge(eased, design.Starts, space, effort.Cancellation))];
         }
     }
 }
