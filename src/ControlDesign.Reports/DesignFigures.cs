@@ -30,7 +30,8 @@ internal sealed class DesignFigures(DesignResult result)
             figures.Select(figure => figure with { Title = caption }),
             wording with
             {
-                Markers = spec.Satisfied && limits.All(limit => limit.IsActive) ? "active" : "worst place",
+                Markers = spec.Spec.Type is "crossover" or "bandwidth" ? spec.Spec.Type
+                    : spec.Satisfied && limits.All(limit => limit.IsActive) ? "active" : "worst place",
                 InHertz = spec.Tightest.InHertz,
                 Worst = [.. limits.Select(limit => limit.Plant)],
             });
@@ -38,6 +39,21 @@ internal sealed class DesignFigures(DesignResult result)
 
     public IEnumerable<Chart> OfLoop() =>
         Paint(result.DrawLoop(), wording with { Markers = "crossover", Worst = [LoopFigures.LeastRobust(result).Plant] });
+
+    public IEnumerable<Chart> OfObjective() => Paint(ObjectiveFigures.Of(result), wording with { Markers = "sets the objective" });
+
+    /// <summary>The gains and then the margins along each scheduled value.</summary>
+    public IEnumerable<Chart> OfSchedules() =>
+        from range in result.Design.Ranges
+        where range.IsScheduled && range.Min < range.Max
+        let along = new ScheduleFigures(result, range)
+        from figure in along.Gains().Concat(along.Margins())
+        let names = figure.Curves.Select(curve => curve.Plant).ToList()
+        select FigurePainter.Paint(figure, new(names, names[0])
+        {
+            Forbidden = names.Count > 1 ? "not stable at some point" : "not stable",
+            HasDots = figure.Forbidden.Count > 0,
+        });
 
     public IEnumerable<Chart> OfConvergence()
     {

@@ -40,6 +40,9 @@ internal static class Numbers
     public static string Of(Parameter? parameter, double value, int digits) =>
         parameter?.Notation?.Text(value, digits)?.Replace('-', '−') ?? Text(value, digits);
 
+    /// <summary>A value of a range, likewise.</summary>
+    public static string Of(RangedValue range, double value) => range.Notation?.Text(value, 6)?.Replace('-', '−') ?? Text(value, 6);
+
     public static string Hertz(double hertz, int digits = 4)
     {
         var (size, prefix) = (double.IsFinite(hertz) ? Math.Abs(hertz) : 0) switch

@@ -5,7 +5,7 @@ using SkiaSharp;
 namespace ControlDesign.Reports.Drawing;
 
 /// <summary>Draws a figure's data: forbidden regions at the back, then the start, the result and the marked places.</summary>
-internal sealed class FigurePainter
+internal sealed partial class FigurePainter
 {
     // Past this many, separate points are drawn as pixels, so that the size of a figure stays bounded.
     private const int MostMarks = 300;
@@ -26,11 +26,13 @@ internal sealed class FigurePainter
         var regions =
             figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
         regions.ForEach(region => painter.Shade(region.Side, region.edge));
+        painter.DrawSpread(figure);
         Curve axes = new([0, 0, double.NaN, x.Ends.Low, x.Ends.High], [y.Ends.Low, y.Ends.High, double.NaN, 0, 0]);
         painter.Draw(figure.IsComplexPlane ? [axes, .. figure.Guides] : figure.Guides, Pen.Line(Palette.Guide, 1));
         regions.ForEach(region => painter.Border(region.Side, region.edge));
         painter.DrawStart([.. figure.Curves.Where(curve => curve.IsStart)]);
-        painter.DrawResult([.. figure.Curves.Where(curve => !curve.IsStart)]);
+        painter.DrawResult([.. figure.Curves.Where(curve => curve is { IsStart: false, Role: CurveRole.Plain })]);
+        painter.DrawNamed(figure);
         painter.Mark(figure.Markers.Select(marker => (marker.X, marker.Y)), KeyShape.Ring, Palette.Ink, wording.Markers);
         return painter.chart;
     }

@@ -31,7 +31,11 @@ internal static class Framing
         var marked = Heights(figure, x, figure.Markers.Select(marker => (new[] { marker.X }, new[] { marker.Y })));
         var tuned = Heights(figure, x, figure.Curves.Where(curve => !curve.IsStart).Select(curve => (curve.X, curve.Y)));
         var start = Heights(figure, x, figure.Curves.Where(curve => curve.IsStart).Select(curve => (curve.X, curve.Y)));
-        var y = bounds.With(marked).With(tuned.Within(Reach(figure.Y, bounds.IsEmpty ? bounds : bounds.With(marked), tuned)));
+        var reach = Reach(figure.Y, bounds.IsEmpty ? bounds : bounds.With(marked), tuned);
+
+        // A response that comes back to its bounds has not run off, and its peak may be what sets them.
+        var returns = figure.X.Unit == "s" && figure.Curves.All(curve => curve.IsStart || curve.Y.TakeLast(1).All(reach.Contains));
+        var y = bounds.With(marked).With(returns ? tuned : tuned.Within(reach));
         y = (y.IsEmpty ? start : y).Drawable();
         y = figure.Y.Unit is "dB" or "deg" ? y.Widened(Math.Max(0, LeastSpan - y.Width) / 2) : y;
         y = y.With(start.Within(y.Widened(y.Width / 2)));

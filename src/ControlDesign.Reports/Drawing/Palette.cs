@@ -20,6 +20,13 @@ internal static class Palette
 
     public static Color Cloud { get; } = Color.FromHex("#9CC9E6");
 
+    /// <summary>For the worst points of a box, apart from the first few of <see cref="Series"/>, which its nominal loops take.</summary>
+    public static IReadOnlyList<Color> Worst { get; } = [Series[5], Series[3], Series[6]];
+
+    public static Color Unstable { get; } = Color.FromHex("#8F2D00");
+
+    public static Color UnstableCloud { get; } = Color.FromHex("#E8A77A");
+
     public static Color Quiet { get; } = Color.FromHex("#56606B");
 
     public static Color Ink { get; } = Color.FromHex("#1F2933");

@@ -16,6 +16,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private const string OneLoopAtATime = "The margins are the least at any one plant input or output, with the other loops closed. "
         + "The figures of a matrix show each of its singular values.";
 
+    private const string WorstForObjective = "The worst point is the one that sets the objective.";
+    private const string WorstLoop = "The worst is the sampled loop with the highest peak sensitivity, or of several loops the least det(I + L).";
+    private const string AlongTheSchedule = "Gains are drawn with any other range at its nominal value. Margins are computed at the dots, "
+        + "and their extremes over a sample of any other ranges and plants; the verdicts are not drawn from them. An infinite margin is not drawn.";
+
     private static readonly string EachSignal = "Each loop is broken at its signal, with the others closed. " + Invariant(
         $"The figures below show up to {DiagramFigures.MostLoops} loops, and leave out one that is the same as an earlier one.");
 
@@ -51,6 +56,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
         Status.Feasible => (Tone.Good, "feasible", result.Specs.Count > 0 ? "Every spec is met" : "The loop is stable"),
         Status.Unbounded => (Tone.Doubtful, "unbounded", "The specs do not limit the objective"),
         Status.Stopped => (Tone.Bad, "stopped", "Stopped before the specs were met"),
+        _ when result.Robust is { Stable: false } => (Tone.Bad, "infeasible", "The loop is not stable over its ranges"),
         _ => (Tone.Bad, "infeasible",
             result.Analysis.All(analysis => analysis.Stable) ? "The specs are not met" : "The loop is not stable"),
     };
@@ -69,10 +75,15 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private static string? Tally(DesignResult result, Func<SpecResult, bool> counts) =>
         result.Specs.Count == 0 ? null : Invariant($"{result.Specs.Count(counts)} of {result.Specs.Count}");
 
+    private static Markup? Noted(IEnumerable<Markup> drawn, Markup? note) =>
+        drawn.ToList() is [_, ..] all ? Markup.Of($"{Gallery(all)}{note}") : null;
+
     private Markup Article(string anchor)
     {
         var (tone, _, headline) = Outcome(result);
         var prices = result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>();
+        var ofSpecs = result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec)));
+        var margins = (IsDiagram ? "Margins" : "Margins and step figures") + (result.Robust is null ? "" : " at the nominal point");
         Markup[] parts =
         [
             Verdict(tone, headline, result.Message),
@@ -83,12 +94,14 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
+            Section("Ranges", RangeSection.Of(result)),
             Section("Controller", Controller(), Pids()),
+            Section("Along the schedule", Noted(Draw(figures.OfSchedules()), Note(AlongTheSchedule))),
             Section("Plant", IsDiagram ? PlantSignals() : null),
-            Section(
-                "The specs in figures", Gallery(result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec))))),
-            Section(IsDiagram ? "Margins" : "Margins and step figures", MarginTable.Of(result.Analysis, HasLoops), MarginNote()),
-            Section(IsDiagram ? "Loops and responses" : "The loop", Gallery(Draw(figures.OfLoop()))),
+            Section("The specs in figures", Noted(ofSpecs, RangeSection.Shading(result, "The worst is that of the table of specs."))),
+            Section("The objective in figures", Noted(Draw(figures.OfObjective()), RangeSection.Shading(result, WorstForObjective))),
+            Section(margins, MarginTable.Of(result.Analysis, HasLoops), MarginNote()),
+            Section(IsDiagram ? "Loops and responses" : "The loop", Noted(Draw(figures.OfLoop()), RangeSection.Shading(result, WorstLoop))),
             Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(Draw(figures.OfConvergence()))] : []),
             Section("The design", (design.Source ?? (IsDiagram ? null : Describe())) is { } source ? Listing(source) : null),
         ];
@@ -98,7 +111,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private IEnumerable<Markup> Draw(IEnumerable<Chart> charts, Markup? badge = null) => charts.Select(chart => page.Figure(chart, badge));
 
     private Markup Summary() => Facts(
-        (goal ?? "", design.Objective is null ? null
+        (goal + (result.Robust is null || design.Objective?.Variables().All(variable => variable is Parameter) != false ? "" : ", at its worst"), design.Objective is null ? null
             : design.Objective is Specs.MetricVariable { IsAFigure: true } ? result.ObjectiveText
             : Numbers.Of(design.Objective as Parameter, result.Objective, 6)),
         ("Specs met", Tally(result, spec => spec.Satisfied)),
@@ -142,7 +155,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
         }).ToList();
         var form = "The standard form is Kc (1 + 1/(Ti s) + Td s/(Tf s + 1))"
             + (design.Diagram.SampleTime is null ? "." : ", where s stands for (z - 1)/(Ts z).");
-        return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", ["As a PID", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
+        return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", [result.Robust is null ? "As a PID" : "As a PID, nominal", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
 
         static Markup Time(double seconds) => $"{Numbers.WithUnit(double.IsNormal(seconds) ? seconds : double.NaN, "s", 6)}";
     }
@@ -154,11 +167,12 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private string ControllerSignals()
     {
         var written = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula)));
-        var valued = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula.At(AsInTheTable))));
+        var valued = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula.With(AsInTheTable).InPlainNumbers())));
         return valued == written ? written : $"{written}\n\nWith these values:\n{valued}";
 
-        double AsInTheTable(Variable parameter) =>
-            double.Parse(Invariant($"{result.Parameters[parameter.Name]:G8}"), CultureInfo.InvariantCulture);
+        Expression AsInTheTable(Variable variable) => variable is RangedValue
+            ? variable
+            : double.Parse(Invariant($"{result.Parameters[variable.Name]:G8}"), CultureInfo.InvariantCulture);
     }
 
     private Markup PlantSignals()
@@ -183,7 +197,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
     };
 
     private static string Formula(string symbol, Tf system) =>
-        $"{symbol} = {Shortened(system.ToString()).Replace("], [", "],\n     [", StringComparison.Ordinal)}";
+        $"{symbol} = {Shortened(FormulaText.Of(system)).Replace("], [", "],\n     [", StringComparison.Ordinal)}";
 
     private string Effort()
     {

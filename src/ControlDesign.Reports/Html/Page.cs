@@ -111,7 +111,11 @@ internal sealed class Page
     private static Markup Fact((string Label, string? Value) fact) => Of($"<div><dt>{fact.Label}</dt><dd>{fact.Value}</dd></div>");
 
     private static Markup Entry(Key key) =>
-        Of($"<li><i class=\"{Class(key.Shape)}\" style=\"color:{key.Color.ToStringRGB()}\"></i>{key.Text}</li>");
+        Of($"<li><i class=\"{Class(key.Shape)}\" style=\"color:{key.Color.ToStringRGB()}\"></i>{Unbroken(key.Text)}</li>");
+
+    // In a list of values, each stays on one line with its name.
+    private static string Unbroken(string text) =>
+        text.Contains(", ", StringComparison.Ordinal) ? text.Replace(" = ", "\u00A0=\u00A0", StringComparison.Ordinal) : text;
 
     private static string Class(Enum kind) => kind.ToString().ToLowerInvariant();
 }

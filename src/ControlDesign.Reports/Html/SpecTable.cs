@@ -1,3 +1,4 @@
+using ControlDesign.Figures;
 using ControlDesign.Reports.Schematic;
 using SemiInfinite;
 using static ControlDesign.Reports.Html.Page;
@@ -20,12 +21,13 @@ internal static class SpecTable
         string?[] headings =
         [
             "Spec", "Verdict", "Limit", "Achieved", "Slack", "Worst at", result.Design.Diagram.Plants.Count > 1 ? "Worst plant" : null,
-            priced ? "Price" : null, "Evidence",
+            result.Robust is null ? null : "Worst for", priced ? "Price" : null, "Evidence",
         ];
-        var legend = "Proved: the verdict holds at every frequency or time in the spec's range, not only at samples. "
+        var legend = "Proved: the verdict holds at every frequency or time in the spec's range"
+            + (result.Robust is null ? "" : " and at every point of the box") + ", not only at samples. "
             + "Sampled: it rests on a dense search. Undecided: neither covers the range, so the spec does not count as met."
             + (priced ? " Price: the change of the objective per unit of the limit." : "");
-        var rows = result.Specs.SelectMany((spec, i) => spec.Limits.Select(limit => Row(Number(i), spec, limit)));
+        var rows = result.Specs.SelectMany((spec, i) => spec.Limits.Select(limit => Row(result.Design, Number(i), spec, limit)));
         return $"{Table("Specs", headings, rows)}{Note(legend)}";
 
         Markup? Number(int i) =>
@@ -39,7 +41,7 @@ internal static class SpecTable
     private static Markup VerdictOf(bool satisfied, bool soft) =>
         satisfied ? Badge(Tone.Good, "met") : soft ? Badge(Tone.Doubtful, "missed (soft)") : Badge(Tone.Bad, "not met");
 
-    private static Markup[] Row(Markup? number, SpecResult spec, LimitResult limit)
+    private static Markup[] Row(Design design, Markup? number, SpecResult spec, LimitResult limit)
     {
         // A broken limit gets the digits that it takes to tell the value from it.
         var digits = 4;
@@ -58,10 +60,17 @@ internal static class SpecTable
             $"{Slack(limit)}",
             Places(limit),
             $"{limit.Plant}",
+            WorstFor(design, spec, limit),
             $"{(Math.Abs(limit.Price) > 0 ? Numbers.Text(limit.ShownPrice, 3) : Numbers.None)}",
             $"{Word(limit.Evidence)}",
         ];
     }
+
+    // Each value stays on one line with its name.
+    private static Markup WorstFor(Design design, SpecResult spec, LimitResult limit) => limit.WorstFor.Count == 0
+        || (!spec.Spec.IsAboutTheLoop && !spec.Spec.Variables.Any(variable => variable is RangedValue))
+        ? Markup.Of($"{Numbers.None}")
+        : $"{string.Join(", ", BoxFigures.Describe(design, limit.WorstFor).Split(", ").Select(value => value.Replace(' ', '\u00A0')))}";
 
     private static string Slack(LimitResult limit)
     {

@@ -1,3 +1,4 @@
+using ControlDesign.Figures;
 using static System.FormattableString;
 
 namespace ControlDesign.Reports.Schematic;
@@ -40,7 +41,7 @@ internal sealed record Block(BlockKind Kind, string[] Inputs, string[] Outputs, 
             return signals;
         }
 
-        var model = plant.Transfer?.ToString()
+        var model = (plant.Transfer is { } transfer ? FormulaText.Of(transfer) : null)
             ?? (plant.Matrices is { } matrices ? Invariant($"{matrices.A.GetLength(0)}-state model") : "measured response");
         var text = plant.Transfer is { IsScalar: false } matrix ? $"{matrix.Size} transfer matrix" : model;
         var definition = $"{string.Join(", ", outputs)} from {string.Join(", ", inputs)}: {model}";
@@ -48,7 +49,7 @@ internal sealed record Block(BlockKind Kind, string[] Inputs, string[] Outputs, 
     }
 
     private static Block Of(BlockKind kind, string[] inputs, string name, Tf formula) =>
-        new(kind, inputs, [name], formula.ToString(), $"{name} = {formula}");
+        new(kind, inputs, [name], FormulaText.Of(formula), $"{name} = {FormulaText.Of(formula)}");
 
     private static List<string> Wrap(string text)
     {

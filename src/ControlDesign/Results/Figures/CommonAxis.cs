@@ -20,7 +20,13 @@ internal static class CommonAxis
         var (low, high) = figure.X.Range ?? (results.Min(curve => curve.X[0]), results.Max(curve => curve.X[^1]));
         if (figure.X.Unit == "s")
         {
-            return figure with { Curves = [.. figure.Curves.Select(curve => Held(curve, high))] };
+            return figure with
+            {
+                Curves = [.. figure.Curves.Select(curve => Held(curve, high))],
+                Forbidden = [.. figure.Forbidden.Select(region => region.IsEndless && region.X[^1] < high
+                    ? region with { X = [.. region.X, high], Y = [.. region.Y, region.Y[^1]] }
+                    : region)],
+            };
         }
 
         foreach (var curve in lines.Where(curve => !measured.Contains(curve.Plant)))

@@ -16,17 +16,15 @@ internal static class DiagramFigures
     // Two loops are the same if they differ by no more than this share at every frequency drawn.
     private const double Alike = 1e-6;
 
-    public static Figure[] Of(DesignResult result, LoopAnalysis worst)
+    public static Figure[] Of(DesignResult result, Case worst, LoopAnalysis margins)
     {
         var (diagram, steps) = (result.Design.Diagram, Steps(result.Design));
-        var loops = DistinctLoops(result, worst).Select(signal => ResultFigures.Join(
-            result,
+        var loops = DistinctLoops(worst).Select(signal => ResultFigures.Join(result, new(
             [.. diagram.Plants.Where(plant => diagram.AsWritten(plant).IsOnALoop(signal))],
-            [worst.Plant],
-            model => model,
-            (model, isStart) => Loop(model, signal, isStart || model.Plant.Name != worst.Plant ? null : worst.Loops[signal])));
-        var responses = ResultFigures.Join(result, diagram.Plants, [worst.Plant], model => model, (model, _) =>
-            steps.Select(step => Step(model, step.From, step.To)).Append(PoleMap(model)));
+            [worst],
+            (at, model) => Loop(model, signal, at == worst ? margins.Loops.GetValueOrDefault(signal) : null))));
+        var responses = ResultFigures.Join(result, new(diagram.Plants, [worst], (_, model) =>
+            steps.Select(step => Step(model, step.From, step.To)).Append(PoleMap(model))));
 
         // The Nyquist plots come last, so that each gain stays beside its phase on the page.
         return [.. loops.SelectMany(figures => figures).OrderBy(figure => figure.IsComplexPlane), .. responses];
@@ -35,10 +33,9 @@ internal static class DiagramFigures
     public static IEnumerable<SignalPath> PathsOfObjective(Design design) =>
         design.Objective?.Variables().OfType<MetricVariable>().SelectMany(metric => metric.Of.Paths()) ?? [];
 
-    private static List<string> DistinctLoops(DesignResult result, LoopAnalysis worst)
+    public static List<string> DistinctLoops(Case at)
     {
-        var diagram = result.Design.Diagram;
-        var model = result.Design.ModelAt(diagram.Plants.First(plant => plant.Name == worst.Plant), result.Values).Frequency;
+        var (diagram, model) = (at.Design.Diagram, at.Model().Frequency);
         var trace = new FrequencyTrace(model);
         var (signals, seen) = (new List<string>(), new List<Complex[]>());
         foreach (var signal in diagram.LoopSignals.TakeWhile(_ => signals.Count < MostLoops))

@@ -16,18 +16,19 @@ internal static class LoopFigures
 
     public static IReadOnlyList<Figure> Of(DesignResult result)
     {
-        var worst = LeastRobust(result);
-        var crossovers = Crossovers(worst.PhaseMargins, worst.GainMargins);
+        var analysis = LeastRobust(result);
+        var worst = result.Robust is null ? Case.Of(result, analysis.Plant) : BoxCases.Of(result).LeastRobust;
+        var crossovers = Crossovers(analysis.PhaseMargins, analysis.GainMargins);
         var figures = result.Design.Diagram.Loop is null
-            ? DiagramFigures.Of(result, worst)
-            : ResultFigures.Join(result, result.Design.Diagram.Plants, [worst.Plant], loop => loop, (loop, isStart) =>
-                Draw(loop, isStart || loop.Plant.Name != worst.Plant ? [] : crossovers));
+            ? DiagramFigures.Of(result, worst, analysis)
+            : ResultFigures.Join(result, new(result.Design.Diagram.Plants, [worst], (at, loop) => Draw(loop, at == worst ? crossovers : [])));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
 
     /// <summary>The loop with the highest peak sensitivity, or an unstable one.</summary>
-    public static LoopAnalysis LeastRobust(DesignResult result) =>
-        result.Analysis.MaxBy(analysis => analysis.Stable ? analysis.PeakSensitivity : double.PositiveInfinity)!;
+    public static LoopAnalysis LeastRobust(DesignResult result) => result.Robust is null
+        ? result.Analysis.MaxBy(analysis => analysis.Stable ? analysis.PeakSensitivity : double.PositiveInfinity)!
+        : new(BoxCases.Of(result).LeastRobust.Model);
 
     /// <summary>The frequencies of the least phase margin and the least gain margin.</summary>
     public static double[] Crossovers(IEnumerable<PhaseMargin> phases, IEnumerable<GainMargin> gains) =>
@@ -45,6 +46,7 @@ internal static class LoopFigures
     /// <summary>Half of a Bode plot, with a line at its critical level and a ring at each crossover.</summary>
     public static Figure Marked(Figure figure, FrequencyTrace trace, double critical, double[] crossovers) => figure with
     {
+        IsOpenLoop = true,
         Guides = [trace.Curve(trace.Level(critical))],
         Markers = [.. crossovers.SelectMany(place => ResultFigures.MarkerOn(figure, place, isUpperBound: true))],
     };

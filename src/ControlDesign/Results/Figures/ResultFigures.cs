@@ -1,4 +1,5 @@
 using ControlDesign.Response;
+using ControlDesign.Specs;
 
 namespace ControlDesign.Figures;
 
@@ -15,7 +16,7 @@ internal static class ResultFigures
     private const int MostPlantsDrawn = 1000;
 
     public static IReadOnlyList<Figure> OfSpec(DesignResult result, SpecResult spec) =>
-        OfLimits(result, spec.Spec, result.Design.PlantsOf(spec.Spec), WorstPlants(spec.Tightest, spec.Limits), spec.Limits);
+        OfLimits(result, spec.Spec, result.Design.PlantsOf(spec.Spec), spec.Tightest, spec.Limits);
 
     /// <summary>The figures of a margin at just one of its signals.</summary>
     public static IReadOnlyList<Figure> OfSpecAt(DesignResult result, SpecResult spec, string signal)
@@ -23,28 +24,45 @@ internal static class ResultFigures
         LimitResult[] limits = [.. spec.Limits.Where(limit => limit.Signal == signal)];
         var plants = result.Design.PlantsOf(spec.Spec)
             .Where(plant => result.Design.Diagram.AsWritten(plant).IsOnALoop(signal, spec.Spec.Opened));
-        var worst = WorstPlants(limits.MinBy(limit => limit.Slack)!, limits);
-        return OfLimits(result, spec.Spec.At(Tf.Signal(signal)), [.. plants], worst, limits);
+        return OfLimits(result, spec.Spec.At(Tf.Signal(signal)), [.. plants], limits.MinBy(limit => limit.Slack)!, limits);
     }
 
     private static Figure[] OfLimits(
-        DesignResult result, Spec spec, IReadOnlyList<Plant> plants, string[] worst, IReadOnlyList<LimitResult> limits) =>
-        Join(result, plants, worst, spec.ViewOf, (loop, isStart) =>
+        DesignResult result, Spec spec, IReadOnlyList<Plant> plants, LimitResult tightest, IReadOnlyList<LimitResult> limits)
+    {
+        LimitResult[] ordered = [tightest, .. limits.Where(limit => limit != tightest)];
+        var marks = ordered
+            .SelectMany(limit => MarksOf(limit).Select(mark => (Limit: limit, mark.Place, At: Case.Of(result, mark.Plant, limit.WorstFor))))
+            .ToLookup(mark => mark.At);
+        var worst = ordered.Select(limit => Case.Of(result, limit.Plant, limit.WorstFor)).Union(marks.Select(own => own.Key));
+        return Join(result, new(plants, [.. worst], Draw)
         {
-            var marks = limits
-                .SelectMany(
-                    limit => limit.Marks.Where(mark => !isStart && mark.Plant == loop.Plant.Name).Select(mark => (limit, mark.Place)))
-                .ToArray();
-            Highlight(loop, marks.Where(mark => mark.limit.PlaceUnit == "rad/s").Select(mark => mark.Place));
-            return spec.Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
+            View = at => spec.ViewOf(at.Model()),
+            LimitsAt = at => string.Join(" and ", marks[at].Select(mark => mark.Limit.Label).Distinct()),
+            DependsOnRanges = spec.Variables.Any(variable => variable is RangedValue),
+        });
+
+        // A limit on a frequency is marked at the one achieved. Over a box, only a limit's worst place is known with its point.
+        IEnumerable<(string Plant, double Place)> MarksOf(LimitResult limit) =>
+            IsOnAFrequency(limit) ? [(limit.Plant, limit.Value)] : result.Robust is null ? limit.Marks : [(limit.Plant, limit.WorstAt)];
+
+        string UnitOfMarks(LimitResult limit) => IsOnAFrequency(limit) ? limit.Unit : limit.PlaceUnit;
+
+        bool IsOnAFrequency(LimitResult limit) => spec is CrossoverSpec or BandwidthSpec && limit.Unit == "rad/s";
+
+        IEnumerable<Figure> Draw(Case at, LoopModel loop)
+        {
+            Highlight(loop, marks[at].Where(mark => UnitOfMarks(mark.Limit) == "rad/s").Select(mark => mark.Place));
+            return spec.With(at.Freeze).Draw(loop).Select(figure => figure.IsComplexPlane || figure.Markers.Count > 0 ? figure : figure with
             {
                 Markers =
                 [
-                    .. marks.Where(mark => mark.limit.PlaceUnit == figure.X.Unit)
-                        .SelectMany(mark => MarkerOn(figure, mark.Place, mark.limit.IsUpperBound)),
+                    .. marks[at].Where(mark => UnitOfMarks(mark.Limit) == figure.X.Unit)
+                        .SelectMany(mark => MarkerOn(figure, mark.Place, mark.Limit.IsUpperBound)),
                 ],
             });
-        });
+        }
+    }
 
     /// <summary>Makes the loop's curves pass through these frequencies, and its Nyquist plot mark them.</summary>
     public static void Highlight(LoopModel loop, IEnumerable<double> frequencies) =>
@@ -53,18 +71,17 @@ internal static class ResultFigures
     /// <summary>
     /// Bounds may differ between plants, as an overshoot's does with the final value. Those drawn are the first worst one's.
     /// </summary>
-    public static Figure[] Join(
-        DesignResult result,
-        IReadOnlyList<Plant> all,
-        string[] worst,
-        Func<LoopModel, LoopModel> view,
-        Func<LoopModel, bool, IEnumerable<Figure>> draw)
+    public static Figure[] Join(DesignResult result, Subject subject)
     {
-        var plants = Sample(all, MostPlantsDrawn, worst);
+        if (result.Robust is not null)
+        {
+            return BoxFigures.Join(result, subject);
+        }
+
+        var worst = Array.ConvertAll(subject.Worst, at => at.Plant.Name!);
+        var plants = Sample(subject.Plants, MostPlantsDrawn, worst);
         var leading = Math.Max(0, plants.FindIndex(plant => plant.Name == worst[0]));
-        var corners = Sample(plants, PlantsFramed, worst)
-            .Select(plant => FrequencyTrace.WorthShowing(view(result.Design.ModelAt(plant, result.Values)))).ToArray();
-        var shown = (corners.Min(range => range.Low), corners.Max(range => range.High));
+        var shown = WorthShowing(Sample(plants, PlantsFramed, worst).Select(plant => subject.View(new(result.Design, plant, result.Values))));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
         var before = result.IsTuned && plants.Count <= MostPlantsWithStart
             ? plants.Select(plant => Draw(plant, isStart: true)).ToArray()
@@ -74,11 +91,11 @@ internal static class ResultFigures
         [
             .. after[leading].Select((figure, i) => figure with
             {
-                X = figure is { IsComplexPlane: false, Forbidden.Count: > 0, Curves: [{ X: [var first, .., var last] }, ..] }
-                    ? figure.X with { Range = (first, last) }
+                X = figure is { IsComplexPlane: false, Forbidden.Count: > 0, Curves: [{ X: [var first, _, ..] }, ..] }
+                    ? figure.X with { Range = (first, figure.Curves.Max(curve => curve.X.LastOrDefault())) }
                     : figure.X,
                 Curves = [.. before.Concat(after).Where(figures => figures.Length > i).SelectMany(figures => figures[i].Curves)],
-                ForbiddenFor = figure.X.Unit == "s" && after.Any(figures => !StartAlike(figure, figures[i])) ? plants[leading].Name : null,
+                ForbiddenFor = after.All(figures => HaveLikeLimits(figure, figures[i])) ? figure.ForbiddenFor : plants[leading].Name,
                 Markers = [.. after.SelectMany(figures => figures[i].Markers)],
             }).Where(figure => figure.Curves.Any(curve => !curve.IsStart)).Select(figure => CommonAxis.Of(figure, measured)),
         ];
@@ -87,9 +104,10 @@ internal static class ResultFigures
         {
             try
             {
-                var loop = view(result.Design.ModelAt(plant, isStart ? result.Design.Starts : result.Values));
+                var at = new Case(result.Design, plant, isStart ? result.Design.Starts : result.Values) { IsStart = isStart };
+                var loop = subject.View(at);
                 loop.Frequency.Shown = shown;
-                return [.. draw(loop, isStart).Select(figure => figure with
+                return [.. subject.Draw(at, loop).Select(figure => figure with
                 {
                     Curves = [.. figure.Curves.Select(curve => curve with { Plant = plant.Name!, IsStart = isStart })],
                 })];
@@ -121,15 +139,27 @@ internal static class ResultFigures
         return isUpperBound ? markers.TakeLast(1) : markers.Take(1);
     }
 
-    private static bool StartAlike(Figure a, Figure b) =>
-        a.Forbidden.Zip(b.Forbidden).All(pair => Math.Abs(pair.First.Y[0] - pair.Second.Y[0]) <= 1e-3 * Math.Abs(pair.First.Y[0]));
+    /// <summary>The places that hold the corners and crossovers of all of some loops.</summary>
+    public static (double Low, double High) WorthShowing(IEnumerable<LoopModel> loops)
+    {
+        var corners = loops.Select(FrequencyTrace.WorthShowing).ToArray();
+        return (corners.Min(range => range.Low), corners.Max(range => range.High));
+    }
 
-    private static string[] WorstPlants(LimitResult tightest, IReadOnlyList<LimitResult> limits) =>
-        [tightest.Plant, .. limits.SelectMany(limit => limit.Marks.Select(mark => mark.Plant).Append(limit.Plant))];
+    /// <summary>Whether the limits that follow a loop agree: a step's with its final value, and a delay's arc with its crossover.</summary>
+    public static bool HaveLikeLimits(Figure a, Figure b) => a.Forbidden.Zip(b.Forbidden).All(pair => a.X.Unit == "s"
+        ? IsNear(pair.First.Y[0], pair.Second.Y[0])
+        : pair.First.Side != RegionSide.On || IsNear(pair.First.X[^1], pair.Second.X[^1]));
 
-    /// <summary>
-    /// The named plants and about so many others. The golden ratio keeps the choice out of step with any grid of variations.
-    /// </summary>
-    private static List<Plant> Sample(IReadOnlyList<Plant> plants, int count, string[] named) =>
-        [.. plants.Where((plant, i) => i * 0.6180339887 % 1 * plants.Count < count || named.Contains(plant.Name))];
+    /// <summary>About so many of the items. The golden ratio keeps the choice out of step with any grid.</summary>
+    public static List<T> Spread<T>(IReadOnlyList<T> items, int count) => [.. items.Where((_, i) => i * 0.6180339887 % 1 * items.Count < count)];
+
+    private static bool IsNear(double a, double b) => Math.Abs(a - b) <= 1e-3 * Math.Abs(a);
+
+    /// <summary>The named plants and about so many others.</summary>
+    private static List<Plant> Sample(IReadOnlyList<Plant> plants, int count, string[] named)
+    {
+        var chosen = Spread(plants, count).ToHashSet();
+        return [.. plants.Where(plant => chosen.Contains(plant) || named.Contains(plant.Name))];
+    }
 }

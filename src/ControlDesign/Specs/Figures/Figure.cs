@@ -6,7 +6,7 @@ internal sealed record Figure(string Title, Axis X, Axis Y, IReadOnlyList<Curve>
     /// <summary>The places where the spec is active or at its worst.</summary>
     public IReadOnlyList<Marker> Markers { get; init; } = [];
 
-    /// <summary>The plant that the forbidden regions are for, where other plants have different ones.</summary>
+    /// <summary>What the forbidden regions are for: a plant or point, where others have different ones, or a final value.</summary>
     public string? ForbiddenFor { get; init; }
 
     /// <summary>Lines to read the curves against, such as the unit circle.</summary>
@@ -14,6 +14,12 @@ internal sealed record Figure(string Title, Axis X, Axis Y, IReadOnlyList<Curve>
 
     /// <summary>Whether both axes have one scale, as in the complex plane.</summary>
     public bool IsComplexPlane { get; init; }
+
+    /// <summary>Whether its curves are of an open loop, and so mean the same if the closed loop is unstable.</summary>
+    public bool IsOpenLoop { get; init; }
+
+    /// <summary>Whether some loops of a design's box are not stable, and so are no part of its envelope.</summary>
+    public bool OmitsUnstable { get; init; }
 }
 
 /// <summary>An axis. Values are in its unit, not their logarithms. A range, where given, is the part worth showing.</summary>
@@ -39,6 +45,30 @@ internal sealed record Curve(double[] X, double[] Y, CurveStyle Style = CurveSty
 
     /// <summary>Whether it shows the design before tuning.</summary>
     public bool IsStart { get; init; }
+
+    public CurveRole Role { get; init; }
+
+    /// <summary>What the legend calls a nominal or a worst curve.</summary>
+    public string Label { get; init; } = "";
+
+    /// <summary>Which of its loop's curves it is, as among singular values. Each has its own envelope.</summary>
+    public int Branch { get; init; }
+
+    /// <summary>Whether it is of a point of a box at which the loop is not shown to be stable.</summary>
+    public bool IsUnstable { get; init; }
+}
+
+/// <summary>What a curve stands for in a design's box of ranges.</summary>
+internal enum CurveRole
+{
+    /// <summary>The design has no ranges.</summary>
+    Plain,
+    Sample,
+    Nominal,
+    Worst,
+
+    /// <summary>The limit at a worst point, where that is not the one that is shaded.</summary>
+    Limit,
 }
 
 internal enum RegionSide
@@ -53,6 +83,10 @@ internal enum RegionSide
 }
 
 /// <summary>A forbidden region: above or below a line, inside or outside a polygon, or the line itself.</summary>
-internal sealed record Region(double[] X, double[] Y, RegionSide Side);
+internal sealed record Region(double[] X, double[] Y, RegionSide Side)
+{
+    /// <summary>Whether it goes on level for all time, past the end of the response that it was drawn with.</summary>
+    public bool IsEndless { get; init; }
+}
 
 internal readonly record struct Marker(double X, double Y);
