@@ -47,11 +47,13 @@ public sealed class RangeReportTests
 
         var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
         var envelope = Assert.Single(FigurePainter.EnvelopesOf(figure, x, y));
-        foreach (var t in new[] { 0.5, 1, 2, 4 })
+        foreach (var column in new[] { 20, 50, 100, 200 })
         {
-            Assert.Equal(y.Pixel(1 - Math.Exp(-t)), envelope.At(x.Pixel(t)).Low, 2.0);
-            Assert.Equal(y.Pixel(1 - Math.Exp(-4 * t)), envelope.At(x.Pixel(t)).High, 2.0);
+            Assert.Equal(y.Pixel(1 - Math.Exp(-TimeAt(column - 0.5))), envelope.At(column).Low, 0.2);
+            Assert.Equal(y.Pixel(1 - Math.Exp(-4 * TimeAt(column + 0.5))), envelope.At(column).High, 0.2);
         }
+
+        double TimeAt(double pixel) => double.Lerp(x.Ends.Low, x.Ends.High, pixel / x.Length);
     }
 
     [Fact]
@@ -90,7 +92,8 @@ public sealed class RangeReportTests
         var step = figures.Single(figure => figure.Title == "Reference step, T");
         Assert.Equal(box.Sample.Count(at => at.Point["k"] < 8), step.Curves.Count);
         Assert.All(step.Curves, curve => Assert.InRange(curve.Y.Max(), 0.5, 2));
-        Assert.Contains(figures.Single(figure => figure.Title == "Closed-loop poles").Curves, curve => curve.IsUnstable && curve.X.Max() > 0);
+        Assert.Contains(
+            figures.Single(figure => figure.Title == "Closed-loop poles").Curves, curve => curve.IsUnstable && curve.X.Max() > 0);
         Assert.Contains("<strong>The loop is not stable over its ranges", html);
         Assert.Contains("The loop is not stable where k = ", html);
         Assert.Contains("The range margin is 0.6 (", html);

@@ -30,7 +30,8 @@ internal sealed class Envelope
     {
         var (across, up) = (new Scale(new("", ""), new(0, x.Length), x.Length), new Scale(new("", ""), new(0, y.Length), y.Length));
         double[] places = [.. Enumerable.Range(0, columns.Length).Select(column => (double)column)];
-        return Edge(column => column.High).Zip(Edge(column => column.Low), (top, bottom) => (Coordinates[])[.. top, .. Enumerable.Reverse(bottom)]);
+        return Edge(column => column.High)
+            .Zip(Edge(column => column.Low), (top, bottom) => (Coordinates[])[.. top, .. Enumerable.Reverse(bottom)]);
 
         IEnumerable<Coordinates[]> Edge(Func<Extent, double> end) =>
             Polylines.Of(places, Array.ConvertAll(columns, column => column.IsEmpty ? double.NaN : end(column)), across, up);
@@ -45,7 +46,8 @@ internal sealed class Envelope
             var (left, right) = (Math.Max(from.X, column - 0.5), Math.Min(to.X, column + 0.5));
             if (left <= right)
             {
-                columns[column] = from.X == to.X ? columns[column].With(from.Y).With(to.Y) : columns[column].With(Height(left)).With(Height(right));
+                var (first, last) = from.X == to.X ? (from.Y, to.Y) : (Height(left), Height(right));
+                columns[column] = columns[column].With(first).With(last);
             }
         }
 

@@ -17,9 +17,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
         + "The figures of a matrix show each of its singular values.";
 
     private const string WorstForObjective = "The worst point is the one that sets the objective.";
-    private const string WorstLoop = "The worst is the sampled loop with the highest peak sensitivity, or of several loops the least det(I + L).";
+    private const string WorstLoop = "The worst is the sampled point with the highest peak sensitivity, or with several loops the least "
+        + "|det(I + L)|.";
     private const string AlongTheSchedule = "Gains are drawn with any other range at its nominal value. Margins are computed at the dots, "
-        + "and their extremes over a sample of any other ranges and plants; the verdicts are not drawn from them. An infinite margin is not drawn.";
+        + "and their extremes over a sample of any other ranges and plants; the verdicts are not drawn from them. "
+        + "An infinite margin is not drawn.";
 
     private static readonly string EachSignal = "Each loop is broken at its signal, with the others closed. " + Invariant(
         $"The figures below show up to {DiagramFigures.MostLoops} loops, and leave out one that is the same as an earlier one.");
@@ -31,6 +33,9 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private bool IsDiagram => design.Diagram.Loop is null;
 
     private bool HasLoops => !IsDiagram || design.Diagram.LoopSignals.Length > 0;
+
+    private bool ObjectiveVaries =>
+        result.Robust is not null && design.Objective?.Variables().Any(variable => variable is not Parameter) == true;
 
     public static string Of(IReadOnlyList<DesignResult> results)
     {
@@ -111,7 +116,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private IEnumerable<Markup> Draw(IEnumerable<Chart> charts, Markup? badge = null) => charts.Select(chart => page.Figure(chart, badge));
 
     private Markup Summary() => Facts(
-        (goal + (result.Robust is null || design.Objective?.Variables().All(variable => variable is Parameter) != false ? "" : ", at its worst"), design.Objective is null ? null
+        (goal + (ObjectiveVaries ? ", at its worst" : ""), design.Objective is null ? null
             : design.Objective is Specs.MetricVariable { IsAFigure: true } ? result.ObjectiveText
             : Numbers.Of(design.Objective as Parameter, result.Objective, 6)),
         ("Specs met", Tally(result, spec => spec.Satisfied)),
@@ -155,7 +160,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
         }).ToList();
         var form = "The standard form is Kc (1 + 1/(Ti s) + Td s/(Tf s + 1))"
             + (design.Diagram.SampleTime is null ? "." : ", where s stands for (z - 1)/(Ts z).");
-        return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", [result.Robust is null ? "As a PID" : "As a PID, nominal", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
+        form += result.Robust is null ? "" : " These settings are those of the nominal point.";
+        return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", ["As a PID", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
 
         static Markup Time(double seconds) => $"{Numbers.WithUnit(double.IsNormal(seconds) ? seconds : double.NaN, "s", 6)}";
     }
@@ -167,7 +173,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private string ControllerSignals()
     {
         var written = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula)));
-        var valued = string.Join('\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula.With(AsInTheTable).InPlainNumbers())));
+        var valued = string.Join(
+            '\n', design.Diagram.Controller.Select(signal => Formula(signal.Name, signal.Formula.With(AsInTheTable).InPlainNumbers())));
         return valued == written ? written : $"{written}\n\nWith these values:\n{valued}";
 
         Expression AsInTheTable(Variable variable) => variable is RangedValue

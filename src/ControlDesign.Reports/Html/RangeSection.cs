@@ -41,8 +41,8 @@ internal static class RangeSection
 
         var box = BoxCases.Of(result);
         var unstable = box.Sample.Count(at => !box.IsStable(at));
-        return Note($"The blue shading is sampled, from {Numbers.Count(box.Sample.Count, "loop")} across the ranges, and a response may lie "
-            + "outside it. The verdicts are not drawn from it. " + (unstable == 0 ? worst
+        return Note($"The blue shading is sampled, from {Numbers.Count(box.Sample.Count, "loop")} across the ranges, and a response "
+            + "may lie outside it. The verdicts are not drawn from it. " + (unstable == 0 ? worst
                 : FormattableString.Invariant($"Of those loops, {unstable} {(unstable == 1 ? "is" : "are")} not shown to be stable. ")
                     + "Such a loop has no closed-loop response, and appears only in plots of the open loop and of the poles."));
     }
@@ -62,8 +62,8 @@ internal static class RangeSection
         {
             0 => "The range margin is 0: the loop is not stable even with every uncertain value nominal.",
             double.PositiveInfinity => $"The range margin is above 100 ({evidence}).",
-            _ => $"The range margin is {factor} ({evidence}): the loop can be unstable once the uncertain ranges are {factor} times as wide "
-                + "about their nominal values.",
+            _ => $"The range margin is {factor} ({evidence}): the loop can be unstable once the uncertain ranges are {factor} times "
+                + "as wide about their nominal values.",
         };
     }
 }

@@ -57,10 +57,11 @@ internal static class BoxFigures
             var figure = leading.Figures[i];
             var apart = Array.FindAll(kept, one => subject.DependsOnRanges || !ResultFigures.HaveLikeLimits(figure, one.Figures[i]));
             var limits = apart.Where(one => one != leading && worst.Contains(one.At) && !figure.IsComplexPlane).SelectMany(one =>
-                one.Figures[i].Forbidden.Select(region => new Curve(region.X, region.Y) { Role = CurveRole.Limit, Label = LabelOf(one) }));
+                one.Figures[i].Forbidden.Select(region => EdgeOf(region) with { Role = CurveRole.Limit, Label = LabelOf(one) }));
             var joined = figure with
             {
-                X = figure is { IsComplexPlane: false, Forbidden.Count: > 0, Curves: [{ X: [var first, .., var last] }, ..], X.Unit: not "s" }
+                X = figure is { IsComplexPlane: false, Forbidden.Count: > 0, X.Unit: not "s" }
+                    && figure.Curves[0].X is [var first, .., var last]
                     ? figure.X with { Range = (first, last) }
                     : Widest(figure.X, kept.Select(one => one.Figures[i].X)),
                 Y = figure.IsComplexPlane ? Widest(figure.Y, kept.Select(one => one.Figures[i].Y)) : figure.Y,
@@ -92,7 +93,7 @@ internal static class BoxFigures
             _ => "",
         };
 
-        string Worst(Case at) => worst.Length > 1 && subject.LimitsAt(at) is [_, ..] limits ? $"worst for {limits}" : "worst";
+        string Worst(Case at) => worst.Length > 1 ? subject.NameAmongWorst(at) : "worst";
 
         string Values(Case at) => (result.Design.Diagram.Plants.Count > 1 ? $"{at.Plant.Name}, " : "") + Describe(result.Design, at.Point);
     }
@@ -100,6 +101,9 @@ internal static class BoxFigures
     /// <summary>A point, with as many digits as a legend has room for.</summary>
     public static string Describe(Design design, IReadOnlyDictionary<string, double> point) => string.Join(", ", design.Ranges.Select(
         range => $"{range.Name} = {range.Notation?.Text(point[range.Name], 4) ?? Invariant($"{point[range.Name] + 0.0:g4}")}"));
+
+    private static Curve EdgeOf(Region region) =>
+        region.IsEndless ? new([.. region.X, double.PositiveInfinity], [.. region.Y, region.Y[^1]]) : new(region.X, region.Y);
 
     private static Axis Widest(Axis axis, IEnumerable<Axis> all) =>
         all.Select(one => one.Range).OfType<(double Low, double High)>().ToList() is [_, ..] ranges
@@ -118,8 +122,8 @@ internal sealed record Subject(IReadOnlyList<Plant> Plants, Case[] Worst, Func<C
     /// <summary>The model to draw, which may have signals cut.</summary>
     public Func<Case, LoopModel> View { get; init; } = at => at.Model();
 
-    /// <summary>The names of the limits for which a loop is the worst.</summary>
-    public Func<Case, string> LimitsAt { get; init; } = _ => "";
+    /// <summary>What the legend calls one of several worst loops.</summary>
+    public Func<Case, string> NameAmongWorst { get; init; } = _ => "at the worst point";
 
     /// <summary>Whether a range stands in its limits.</summary>
     public bool DependsOnRanges { get; init; }

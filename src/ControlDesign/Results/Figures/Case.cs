@@ -16,7 +16,8 @@ internal sealed record Case(Design Design, Plant Plant, double[] Values)
     /// <summary>A plant of a result at a point of its box, or else at the nominal point.</summary>
     public static Case Of(DesignResult result, string plant, IReadOnlyDictionary<string, double>? point = null) => result.Robust is null
         ? new(result.Design, result.Design.Diagram.Plants.First(own => own.Name == plant), result.Values)
-        : BoxCases.Of(result).At([.. result.Design.Ranges.Select(range => point?.GetValueOrDefault(range.Name, range.Start) ?? range.Start)], plant);
+        : BoxCases.Of(result).At(
+            [.. result.Design.Ranges.Select(range => point?.GetValueOrDefault(range.Name, range.Start) ?? range.Start)], plant);
 
     public LoopModel Model() => Design.ModelAt(Plant, Values);
 

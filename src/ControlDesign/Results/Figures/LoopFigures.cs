@@ -21,7 +21,8 @@ internal static class LoopFigures
         var crossovers = Crossovers(analysis.PhaseMargins, analysis.GainMargins);
         var figures = result.Design.Diagram.Loop is null
             ? DiagramFigures.Of(result, worst, analysis)
-            : ResultFigures.Join(result, new(result.Design.Diagram.Plants, [worst], (at, loop) => Draw(loop, at == worst ? crossovers : [])));
+            : ResultFigures.Join(
+                result, new(result.Design.Diagram.Plants, [worst], (at, loop) => Draw(loop, at == worst ? crossovers : [])));
         return [.. figures, .. figures.Where(figure => figure.Curves[0].Style == CurveStyle.Points).SelectMany(CloseUp)];
     }
 

@@ -38,7 +38,7 @@ internal static class ResultFigures
         return Join(result, new(plants, [.. worst], Draw)
         {
             View = at => spec.ViewOf(at.Model()),
-            LimitsAt = at => string.Join(" and ", marks[at].Select(mark => mark.Limit.Label).Distinct()),
+            NameAmongWorst = at => "worst for " + string.Join(" and ", marks[at].Select(mark => mark.Limit.Label).Distinct()),
             DependsOnRanges = spec.Variables.Any(variable => variable is RangedValue),
         });
 
@@ -81,7 +81,8 @@ internal static class ResultFigures
         var worst = Array.ConvertAll(subject.Worst, at => at.Plant.Name!);
         var plants = Sample(subject.Plants, MostPlantsDrawn, worst);
         var leading = Math.Max(0, plants.FindIndex(plant => plant.Name == worst[0]));
-        var shown = WorthShowing(Sample(plants, PlantsFramed, worst).Select(plant => subject.View(new(result.Design, plant, result.Values))));
+        var shown = WorthShowing(
+            Sample(plants, PlantsFramed, worst).Select(plant => subject.View(new(result.Design, plant, result.Values))));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
         var before = result.IsTuned && plants.Count <= MostPlantsWithStart
             ? plants.Select(plant => Draw(plant, isStart: true)).ToArray()
@@ -152,7 +153,8 @@ internal static class ResultFigures
         : pair.First.Side != RegionSide.On || IsNear(pair.First.X[^1], pair.Second.X[^1]));
 
     /// <summary>About so many of the items. The golden ratio keeps the choice out of step with any grid.</summary>
-    public static List<T> Spread<T>(IReadOnlyList<T> items, int count) => [.. items.Where((_, i) => i * 0.6180339887 % 1 * items.Count < count)];
+    public static List<T> Spread<T>(IReadOnlyList<T> items, int count) =>
+        [.. items.Where((_, i) => i * 0.6180339887 % 1 * items.Count < count)];
 
     private static bool IsNear(double a, double b) => Math.Abs(a - b) <= 1e-3 * Math.Abs(a);
 

@@ -26,7 +26,7 @@ internal sealed class ScheduleFigures(DesignResult result, RangedValue range)
 
     private Axis Across => across.Axis with { IsLogarithmic = range.Min > 0 && range.Max > 30 * range.Min };
 
-    /// <summary>Each coefficient that depends on it, as written, and then the settings of any PID that move; other ranges are nominal.</summary>
+    /// <summary>Each coefficient that depends on it, as written, then any PID settings that move; other ranges are nominal.</summary>
     public IEnumerable<Figure> Gains()
     {
         var places = Places(GainPoints).ToArray();
@@ -35,10 +35,11 @@ internal sealed class ScheduleFigures(DesignResult result, RangedValue range)
             : design.Diagram.Controller.Select(signal => signal.Formula);
         var written = formulas.SelectMany(formula => formula.Nodes()).Select(node => node.Coefficient).OfType<Expression>()
             .Where(gain => gain.Variables().Contains(range)).Select(AsWritten).DistinctBy(gain => gain.ToString()).Take(MostGains)
-            .Select(gain => Along(FormulaText.Of(gain), new("Coefficient", ""), places, ("", Array.ConvertAll(places, place => gain.Evaluate(
-                variable => variable == range ? place : variable is RangedValue ? variable.Start : result.Parameters[variable.Name])))))
-            .ToList();
+            .Select(gain => Along(FormulaText.Of(gain), new("Coefficient", ""), places, ("", ValuesOf(gain)))).ToList();
         return written.Count == 0 ? [] : written.Concat(Pids(places).Take(MostGains));
+
+        double[] ValuesOf(Expression gain) => Array.ConvertAll(places, place => gain.Evaluate(
+            variable => variable == range ? place : variable is RangedValue ? variable.Start : result.Parameters[variable.Name]));
     }
 
     /// <summary>Of the single loop, or of each different loop of a diagram. Stretches that are not stable are forbidden regions.</summary>
@@ -80,7 +81,8 @@ internal sealed class ScheduleFigures(DesignResult result, RangedValue range)
             (string, double[])[] series =
             [
                 (nominal, Array.ConvertAll(values, row => row[0])),
-                .. extremes.Where(_ => others.Count > 1).Select(end => (end.Name, Array.ConvertAll(values, row => row.Aggregate(end.Pick)))),
+                .. extremes.Where(_ => others.Count > 1)
+                    .Select(end => (end.Name, Array.ConvertAll(values, row => row.Aggregate(end.Pick)))),
             ];
             return Along(signal is null ? name : $"{name} at {signal}", new(name, unit), places, series) with { Forbidden = unstable };
         }
@@ -107,7 +109,8 @@ internal sealed class ScheduleFigures(DesignResult result, RangedValue range)
         return
             from name in result.Pids.Select(pid => pid.Name)
             from setting in settings
-            let values = Array.ConvertAll(found, pids => pids.Where(pid => pid.Name == name).Select(setting.Read).FirstOrDefault(double.NaN))
+            let values = Array.ConvertAll(
+                found, pids => pids.Where(pid => pid.Name == name).Select(setting.Read).FirstOrDefault(double.NaN))
             let finite = values.Where(double.IsFinite).DefaultIfEmpty().ToArray()
             where finite.Max() - finite.Min() > 1e-7 * finite.Max(Math.Abs)
             select Along($"{setting.Name} of {name} as a PID", new(setting.Name, setting.Unit), places, ("", values));
