@@ -42,6 +42,8 @@ internal sealed class DesignFigures(DesignResult result)
 
     public IEnumerable<Chart> OfObjective() => Paint(ObjectiveFigures.Of(result), wording with { Markers = "sets the objective" });
 
+    public IEnumerable<Chart> OfParameters() => ParameterMap.Of(result).Select(map => MapPainter.Paint(map, result));
+
     /// <summary>The gains and then the margins along each scheduled value.</summary>
     public IEnumerable<Chart> OfSchedules() =>
         from range in result.Design.Ranges

@@ -33,14 +33,14 @@ public static class Report
     public static void WriteReport(this StudyResult study, string path) => AtomicFile.Write(path, StudyReport.Of(study));
 
     /// <summary>Saves each figure of the report in a folder, numbered and named after its title.</summary>
-    /// <returns>The paths of the files, in the report's order, but with those of the objective and of schedules last.</returns>
+    /// <returns>The paths of the files, in the report's order, but with those of the objective, schedules and maps last.</returns>
     /// <exception cref="InputException">The folder cannot be written.</exception>
     public static IReadOnlyList<string> SaveFigures(this DesignResult result, string folder, FigureFormat format = FigureFormat.Svg)
     {
         var figures = new DesignFigures(result);
         var paths = new List<string>();
         var charts = result.Specs.SelectMany(figures.OfSpec).Concat(figures.OfLoop()).Concat(figures.OfConvergence());
-        foreach (var chart in charts.Concat(figures.OfObjective()).Concat(figures.OfSchedules()))
+        foreach (var chart in charts.Concat(figures.OfObjective()).Concat(figures.OfSchedules()).Concat(figures.OfParameters()))
         {
             using (chart)
             {

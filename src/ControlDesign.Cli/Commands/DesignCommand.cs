@@ -11,6 +11,7 @@ internal abstract class DesignCommand : FileCommand
     private readonly Flag report;
     private readonly Flag figures;
     private readonly Flag figureFormat;
+    private readonly Flag map;
     private readonly Option<bool> verbose = Flag.Switch("--verbose", "Show every limit and plant, not only what binds.");
     private readonly List<DesignResult> drawn = [];
     private FigureFormat format;
@@ -21,6 +22,7 @@ internal abstract class DesignCommand : FileCommand
         report = new(this, "--report", "R.html", "Write one self-contained report of all the files.");
         figures = new(this, "--figures", "DIR", "Save the report's figures in a folder.");
         figureFormat = new(this, "--figure-format", "svg|png", "The format of the saved figures; svg unless given.");
+        map = new(this, "--map", "P,Q", "Add a map of the plane of these two parameters to the report and the figures.");
         Add(verbose);
     }
 
@@ -32,6 +34,11 @@ internal abstract class DesignCommand : FileCommand
         if (figureFormat.Text(Given) is not null && figures.Text(Given) is null)
         {
             throw new InputException("--figure-format needs --figures", "add --figures DIR");
+        }
+
+        if (map.Text(Given) is { } pair && (pair.Split(',').Length != 2 || (report.Text(Given) ?? figures.Text(Given)) is null))
+        {
+            throw new InputException("--map needs two parameters, and a report or figures", "write --map kp,ki --report R.html");
         }
     }
 
@@ -45,6 +52,7 @@ internal abstract class DesignCommand : FileCommand
 
     protected int Print(string path, DesignResult result, string effort, Action<Utf8JsonWriter> writeRun)
     {
+        result = map.Text(Given)?.Split(',', StringSplitOptions.TrimEntries) is [var across, var up] ? result.WithMapOf(across, up) : result;
         if (PrintsJson)
         {
             PrintJson(path, result.Status, result.Message, json => DesignJson.Write(json, result, writeRun));

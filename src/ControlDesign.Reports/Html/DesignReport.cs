@@ -23,6 +23,9 @@ internal sealed class DesignReport(Page page, DesignResult result)
         + "and their extremes over a sample of any other ranges and plants; the verdicts are not drawn from them. "
         + "An infinite margin is not drawn.";
 
+    private const string ThePlane = "A map is sampled on a grid, with any other parameters at their values in the result. "
+        + "The verdicts are not drawn from it.";
+
     private static readonly string EachSignal = "Each loop is broken at its signal, with the others closed. " + Invariant(
         $"The figures below show up to {DiagramFigures.MostLoops} loops, and leave out one that is the same as an earlier one.");
 
@@ -99,6 +102,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
+            Section("Other parameters", result.Global is { } global ? Markup.Of($"<p>{global.ToString()}</p>\n") : null,
+                Noted(Draw(figures.OfParameters()), Note(ThePlane))),
             Section("Ranges", RangeSection.Of(result)),
             Section("Controller", Controller(), Pids()),
             Section("Along the schedule", Noted(Draw(figures.OfSchedules()), Note(AlongTheSchedule))),

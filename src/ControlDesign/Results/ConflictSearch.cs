@@ -42,7 +42,7 @@ internal static class ConflictSearch
 
             if (result.Satisfied)
             {
-                return (new(conflict, [], Describe(conflict)), values);
+                return (new(conflict, [], Describe(conflict, failed)), values);
             }
 
             relaxations.AddRange(HasAValue(result) ? [RelaxationOf(design, [result], values)] : []);
@@ -53,18 +53,20 @@ internal static class ConflictSearch
             relaxations.Add(RelaxationOf(design, [.. hard.Where(spec => !spec.Satisfied)], failed.Values));
         }
 
-        return (new(conflict, relaxations, Describe(conflict)), null);
+        return (new(conflict, relaxations, Describe(conflict, failed)), null);
     }
 
     // There is no value to be loosened to where a cut diagram is unstable, or a response grows without limit.
     private static bool HasAValue(SpecResult spec) =>
         (spec.Spec.Opened.Length == 0 || !double.IsNaN(spec.Tightest.Value)) && (spec.Satisfied || !double.IsInfinity(spec.Tightest.Value));
 
-    private static string Describe(List<SpecResult> conflict) =>
+    private static string Describe(List<SpecResult> conflict, Attempt failed) =>
         (conflict.Count == 1
             ? $"{Where(conflict[0])} cannot be met by a stable loop of this form within the parameters' bounds, even alone."
             : $"{Sentences.List(conflict.Select(Where))} cannot be met together.")
-        + " This finding is local: a very different start may still succeed.";
+        + (failed.Global is { RulesOutAll: true }
+            ? " The search of the whole box covered all the specs together; that these alone conflict is a local finding."
+            : " This finding is local: a very different start may still succeed.");
 
     private static string Where(SpecResult spec)
     {

@@ -103,6 +103,9 @@ public sealed class DesignResult
 
     internal double[] Values => attempt.Values;
 
+    /// <summary>The indices of the two parameters whose plane its report is to show, if any were asked for.</summary>
+    internal (int Across, int Up)? MappedPair { get; private init; }
+
     /// <summary>The same end, for the design with each range at its nominal value.</summary>
     internal DesignResult Nominal => Robust is null ? this : field ??= new(Design.Nominal, attempt, IsTuned, Conflict, Elapsed);
 
@@ -117,6 +120,17 @@ public sealed class DesignResult
     /// <summary>A parameter's value.</summary>
     /// <exception cref="InputException">It is not one of this design's.</exception>
     public double this[Parameter parameter] => new OperatingPoint(Design.Parameters, Values).ValueOf(parameter);
+
+    /// <summary>The same result, whose report maps the plane of two parameters, given by name.</summary>
+    /// <exception cref="InputException">They are not two of the design's parameters.</exception>
+    public DesignResult WithMapOf(string across, string up)
+    {
+        var names = Design.Parameters.Select(parameter => parameter.Name).ToList();
+        return across != up && names.Contains(across) && names.Contains(up)
+            ? new(Design, attempt, IsTuned, Conflict, Elapsed) { MappedPair = (names.IndexOf(across), names.IndexOf(up)) }
+            : throw new InputException(
+                $"a map needs two of the design's parameters, not '{across}' and '{up}'", $"it has {Sentences.List(names.DefaultIfEmpty("none"))}");
+    }
 
     /// <summary>The verdict, and the parameters as they were written.</summary>
     public override string ToString() => $"{Status}: {Message} {Sentences.Settings(Design, Parameters)}".TrimEnd();

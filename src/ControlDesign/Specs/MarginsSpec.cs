@@ -128,6 +128,9 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
             regions.Add(new([.. angles.Select(angle => -Math.Cos(angle))], [.. angles.Select(angle => -Math.Sin(angle))], RegionSide.On));
         }
 
-        yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions, Places);
+        yield return NyquistFigure.Of(loop, "margins on the Nyquist plot", regions, Places) with
+        {
+            ForbiddenFor = request is { Gain: null, Degrees: null } ? "the delay, as a lag at this crossover" : null,
+        };
     }
 }

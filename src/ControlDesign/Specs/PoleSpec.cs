@@ -100,7 +100,8 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
         ];
         Region region = new([.. outline.Select(point => point.Real)], [.. outline.Select(point => point.Imaginary)], RegionSide.Outside);
         var rightmost = figure.Curves.SelectMany(curve => curve.X).Append(0).Max() + 0.1 * reach;
-        var (x, y) = (figure.X with { Range = (-reach, rightmost) }, figure.Y with { Range = (-reach, reach) });
+        var top = 1.2 * figure.Curves.SelectMany(curve => curve.Y).Append(reach / 4).Max();
+        var (x, y) = (figure.X with { Range = (-reach, rightmost) }, figure.Y with { Range = (-top, top) });
         return [(maxFrequency is null && reach > 0 ? figure with { X = x, Y = y } : figure) with { Forbidden = [region] }];
     }
 

@@ -127,9 +127,14 @@ internal sealed class SteadyStateSpec : Spec
             .Select(k => StepAnalysis.Draw(loop, of.ScalarAt(k / of.Columns, k % of.Columns) * integral.Pow((int)input) * half)).ToArray();
         var figure = entries[0] with { Curves = [.. entries.SelectMany(entry => entry.Curves)] };
         var (last, limit) = (figure.Curves.Select(curve => curve.X[^1]).DefaultIfEmpty().Max(), max.Evaluate(loop.Point.ValueOf));
-        Region[] regions = last == 0 ? []
-            : [new([0.95 * last, last], [limit, limit], RegionSide.Above), new([0.95 * last, last], [-limit, -limit], RegionSide.Below)];
-        return [figure with { Title = $"Response of {(of.IsScalar ? "" : "each entry of ")}{of} to a {InputName}", Forbidden = regions }];
+        (double Level, RegionSide Side)[] ends = last == 0 ? [] : [(limit, RegionSide.Above), (-limit, RegionSide.Below)];
+        yield return figure with
+        {
+            Title = $"Response of {(of.IsScalar ? "" : "each entry of ")}{of} to a {InputName}",
+            Forbidden = [.. ends.Select(end => new Region([0.9 * last, last], [end.Level, end.Level], end.Side) { IsEndless = true })],
+            ForbiddenFor = "the final value",
+            Guides = [.. ends.Select(end => new Curve([0, double.PositiveInfinity], [end.Level, end.Level]))],
+        };
     }
 
     private static bool MayBeUnstable(Tf node) => node switch

@@ -121,7 +121,7 @@ internal sealed class StepSpec : Spec
         if ((endsAtZero ? highest : final) is var scale && double.IsNormal(scale))
         {
             regions.AddRange(limits.RelativeBounds(endsAtZero)
-                .Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, last), scale)));
+                .Select(side => Outline(side.Level, side.Sign, (side.IsSettling ? settling : 0, double.PositiveInfinity), scale)));
         }
 
         return [figure with { Forbidden = [.. regions.Where(region => region.X[0] < region.X[^1])] }];
@@ -133,7 +133,10 @@ internal sealed class StepSpec : Spec
                 ? Enumerable.Range(1, CurvePoints).Select(i => stretch.Start + (end - stretch.Start) * i / CurvePoints)
                 : curve.Corners.SelectMany(corner => new[] { Math.BitDecrement(corner), corner }).Order();
             double[] x = [stretch.Start, .. inside.Where(time => time > stretch.Start && time < end), end];
-            return new(x, Array.ConvertAll(x, time => unit * curve.At(time)), sign * unit > 0 ? RegionSide.Above : RegionSide.Below);
+            return new(x, Array.ConvertAll(x, time => unit * curve.At(time)), sign * unit > 0 ? RegionSide.Above : RegionSide.Below)
+            {
+                IsEndless = double.IsInfinity(stretch.End) && !curve.IsCurved,
+            };
         }
     }
 

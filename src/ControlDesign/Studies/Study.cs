@@ -98,6 +98,11 @@ public sealed partial class Study
         identify(fingerprint);
         var tuning = options.Tuning;
         fingerprint.Add([(int)tuning.Method, tuning.Grid ?? 0, tuning.Starts, tuning.Seed, options.WarmStarts ? 1 : 0]);
+        if (tuning.Global)
+        {
+            fingerprint.Add([tuning.Gap]);
+        }
+
         foreach (var sweep in Sweeps)
         {
             fingerprint.Add(sweep.Name);

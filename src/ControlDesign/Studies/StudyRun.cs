@@ -20,7 +20,7 @@ internal sealed class StudyRun(
     private const int ChainsWanted = 16;
 
     private readonly int chainLength = Math.Clamp(grid.Count / ChainsWanted, 2, LongestChain);
-    private readonly TuneOptions tuning = options.Tuning with { Threads = 1, Progress = null };
+    private readonly TuneOptions tuning = options.Tuning with { Threads = 1, Progress = null, GlobalProgress = null };
     private readonly Lock recording = new();
     private int finished;
     private int wanted;

@@ -35,6 +35,9 @@ internal sealed class BoxCover(BoxClaim claim, Func<IReadOnlyDictionary<Variable
     private readonly Stack<(Box Box, List<(double Low, double High)> Pieces)> boxes = [];
     private int falseAlarms;
 
+    /// <summary>The part of the box that was looked at last.</summary>
+    public Box? Last { get; private set; }
+
     /// <summary>A band in pieces of about one unit across a loop's corners, and one piece for each end that is infinite.</summary>
     public static List<(double Low, double High)> Pieces((double Low, double High) band, (double Low, double High) core)
     {
@@ -76,6 +79,7 @@ internal sealed class BoxCover(BoxClaim claim, Func<IReadOnlyDictionary<Variable
         boxes.Push((box, Pieces(claim.Band, core)));
         while (boxes.TryPop(out var next))
         {
+            Last = next.Box;
             claim.Run.MoveTo(next.Box.Low, next.Box.High);
             if (Settle(next.Box, new(next.Pieces), budget) is { } outcome)
             {

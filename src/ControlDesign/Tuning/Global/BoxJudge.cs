@@ -80,8 +80,9 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         }
 
         // Far from the specs, stability is worth a look only now and then.
-        var isStable = (miss < NearlyMet || node.Depth % 3 == 0) && compiled.IsStableAt(middle);
-        if (!isStable && (miss < NearlyMet || node.Depth % 3 == 0) && IsUnstableThroughout(box, miss == 0 ? blame : null) is { } evidence)
+        var isTested = miss < NearlyMet || node.Depth % 3 == 0;
+        var isStable = isTested && compiled.IsStableAt(middle);
+        if (isTested && !isStable && IsUnstableThroughout(box, blame, miss < NearlyMet ? 3 : 0) is { } evidence)
         {
             return new([]) { IsAssumed = evidence != Evidence.Proved };
         }
@@ -210,7 +211,7 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         {
             var first = loop * metrics.Length;
             var range = Intervals.Of(compiled.ObjectiveOf(loop, k => metrics[k]), variable => variable is MetricVariable
-                ? new(logFloors is not null && Array.IndexOf(metrics, variable) is >= 0 and var k ? Math.Exp(logFloors[first + k]) * (1 - 1e-14) : 0, 1e150)
+                ? new(logFloors is not null && Array.IndexOf(metrics, variable) is >= 0 and var k ? Math.Exp(logFloors[first + k]) * (1 - 1e-14) : 0, GlobalFindings.Boundless)
                 : new Interval(box.Low[space.IndexOf(variable)], box.High[space.IndexOf(variable)]));
             least = range.IsDefined ? Math.Max(least, design.IsMaximizing ? -range.High : range.Low) : least;
         }
@@ -218,11 +219,11 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         return least;
     }
 
-    private Evidence? IsUnstableThroughout(Box box, double[]? blame)
+    private Evidence? IsUnstableThroughout(Box box, double[] blame, double weight)
     {
         var first = Array.FindIndex([.. compiled.Loops, .. compiled.Opened], loop => !loop.Frequency.Stability.IsStable);
         var evidence = first < 0 ? null : loops[first].RulesOut(box);
-        Share(blame ?? new double[box.Low.Length], first < 0 ? [] : loops[first].Blame.Index());
+        Share(blame, first < 0 ? [] : loops[first].Blame.Index(), weight);
         return evidence;
     }
 }

@@ -12,10 +12,12 @@ public sealed class GlobalResult
     internal GlobalResult(Design design, GlobalFindings found)
     {
         (this.design, Evidence, Boxes) = (design, found.Evidence, found.Boxes);
-        Bound = design.Objective is null ? double.NaN : design.IsMaximizing ? -found.Bound : found.Bound;
-        Gap = found.Best == found.Bound ? 0 : Math.Max(0, (found.Best - found.Bound) / Math.Abs(found.Best));
+        var least = found.Bound < -GlobalFindings.Boundless / 2 ? double.NegativeInfinity : found.Bound;
+        Bound = design.Objective is null ? double.NaN : design.IsMaximizing ? -least : least;
+        Gap = found.Best == least ? 0 : Math.Max(0, (found.Best - least) / Math.Abs(found.Best));
+        Optima = found.Optima;
         Box = design.Parameters.Index().ToDictionary(at => at.Item.Name, at => (found.Box.Low[at.Index], found.Box.High[at.Index])).AsReadOnly();
-        RulesOutAll = found.Evidence != Evidence.Undecided && double.IsPositiveInfinity(found.Bound);
+        RulesOutAll = found.RulesOutAll;
     }
 
     /// <summary>No stabilising parameters in the box that meet the specs have a better objective. NaN where there is no objective.</summary>
@@ -35,6 +37,9 @@ public sealed class GlobalResult
 
     internal int Boxes { get; }
 
+    /// <summary>Where local runs ended with the specs met.</summary>
+    internal IReadOnlyList<double[]> Optima { get; }
+
     /// <summary>Whether nothing in the box meets the specs.</summary>
     internal bool RulesOutAll { get; }
 
@@ -49,7 +54,8 @@ public sealed class GlobalResult
             : double.IsFinite(Bound)
                 ? Invariant($"No parameters {within} do better than {Bound:G6}") + (double.IsFinite(Gap) ? $", a gap of {UnitText.Percent(Gap)}" : "")
                     + $" ({word})."
-            : Evidence != Evidence.Undecided ? "With no objective, there is nothing to bound."
+            : Evidence != Evidence.Undecided ? "The specs can be met, and there is no objective to bound."
+            : !GlobalSearch.CanBound(design.Objective) ? "The objective has no bound, since only parameters and peaks can be enclosed."
             : $"Nothing is shown about other parameters {within}, as {word}.";
     }
 }

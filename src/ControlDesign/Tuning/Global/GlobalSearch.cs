@@ -1,4 +1,5 @@
 using ControlDesign.Ranges;
+using ControlDesign.Specs;
 using SemiInfinite;
 using Sqp;
 
@@ -10,7 +11,16 @@ namespace ControlDesign.Tuning;
 /// <param name="Best">The cost of the best design so far; NaN if there is none.</param>
 /// <param name="Evidence">Undecided while any box is open.</param>
 /// <param name="Boxes">How many have been looked at.</param>
-internal sealed record GlobalFindings(Box Box, double Bound, double Best, Evidence Evidence, int Boxes);
+internal sealed record GlobalFindings(Box Box, double Bound, double Best, Evidence Evidence, int Boxes)
+{
+    /// <summary>Stands for the top of a metric's range.</summary>
+    public const double Boundless = 1e100;
+
+    public IReadOnlyList<double[]> Optima { get; init; } = [];
+
+    /// <summary>Whether nothing in the box meets the specs.</summary>
+    public bool RulesOutAll => Evidence != Evidence.Undecided && double.IsPositiveInfinity(Bound);
+}
 
 /// <summary>
 /// Branch and bound over the parameters. Specs that no enclosure covers are left out of the bound, which is then that of an easier design;
@@ -30,6 +40,7 @@ internal sealed class GlobalSearch
     private readonly Effort effort;
     private readonly SearchSpace space;
     private readonly PriorityQueue<Node, (double, double, long)> open = new();
+    private readonly List<double[]> optima = [];
     private readonly bool leavesOut;
     private Design eased;
     private BoxJudge[] judges = [];
@@ -58,6 +69,9 @@ internal sealed class GlobalSearch
 
     private bool IsOver => design.Objective is null ? Best.IsMet || fruitless >= MostFruitlessSolves : Best.Status == Status.Unbounded;
 
+    public static bool CanBound(Expression? objective) =>
+        objective?.Variables().Any(variable => variable is MetricVariable { Kind: not MetricKind.Peak }) != true;
+
     public GlobalFindings Run(Action<GlobalFindings>? progress)
     {
         Learn(Best, isWhole: true);
@@ -67,14 +81,13 @@ internal sealed class GlobalSearch
             Learn(solve(eased, Best.Values), isWhole: false);
         }
 
-        var enclosesObjective = design.Objective?.Variables().All(variable => variable is not Specs.MetricVariable { Kind: not Specs.MetricKind.Peak }) != false;
         while (open.Count > 0 && !IsOver && !effort.IsSpent && looked < MostBoxes && open.Count < MostOpen)
         {
             Round();
             progress?.Invoke(Findings());
 
             // With no bound on the objective, boxes that meet the specs never close, and only serve as starts.
-            if (!enclosesObjective && Best.IsMet && fruitless >= MostFruitlessSolves / 3)
+            if (!CanBound(design.Objective) && Best.IsMet && fruitless >= MostFruitlessSolves / 3)
             {
                 break;
             }
@@ -88,7 +101,8 @@ internal sealed class GlobalSearch
     {
         var bound = Math.Min(Math.Min(Target, stuck), open.Count == 0 ? double.PositiveInfinity : open.UnorderedItems.Min(item => item.Element.Least));
         var isSettled = design.Objective is null && Best.IsMet || (open.Count == 0 && double.IsPositiveInfinity(stuck) && (Best.IsMet || double.IsInfinity(easedBest)));
-        return new(space.Whole, bound, Best.IsMet ? CostOf(Best) : double.NaN, !isSettled ? Evidence.Undecided : isAssumed ? Evidence.Sampled : Evidence.Proved, looked);
+        var evidence = !isSettled ? Evidence.Undecided : isAssumed ? Evidence.Sampled : Evidence.Proved;
+        return new(space.Whole, bound, Best.IsMet ? CostOf(Best) : double.NaN, evidence, looked) { Optima = [.. optima] };
     }
 
     private double CostOf(Attempt attempt) => design.IsMaximizing ? -attempt.Objective : attempt.Objective;
@@ -119,6 +133,7 @@ internal sealed class GlobalSearch
         {
             (looked, isAssumed) = (looked + 1, isAssumed || look?.IsAssumed == true);
             stuck = look is { Parts: [var same] } ? Math.Min(stuck, same.Least) : stuck;
+            if (look is { Parts: [var n] } && Environment.GetEnvironmentVariable("CD_DEBUG") != null) Console.Error.WriteLine($"stuck {string.Join(" ", n.Box.Low.Zip(n.Box.High, (a, b) => $"[{a:G5},{b:G5}]"))} d{n.Depth} miss {n.Miss:G3}"); // CD_DEBUG
             Array.ForEach(look is null ? [node] : look.Parts.Length == 2 ? look.Parts : [], Push);
         }
 
@@ -155,6 +170,7 @@ internal sealed class GlobalSearch
         const int MostPoints = 60;
         var isInside = attempt.Values.Select((value, i) => value >= space.Whole.Low[i] && value <= space.Whole.High[i]).All(inside => inside);
         Best = isWhole && attempt.Beats(Best) && (isInside || attempt.IsMet) ? attempt : Best;
+        optima.AddRange(isWhole && attempt.Status == Status.Optimal ? [attempt.Values] : []);
         if (attempt.IsMet && CostOf(attempt) < easedBest)
         {
             var wasOpen = double.IsFinite(easedBest) ? [] : open.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element).ToArray();

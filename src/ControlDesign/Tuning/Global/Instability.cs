@@ -56,10 +56,18 @@ internal sealed class Instability(LoopModel loop, Func<Variable, int> indexOf)
         var own = new Box(
             Array.ConvertAll(variables, variable => variable == Shift ? leftmost : box.Low[indexOf(variable)]),
             Array.ConvertAll(variables, variable => variable == Shift ? rightmost : box.High[indexOf(variable)]));
-        var isClear = new BoxCover(claim, _ => true, default).Run(own, loop.Frequency.Mesh.Core, Budget) == BoxOutcome.Proved;
-        for (var i = 0; i < variables.Length && rightmost == 0; i++)
+        var cover = new BoxCover(claim, _ => true, default);
+        var isClear = cover.Run(own, loop.Frequency.Mesh.Core, Budget) == BoxOutcome.Proved;
+        for (var i = 0; i < variables.Length && leftmost == rightmost; i++)
         {
-            Blame[indexOf(variables[i])] = claim.Blame[1 + i];
+            if (variables[i] == Shift)
+            {
+                continue;
+            }
+
+            // The cover's last part may be far narrower than the box.
+            var share = (own.PlaceOf(i, cover.Last!.High[i]) - own.PlaceOf(i, cover.Last.Low[i])) / 2;
+            Blame[indexOf(variables[i])] = claim.Blame[1 + i] / Math.Max(share, 1e-3);
         }
 
         return isClear;

@@ -13,6 +13,9 @@ internal sealed class SearchSpace
     // A range that ends at 0 gives up this share at a time.
     private const double TowardZero = 1.0 / 8;
 
+    // One that ends at 0 and is this small beside its parameter's size is cut no more, and its box is given up on once the rest is slim.
+    private const double Vanished = 1e-9, Slim = 0.05;
+
     // The share of the blame that goes by width alone, so that no parameter is left uncut for ever.
     private const double ByWidth = 0.15;
 
@@ -71,12 +74,13 @@ internal sealed class SearchSpace
     /// <summary>A box in two along the parameter that is most to blame; in one if it is too small for that.</summary>
     public Box[] Cut(Box box, double[] blame)
     {
-        var widths = box.Low.Select((low, i) => !box.CanCut(i) ? 0
+        bool[] vanished = [.. box.Low.Select((low, i) => low * box.High[i] == 0 && box.High[i] - low < Vanished * scales[i] && box.CanCut(i))];
+        var widths = box.Low.Select((low, i) => !box.CanCut(i) || vanished[i] ? 0
             : low * box.High[i] > 0 ? Math.Abs(Math.Log(box.High[i] / low))
             : 2 * Math.Log(1 + (box.High[i] - low) / scales[i] * 10)).ToArray();
         var (width, total) = (widths.Sum(), blame.Sum() + double.Epsilon);
         var index = Enumerable.Range(0, widths.Length).MaxBy(i => widths[i] == 0 ? -1 : blame[i] / total + ByWidth * widths[i] / width);
-        if (widths[index] == 0)
+        if (widths[index] == 0 || (vanished.Contains(true) && width < Slim))
         {
             return [box];
         }
