@@ -8,7 +8,7 @@ namespace ControlDesign.Cli.Tests;
 /// </summary>
 public class KnownAnswerTests
 {
-    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune", "diagrams/check", "diagrams/tune", "requests/tune", "ranges/check", "ranges/tune"];
+    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune", "diagrams/check", "diagrams/tune", "requests/tune", "ranges/check", "ranges/tune", "global/tune"];
 
     public static TheoryData<string> Cases =>
         [.. Folders.SelectMany(folder => ExpectedIn(folder).AsObject().Select(entry => $"{folder}/{entry.Key}"))];
@@ -19,8 +19,9 @@ public class KnownAnswerTests
     {
         var folder = path[..path.LastIndexOf('/')];
         var expected = ExpectedIn(folder)[Path.GetFileName(path)]!;
+        string[] flags = folder == "global/tune" ? ["--json", "--global"] : ["--json"];
 
-        var result = Outcome.Of(Path.GetFileName(folder), Repository.PathOf($"tests/Cases/{path}.toml"), "--json").Result;
+        var result = Outcome.Of([Path.GetFileName(folder), Repository.PathOf($"tests/Cases/{path}.toml"), .. flags]).Result;
 
         AssertHas(expected["result"] ?? new JsonObject(), result, "result");
         if (expected["status"] is { } status)

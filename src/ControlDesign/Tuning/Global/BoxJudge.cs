@@ -48,6 +48,7 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
     private readonly Dictionary<Constraint, (Refutation? Refutation, int[] Variables)> refutations = [];
     private CompiledDesign compiled = null!;
     private Instability[] loops = [];
+    private DelayWinding[] windings = [];
     private int looks;
 
     public Look LookAt(Node node, double target)
@@ -56,6 +57,7 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         {
             compiled = new(design, start);
             loops = [.. compiled.Loops.Concat(compiled.Opened).Select(loop => new Instability(loop, space.IndexOf))];
+            windings = [.. compiled.Loops.Select(loop => DelayWinding.Of(loop, space.IndexOf)).OfType<DelayWinding>()];
             refutations.Clear();
         }
 
@@ -64,8 +66,13 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
             return new([]);
         }
 
-        var (middle, blame) = (space.Middle(box), new double[box.Low.Length]);
+        var (middle, blame) = (SearchSpace.Middle(box), new double[box.Low.Length]);
         compiled.Point.MoveTo(middle);
+        if (Array.Find(windings, winding => winding.IsLikely) is { } wound)
+        {
+            return new(wound.RulesOut(box) ? [] : Parts(Share(blame, wound.Blame, 0.3), 2));
+        }
+
         var peaks = Misses();
         if (Refutes(peaks, box, blame))
         {
@@ -98,19 +105,21 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
             miss = hidden.Top.Value;
         }
 
-        var parts = space.Cut(box, blame);
-        return new([.. parts.Select(part => new Node(part, least, node.Depth + 1, isStable ? miss : miss + 1))])
+        return new(Parts(blame, isStable ? miss : miss + 1))
         {
             Promising = isStable && miss < NearlyMet && !(cost >= target) ? (middle, miss) : null,
         };
+
+        Node[] Parts(double[] by, double missed) => [.. space.Cut(box, by).Select(part => new Node(part, least, node.Depth + 1, missed))];
     }
 
     // Adds each parameter's share of some blame.
-    private static void Share(double[] blame, IEnumerable<(int Variable, double Blame)> parts, double weight = 1)
+    private static double[] Share(double[] blame, IEnumerable<(int Variable, double Blame)> parts, double weight = 1)
     {
         var all = parts.Where(part => part.Blame > 0 && double.IsFinite(part.Blame)).ToArray();
         var total = all.Sum(part => part.Blame);
         Array.ForEach(all, part => blame[part.Variable] += weight * part.Blame / total);
+        return blame;
     }
 
     // A wide box fails at once only where the miss is broad, so places beside the top are tried too.

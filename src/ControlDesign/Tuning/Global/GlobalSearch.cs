@@ -93,7 +93,6 @@ internal sealed class GlobalSearch
             }
         }
 
-        if (Environment.GetEnvironmentVariable("CD_DEBUG") != null) { var all = open.UnorderedItems.ToArray(); var r = new Random(1); for (var q = 0; q < 25 && all.Length > 0; q++) { var n = all[r.Next(all.Length)].Element; Console.Error.WriteLine($"{string.Join(" ", n.Box.Low.Zip(n.Box.High, (a, b) => $"[{a:G5},{b:G5}]"))} d{n.Depth} miss {n.Miss:G3}"); } } // CD_DEBUG
         return Findings();
     }
 
@@ -133,7 +132,6 @@ internal sealed class GlobalSearch
         {
             (looked, isAssumed) = (looked + 1, isAssumed || look?.IsAssumed == true);
             stuck = look is { Parts: [var same] } ? Math.Min(stuck, same.Least) : stuck;
-            if (look is { Parts: [var n] } && Environment.GetEnvironmentVariable("CD_DEBUG") != null) Console.Error.WriteLine($"stuck {string.Join(" ", n.Box.Low.Zip(n.Box.High, (a, b) => $"[{a:G5},{b:G5}]"))} d{n.Depth} miss {n.Miss:G3}"); // CD_DEBUG
             Array.ForEach(look is null ? [node] : look.Parts.Length == 2 ? look.Parts : [], Push);
         }
 

@@ -58,7 +58,7 @@ internal sealed class SearchSpace
     }
 
     /// <summary>The middle that enclosures are about, but never a 0, at which a term would drop out.</summary>
-    public double[] Middle(Box box) => [.. box.Low.Select((_, i) => box.At(i, 0) is not 0 and var middle ? middle : box.At(i, 0.01))];
+    public static double[] Middle(Box box) => [.. box.Low.Select((_, i) => box.At(i, 0) is not 0 and var middle ? middle : box.At(i, 0.01))];
 
     /// <summary>How much the objective changes across a box with each of the parameters that it names itself.</summary>
     public IEnumerable<(int, double)> Slopes(Box box)

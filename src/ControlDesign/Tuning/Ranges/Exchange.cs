@@ -50,7 +50,6 @@ internal static class Exchange
 
             review = attempt.Values.SequenceEqual(review.Search.Terrain.Values) ? review : new(design, attempt.Values, effort, isCheck: false);
             var worse = review.Review(points);
-            if (Environment.GetEnvironmentVariable("CD_DEBUG") is not null) Console.Error.WriteLine($"round {round} {attempt.Status} obj {attempt.Objective} ev {attempt.Evaluations} pts {points.Count} sites {review.Search.Terrain.Count} t {Environment.TickCount64 % 100000} worse {string.Join(" | ", worse.Select(p => RangedValue.Describe(design.Ranges, p)))}");
             if (worse.Count == 0)
             {
                 return WithCosts(review.Qualified(attempt, !effort.IsSpent), review.Search.Terrain);

@@ -87,7 +87,6 @@ internal sealed class MarginSearch
                         var search = new RangeMargin(claim, Array.ConvertAll(used, part => ranges[Array.IndexOf(cell.Ranges, part)]));
                         var outcome = search.Run(loop.Frequency.Mesh.Core, least, Budget - spent);
                         spent += claim.Run.Work;
-                        if (Environment.GetEnvironmentVariable("CD_DEBUG") is not null) Console.Error.WriteLine($"  margin stage {stage} {outcome} {search.AtLeast} work {claim.Run.Work / 1e6:F2}M");
                         if (outcome == BoxOutcome.OutOfBudget || loop.Data is not null)
                         {
                             return (cleared, false);

@@ -98,7 +98,6 @@ internal sealed class RangeProof(Terrain terrain, Effort effort)
                         var outcome = new BoxCover(claim, values => fails(failure = cell.PointWith(values)), effort.Cancellation)
                             .Run(Box.Of(claim.Run.Variables), loop.Frequency.Mesh.Core, budget - spent);
                         spent += claim.Run.Work;
-                        if (Environment.GetEnvironmentVariable("CD_DEBUG") is not null) Console.Error.WriteLine($"  {claim.GetType().Name} {outcome} work {claim.Run.Work / 1e6:F2}M");
                         if (outcome != BoxOutcome.Proved)
                         {
                             return outcome == BoxOutcome.Fails ? new(outcome, failure)

@@ -48,8 +48,6 @@ internal sealed class Terrain(Design design, double[] values)
     private readonly Design bare = design.FrozenAt(values);
     private readonly ConcurrentDictionary<string, Lazy<Site>> sites = [];
 
-    public int Count => sites.Count;
-
     public Design Design => design;
 
     public double[] Values => values;
