@@ -29,7 +29,7 @@ internal sealed record GlobalFindings(Box Box, double Bound, double Best, Eviden
 /// </summary>
 internal sealed class GlobalSearch
 {
-    private const int Judges = 8, MostPerJudge = 48, MostBoxes = 3_000_000, MostOpen = 600_000;
+    private const int Judges = 8, MostPerJudge = 48, MostBoxes = 3_000_000, MostOpen = 600_000, MostExplored = 2000;
 
     // So many rounds may offer a point to the specs that are left out, with no gain.
     private const int MostFruitlessSolves = 30;
@@ -44,10 +44,10 @@ internal sealed class GlobalSearch
     private readonly bool leavesOut;
     private Design eased;
     private BoxJudge[] judges = [];
-    private double easedBest = double.PositiveInfinity, stuck = double.PositiveInfinity;
+    private double easedBest = double.PositiveInfinity, stuck = double.PositiveInfinity, lowestTarget = double.PositiveInfinity;
     private long count;
     private int looked, nextTrial = 16, fruitless;
-    private bool isAssumed;
+    private bool isAssumed, wasExploring = true;
 
     /// <param name="design">The design.</param>
     /// <param name="first">Where a local run from its own start ended.</param>
@@ -64,8 +64,13 @@ internal sealed class GlobalSearch
 
     public Attempt Best { get; private set; }
 
-    // A little inside the gap, so that rounding leaves it closed.
-    private double Target => double.IsFinite(easedBest) ? easedBest - 0.999 * gap * Math.Abs(easedBest) : easedBest;
+    // The gap is a share of the design's own best, since the easier design's may be 0. A little inside it, rounding leaves it closed.
+    private double Target => double.IsFinite(easedBest)
+        ? easedBest - 0.999 * gap * Math.Max(Math.Abs(easedBest), Best.IsMet ? Math.Abs(CostOf(Best)) : 0)
+        : easedBest;
+
+    // The easier design's optimum may be far from any of the design's own, so at first wide boxes that could hold those serve as starts.
+    private bool IsExploring => double.IsPositiveInfinity(easedBest) || (leavesOut && fruitless < MostFruitlessSolves / 3 && looked < MostExplored);
 
     private bool IsOver => design.Objective is null ? Best.IsMet || fruitless >= MostFruitlessSolves : Best.Status == Status.Unbounded;
 
@@ -98,7 +103,7 @@ internal sealed class GlobalSearch
 
     private GlobalFindings Findings()
     {
-        var bound = Math.Min(Math.Min(Target, stuck), open.Count == 0 ? double.PositiveInfinity : open.UnorderedItems.Min(item => item.Element.Least));
+        var bound = Math.Min(Math.Min(Math.Min(Target, lowestTarget), stuck), open.Count == 0 ? double.PositiveInfinity : open.UnorderedItems.Min(item => item.Element.Least));
         var isSettled = design.Objective is null && Best.IsMet || (open.Count == 0 && double.IsPositiveInfinity(stuck) && (Best.IsMet || double.IsInfinity(easedBest)));
         var evidence = !isSettled ? Evidence.Undecided : isAssumed ? Evidence.Sampled : Evidence.Proved;
         return new(space.Whole, bound, Best.IsMet ? CostOf(Best) : double.NaN, evidence, looked) { Optima = [.. optima] };
@@ -106,13 +111,22 @@ internal sealed class GlobalSearch
 
     private double CostOf(Attempt attempt) => design.IsMaximizing ? -attempt.Objective : attempt.Objective;
 
-    // Until some design meets the specs, the boxes that come nearest go first; wide ones keep their turn.
+    // While exploring, the boxes that come nearest go first; wide ones keep their turn.
     private void Push(Node node) => open.Enqueue(
-        node, double.IsFinite(easedBest) ? (node.Least, node.Depth, count++) : (double.NegativeInfinity, node.Depth + 8 * Math.Min(node.Miss, 2), count++));
+        node, !wasExploring ? (node.Least, node.Depth, count++) : (double.NegativeInfinity, node.Depth + 8 * Math.Min(node.Miss, 2), count++));
 
     private void Round()
     {
-        var (target, batch) = (Target, new List<Node>());
+        if (wasExploring && !IsExploring)
+        {
+            var waiting = open.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element).ToList();
+            wasExploring = false;
+            open.Clear();
+            waiting.ForEach(Push);
+        }
+
+        var (target, batch) = (!wasExploring ? Target : Best.IsMet && design.Objective is not null ? CostOf(Best) : double.PositiveInfinity, new List<Node>());
+        lowestTarget = Math.Min(lowestTarget, target);
         for (var size = Math.Clamp(looked / 4, Judges, Judges * MostPerJudge); batch.Count < size && open.TryDequeue(out var node, out _);)
         {
             batch.AddRange(node.Least < target ? [node] : []);
@@ -131,8 +145,11 @@ internal sealed class GlobalSearch
         foreach (var (node, look) in batch.Zip(looks))
         {
             (looked, isAssumed) = (looked + 1, isAssumed || look?.IsAssumed == true);
-            stuck = look is { Parts: [var same] } ? Math.Min(stuck, same.Least) : stuck;
-            Array.ForEach(look is null ? [node] : look.Parts.Length == 2 ? look.Parts : [], Push);
+
+            // A box whose middle meets the specs and beats the target closes only if a local run improves on it.
+            var isStuck = look is { Parts.Length: 1 } || (look?.Promising?.Miss == 0 && fruitless >= MostFruitlessSolves);
+            stuck = isStuck ? Math.Min(stuck, look!.Parts[0].Least) : stuck;
+            Array.ForEach(isStuck ? [] : look?.Parts ?? [node], Push);
         }
 
         // A middle that meets the specs is sure to lead somewhere better. One that nearly does is tried ever more seldom.
@@ -160,7 +177,7 @@ internal sealed class GlobalSearch
             Learn(Checker.Judge(new(eased, values), values) with { Status = Status.Stopped }, isWhole: false);
         }
 
-        fruitless += ReferenceEquals(before.Best, Best) && before.easedBest == easedBest && points == eased.Points.Count ? 1 : 0;
+        fruitless += ReferenceEquals(before.Best, Best) && (before.easedBest == easedBest || (wasExploring && leavesOut)) && points == eased.Points.Count ? 1 : 0;
     }
 
     private void Learn(Attempt attempt, bool isWhole)
@@ -169,17 +186,7 @@ internal sealed class GlobalSearch
         var isInside = attempt.Values.Select((value, i) => value >= space.Whole.Low[i] && value <= space.Whole.High[i]).All(inside => inside);
         Best = isWhole && attempt.Beats(Best) && (isInside || attempt.IsMet) ? attempt : Best;
         optima.AddRange(isWhole && attempt.Status == Status.Optimal ? [attempt.Values] : []);
-        if (attempt.IsMet && CostOf(attempt) < easedBest)
-        {
-            var wasOpen = double.IsFinite(easedBest) ? [] : open.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element).ToArray();
-            easedBest = CostOf(attempt);
-            if (wasOpen.Length > 0)
-            {
-                open.Clear();
-                Array.ForEach(wasOpen, Push);
-            }
-        }
-
+        easedBest = attempt.IsMet && CostOf(attempt) < easedBest ? CostOf(attempt) : easedBest;
         var fresh = (attempt.Ranges?.Points ?? []).Where(point => !eased.Points.Any(point.SequenceEqual)).ToArray();
         if (judges.Length == 0 || (fresh.Length > 0 && eased.Points.Count < MostPoints))
         {
