@@ -7,11 +7,7 @@ namespace ControlDesign.Export;
 /// One branch as code runs it. Where it feeds the block's shared sections, <paramref name="Feeds"/> has its gain into each of their
 /// states, and the last stage of <paramref name="Channel"/> is a plain gain.
 /// </summary>
-internal sealed record Lane(Tap[] Taps, Channel Channel, double[] Feeds)
-{
-    /// <summary>The gain from the sum of its taps to the block's output within one sample.</summary>
-    public double Feedthrough => Channel.Filters.Aggregate(Channel.Direct.Numerator[0], (gain, filter) => gain * filter.Numerator[0]);
-}
+internal sealed record Lane(Tap[] Taps, Channel Channel, double[] Feeds);
 
 /// <summary>
 /// How code runs one formula, with each pole once. Its lanes have their own filters, and all feed one chain of integrators and one
@@ -25,6 +21,9 @@ internal sealed record BlockForm(Lane[] Lanes, double[][] Shared)
     // The others must be, and may change it by this much.
     private const double Tolerable = 1e-8;
 
+    /// <summary>With no pole shared but the integrators, so that each entry of a single loop's matrix is a filter of its own.</summary>
+    public static BlockForm Apart(Block block) => Sharing(Branch.Of(block), [], Harmless)!;
+
     public static BlockForm Of(Block block)
     {
         var branches = Branch.Of(block);
@@ -36,10 +35,6 @@ internal sealed record BlockForm(Lane[] Lanes, double[][] Shared)
                 $"the terms of '{block.Name}' share too many unstable or undamped poles to run them once and accurately",
                 "give the shared factor a signal of its own").About(block.Subject);
     }
-
-    /// <summary>The gain from a signal to the block's output within one sample.</summary>
-    public double Feedthrough(string input) =>
-        Lanes.Sum(lane => lane.Feedthrough * lane.Taps.Where(tap => tap.Input == input && tap.Delay == 0).Sum(tap => tap.Weight));
 
     // Null where rounding would spoil it.
     private static BlockForm? Sharing(Branch[] branches, Complex[] shared, double tolerance)

@@ -21,7 +21,10 @@ internal sealed record Branch(Tap[] Taps, ZeroPoleGain System)
             var delay = delaysAllItCan ? lag : removed;
             var system = new ZeroPoleGain(
                 whole.Gain, [.. whole.Zeros, .. AtOrigin(delay - removed)], ZeroPoleGain.Without(whole.Poles, AtOrigin(removed)));
-            var twin = branches.FindIndex(other => AreSame(other.System.Zeros, system.Zeros) && AreSame(other.System.Poles, system.Poles));
+
+            // Plain gains have no filter to share, and would only be rounded twice.
+            var twin = branches.FindIndex(other => AreSame(other.System.Zeros, system.Zeros) && AreSame(other.System.Poles, system.Poles)
+                && (system.Poles.Length > 0 || Math.Abs(system.Gain) == Math.Abs(other.System.Gain)));
             if (twin < 0)
             {
                 branches.Add(new([new(input, delay, 1)], system));

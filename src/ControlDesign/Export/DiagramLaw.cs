@@ -1,5 +1,5 @@
+using ControlDesign.Loops;
 using ControlDesign.Systems;
-using Sqp;
 
 namespace ControlDesign.Export;
 
@@ -17,7 +17,7 @@ internal sealed record Block(string Name, string[] Inputs, Term[] Terms, Tf Subj
         [.. Terms.Where(term => term.Input == input).Select(term => term.System).DefaultIfEmpty(new(0, [], []))];
 }
 
-/// <summary>The controller side of a diagram, with numbers for its parameters.</summary>
+/// <summary>A <see cref="ControllerSide"/> in factors, with numbers for its parameters and ranges.</summary>
 /// <param name="Arguments">What it reads and does not define: outside inputs as they are declared, then the rest in order of use.</param>
 /// <param name="Outputs">The signals that leave it, which have limits.</param>
 /// <param name="Blocks">Its signals as they are written.</param>
@@ -26,49 +26,24 @@ internal sealed record DiagramLaw(string[] Arguments, string[] Outputs, Block[] 
 {
     public string[] Signals => Array.ConvertAll(Blocks, block => block.Name);
 
-    /// <summary>The signals that some term reads.</summary>
-    public IEnumerable<string> Read => Blocks.SelectMany(block => block.Terms).Select(term => term.Input);
-
     public Block this[string signal] => Blocks.First(block => block.Name == signal);
 
-    /// <param name="result">A result of a diagram.</param>
+    /// <param name="side">The formulas.</param>
     /// <param name="sampleTime">The sample time of what <paramref name="factor"/> gives.</param>
-    /// <param name="factor">Factors one entry, given what messages call it.</param>
-    public static DiagramLaw Of(DesignResult result, double? sampleTime, Func<Tf, string, ZeroPoleGain> factor)
+    /// <param name="factor">The terms of one entry, given what messages call it.</param>
+    public static DiagramLaw Of(ControllerSide side, double? sampleTime, Func<Tf, string, IEnumerable<ZeroPoleGain>> factor)
     {
-        var diagram = result.Design.Diagram;
-        string[] defined = [.. diagram.Controller.Select(signal => signal.Name)];
-        string[] read = [.. diagram.Controller.SelectMany(signal => signal.Inputs)];
-        var applied = diagram.Plants.SelectMany(diagram.PartsRound).Where(part => !part.IsController).SelectMany(part => part.Inputs);
-
-        // An estimator drives no plant, so its outputs are the signals that go no further.
-        string[] outputs = defined.Intersect(applied).ToArray() is [_, ..] driving ? driving
-            : defined.Except(read).ToArray() is [_, ..] last ? last
-            : defined;
-        string[] arguments = [.. diagram.Inputs.Intersect(read).Union(read).Except(defined)];
-        return new(arguments, outputs, Array.ConvertAll(diagram.Controller, BlockOf), sampleTime);
+        return new(side.Arguments, side.Outputs, Array.ConvertAll(
+            side.Signals, signal => Blame.On(signal.Formula, () => BlockOf(signal))), sampleTime);
 
         Block BlockOf(SignalFormula signal)
         {
-            try
-            {
-                var (row, role) = (signal.Row.At(parameter => result.Parameters[parameter.Name]), $"'{signal.Name}' formula");
-                var terms = signal.Inputs
-                    .SelectMany((input, j) => DelayTerms.Of(row.ScalarAt(0, j), role).Select(term => new Term(input, factor(term, role))));
-                return new(signal.Name, signal.Inputs, SharedPoles.Unified(terms.Where(term => term.System.Gain != 0)), signal.Formula);
-            }
-            catch (InputException error)
-            {
-                throw error.About(signal.Formula);
-            }
+            var terms = signal.Inputs
+                .SelectMany((input, j) => factor(signal.Row.ScalarAt(0, j), side.RoleOf(signal)).Select(term => new Term(input, term)));
+            return new(signal.Name, signal.Inputs, SharedPoles.Unified(terms.Where(term => term.System.Gain != 0)), signal.Formula);
         }
     }
 
-    /// <summary>The diagram with this discrete law as its controller side.</summary>
-    public Diagram Within(Diagram designed) => new(
-        designed.Inputs.Select(Tf.Signal),
-        designed.Plants,
-        Blocks.Select(block => (Tf.Signal(block.Name), block.Terms.Select(term => term.System.InZ() * Tf.Signal(term.Input))
-            .DefaultIfEmpty(0).Aggregate((sum, term) => sum + term))),
-        SampleTime);
+    /// <summary>What one signal of a discrete law adds to another.</summary>
+    public Tf InZ(string to, string from) => this[to].From(from).Select(term => term.InZ()).Aggregate((sum, term) => sum + term);
 }

@@ -17,12 +17,15 @@ public enum ExportFormat
 
     /// <summary>A script for MATLAB's Control System Toolbox or Octave's control package.</summary>
     Matlab,
+
+    /// <summary>A function block in the Structured Text of IEC 61131-3.</summary>
+    StructuredText,
 }
 
 /// <summary>How to export a controller.</summary>
 public sealed record ExportOptions
 {
-    /// <summary>The sample time in seconds at which a continuous controller is discretised. Code and sections need one.</summary>
+    /// <summary>The sample time in seconds at which a continuous controller is discretised, if its design does not say.</summary>
     public double? SampleTime { get; init; }
 
     /// <summary>A frequency, such as that of a notch, at which the discrete controller matches the continuous one exactly.</summary>
@@ -36,4 +39,10 @@ public sealed record ExportOptions
 
     /// <summary>The upper limit that generated code starts with on every output.</summary>
     public double OutputMax { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Whether code computes in single precision. The specs are then checked with the coefficients as they are rounded.</summary>
+    public bool SinglePrecision { get; init; }
+
+    /// <summary>Whether code computes its coefficients from the parameters, so that those can be changed while it runs.</summary>
+    public bool Tunable { get; init; }
 }

@@ -8,76 +8,21 @@ namespace ControlDesign;
 public static class Exporter
 {
     /// <summary>
-    /// The controller and the prefilter, or a diagram's controller signals, at the result's parameters. Given a sample time, a continuous
-    /// controller is discretised by Tustin's method, and the specs are checked again on the sampled loop.
+    /// The controller and the prefilter, or a diagram's controller signals, at the result's parameters and as functions of any scheduled
+    /// values. A continuous controller is discretised as its design is implemented, or else by Tustin's method at the options' sample
+    /// time. The specs are checked again with the controller as it is written out.
     /// </summary>
     /// <exception cref="InputException">The options make no sense, or the format cannot hold this controller.</exception>
     public static ControllerExport Export(this DesignResult result, ExportFormat format, ExportOptions? options = null)
     {
         options ??= new();
-        var diagram = result.Design.Diagram;
-        Validate(format, options, diagram.SampleTime);
-        var sampling = (diagram.SampleTime ?? options.SampleTime) is { } seconds ? new Sampling(seconds, options.Prewarp) : null;
-        var notes = new List<string>();
-        if (sampling is not null && diagram.SampleTime is null)
-        {
-            notes.Add(sampling.Description);
-        }
-
-        var (body, sampled) = diagram.Loop is { } loop ? OfLoop(loop) : OfDiagram();
-        var recheck = sampling is null ? Recheck.Unchanged(result) : Recheck.Sampled(result, sampled);
-        string[] remarks = [.. notes.Concat(recheck.Notes).Distinct()];
-        return new(Heading.Of(format, result, remarks, recheck.Problems) + body, remarks, recheck.Problems, recheck.Result);
-
-        (string, Func<Diagram>) OfLoop(FeedbackLoop loop)
-        {
-            var law = new FactoredLaw(
-                Factor(result.Controller, "controller", loop.Controller), Factor(result.Prefilter, "prefilter", loop.Prefilter),
-                sampling?.Seconds);
-            var text = format switch
-            {
-                ExportFormat.C => CodeText.C(law, options),
-                ExportFormat.CSharp => CodeText.CSharp(law, options),
-                ExportFormat.Sections => SectionsText.Of(law, notes),
-                ExportFormat.Python => ScriptText.Python(law, notes),
-                _ => ScriptText.Matlab(law, notes),
-            };
-            return (text, () => law.Round(loop.Plants));
-        }
-
-        (string, Func<Diagram>) OfDiagram()
-        {
-            var law = DiagramLaw.Of(result, sampling?.Seconds, Entry);
-            var text = format switch
-            {
-                ExportFormat.C => CodeText.C(law, options, notes),
-                ExportFormat.CSharp => CodeText.CSharp(law, options, notes),
-                ExportFormat.Sections => SectionsText.Of(law, notes),
-                ExportFormat.Python => ScriptText.Python(law, notes),
-                _ => ScriptText.Matlab(law, notes),
-            };
-            return (text, () => law.Within(diagram));
-        }
-
-        ZeroPoleGain Entry(Tf entry, string role) => diagram.SampleTime is not null ? Factoring.OfDiscrete(entry, role, notes)
-            : sampling?.Discretise(entry, role, notes) ?? Factoring.OfContinuous(entry, role);
-
-        ZeroPoleGain[][] Factor(Tf system, string role, Tf subject)
-        {
-            try
-            {
-                return [.. Enumerable.Range(0, system.Rows).Select(row => Enumerable.Range(0, system.Columns)
-                    .Select(column => Entry(system.ScalarAt(row, column), role)).ToArray())];
-            }
-            catch (InputException error)
-            {
-                throw error.About(subject);
-            }
-        }
+        Validate(format, options, result.Design);
+        return new ExportRun(result, format, options).Run();
     }
 
-    private static void Validate(ExportFormat format, ExportOptions options, double? loopSampleTime)
+    private static void Validate(ExportFormat format, ExportOptions options, Design design)
     {
+        var (loopSampleTime, isCode) = (design.Diagram.SampleTime, ExportRun.IsCode(format));
         var sampled = (options.SampleTime ?? loopSampleTime) is not null;
         var limited = options.OutputMin != double.NegativeInfinity || options.OutputMax != double.PositiveInfinity;
         InputException? fault = options switch
@@ -88,11 +33,15 @@ public static class Exporter
                     "change sample_time and tune again"),
             _ when !sampled && format is not (ExportFormat.Python or ExportFormat.Matlab) =>
                 new("a continuous controller needs a sample time to run as code or sections", "give a sample time"),
+            { Prewarp: not null } when design.Implementation is not null =>
+                new("the design says how it is discretised", "put prewarp under [implementation], and tune again"),
             { Prewarp: not null } when options.SampleTime is null || loopSampleTime is not null =>
                 new("prewarping applies only where a continuous controller is given a sample time"),
             _ when !(options.OutputMin < options.OutputMax) =>
                 new(Invariant($"the output limits {options.OutputMin} and {options.OutputMax} leave no range"), "put the lower one first"),
-            _ when limited && format is not (ExportFormat.C or ExportFormat.CSharp) => new("only C and C# code has output limits"),
+            _ when limited && !isCode => new("only C and C# code and Structured Text have output limits"),
+            { SinglePrecision: true } or { Tunable: true } when !isCode =>
+                new($"only C and C# code and Structured Text can be {(options.Tunable ? "tunable" : "in single precision")}"),
             _ => null,
         };
         if (fault is not null)

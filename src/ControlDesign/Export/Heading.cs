@@ -10,6 +10,8 @@ internal static class Heading
 
     public static string Of(ExportFormat format, DesignResult result, IReadOnlyList<string> notes, IReadOnlyList<string> problems)
     {
+        var box = result.Design.Ranges.Count > 0 ? ", at every point of its ranges, each frozen in time" : "";
+
         // The user's words start on the third line, since Python reads the first two for the name of an encoding.
         string[] paragraphs =
         [
@@ -22,16 +24,16 @@ internal static class Heading
             "",
             .. notes,
             .. problems.Count == 0
-                ? ["With this controller the loop is stable and meets every required spec."]
+                ? [$"With this controller the loop is stable and meets every required spec{box}."]
                 : problems.Select(problem => "WARNING: " + problem),
         ];
-        var mark = format switch { ExportFormat.C or ExportFormat.CSharp => "//", ExportFormat.Matlab => "%", _ => "#" };
+        var mark = format switch { ExportFormat.Sections or ExportFormat.Python => "#", ExportFormat.Matlab => "%", _ => "//" };
         return string.Concat(paragraphs.SelectMany(Wrapped).Select(line => $"{mark} {line}".TrimEnd() + "\n")) + "\n";
     }
 
     private static IEnumerable<string> Law(DesignResult result)
     {
-        var diagram = result.Design.Diagram;
+        var diagram = result.Design.Written;
         if (diagram.Loop is { } loop)
         {
             return ["C = " + loop.Controller, "F = " + loop.Prefilter, .. loop.Parameters.Select(Value)];

@@ -8,21 +8,25 @@ namespace ControlDesign.Export;
 /// <summary>What becomes of the specs with the controller as it is exported.</summary>
 internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Problems, IReadOnlyList<string> Notes)
 {
+    public const string OnTheSampledLoop = " on the sampled loop";
+
     public static Recheck Unchanged(DesignResult result) => Judge(result, result, [], "");
 
-    public static Recheck Sampled(DesignResult designed, Func<Diagram> sampled)
+    /// <param name="designed">The result that is exported.</param>
+    /// <param name="exported">Builds the diagram with the controller as it is written out.</param>
+    /// <param name="where">What has changed, as the end of a sentence; empty if nothing has.</param>
+    public static Recheck Of(DesignResult designed, Func<Diagram> exported, string where)
     {
         var specs = designed.Specs.Select(spec => spec.Spec.Named(spec.Name)).ToList();
         var skipped = new List<(Spec Spec, string Cause)>();
-        var where = designed.Design.Diagram.SampleTime is null ? " on the sampled loop" : "";
-        var objective = where == "" ? null : designed.Design.Objective;
+        var objective = where == OnTheSampledLoop ? designed.Design.Objective : null;
 
         // Each turn returns, or drops a spec or the objective.
         while (true)
         {
             try
             {
-                return Judge(designed, DesignRun.Check(SampledDesign(designed, sampled(), objective).Require(specs)), skipped, where);
+                return Judge(designed, DesignRun.Check(SampledDesign(designed, exported(), objective).Require(specs)), skipped, where);
             }
             catch (InputException error) when (objective is not null && error.Subject == objective)
             {
@@ -45,7 +49,7 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         var original = designed.Design;
 
         // A spec may name a parameter, as in max = "gamma", and so may a plant. The check freezes both at these values.
-        var design = Design.Of(sampled).Declaring(original.Parameters).StartingFrom(designed.Parameters);
+        var design = Design.Of(sampled).Declaring(original.Parameters).Declaring(original.Ranges).StartingFrom(designed.Parameters);
         design = objective is null ? design : original.IsMaximizing ? design.Maximize(objective) : design.Minimize(objective);
         design = original.Title is { } title ? design.WithTitle(title) : design;
         return original.Horizon is { } horizon ? design.WithHorizon(horizon) : design;
@@ -59,7 +63,15 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
             var finding = check.Design.Diagram.Loop is null && unstable.StabilityEvidence == Evidence.Undecided
                 ? $"is not shown to be stable{plant}, so no spec is known to hold"
                 : $"is unstable{plant}, so no spec holds";
-            return new(check, [$"The {(where == "" ? "" : "sampled ")}loop {finding}."], []);
+            return new(check, [$"The {(where == OnTheSampledLoop ? "sampled " : "")}loop {finding}."], []);
+        }
+
+        if (check.Robust is { Stable: false } robust)
+        {
+            var finding = robust.UnstableFor is { } point
+                ? $"not stable where {robust.Describe(point)}"
+                : "not shown to be stable over its ranges";
+            return new(check, [$"The {(where == OnTheSampledLoop ? "sampled " : "")}loop is {finding}, so no spec holds."], []);
         }
 
         var findings = check.Specs.Where(spec => !spec.Satisfied)
@@ -73,7 +85,7 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         return new(check, [.. findings[false]], [.. objective, .. findings[true]]);
 
         string Before(SpecResult spec) =>
-            where != "" && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied)
+            where == OnTheSampledLoop && designed.Specs.Any(earlier => earlier.Name == spec.Name && !earlier.Satisfied)
                 ? "; it failed before sampling too"
                 : "";
     }
@@ -84,6 +96,7 @@ internal sealed record Recheck(DesignResult? Result, IReadOnlyList<string> Probl
         var unit = limit.Unit is "" or "ratio" ? "" : " " + limit.Unit;
         return Invariant($"{limit.Value:G7}{unit} against a limit of {limit.Limit:G7}{unit} ({limit.Key})")
             + (double.IsFinite(limit.WorstAt) && limit.PlaceUnit != "" ? Invariant($" at {limit.WorstAt:G4} {limit.PlaceUnit}") : "")
-            + (check.Design.Diagram.Plants.Count > 1 ? $" with '{limit.Plant}'" : "");
+            + (check.Design.Diagram.Plants.Count > 1 ? $" with '{limit.Plant}'" : "")
+            + (check.Robust is { } robust && limit.WorstFor.Count > 0 ? $" where {robust.Describe(limit.WorstFor)}" : "");
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using Sqp;
-using static ControlDesign.Export.Statements;
 
 namespace ControlDesign.Export;
 
@@ -10,7 +9,7 @@ internal static class ScriptText
     // A continuous pole is not stable where its damping is at most this.
     private const double Undamped = 1e-7;
 
-    private const string Octave = "% In Octave, run \"pkg load control\" first.\n";
+    public const string Octave = "% In Octave, run \"pkg load control\" first.\n";
 
     public static string Python(FactoredLaw law, List<string> notes)
     {
@@ -94,12 +93,13 @@ internal static class ScriptText
             .Any(pole => law.SampleTime is null ? pole.Real >= -Undamped * pole.Magnitude : ZeroPoleGain.Persists(pole)))
         .Select(block => $"The terms of '{block.Name}' share a pole that is not stable: take a minimal realisation of them together."));
 
+    // Left to itself, python-control gives a plain gain no time base, and then will not put it in a matrix with the rest.
     private static string PythonEntry(ZeroPoleGain entry, double? sampleTime) =>
-        $"control.zpk({Arguments(sampleTime, entry)}{(sampleTime is null ? "" : ", dt=Ts")})";
+        $"control.zpk({Arguments(sampleTime, entry)}{(sampleTime is null ? ", dt=0" : ", dt=Ts")})";
 
     private static string MatlabEntry(ZeroPoleGain entry, double? sampleTime) =>
         $"zpk({Arguments(sampleTime, entry)}{(sampleTime is null ? "" : ", Ts")}"
-        + (entry.Delay == 0 ? ")" : $", 'IODelay', {Literal(entry.Delay)})");
+        + (entry.Delay == 0 ? ")" : $", 'IODelay', {Literals.Of(entry.Delay)})");
 
     private static ZeroPoleGain[] Entries(FactoredLaw law) => [.. law.Parts.SelectMany(part => part.Entries).SelectMany(row => row)];
 
@@ -113,16 +113,16 @@ internal static class ScriptText
         }
     }
 
-    private static string SampleTimeLine(double? sampleTime, string end) =>
-        sampleTime is { } seconds ? $"Ts = {Literal(seconds)}{end}\n" : "";
+    public static string SampleTimeLine(double? sampleTime, string end) =>
+        sampleTime is { } seconds ? $"Ts = {Literals.Of(seconds)}{end}\n" : "";
 
     private static string Arguments(double? sampleTime, ZeroPoleGain entry)
     {
-        return $"{List(entry.Zeros)}, {List(entry.Poles)}, {Literal(entry.Gain)}";
+        return $"{List(entry.Zeros)}, {List(entry.Poles)}, {Literals.Of(entry.Gain)}";
 
         string List(Complex[] roots) => $"[{string.Join(", ", roots.Select(root => Root(sampleTime is null ? root : root + 1)))}]";
 
         static string Root(Complex root) =>
-            Literal(root.Real) + (root.Imaginary == 0 ? "" : (root.Imaginary > 0 ? "+" : "") + Literal(root.Imaginary) + "j");
+            Literals.Of(root.Real) + (root.Imaginary == 0 ? "" : (root.Imaginary > 0 ? "+" : "") + Literals.Of(root.Imaginary) + "j");
     }
 }

@@ -12,12 +12,13 @@ internal static class SectionsText
     private const double HarmlessLoss = 1e-10;
 
     private const string Legend = "# Each line is a section, b0, b1, b2, 1, a1, a2, and feeds the next one of its block:\n"
-        + "# y[n] = b0*x[n] + b1*x[n-1] + b2*x[n-2] - a1*y[n-1] - a2*y[n-2]\n";
+        + "# y[n] = b0*x[n] + b1*x[n-1] + b2*x[n-2] - a1*y[n-1] - a2*y[n-2]\n"
+        + "# CMSIS-DSP's biquads add their a terms, so give them b0, b1, b2, -a1, -a2.\n";
 
     public static string Of(FactoredLaw law, List<string> notes)
     {
         var text = new StringBuilder(Legend);
-        foreach (var (symbol, entries) in law.Parts)
+        foreach (var (symbol, entries) in law.Prefilter is [[{ IsOne: true }]] ? law.Parts[..1] : law.Parts)
         {
             foreach (var (i, j, entry) in entries.SelectMany((row, i) => row.Select((entry, j) => (i, j, entry))))
             {
@@ -52,7 +53,7 @@ internal static class SectionsText
             text.Append(branches[signal].Length == 0 ? $"\n# {signal} = 0\n" : "");
             foreach (var (taps, system) in branches[signal])
             {
-                var input = Statements.Sum(
+                var input = Literals.Sum(
                     taps.Select(tap => (tap.Weight, tap.Input + (tap.Delay == 0 ? "[n]" : Invariant($"[n-{tap.Delay}]")))));
                 text.Append(Invariant($"\n# {signal} += block({input})\n"));
                 Append(text, Factoring.Reduced(new(system.Gain, [.. system.Zeros, .. shared], [.. system.Poles, .. origin])), notes);
@@ -75,7 +76,7 @@ internal static class SectionsText
             var section = Section.Of(k == 0 ? entry.Gain : 1, [.. zeros.Select(zero => zero + 1)], [.. poles.Select(pole => pole + 1)]);
             var padding = new double[2 - section.Order];
             double[] row = [.. section.Numerator, .. padding, .. section.Denominator, .. padding];
-            text.AppendJoin(", ", row.Select(Statements.Literal)).Append('\n');
+            text.AppendJoin(", ", row.Select(Literals.Of)).Append('\n');
         }
     }
 

@@ -7,7 +7,7 @@ namespace ControlDesign.Export;
 internal static class SharedPoles
 {
     // Two poles are one where they differ by at most this share.
-    private const double Same = 1e-9;
+    private const double Same = 1e-9, SameInAMatrix = 1e-7;
 
     // Up to this share they may be one, since a repeated root of a polynomial loses half its digits or more.
     private const double Doubtful = 1e-5;
@@ -55,6 +55,24 @@ internal static class SharedPoles
             throw new InputException(
                 $"the delays of '{block.Name}' cancel a pole that is not stable, which code would still run with no loop to hold it",
                 "write it in z as a sum of past samples, with a sample_time").About(block.Subject);
+        }
+    }
+
+    /// <summary>
+    /// Refuses a single loop's matrix with a pole that is not stable twice in one row or column. That is one more than the loop can see or
+    /// steer, and the spare copy would grow although the design is stable. Integrators are safe, since a row shares its own.
+    /// </summary>
+    public static void RefuseCopies(DiagramLaw loop)
+    {
+        var unstable = loop.Outputs.SelectMany(row => loop[row].Terms.SelectMany(term => term.System.Poles
+            .Where(pole => pole != 0 && ZeroPoleGain.Persists(pole))
+            .Select(pole => (Row: row, Column: term.Input, Pole: pole)))).ToList();
+        if (unstable.Any(a => unstable.Any(b => (a.Row == b.Row) != (a.Column == b.Column) && IsNear(a.Pole, b.Pole, SameInAMatrix))))
+        {
+            throw new InputException(
+                "entries in one row or column of the controller share an unstable or undamped pole, "
+                    + "and code would run a copy of it that the loop cannot hold",
+                "export it to MATLAB or Python, and take a minimal realisation there");
         }
     }
 

@@ -78,23 +78,11 @@ internal sealed record ZeroPoleGain(double Gain, Complex[] Zeros, Complex[] Pole
 /// <summary>The control law u = C (F r - y), entry by entry.</summary>
 internal sealed record FactoredLaw(ZeroPoleGain[][] Controller, ZeroPoleGain[][] Prefilter, double? SampleTime)
 {
-    public int Outputs => Controller.Length;
+    public (string Symbol, ZeroPoleGain[][] Entries)[] Parts => [("C", Controller), ("F", Prefilter)];
 
-    public int Measurements => Controller[0].Length;
-
-    /// <summary>Whether one filter serves every reference.</summary>
-    public bool PrefilterIsScalar => Prefilter is [[_]];
-
-    public bool HasPrefilter => Prefilter is not [[{ IsOne: true }]];
-
-    public int References => PrefilterIsScalar ? Measurements : Prefilter[0].Length;
-
-    /// <summary>C, and F unless it is 1.</summary>
-    public IEnumerable<(string Symbol, ZeroPoleGain[][] Entries)> Parts =>
-        HasPrefilter ? [("C", Controller), ("F", Prefilter)] : [("C", Controller)];
-
-    /// <summary>The loop that a discrete law closes.</summary>
-    public Diagram Round(IReadOnlyList<Plant> plants) => new FeedbackLoop(plants, InZ(Controller), InZ(Prefilter), SampleTime).Diagram;
-
-    private static Tf InZ(ZeroPoleGain[][] entries) => Tf.Matrix([.. entries.Select(row => Array.ConvertAll(row, entry => entry.InZ()))]);
+    public static FactoredLaw Of(ControllerSide loop, DiagramLaw law)
+    {
+        var (controller, prefilter) = loop.Matrices((to, from) => law[to].From(from).Single());
+        return new(controller, prefilter, law.SampleTime);
+    }
 }

@@ -54,7 +54,15 @@ public sealed partial class Design
         var frozen = Changed(copy =>
             (copy.declared, copy.declaredRanges, copy.points, copy.Diagram, copy.Specs, copy.Objective) = (Parameters, [], null, diagram, specs, objective));
         frozen.parameters = [.. Parameters];
+        frozen.written = written is null ? null : new(() => Written.With(replace));
         return frozen;
+    }
+
+    /// <summary>The design with another parameter in the place of each of its own, as one with narrower bounds.</summary>
+    internal Design WithParameters(Parameter[] others)
+    {
+        var instead = Parameters.Zip(others).ToDictionary(pair => (Variable)pair.First, pair => (Variable)pair.Second);
+        return With(variable => instead.GetValueOrDefault(variable, variable)).Declaring(others).Declaring(Ranges);
     }
 
     /// <summary>Runs something on the design at a point. A mistake names that point, and is placed at the part that the ranges were in.</summary>

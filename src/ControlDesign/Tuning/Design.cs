@@ -53,8 +53,8 @@ public sealed partial class Design
     /// <summary>The text of the file that it was read from, if any.</summary>
     internal string? Source { get; private set; }
 
-    /// <summary>What that file may have got wrong, as sentences.</summary>
-    internal IReadOnlyList<string> Warnings { get; private set; } = [];
+    /// <summary>What that file may have got wrong, and what its implementation changes, as sentences.</summary>
+    internal IReadOnlyList<string> Warnings { get => [.. field, .. samplingNotes]; private set; } = [];
 
     internal FrequencyUnits FrequencyUnits { get; private set; } = FrequencyUnits.Radians;
 

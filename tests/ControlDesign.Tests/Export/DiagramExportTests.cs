@@ -140,12 +140,7 @@ public sealed partial class DiagramExportTests : IDisposable
     [Needs("python3")]
     public void PythonHasEachEntryByName()
     {
-        scratch.Write("control.py", """
-            import cmath, math
-            def zpk(zeros, poles, gain, dt=0):
-                v = cmath.exp(3j * dt) if dt else 3j
-                return gain * math.prod(v - zero for zero in zeros) / math.prod(v - pole for pole in poles)
-            """);
+        scratch.Write("control.py", PythonControl.Module);
         scratch.Write("main.py", Named("hostile").Export(ExportFormat.Python, new()).Text + "print(abs(C['Signals']['ω']))\n"
             + Named("compact").Export(ExportFormat.Python).Text + "print(abs(C['v']['u']))\n");
         var lines = Parse(scratch.Run("python3", "-B", "main.py"), 2);

@@ -63,7 +63,7 @@ public sealed class ExportedTextTests
     {
         using var scratch = new Scratch();
         var script = Scripts(ExportFormat.Matlab)
-            .Select(each => Invariant($"{each.Text}v = freqresp(C(1, end), 3); printf('%.17g %.17g\\n', real(v), imag(v));"));
+            .Select(each => Invariant($"{each.Text}v = freqresp(C(1, end), 3); printf('%.17g %.17g\\n', real(v), imag(v)); F; clear F;"));
         scratch.Write("all_exports.m", "pkg load control\n" + string.Join('\n', script));
         AssertValues(ExportFormat.Matlab, scratch.Run("octave", "--no-gui", "--quiet", "--norc", "all_exports.m"));
     }
@@ -71,17 +71,9 @@ public sealed class ExportedTextTests
     [Needs("python3")]
     public void PythonRunsItsText()
     {
-        // Stands in for python-control: the two functions that the text calls, by their documented signatures, at 3 rad/s.
         using var scratch = new Scratch();
-        scratch.Write("control.py", """
-            import cmath, math
-            def zpk(zeros, poles, gain, dt=0):
-                v = cmath.exp(3j * dt) if dt else 3j
-                return gain * math.prod(v - zero for zero in zeros) / math.prod(v - pole for pole in poles)
-            def combine_tf(tf_array):
-                return tf_array[0][-1]
-            """);
-        scratch.Write("main.py", string.Concat(Scripts(ExportFormat.Python).Select(each => each.Text + "print(C.real, C.imag)\n")));
+        scratch.Write("control.py", PythonControl.Module);
+        scratch.Write("main.py", string.Concat(Scripts(ExportFormat.Python).Select(each => each.Text + "print(C.real, C.imag)\ndel F\n")));
         AssertValues(ExportFormat.Python, scratch.Run("python3", "-B", "main.py"));
     }
 

@@ -45,3 +45,10 @@ internal sealed class NeedsAttribute : FactAttribute
 {
     public NeedsAttribute(params string[] programs) => Skip = Scratch.Find(programs) is null ? $"{programs[0]} is not on the PATH" : null;
 }
+
+/// <summary>A test that is skipped, with a message, unless all of the programs are installed.</summary>
+internal sealed class NeedsAllAttribute : FactAttribute
+{
+    public NeedsAllAttribute(params string[] programs) =>
+        Skip = Array.Find(programs, program => Scratch.Find(program) is null) is { } missing ? $"{missing} is not on the PATH" : null;
+}

@@ -118,6 +118,25 @@ public sealed class Diagram
             : new FeedbackLoop(plants, Loop.Controller.With(replace), Loop.Prefilter.With(replace), SampleTime) { IsPreset = Loop.IsPreset }.Diagram;
     }
 
+    /// <summary>The same wiring with other formulas on the controller side, each given with what messages call it.</summary>
+    internal Diagram WithController(Func<Tf, string, Tf> change, double? sampleTime) => Loop is null
+        ? new Diagram(Inputs, [.. Plants], Array.ConvertAll(Controller, signal => signal with
+        {
+            Row = Blame.On(signal.Formula, () => change(signal.Row, $"'{signal.Name}' formula")),
+        }), sampleTime)
+        : new FeedbackLoop(
+            Plants,
+            Blame.On(Loop.Controller, () => change(Loop.Controller, "controller")),
+            Blame.On(Loop.Prefilter, () => change(Loop.Prefilter, "prefilter")),
+            sampleTime)
+        {
+            IsPreset = Loop.IsPreset,
+        }.Diagram;
+
+    /// <summary>The same with other signals on the controller side, or other plants. It must not be a single loop.</summary>
+    internal Diagram WithSides(IEnumerable<Plant> plants, SignalFormula[] controller, double? sampleTime) =>
+        new(Inputs, [.. plants], controller, sampleTime);
+
     /// <summary>The plant's blocks and then the controller's, any that are 0 included.</summary>
     internal IEnumerable<Part> PartsRound(Plant plant)
     {
