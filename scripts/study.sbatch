@@ -21,4 +21,8 @@ if [ -n "${SLURM_ARRAY_TASK_ID:-}" ]; then
   set -- --shard "$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN + 1))/$((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN + 1))" "$@"
 fi
 
-exec "${CONTROLDESIGN:-controldesign}" study "$design" --out "$folder" --threads "${SLURM_CPUS_PER_TASK:-1}" "$@"
+threads=${SLURM_CPUS_PER_TASK:-1}
+for option; do
+  case $option in --threads | --threads[=:]*) threads= ;; esac
+done
+exec "${CONTROLDESIGN:-controldesign}" study "$design" --out "$folder" ${threads:+--threads "$threads"} "$@"

@@ -16,6 +16,8 @@ internal sealed class StudyFolder : IDisposable
     public const string Report = "report.html";
     private const string Journals = "journal";
 
+    private static readonly TimeSpan LongestClaim = TimeSpan.FromSeconds(3);
+
     private readonly string path;
     private readonly Grid grid;
     private FileStream? journal;
@@ -33,8 +35,15 @@ internal sealed class StudyFolder : IDisposable
         var taken = Array.Find([Table, Lines, Report, Journals], name => Path.Exists(PathOf(name)));
         if (!File.Exists(PathOf(Manifest)))
         {
-            AtomicFile.Write(
-                PathOf(Manifest), taken is null ? Describe(fingerprint) : throw Refusal($"this folder holds {taken}, but no {Manifest}"));
+            var manifest = taken is null ? Describe(fingerprint) : throw Refusal($"this folder holds {taken}, but no {Manifest}");
+            Guarded(PathOf(Manifest), "written", () => Claim(manifest));
+        }
+
+        // One that stays empty was left by a run that was killed as it claimed the folder.
+        if (!SpinWait.SpinUntil(() => Guarded(PathOf(Manifest), "read", () => new FileInfo(PathOf(Manifest)).Length) > 0, LongestClaim)
+            && taken is null)
+        {
+            AtomicFile.Write(PathOf(Manifest), Describe(fingerprint));
         }
 
         var recorded = Guarded(PathOf(Manifest), "read", ReadFingerprint);
@@ -125,6 +134,24 @@ internal sealed class StudyFolder : IDisposable
     }
 
     private string PathOf(string name) => Path.Combine(path, name);
+
+    // Of shards that start together, only one can create the manifest, and the others read what it writes. A rename would let each
+    // replace the last one's.
+    private bool Claim(byte[] manifest)
+    {
+        Directory.CreateDirectory(path);
+        try
+        {
+            using var file = new FileStream(PathOf(Manifest), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+            file.Write(manifest);
+            file.Flush(flushToDisk: true);
+            return true;
+        }
+        catch (IOException) when (File.Exists(PathOf(Manifest)))
+        {
+            return false;
+        }
+    }
 
     private InputException Refusal(string cause) =>
         new InputException(cause, "choose another folder, or empty this one").At(path, null, null);
