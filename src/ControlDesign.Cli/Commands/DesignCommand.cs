@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using ControlDesign.Cli.Output;
+using ControlDesign.Files;
 using Sqp;
 
 namespace ControlDesign.Cli.Commands;
@@ -8,16 +9,19 @@ namespace ControlDesign.Cli.Commands;
 /// <summary>What <c>tune</c> and <c>check</c> share: printing each result, and drawing them all at the end.</summary>
 internal abstract class DesignCommand : FileCommand
 {
+    private readonly Flag sampleTime;
     private readonly Flag report;
     private readonly Flag figures;
     private readonly Flag figureFormat;
     private readonly Option<bool> verbose = Flag.Switch("--verbose", "Show every limit and plant, not only what binds.");
     private readonly List<DesignResult> drawn = [];
     private FigureFormat format;
+    private double? seconds;
 
     protected DesignCommand(string name, string description, Terminal terminal)
         : base(name, description, terminal, takesSeveral: true)
     {
+        sampleTime = new(this, "--sample-time", "TS", "Take a continuous controller as it will run at this sample time.");
         report = new(this, "--report", "R.html", "Write one self-contained report of all the files.");
         figures = new(this, "--figures", "DIR", "Save the report's figures in a folder.");
         figureFormat = new(this, "--figure-format", "svg|png", "The format of the saved figures; svg unless given.");
@@ -26,6 +30,7 @@ internal abstract class DesignCommand : FileCommand
 
     protected override void Prepare()
     {
+        seconds = sampleTime.PositiveNumber(Given, Units.Time);
         RefuseOverwritingInput(report);
         RequireOneFileFor(figures);
         format = (FigureFormat)(figureFormat.Choice(Given, ["svg", "png"]) ?? 0);
@@ -34,6 +39,8 @@ internal abstract class DesignCommand : FileCommand
             throw new InputException("--figure-format needs --figures", "add --figures DIR");
         }
     }
+
+    protected DesignFile Open(TomlTable root) => DesignFile.At(root, seconds);
 
     protected void RequireOneFileFor(Flag flag)
     {

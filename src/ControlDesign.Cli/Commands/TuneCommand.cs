@@ -28,7 +28,7 @@ internal sealed class TuneCommand : DesignCommand
     {
         var root = Load(path);
         var started = Stopwatch.GetTimestamp();
-        var file = new DesignFile(root);
+        var file = Open(root);
         var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         tuned = (file, result);

@@ -25,13 +25,14 @@ internal static class Declarations
     /// <summary>
     /// A start alone, or a table of start and bounds. What it leaves out comes from <paramref name="preset"/>, if there is one.
     /// </summary>
-    public static T Unknown<T>(TomlEntry entry, Scope scope, Func<string, double, double, double, T> create, Variable? preset = null)
+    public static T Unknown<T>(
+        TomlEntry entry, Scope scope, Func<string, double, double, double, T> create, Variable? preset = null, string[]? keys = null)
         where T : Variable
     {
         var table = entry.Value.Items is null
             ? entry.Value.Table
             : throw entry.Value.Expected("a start, or { start = 1, min = 0, max = 10 }");
-        table?.Allow(UnknownKeys, SourceText.Quote(entry.Key));
+        table?.Allow(keys ?? UnknownKeys, SourceText.Quote(entry.Key));
         double? min = table?["min"] is { } low ? scope.NumberOrInfinity(low) : null;
         double? max = table?["max"] is { } high ? scope.NumberOrInfinity(high) : null;
         var start = table is null ? scope.Number(entry.Value)

@@ -18,6 +18,7 @@ internal static class DesignRun
             best = feasible is not null && tuner.Solve(design, feasible, tuner.Aim) is { IsMet: true } rescued ? rescued : best;
         }
 
+        best = ValueChoice.IsNeeded(design) ? ValueChoice.From(best, design, tuner, options) : best;
         best = best with { Evaluations = tuner.Evaluations };
         return new(design, best, isTuned: true, best.IsMet ? null : conflict, tuner.Elapsed);
     }
@@ -33,12 +34,12 @@ internal static class DesignRun
         try
         {
             var attempt = Checker.Judge(new(frozen, values), values);
-            attempt = attempt with { Evaluations = 1, Warnings = [.. attempt.Warnings, .. outside] };
+            attempt = attempt with { Evaluations = 1, Warnings = [.. attempt.Warnings, .. outside, .. ValueChoice.Strays(design, values)] };
             return new(design, attempt, isTuned: false, null, Stopwatch.GetElapsedTime(started));
         }
         catch (InputException error) when (frozen.Diagram.Loop is { } loop && error.Subject == loop.Controller)
         {
-            throw new InputException(error.Cause, error.Suggestion).About(design.Loop.Controller);
+            throw new InputException(error.Cause, error.Suggestion).About(design.Written.Loop!.Controller);
         }
     }
 }

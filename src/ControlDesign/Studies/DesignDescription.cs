@@ -116,6 +116,10 @@ internal sealed class DesignDescription
             "diagram",
             [("inputs", diagram.Inputs), ("plants", diagram.Plants), ("controller", diagram.Controller),
                 ("sample_time", diagram.SampleTime)]),
+        Implementation how => New(
+            "implementation",
+            [("sample_time", how.SampleTime), ("delay", how.Delay), ("method", how.MethodName),
+                ("prewarp", how.Prewarp?.RadiansPerSecond)]),
         SignalFormula signal => New("signal", [("name", signal.Name), ("formula", signal.Formula)]),
         Plant plant => New(
             "plant",
@@ -144,7 +148,7 @@ internal sealed class DesignDescription
         Band band => New("band", [("low", band.Low.RadiansPerSecond), ("high", band.High.RadiansPerSecond)]),
         Relation relation => New("relation", [("excess", relation.Excess), ("equality", relation.IsEquality)]),
         FrequencyRelation relation => New("frequency relation", [("lesser", relation.Lesser), ("greater", relation.Greater)]),
-        Tf tf => Describe(tf),
+        Tf tf => OperandsFirst(tf),
         Variable variable => Describe(variable),
         Expression expression => Describe(expression),
         double[,] matrix => matrix.Cast<double>().ToArray(),
@@ -156,7 +160,7 @@ internal sealed class DesignDescription
 
     private Described Describe(Design design)
     {
-        if (design.Diagram.Loop is { } loop)
+        if (design.Written.Loop is { } loop)
         {
             NotePreset(loop);
         }
@@ -165,9 +169,9 @@ internal sealed class DesignDescription
         return New(
             "design",
             [
-                ("loop", design.Diagram.Loop), ("diagram", design.Diagram.Loop is null ? design.Diagram : null),
+                ("loop", design.Written.Loop), ("diagram", design.Written.Loop is null ? design.Written : null),
                 ("specs", design.Specs), ("objective", design.Objective), ("maximize", design.IsMaximizing),
-                ("horizon", design.Horizon), ("parameters", design.Parameters),
+                ("horizon", design.Horizon), ("parameters", design.Parameters), ("implementation", design.Implementation),
                 ("starts", starts is { Count: > 0 } ? new SortedList<string, double>(starts.ToDictionary(), StringComparer.Ordinal) : null),
             ],
             ("title", design.Title), ("source", design.Source), ("declared", design.Given.Declared), ("given_starts", starts));
@@ -182,6 +186,25 @@ internal sealed class DesignDescription
             [("table", table.Finish())],
             ("frequencies", data.RadiansPerSecond), ("phases", data.LogValues.Select(log => log.Imaginary)),
             ("re", data.Values.Select(value => value.Real)), ("im", data.Values.Select(value => value.Imaginary)));
+    }
+
+    // A long sum is too deep a tree to recurse over.
+    private Described OperandsFirst(Tf root)
+    {
+        var pending = new Stack<Tf>(root.Operands);
+        while (pending.TryPeek(out var node))
+        {
+            if (Array.Find(node.Operands, operand => !described.ContainsKey(operand)) is { } next)
+            {
+                pending.Push(next);
+            }
+            else if (!described.ContainsKey(pending.Pop()))
+            {
+                described[node] = Describe(node);
+            }
+        }
+
+        return Describe(root);
     }
 
     private Described Describe(Tf tf) => New(
@@ -203,11 +226,13 @@ internal sealed class DesignDescription
             MetricVariable metric =>
                 New("metric", [("is", metric.Kind.ToString().ToLowerInvariant()), ("of", metric.Of)],
                     ("name", metric.Name.Replace($"{metric.Of}", $"{metric.Of.InPlainNumbers()}", StringComparison.Ordinal))),
-            Parameter when foundByPreset.ContainsKey(variable) => New("parameter", [("name", variable.Name)], settings),
-            Parameter => New("parameter", [("name", variable.Name), .. settings]),
+            Parameter own when foundByPreset.ContainsKey(variable) => New("parameter", Identity(own), settings),
+            Parameter own => New("parameter", [.. Identity(own), .. settings]),
             RangedValue range => New("range", [("name", variable.Name), ("scheduled", range.IsScheduled), .. settings]),
             _ => New("variable", [("name", variable.Name), .. settings]),
         };
+
+        static (string, object?)[] Identity(Parameter own) => [("name", own.Name), ("series", (int?)own.Series), ("step", own.Step)];
     }
 
     // Operands first, since a long sum is too deep a tree to recurse over.

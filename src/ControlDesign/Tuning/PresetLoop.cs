@@ -6,7 +6,9 @@ namespace ControlDesign.Tuning;
 /// <summary>Closes a standard controller round some plants.</summary>
 internal static class PresetLoop
 {
-    public static FeedbackLoop Of(IEnumerable<Plant> plants, ControllerPreset preset, double? sampleTime, IEnumerable<Parameter>? overrides)
+    public static FeedbackLoop Of(
+        IEnumerable<Plant> plants, ControllerPreset preset, double? sampleTime, IEnumerable<Parameter>? overrides,
+        Implementation? implementation = null)
     {
         var all = plants.Take(Diagram.MostPlants + 1).ToArray();
         Array.ForEach(all, LoopRules.RefuseSignals);
@@ -15,7 +17,7 @@ internal static class PresetLoop
             throw new InputException("a preset suits a plant with one control and one measurement", "write the controller as a matrix");
         }
 
-        var parameters = PresetStart.Find(Samples(all), preset, sampleTime);
+        var parameters = PresetStart.Find(Samples(all), preset, sampleTime, implementation);
         foreach (var given in overrides ?? [])
         {
             var at = Array.FindIndex(parameters, own => own.Name == given.Name);

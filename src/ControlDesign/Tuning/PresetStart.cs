@@ -40,13 +40,14 @@ internal static class PresetStart
         };
     }
 
-    public static Parameter[] Find(Plant[] plants, ControllerPreset preset, double? sampleTime)
+    public static Parameter[] Find(Plant[] plants, ControllerPreset preset, double? sampleTime, Implementation? implementation)
     {
         var unknowns = Array.ConvertAll(Names(preset), name => new Parameter(name, 1));
         var loop = new FeedbackLoop(plants, Formula(preset, unknowns, sampleTime), null, sampleTime);
+        loop = implementation is null ? loop : new Design(loop).Implemented(implementation).Loop;
         var tried = loop.Plants.Where((_, i) => i % (1 + (plants.Length - 1) / MostPlantsTried) == 0).ToArray();
         var (best, bestPeak, bestCrossover) = ((double[]?)null, double.PositiveInfinity, 1.0);
-        var (crossovers, firstCorner) = Crossovers(tried[0], sampleTime);
+        var (crossovers, firstCorner) = Crossovers(tried[0], loop.SampleTime);
         foreach (var (crossover, plantGain) in crossovers)
         {
             var shapes = Shapes(preset, crossover).Select(shape => WithUnitLoopGain(preset, shape, crossover, plantGain)).ToArray();

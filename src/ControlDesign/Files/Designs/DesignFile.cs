@@ -67,6 +67,19 @@ public sealed class DesignFile
         AtomicFile.Write(path, DesignRewriter.Rewrite(root, Design.Parameters, result.Parameters, data, path));
     }
 
+    /// <summary>The file as it will run at a sample time, if one is given. A design in z takes none but its own.</summary>
+    internal static DesignFile At(TomlTable root, double? sampleTime)
+    {
+        if (sampleTime is not { } seconds || root["sample_time"] is not { } own)
+        {
+            return new(sampleTime is null ? root : DesignRewriter.WithSampleTime(root, sampleTime.Value));
+        }
+
+        var file = new DesignFile(root);
+        return Math.Abs(file.Design.Diagram.SampleTime!.Value / seconds - 1) <= 1e-12 ? file : throw own.Error(
+            FormattableString.Invariant($"the controller was designed for this sample time, not {seconds} s"), "change it here");
+    }
+
     /// <summary>Runs something on the design, and places its mistakes as <see cref="Tune"/> does.</summary>
     internal T Placing<T>(Func<T> run) => reader.Placing(run);
 

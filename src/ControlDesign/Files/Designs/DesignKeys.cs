@@ -5,7 +5,10 @@ internal static class DesignKeys
 {
     public static readonly string[] TopLevelValues = ["format", "title", "horizon", "sample_time"];
     public static readonly string[] TopLevel =
-        [.. TopLevelValues, "inputs", "constants", .. RangeReader.Tables, "define", "plant", "controller", "parameters", "objective", "spec", "study"];
+    [
+        .. TopLevelValues, "inputs", "constants", .. RangeReader.Tables, "define", "plant", "controller", "parameters", "objective", "spec",
+        "study", ImplementationReader.Table,
+    ];
 
     public static readonly string[] StateSpace = ["a", "b", "c", "d", "discrete", "delay"];
 
@@ -16,6 +19,11 @@ internal static class DesignKeys
             .. DataTables.Keys];
 
     public static readonly string[] Controller = ["tf", "type", "prefilter", "signals", .. ListedSystem.Keys, .. ListedSystem.Timing];
+    public static readonly string[] Parameter = [.. Declarations.UnknownKeys, "series", "step"];
+
+    /// <summary>Each is twice as fine as the one before.</summary>
+    public static readonly string[] Series = ["E3", "E6", "E12", "E24", "E48", "E96", "E192"];
+
     public static readonly string[] Range = ["from", "to", "count", "log"];
 
     /// <summary>In the order of <see cref="ControllerPreset"/>.</summary>

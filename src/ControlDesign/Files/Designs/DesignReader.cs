@@ -17,6 +17,7 @@ internal sealed class DesignReader
 
     // It grows: the constants, then the parameters, then the definitions.
     private Scope scope;
+    private Implementation? implementation;
 
     public DesignReader(TomlTable root, IReadOnlyDictionary<string, double> swept, DataTables data)
     {
@@ -58,6 +59,7 @@ internal sealed class DesignReader
 
     private Design Build()
     {
+        implementation = ImplementationReader.Read(root, scope);
         var (diagram, parameters) = SignalReader.IsDiagram(root) ? ReadDiagram() : ReadLoop(ReadPlants(plantReader(definitions.In, null)));
         definitions.RequireAllBound();
         var binder = new TfBinder(scope, diagram);
@@ -68,9 +70,28 @@ internal sealed class DesignReader
         design = root["objective"] is { } objective
             ? WithObjective(design, objective.AsTable("a table, headed [objective]"), binder)
             : design;
+        design = implementation is null ? design : Implemented(design, implementation);
         var hertz = new HertzUse(root, readings);
         return design.WithFileNotes(
             [.. root.Warnings, .. hertz.Warnings(), .. NameWarnings.Of(root, readings), .. ranges.Warnings], hertz.Of(design.Specs));
+    }
+
+    // A mistake in a sampled part is placed where the continuous one was written.
+    private Design Implemented(Design written, Implementation how)
+    {
+        var design = written.Implemented(how);
+        var (before, after) = (written.Diagram, design.Diagram);
+        IEnumerable<(object? Old, object? New)> parts =
+        [
+            .. before.Plants.Zip(after.Plants), (before.Loop?.Controller, after.Loop?.Controller),
+            (before.Loop?.Prefilter, after.Loop?.Prefilter),
+        ];
+        foreach (var (old, sampled) in parts.Where(part => part.Old is not null && places.ContainsKey(part.Old)))
+        {
+            places[sampled!] = places[old!];
+        }
+
+        return design;
     }
 
     private List<Plant> ReadPlants(PlantReader reader)
@@ -166,7 +187,7 @@ internal sealed class DesignReader
         {
             try
             {
-                return PresetLoop.Of(plants, preset.Value, sampleTime, overrides);
+                return PresetLoop.Of(plants, preset.Value, sampleTime, overrides, implementation);
             }
             catch (InputException error) when (error.Subject is not (Plant or Parameter or string))
             {
@@ -190,9 +211,16 @@ internal sealed class DesignReader
             Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
             Constants.RequireFreeName(entry, scope);
             var preset = ofPreset.FirstOrDefault(parameter => parameter.Name == entry.Key);
-            parameters.Add(Declarations.Unknown(
-                entry, scope, (name, start, min, max) => new Parameter(name, start, min, max) { Notation = NotationOf(entry) }, preset));
+            var table = entry.Value.Table;
+            parameters.Add(Declarations.Unknown(entry, scope, Create, preset, DesignKeys.Parameter));
             places[parameters[^1]] = entry.Value.Place;
+
+            Parameter Create(string name, double start, double min, double max) => new(name, start, min, max)
+            {
+                Notation = NotationOf(entry),
+                Series = (PartSeries?)(3 << table?["series"]?.AsChoice(DesignKeys.Series, "series")),
+                Step = table?["step"] is { } step ? scope.Number(step) : null,
+            };
         }
 
         return parameters;

@@ -30,6 +30,23 @@ internal sealed class DesignRewriter
         return rewriter.Edited();
     }
 
+    /// <summary>The same file, read again with this sample time in its <c>[implementation]</c>.</summary>
+    public static TomlTable WithSampleTime(TomlTable root, double seconds)
+    {
+        var (rewriter, table) = (new DesignRewriter(root.Source.Text), root[ImplementationReader.Table]);
+        if (table?.AsTable("a table, headed [implementation]")["sample_time"] is { } old)
+        {
+            rewriter.edits.Add(
+                (old.Offset, old.Text is null && !old.IsNumber ? throw old.Expected("a time") : old.Length, Number(seconds)));
+        }
+        else
+        {
+            rewriter.Insert(table, [$"sample_time = {Number(seconds)}"], ImplementationReader.Table);
+        }
+
+        return TomlReader.Read(new(rewriter.Edited(), root.Source.Path) { IsLegacy = root.Source.IsLegacy });
+    }
+
     /// <summary>Text as a TOML string.</summary>
     public static string Quoted(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
 
@@ -81,8 +98,8 @@ internal sealed class DesignRewriter
         }
     }
 
-    // A table may be written in braces, under a heading, in dotted keys, or, for [parameters] alone, not at all.
-    private void Insert(TomlValue? table, List<string> pairs)
+    // A table may be written in braces, under a heading, in dotted keys, or, at the top level, not at all.
+    private void Insert(TomlValue? table, List<string> pairs, string heading = "parameters")
     {
         if (table is { Table.IsInline: true } braces)
         {
@@ -105,7 +122,7 @@ internal sealed class DesignRewriter
         }
         else
         {
-            var lines = pairs.Prepend("[parameters]").Prepend("").Select(line => line + newline);
+            var lines = pairs.Prepend($"[{heading}]").Prepend("").Select(line => line + newline);
             edits.Add((text.Length, 0, (text.EndsWith('\n') ? "" : newline) + string.Concat(lines)));
         }
     }
