@@ -8,7 +8,8 @@ namespace ControlDesign.Cli.Tests;
 /// </summary>
 public class KnownAnswerTests
 {
-    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune", "diagrams/check", "diagrams/tune", "requests/tune", "ranges/check", "ranges/tune", "global/tune"];
+    private static readonly string[] Folders = ["verdicts/check", "verdicts/tune", "diagrams/check", "diagrams/tune", "requests/tune",
+        "implementation/tune", "ranges/check", "ranges/tune", "global/tune"];
 
     public static TheoryData<string> Cases =>
         [.. Folders.SelectMany(folder => ExpectedIn(folder).AsObject().Select(entry => $"{folder}/{entry.Key}"))];

@@ -66,9 +66,7 @@ public partial class SnippetTests
             arguments = Array.ConvertAll(
                 arguments, word => word.StartsWith("examples/", StringComparison.Ordinal) ? Repository.PathOf(word) : word);
             Provide(arguments.Where(word => !Path.IsPathRooted(word)), folder, design);
-
-            // An export exits with 1 where sampling breaks a spec that was only just met.
-            Assert.InRange(RunTool(arguments, folder), 0, arguments[0] == "export" ? 1 : 0);
+            Assert.Equal(0, RunTool(arguments, folder));
         }
     }
 

@@ -25,6 +25,8 @@ internal static class DesignJson
             json.WriteFinite("tf", pid.Tf);
         });
         json.WriteObjects("specs", result.Specs, spec => WriteSpec(json, spec));
+        WriteImplementation(json, result.Design.Implementation);
+        json.WriteFinite("unrounded_objective", result.UnroundedObjective);
         WriteRobust(json, result.Robust);
         WriteGlobal(json, result.Global);
         json.WriteList("warnings", result.Warnings, json.WriteStringValue);
@@ -47,6 +49,22 @@ internal static class DesignJson
             json.WriteString(name, formula.ToString());
         }
 
+        json.WriteEndObject();
+    }
+
+    private static void WriteImplementation(Utf8JsonWriter json, Implementation? how)
+    {
+        if (how is null)
+        {
+            json.WriteNull("implementation");
+            return;
+        }
+
+        json.WriteStartObject("implementation");
+        json.WriteFinite("sample_time", how.SampleTime);
+        json.WriteFinite("delay", how.Delay);
+        json.WriteString("method", how.MethodName);
+        json.WriteFinite("prewarp", how.Prewarp?.RadiansPerSecond ?? double.NaN);
         json.WriteEndObject();
     }
 

@@ -18,6 +18,11 @@ internal static class DesignView
     {
         var design = result.Design;
         screen.Verdict(path, design.Title, result.Status, result.Message);
+        if (design.Implementation is { } how)
+        {
+            screen.Line($"As it will run: discretised by {how}.");
+        }
+
         if (design.Objective is { } objective)
         {
             screen.Line($"{(design.IsMaximizing ? "maximize" : "minimize")} {objective} = {result.ObjectiveText}");

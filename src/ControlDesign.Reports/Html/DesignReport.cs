@@ -127,6 +127,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
         ("Specs met", Tally(result, spec => spec.Satisfied)),
         ("Met with proof", Tally(result, spec => spec is { Satisfied: true, Evidence: Evidence.Proved })),
         ("Plants", design.Diagram.Plants.Count > 1 ? Invariant($"{design.Diagram.Plants.Count:N0}") : null),
+        ("Discretised by", design.Implementation?.ToString()),
         ("Sample time", design.Diagram.SampleTime is { } seconds ? Numbers.WithUnit(seconds, "s") : null),
         ("Time specs cover", design.Horizon is { } horizon ? "0 to " + Numbers.WithUnit(horizon, "s") : null));
 
@@ -150,11 +151,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
         var rows = design.Parameters.Zip(design.Starts, (parameter, start) => new Markup[]
         {
             $"{parameter.Name}", $"<b>{Numbers.Of(parameter, result[parameter], 8)}</b>", $"{Numbers.Of(parameter, start, 6)}",
-            $"{Bounds(parameter)}",
+            $"{Bounds(parameter)}{(parameter is { Series: null, Step: null } ? "" : "; " + parameter.Allowed)}",
         });
         var table = design.Parameters.Count == 0 ? null
             : Table("Parameters", ["Parameter", result.IsTuned ? "Tuned" : "Value", result.IsTuned ? "Start" : null, "Bounds"], rows);
-        return $"<div class=\"pair\">{table}{Listing(design.Diagram.Loop is { } loop ? Law(loop) : ControllerSignals())}</div>\n";
+        return $"<div class=\"pair\">{table}{Listing(design.Written.Loop is { } loop ? Law(loop) : ControllerSignals())}</div>\n";
     }
 
     private Markup? Pids()
@@ -164,7 +165,7 @@ internal sealed class DesignReport(Page page, DesignResult result)
             $"{pid.Name}", $"{Numbers.Text(pid.Kc, 6)}", Time(pid.Ti), Time(pid.Td), Time(pid.Tf),
         }).ToList();
         var form = "The standard form is Kc (1 + 1/(Ti s) + Td s/(Tf s + 1))"
-            + (design.Diagram.SampleTime is null ? "." : ", where s stands for (z - 1)/(Ts z).");
+            + (design.Written.SampleTime is null ? "." : ", where s stands for (z - 1)/(Ts z).");
         form += result.Robust is null ? "" : " These settings are those of the nominal point.";
         return rows.Count == 0 ? null : Markup.Of($"{Table("PID settings", ["As a PID", "Kc", "Ti", "Td", "Tf"], rows)}{Note(form)}");
 

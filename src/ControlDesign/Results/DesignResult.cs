@@ -46,20 +46,23 @@ public sealed class DesignResult
     /// <summary>The objective for the worst plant; NaN where there is none.</summary>
     public double Objective => attempt.Objective;
 
+    /// <summary>Where a series or a step limits the values, the objective that any values would give; otherwise NaN.</summary>
+    public double UnroundedObjective => attempt.UnroundedObjective;
+
     /// <summary>Each parameter's value by name, in the design's order.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; }
 
     /// <summary>The controller with these values; of a diagram, its <see cref="ControllerSignals"/> one below the other.</summary>
-    public Tf Controller => Design.Diagram.Loop is { } loop ? AtTheseValues(loop.Controller) : Tf.Stack([.. ControllerSignals.Values]);
+    public Tf Controller => Design.Written.Loop is { } loop ? AtTheseValues(loop.Controller) : Tf.Stack([.. ControllerSignals.Values]);
 
     /// <summary>The controller as matrices, and as zeros, poles and gain, computed on first use.</summary>
-    public ControllerModel ControllerModel => model ??= new(Nominal);
+    public ControllerModel ControllerModel => model ??= new(Nominal.AsWritten);
 
     /// <summary>Kc, Ti and Td of the controller, or of each of its entries or signals, where that is a PID.</summary>
-    public IReadOnlyList<PidSettings> Pids => PidSettings.Of(Nominal);
+    public IReadOnlyList<PidSettings> Pids => PidSettings.Of(Nominal.AsWritten);
 
     /// <summary>The prefilter with these values; 1 for a diagram.</summary>
-    public Tf Prefilter => AtTheseValues(Design.Diagram.Loop?.Prefilter ?? 1);
+    public Tf Prefilter => AtTheseValues(Design.Written.Loop?.Prefilter ?? 1);
 
     /// <summary>The formula of each of a diagram's controller signals with these values, in order; empty for a single loop.</summary>
     public IReadOnlyDictionary<string, Tf> ControllerSignals =>
@@ -108,6 +111,9 @@ public sealed class DesignResult
 
     /// <summary>The same end, for the design with each range at its nominal value.</summary>
     internal DesignResult Nominal => Robust is null ? this : field ??= new(Design.Nominal, attempt, IsTuned, Conflict, Elapsed);
+
+    /// <summary>The same end, for the design before its implementation.</summary>
+    private DesignResult AsWritten => Design.Implementation is null ? this : new(Design.AsWritten, attempt, IsTuned, Conflict, Elapsed);
 
     /// <summary>The objective's value, in the notation of the parameter that it may be.</summary>
     internal string ObjectiveText => Design.Objective switch

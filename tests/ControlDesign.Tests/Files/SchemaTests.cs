@@ -17,7 +17,8 @@ public class SchemaTests
         AssertKeys(DesignKeys.Controller, Definitions["controller"]);
         AssertKeys(DesignKeys.Range, Definitions["range"]);
         AssertKeys(RangeReader.Keys, Definitions["rangedValue"]);
-        AssertKeys(Declarations.UnknownKeys, Definitions["parameter"]);
+        AssertKeys(DesignKeys.Parameter, Definitions["parameter"]);
+        AssertKeys(ImplementationReader.Keys, Schema["properties"]!["implementation"]);
         AssertKeys(Declarations.ObjectiveKeys, Definitions["objective"]);
         Assert.Equal(DesignKeys.Presets, Definitions["controller"]!["properties"]!["type"]!["enum"]!.AsArray().GetValues<string>());
     }

@@ -86,7 +86,7 @@ public class StepSpecTests
         Refused("after the horizon", () => Spec.Step(Lag.T, settlingTime: 9).Compile(Model(Lag, 5)));
         Refused("improper", () => Spec.Step(S * Lag.S, max: 1).Compile(Model(Lag)));
         Refused("measured", () => Spec.Step(measured.T, max: 1).Compile(Model(measured)));
-        Refused("write it in z", () => Spec.Step(digital.T / (S + 1), max: 1).Compile(Model(digital)));
+        Refused("irrational", () => Spec.Step(digital.T / Tf.Sqrt(S + 1), max: 1).Compile(Model(digital)));
         Refused("no sample", () => Spec.Step(digital.T, max: 1, window: (0.11, 0.19)).Compile(Model(digital)));
 
         static void Refused(string reason, Func<object> act) =>

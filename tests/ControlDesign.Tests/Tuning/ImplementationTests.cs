@@ -120,6 +120,15 @@ public sealed class ImplementationTests
     }
 
     [Fact]
+    public void AModelInSHasItsOwnStepResponseAtTheSamples()
+    {
+        // A gain of 1 round a held integrator leaves an error of 0.9ᵏ.
+        var loop = new FeedbackLoop(1 / s, 1);
+        var result = new Design(loop).Minimize(Metric.Ise(loop.T - 1 / (s + 1))).Implemented(new(Ts)).Check();
+        Assert.Equal(Enumerable.Range(0, 500).Sum(k => Ts * Math.Pow(Math.Pow(0.9, k) - Math.Exp(-k * Ts), 2)), result.Objective, 1e-10);
+    }
+
+    [Fact]
     public void EverySettingCountsInAStudysFingerprint()
     {
         var design = Of(new("k", 1));

@@ -14,7 +14,8 @@ internal sealed class Constants(TomlTable root)
     public RangeReader Ranges { get; } = new(root);
 
     /// <summary>Whether <c>Ts</c> stands for the sample time.</summary>
-    private bool ImpliesSampleTime => root["sample_time"] is not null && root.Source.Text.Contains(SampleTime, StringComparison.Ordinal)
+    private bool ImpliesSampleTime => ImplementationReader.SampleTimeOf(root) is not null
+        && root.Source.Text.Contains(SampleTime, StringComparison.Ordinal)
         && !Declarations.Declares(root, SampleTime, null) && !SignalReader.Declares(root, SampleTime);
 
     /// <summary>Refuses a key that cannot be a new name. A number may have the letter of a response, as an inductance does.</summary>
@@ -86,7 +87,7 @@ internal sealed class Constants(TomlTable root)
     {
         if (!scope.Names.ContainsKey(SampleTime) && ImpliesSampleTime)
         {
-            scope.Set(SampleTime, scope.Number(root["sample_time"]!.Value, Units.Time));
+            scope.Set(SampleTime, scope.Number(ImplementationReader.SampleTimeOf(root)!.Value, Units.Time));
         }
 
         return scope;
@@ -97,7 +98,7 @@ internal sealed class Constants(TomlTable root)
         "s" or "z" => new($"{name} cannot be used here, where a real number is expected"),
         "w" => new("w can be used only in a gain bound or a frequency relation", "write s for jw"),
         "t" => new("t can be used only in a step spec's max and min"),
-        SampleTime when root["sample_time"] is null && !Declarations.Declares(root, name, null) =>
+        SampleTime when ImplementationReader.SampleTimeOf(root) is null && !Declarations.Declares(root, name, null) =>
             new("Ts is the sample time, and this design has none", "set sample_time above the first [table]"),
         "S" when !Declarations.Declares(root, name, null) =>
             new("S is a response of the loop, which cannot be used here", "write s for the Laplace variable, or peak(S) in an objective"),

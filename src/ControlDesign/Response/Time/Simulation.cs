@@ -1,3 +1,4 @@
+using ControlDesign.Implementing;
 using ControlDesign.Numerics;
 using ControlDesign.Response;
 using ControlDesign.StateSpace;
@@ -50,6 +51,7 @@ internal sealed class Simulation(LoopModel loop, double? horizon)
     /// <exception cref="ImproperException">It is improper.</exception>
     public SimulatedResponse Add(Tf of, int row = 0, int column = 0)
     {
+        of = Discretiser.WithHeldWeights(of, Loop.SampleTime);
         if (of.WithoutSignals().Has(TfContent.NotAnalytic))
         {
             throw new InputException($"{of} is no transfer function, and has no time response", "leave out w, re, im and abs");

@@ -1,3 +1,4 @@
+using ControlDesign.Implementing;
 using ControlDesign.Numerics;
 using ControlDesign.Response;
 using ControlDesign.StateSpace;
@@ -26,7 +27,8 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
     {
         // The H2 norm is that of the impulse response, over all time.
         var simulation = kind == MetricKind.H2 ? loop.SimulationOverAllTime : loop.Simulation;
-        var stepped = kind != MetricKind.H2 ? of : loop.SampleTime is null ? Tf.S * of : (Tf.Z - 1) / Tf.Z * of;
+        var stepped = kind != MetricKind.H2 ? of : loop.SampleTime is null ? Tf.S * of
+            : (Tf.Z - 1) / Tf.Z * Discretiser.WithHeldWeights(of, loop.SampleTime);
         var (name, entries) = ($"{kind.ToString().ToLowerInvariant()}({of})", new SimulatedResponse[of.Rows * of.Columns]);
         try
         {

@@ -20,6 +20,9 @@ internal sealed record Attempt(
     /// <summary>What the solver minimised, by which attempts at one goal compare.</summary>
     public double Merit { get; init; }
 
+    /// <summary>The objective of the continuous optimum, where the values were then limited to those that exist.</summary>
+    public double UnroundedObjective { get; init; } = double.NaN;
+
     public int Evaluations { get; init; }
 
     public IReadOnlyList<Iteration> History { get; init; } = [];

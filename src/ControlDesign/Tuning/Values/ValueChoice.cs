@@ -18,7 +18,7 @@ internal static class ValueChoice
     {
         if (!continuous.IsMet || continuous.Status == Status.Unbounded)
         {
-            var rounded = new ValueSearch(design, tuner.Aim, tuner).Nearest(continuous.Values);
+            var rounded = new ValueSearch(design, tuner.Aim, tuner).Nearest(continuous.Values) with { Global = continuous.Global };
             return rounded.IsMet == continuous.IsMet ? rounded with { Status = continuous.Status, StopReason = continuous.StopReason }
                 : rounded with { Status = rounded.IsMet ? Status.Feasible : rounded.Status };
         }
@@ -45,6 +45,8 @@ internal static class ValueChoice
                 : tuner.IsInterrupted ? StopReason.TimeLimit
                 : StopReason.EvaluationLimit,
             Objective = design.Objective is null ? double.NaN : end.Objective,
+            UnroundedObjective = continuous.Objective,
+            Global = continuous.Global is { } bound ? bound with { Best = end.IsMet ? end.Merit : double.NaN } : null,
             Choice = choice,
             History = continuous.History,
             Warnings = [.. end.Warnings.Union(continuous.Warnings.Where(IsAboutABound)), Cost(design, continuous, end, search.Nodes)],
@@ -60,7 +62,7 @@ internal static class ValueChoice
         var end = new PresetDefault(design.WithOnly(design.Specs.Select(spec => spec.AsHard())), variant =>
         {
             var left = options.TimeLimit - tuner.Elapsed;
-            var attempt = new Tuner(variant, options with { Progress = null, TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left })
+            var attempt = new Tuner(variant, options with { Global = false, Progress = null, TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left })
                 .Run();
             tried[attempt.Values] = variant;
             return attempt;
