@@ -15,7 +15,9 @@ internal static class DesignRun
         if (best is { Status: Status.Infeasible, IsStable: true } && !tuner.IsInterrupted)
         {
             (conflict, var feasible) = ConflictSearch.Explain(design, best, tuner.Solve);
-            best = feasible is not null && tuner.Solve(design, feasible, tuner.Aim) is { IsMet: true } rescued ? rescued : best;
+            best = feasible is not null && tuner.Solve(design, feasible, tuner.Aim) is { IsMet: true } rescued
+                ? rescued with { Global = best.Global is { RulesOutAll: false } open ? open : null }
+                : best;
         }
 
         best = ValueChoice.IsNeeded(design) ? ValueChoice.From(best, design, tuner, options) : best;

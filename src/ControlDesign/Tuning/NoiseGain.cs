@@ -13,8 +13,8 @@ internal static class NoiseGain
     // Feedback starts to work for its gain where the plant's phase has moved this far.
     private const double Lag = Math.PI / 3;
 
-    /// <summary>A peak of CS for a plant with one control: 20 over its least gain before its phase has moved by 60°.</summary>
-    public static double UsualFor(Plant plant, double? sampleTime)
+    /// <summary>For a plant with one control, where its phase has moved by 60°, and a peak of CS of 20 over its least gain up to there.</summary>
+    public static (double Frequency, double Peak) UsualFor(Plant plant, double? sampleTime)
     {
         var model = new LoopModel(new FeedbackLoop(plant, 0, null, sampleTime), plant, new([], []), null).Frequency;
         var probe = model.Circuit.ProbeOf(model.Circuit.Single!.Response(ResponseKind.P).Scalar.ToGate());
@@ -29,6 +29,6 @@ internal static class NoiseGain
                 : (turned, least, last);
         }
 
-        return double.IsNormal(least) ? TimesThePlant / least : TimesThePlant;
+        return (Math.Exp(place), double.IsNormal(least) ? TimesThePlant / least : TimesThePlant);
     }
 }

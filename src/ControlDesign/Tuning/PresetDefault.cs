@@ -24,19 +24,20 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     // Where the specs need more than the usual noise gain, load rejection gets this much more than the least that they need.
     private const double NoiseRoom = 1.5;
 
-    // A lag whose pole is further below its zero than this leaves a tail that outlasts anyone's patience.
+    // A lag whose pole is further below its zero than this, or whose zero is so far below the plant, leaves a tail that outlasts anyone's patience.
     private const double MostLag = 20;
 
     // A controller scaled by this is as good as off.
     private const double Off = 1e-9;
 
     private readonly FeedbackLoop loop = design.Loop;
+    private readonly (double Frequency, double Peak) plant = NoiseGain.UsualFor(design.Nominal.Loop.Plants[0], design.Loop.SampleTime);
 
     /// <summary>The end of the run, with the specs that it added after the design's own; null if no variant meets them.</summary>
     public Attempt? Run()
     {
         var settling = SettlingAsked();
-        var usualNoise = RoundedUp(NoiseGain.UsualFor(design.Nominal.Loop.Plants[0], loop.SampleTime), 2);
+        var usualNoise = RoundedUp(plant.Peak, 2);
         if (settling is null && AgainstLoads(Robust, usualNoise, null) is ({ IsMet: true } or { WasInterrupted: true }) and var usual)
         {
             return usual;
@@ -120,7 +121,10 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     private Attempt AgainstLoads(double peak, double noise, Attempt? from)
     {
         var most = Most(Named("ki") ?? Named("k")!);
-        var lags = Named("k") is null ? [] : ((string[])["1", "2"]).Select(number => AtMost(Named("z" + number)!, MostLag * Named("p" + number)!));
+        var lags = Named("k") is null ? [] : ((string[])["1", "2"]).SelectMany(number => new[]
+        {
+            AtMost(Named("z" + number)!, MostLag * Named("p" + number)!), AtMost(RoundedUp(plant.Frequency / MostLag, 2), Named("z" + number)!),
+        });
         Line[] limits = [Limit(loop.S, peak), Limit(loop.CS, noise), Limit(loop.T, Math.Round(peak - 0.3, 2)), .. lags];
         var firmest = Solve(most, limits, from);
         firmest = firmest.IsMet || firmest.WasInterrupted ? firmest : Solve(most, limits = limits[..2], from);
@@ -131,7 +135,7 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
 
         // A PID can still make that error small by ringing. It answers for the absolute error where that is exact and quick to
         // find, and otherwise keeps its zeros damped.
-        var calm = design.Ranges.Count > 0 || loop.Plants.Any(plant => TransformInversion.IsNeeded(design.ModelAt(plant, design.Starts)))
+        var calm = design.Ranges.Count > 0 || loop.Plants.Any(own => TransformInversion.IsNeeded(design.ModelAt(own, design.Starts)))
             ? Solve(most, [.. limits, AtMost(2 * Named("ki")! * derivative, Named("kp")!.Pow(2))], from)
             : Solve(new(own => own.Minimize(Metric.Iae(loop.PS)), "[objective]\nminimize = \"iae(PS)\""), limits, from);
         return calm.IsMet ? calm : firmest;

@@ -43,7 +43,7 @@ internal static class ResponseWarnings
         }
 
         var noise = GainConstraint.PeakOf(loop.Frequency, single.CS);
-        var (peak, usual) = (Math.Exp(Surveyor.Highest(noise, Limit.Tolerance).Value), NoiseGain.UsualFor(loop.Plant, loop.SampleTime));
+        var (peak, usual) = (Math.Exp(Surveyor.Highest(noise, Limit.Tolerance).Value), NoiseGain.UsualFor(loop.Plant, loop.SampleTime).Peak);
         return peak > FarHarsher * usual && !noise.GrowsWithoutLimit()
             ? [Invariant($"The control signal can be {peak:G3} times a step or noise, where about {usual:G2} suits this plant; ")
                 + "limit the gain of CS, or minimise peak(CS)."]

@@ -46,7 +46,7 @@ internal sealed class GlobalSearch
     private BoxJudge[] judges = [];
     private double easedBest = double.PositiveInfinity, stuck = double.PositiveInfinity, lowestTarget = double.PositiveInfinity;
     private long count;
-    private int looked, nextTrial = 16, fruitless;
+    private int looked, nextTrial = 16, lastBox = MostBoxes, fruitless;
     private bool isAssumed, wasExploring = true;
 
     /// <param name="design">The design.</param>
@@ -86,7 +86,7 @@ internal sealed class GlobalSearch
             Learn(solve(eased, Best.Values), isWhole: false);
         }
 
-        while (open.Count > 0 && !IsOver && !effort.IsSpent && looked < MostBoxes && open.Count < MostOpen)
+        while (open.Count > 0 && !IsOver && !effort.IsSpent && looked < lastBox && open.Count < MostOpen)
         {
             Round();
             progress?.Invoke(Findings());
@@ -147,8 +147,10 @@ internal sealed class GlobalSearch
             (looked, isAssumed) = (looked + 1, isAssumed || look?.IsAssumed == true);
 
             // A box whose middle meets the specs and beats the target closes only if a local run improves on it.
+            // Once one cannot close there will be no proof, and the search goes on only for a while.
             var isStuck = look is { Parts.Length: 1 } || (look?.Promising?.Miss == 0 && fruitless >= MostFruitlessSolves);
             stuck = isStuck ? Math.Min(stuck, look!.Parts[0].Least) : stuck;
+            lastBox = isStuck ? Math.Min(lastBox, 2 * looked + MostExplored) : lastBox;
             Array.ForEach(isStuck ? [] : look?.Parts ?? [node], Push);
         }
 
