@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -54,6 +55,14 @@ internal static class ComplexDense
         }
     }
 
+    /// <summary>Σ a[i]·b[i], over the length of a.</summary>
+    public static Complex Dot(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b) =>
+        Products(a, b) is var (straight, crossed) ? new Complex(straight[0] - straight[1], crossed[0] + crossed[1]) : 0;
+
+    /// <summary>Σ conj(a[i])·b[i], over the length of a.</summary>
+    public static Complex Inner(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b) =>
+        Products(a, b) is var (straight, crossed) ? new Complex(straight[0] + straight[1], crossed[0] - crossed[1]) : 0;
+
     /// <summary>The product of matrices that share the dimension <paramref name="inner"/>. Zeros on the left cost nothing.</summary>
     public static Complex[] Multiply(ReadOnlySpan<Complex> left, ReadOnlySpan<Complex> right, int inner)
     {
@@ -71,5 +80,29 @@ internal static class ComplexDense
         }
 
         return product;
+    }
+
+    // The sums of (re·re, im·im) and of (re·im, im·re).
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector128<double> Straight, Vector128<double> Crossed) Products(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b)
+    {
+        var (straight, crossed) = (Vector256<double>.Zero, Vector256<double>.Zero);
+        var left = MemoryMarshal.Cast<Complex, Vector256<double>>(a);
+        var right = MemoryMarshal.Cast<Complex, Vector256<double>>(b)[..left.Length];
+        for (var k = 0; k < left.Length; k++)
+        {
+            straight += left[k] * right[k];
+            crossed += left[k] * Vector256.Shuffle(right[k], Vector256.Create(1, 0, 3, 2));
+        }
+
+        var (same, across) = (straight.GetLower() + straight.GetUpper(), crossed.GetLower() + crossed.GetUpper());
+        if (a.Length % 2 == 1)
+        {
+            var (one, other) = (Vector128.Create(a[^1].Real, a[^1].Imaginary), b[a.Length - 1]);
+            same += one * Vector128.Create(other.Real, other.Imaginary);
+            across += one * Vector128.Create(other.Imaginary, other.Real);
+        }
+
+        return (same, across);
     }
 }

@@ -36,6 +36,8 @@ internal sealed class DualTape
 
     public int Passes => Math.Max(1, (used.Length + Dual.Width - 1) / Dual.Width);
 
+    public int Count => tape.Outputs.Length;
+
     public Dual this[int output] => slots[tape.Outputs[output]];
 
     /// <summary>Evaluates every output; false if a value is not finite.</summary>
@@ -63,6 +65,29 @@ internal sealed class DualTape
         {
             gradient[used[i]] += number.Derivative(i % Dual.Width);
         }
+    }
+
+    /// <summary>Adds the gradient of a weighted sum of the outputs, as last evaluated, in one backward pass.</summary>
+    public void AddGradient(ReadOnlySpan<double> weights, Span<double> gradient)
+    {
+        var adjoints = new double[slots.Length];
+        for (var i = 0; i < weights.Length; i++)
+        {
+            adjoints[tape.Outputs[i]] += weights[i];
+        }
+
+        for (var i = slots.Length - 1; i >= tape.InputCount; i--)
+        {
+            if (tape.Code[i] is { Operation: not Operation.Constant } step && adjoints[i] != 0)
+            {
+                var second = step.Operation == Operation.Power ? step.Number : slots[step.Right].Value;
+                var slopes = Elementary.Differentiate(step.Operation, slots[step.Left].Value, second, slots[i].Value);
+                adjoints[step.Left] += adjoints[i] * slopes.A;
+                adjoints[step.Right] += adjoints[i] * slopes.B;
+            }
+        }
+
+        Dense.AddScaled(gradient[..tape.InputCount], 1, adjoints);
     }
 
     private Dual Apply(Instruction step)

@@ -12,6 +12,9 @@ internal sealed class OperatingPoint(IReadOnlyList<Variable> parameters, ReadOnl
 
     public IReadOnlyList<Variable> Parameters { get; } = parameters;
 
+    /// <summary>What every long computation of those models answers to.</summary>
+    public Deadline Deadline { get; set; } = Deadline.None;
+
     public ReadOnlySpan<double> Values => values;
 
     /// <summary>Changes whenever the values do, and is never 0: a model recomputes when it differs from the one it last saw.</summary>

@@ -15,9 +15,6 @@ internal sealed record CompiledLimit(int Spec, LoopModel Loop, Limit Limit, int 
     public bool IsOnAFit { get; init; }
 }
 
-/// <summary>A constraint whose top is the log of the objective's metric with this index, on the loop with this index.</summary>
-internal sealed record CompiledMetric(int Metric, int Plant, Constraint Log);
-
 /// <summary>
 /// A design's loops, limits and metrics as live models of one operating point. With ranges, there is a loop for each plant at each of
 /// the design's points. One thread owns it.
@@ -42,7 +39,7 @@ internal sealed class CompiledDesign
             loops.AddRange(design.Naming(Points[at], () => Add(own, index), own));
         }
 
-        Loops = [.. loops];
+        (Loops, Point.Deadline) = ([.. loops], design.Deadline);
         if (Points.Count > 1)
         {
             Limits = [.. Limits.OrderBy(limit => limit.Spec)];
@@ -110,8 +107,8 @@ internal sealed class CompiledDesign
     public Spec SpecOf(CompiledLimit limit) => frozen[limit.Point].Design.Specs[limit.Spec];
 
     /// <summary>A point of the ranges at which some loop is not shown to be stable, or null.</summary>
-    public double[]? UnstablePoint() =>
-        Loops.Where(loop => !loop.Frequency.Stability.Confirm().Holds).MinBy(loop => loop.Frequency.Stability.Confirm().Outcome != Outcome.Broken)
+    public double[]? UnstablePoint() => Point.Deadline.HasPassed ? null
+        : Loops.Where(loop => !loop.Frequency.Stability.Confirm().Holds).MinBy(loop => loop.Frequency.Stability.Confirm().Outcome != Outcome.Broken)
             is { } unstable
             ? Points[pointOf[unstable]]
             : null;
@@ -155,20 +152,6 @@ internal sealed class CompiledDesign
 
     private static string WithOpen(LoopModel loop) => $"with {string.Join(", ", loop.Cut)} open";
 
-    private static Constraint LogOf(MetricVariable metric, LoopModel loop)
-    {
-        if (metric.Kind != MetricKind.Peak)
-        {
-            return TimeMetrics.LogOf(loop, metric.Kind, metric.Of);
-        }
-
-        var model = loop.Frequency;
-        var peak = GainConstraint.PeakOf(model, metric.Of);
-        return model.Stability.IsStable && peak.GrowsWithoutLimit()
-            ? throw new InputException($"{metric.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
-            : peak;
-    }
-
     private LoopModel[] Add(Design design, int point)
     {
         LoopModel[] loops = [.. design.Diagram.Plants.Select(plant => new LoopModel(design.Diagram, plant, Point, design.Horizon))];
@@ -208,7 +191,7 @@ internal sealed class CompiledDesign
         {
             var (plant, metric) = Math.DivRem(i, metrics.Length);
             var (loop, uses) = (loops[plant], loops[plant].FitUses);
-            Metrics.Add(new(metric, point * loops.Length + plant, Blame.On(design.Objective!, () => LogOf(metrics[metric], loop))));
+            Metrics.Add(new(metric, point * loops.Length + plant, metrics[metric], loop, design.Objective!));
             fitsOfObjective.AddRange(loop.FitUses > uses ? [loop.Fitted] : []);
         }
 

@@ -1,3 +1,4 @@
+using ControlDesign.Norms;
 using ControlDesign.Numerics;
 using ControlDesign.Poles;
 using ControlDesign.Response;
@@ -6,7 +7,7 @@ using Sqp;
 namespace ControlDesign.Tuning;
 
 /// <summary>
-/// Looks for parameters that stabilise every plant: by backing the gains off, by moving the rightmost pole left, and by drawing at random.
+/// Looks for parameters that stabilise every plant: by backing the gains off, by moving the poles left, and by drawing at random.
 /// Whatever guides the search, only the exact stability test accepts a point.
 /// </summary>
 internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool> isInterrupted)
@@ -14,6 +15,9 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     private const int NearbyDraws = 60;
     private const int FarDraws = 3000;
     private const int Descents = 4;
+
+    // With more parameters than this, chance seldom finds a stable point, and gradients go first.
+    private const int FewParameters = 6;
     private const int MostGuidePlants = 8;
     private const int MostGuideStates = 150;
 
@@ -31,6 +35,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     {
         origin = start;
         var candidates = Scalings(start).Concat(Draws(NearbyDraws, 1.5)).Concat(Searches(start));
+        candidates = start.Length > FewParameters ? Centres(start).Concat(candidates) : candidates.Concat(Centres(start));
         var found = candidates.TakeWhile(_ => !isInterrupted()).FirstOrDefault(IsStable);
 
         // A parameter that only a spec uses has no say in stability, and keeps its start.
@@ -87,6 +92,26 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
             point.MoveTo(values);
             var real = guides.SelectMany(guide => ClosedLoopPoles.Of(guide) ?? [double.NaN]).Select(pole => pole.Real).ToArray();
             return Array.Exists(real, double.IsNaN) ? double.MaxValue : real.DefaultIfEmpty(-1).Max();
+        }
+    }
+
+    private IEnumerable<double[]> Centres(double[] start)
+    {
+        DenseLoop[] loops = [.. Guides(new(design.Parameters, start)).Select(guide => DenseLoop.Of(guide, null)).OfType<DenseLoop>()];
+        if (loops.Length == 0 || NormLandscape.Of(loops, design.Parameters, start) is not { } landscape)
+        {
+            yield break;
+        }
+
+        for (var descent = 0; descent < 2 * Descents && !isInterrupted(); descent++)
+        {
+            var (before, reach) = (landscape.Evaluations, descent == 0 ? 0 : Math.Pow(10, descent % 3 - 1));
+            var found = ShiftDescent.From(Array.ConvertAll(landscape.Start, x => x + reach * sampler.Normal()), landscape, () => !isInterrupted());
+            Evaluations += landscape.Evaluations - before;
+            if (found is not null)
+            {
+                yield return landscape.ValuesAt(found);
+            }
         }
     }
 

@@ -5,7 +5,10 @@ internal sealed class StartSampler(Design design, int seed)
 {
     private readonly Random random = new(seed);
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+    public static double Normal(Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+
+    public double Normal() => Normal(random);
 
     /// <summary>The size of a parameter's value, or a guess from its bounds where that is zero.</summary>
     public double SizeOf(int index, double value)

@@ -1,6 +1,7 @@
-using System.Diagnostics;
+using ControlDesign.Numerics;
 using ControlDesign.Specs;
 using SemiInfinite;
+using SemiInfinite.Model;
 using Sqp;
 using static System.FormattableString;
 
@@ -27,15 +28,17 @@ internal sealed class Tuner(Design design, TuneOptions options)
     // A hop that shrinks a parameter to this share has dropped a term, which is another design than the one asked for.
     private const double Dropped = 1e-3;
 
-    private readonly long started = Stopwatch.GetTimestamp();
+    private readonly Deadline deadline = new(options.TimeLimit, options.Cancellation);
     private int evaluations;
 
     /// <summary>The points evaluated so far, over all starts.</summary>
     public int Evaluations => evaluations;
 
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+    public TimeSpan Elapsed => deadline.Elapsed;
 
-    public bool IsInterrupted => options.Cancellation.IsCancellationRequested || Elapsed >= options.TimeLimit;
+    public bool IsInterrupted => deadline.IsDue;
+
+    public Deadline Deadline => deadline;
 
     /// <summary>What the design itself asks for.</summary>
     public Aim Aim => design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
@@ -50,11 +53,12 @@ internal sealed class Tuner(Design design, TuneOptions options)
         Validate();
         RangeRules.Check(design, design.Starts);
         var first = IsAPresetsChoice ? AsAPresetChooses(design) : Best(design, new(Aim));
-        return options.Global ? Globally(first) : first;
+        var best = options.Global ? Globally(first) : first;
+        return best with { Warnings = [.. best.Warnings, .. ParameterWarnings.OfSizes(design, design.Starts, best.Values)] };
     }
 
     /// <summary>Solves the design, or a variant of it, from one start and within the same limits.</summary>
-    public Attempt Solve(Design variant, double[] start, Aim aim) => From(variant, start, new(aim), null);
+    public Attempt Solve(Design variant, double[] start, Aim aim) => From(Compile(variant, start), new(aim), null, seed: 0);
 
     private void Validate()
     {
@@ -108,9 +112,9 @@ internal sealed class Tuner(Design design, TuneOptions options)
     private CancellationTokenSource Ending()
     {
         var ending = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
-        if (options.TimeLimit - Elapsed is { TotalDays: < 20 } left)
+        if (deadline.Left is { TotalDays: < 20 } left)
         {
-            ending.CancelAfter(left < TimeSpan.Zero ? TimeSpan.Zero : left);
+            ending.CancelAfter(left);
         }
 
         return ending;
@@ -121,10 +125,24 @@ internal sealed class Tuner(Design design, TuneOptions options)
     private Attempt Best(Design variant, Goal goal)
     {
         var start = variant.Starts;
-        var compiled = new CompiledDesign(variant, start);
-        var wasStable = compiled.IsStableAt(start);
-        var best = From(compiled, goal, options.Progress, seed: 0);
-        var needsRescue = best.IsStable && (!wasStable || !best.Specs.All(spec => spec.Satisfied));
+        var compiled = Compile(variant, start);
+        if (NormTuner.For(compiled, goal, options) is { } matrices)
+        {
+            var found = matrices.Run(options, () => Interruption);
+            Interlocked.Add(ref evaluations, matrices.Evaluations);
+            if (found is not null)
+            {
+                return found;
+            }
+        }
+
+        var wasStable = false;
+        var best = InTime(compiled, () => start, () =>
+        {
+            wasStable = compiled.IsStableAt(start);
+            return From(compiled, goal, options.Progress, seed: 0);
+        });
+        var needsRescue = !best.IsStable || !wasStable || !best.Specs.All(spec => spec.Satisfied);
         var others = Math.Max(options.Starts - 1, needsRescue ? RescueStarts : 0);
         foreach (var other in others > 0 ? FromDrawnStarts(variant, goal, others, start, number => 0.8 + 0.5 * (number % 4)) : [])
         {
@@ -159,7 +177,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         try
         {
             var start = new StartSampler(variant, unchecked(options.Seed * 7919 + number)).Near(center, spread);
-            return IsInterrupted ? null : From(new(variant, start), goal, null, number);
+            return IsInterrupted ? null : From(Compile(variant, start), goal, null, number);
         }
         catch (InputException)
         {
@@ -168,22 +186,41 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
     }
 
-    private Attempt From(Design variant, double[] start, Goal goal, Action<Iteration>? progress) =>
-        From(new(variant, start), goal, progress, seed: 0);
+    private CompiledDesign Compile(Design variant, double[] start) => new(variant.Until(deadline), start);
+
+    // What the deadline cuts short ends at its latest point, unverified.
+    private Attempt InTime(CompiledDesign compiled, Func<double[]> latest, Func<Attempt> run)
+    {
+        try
+        {
+            return run();
+        }
+        catch (Exception error) when (OutOfTimeException.IsBehind(error))
+        {
+            return Checker.CutShort(compiled, latest(), Interruption);
+        }
+    }
 
     private Attempt From(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)
     {
-        if (compiled.Design.Ranges.Count == 0)
-        {
-            return OnItsPoints(compiled, goal, progress, seed);
-        }
+        var latest = compiled.Point.Values.ToArray();
+        return InTime(compiled, () => latest, () => compiled.Design.Ranges.Count == 0
+            ? OnItsPoints(compiled, goal, progress, seed)
+            : OverItsBox(compiled, (some, start) =>
+            {
+                var attempt = OnItsPoints(new(some, start), goal, progress, seed);
+                latest = attempt.Values[..latest.Length];
+                return attempt;
+            }));
+    }
 
+    private Attempt OverItsBox(CompiledDesign compiled, Func<Design, double[], Attempt> solve)
+    {
         using var ending = Ending();
         var effort = EffortUntil(ending);
         var attempt = FigureBounds.Around(
             compiled,
-            expanded => Exchange.Solve(
-                expanded.Design, [.. expanded.Point.Values], (some, start) => OnItsPoints(new(some, start), goal, progress, seed), effort),
+            expanded => Exchange.Solve(expanded.Design, [.. expanded.Point.Values], solve, effort),
             expanded => Exchange.Judge(expanded, effort));
         return effort.IsSpent && !attempt.IsMet ? attempt with { Status = Status.Stopped, StopReason = Interruption } : attempt;
     }
@@ -210,14 +247,12 @@ internal sealed class Tuner(Design design, TuneOptions options)
             }
         }
 
-        var left = options.TimeLimit - Elapsed;
         var attempt = LocalSolve.Run(compiled, goal, new()
         {
             Method = options.Method,
             Grid = options.Grid,
             MaxIterations = goal.MostSteps,
             Tolerance = Limit.Tolerance,
-            TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left,
             Cancellation = options.Cancellation,
             Progress = progress is null || !compiled.Design.IsMaximizing
                 ? progress

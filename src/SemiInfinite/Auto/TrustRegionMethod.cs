@@ -28,6 +28,9 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>How many first-order steps follow a stall.</summary>
     private const int FirstOrderSteps = 3;
 
+    /// <summary>At how many points after a stall the verifier searches for a peak that the mesh misses.</summary>
+    private const int Patience = 6;
+
     private readonly SolverRun run;
     private readonly Iterate iterate;
     private readonly StepPlanner planner;
@@ -176,7 +179,7 @@ internal sealed class TrustRegionMethod : IMethod
 
         foreach (var (constraint, _) in iterate.Local.ActivePoints())
         {
-            run.Surveyor.Suspect(constraint);
+            run.Surveyor.Suspect(constraint, Patience);
         }
 
         planner.SetRestoring(false);

@@ -21,6 +21,9 @@ internal sealed record ModelSolution(
     IReadOnlyList<Iteration> History,
     IReadOnlyList<ConstraintSolution> Constraints)
 {
+    /// <summary>Whether the model ran out of time, so that the point is unverified and has no constraints.</summary>
+    public bool IsCutShort { get; init; }
+
     public int Iterations => Math.Max(History.Count - 1, 0);
 }
 

@@ -6,7 +6,7 @@ namespace SemiInfinite.Solving;
 
 /// <summary>
 /// Runs a method, verifies where it ends, and resumes it with whatever the verifier found. Only this gives a result its status.
-/// Verification is never cancelled, since a cancelled run needs a verdict too.
+/// An interrupted run needs a verdict too, so only the model can cut verification short, and the best iterate then has none.
 /// </summary>
 internal sealed class Supervisor(SolverRun run, IMethod method)
 {
@@ -22,6 +22,19 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
     private readonly Survey survey = new(run.Size);
 
     public ModelSolution Solve()
+    {
+        try
+        {
+            return SolveAndVerify();
+        }
+        catch (OutOfTimeException) when (run.History.Count > 0)
+        {
+            var (best, reason) = (run.Trail[run.BestFirst().First().Number], run.Limit ?? StopReason.TimeLimit);
+            return new(best, double.NaN, double.NaN, Status.Stopped, reason, run.Evaluations, run.History, []) { IsCutShort = true };
+        }
+    }
+
+    private ModelSolution SolveAndVerify()
     {
         for (var i = 0; i < run.Size; i++)
         {

@@ -13,7 +13,10 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     private const double MaxMargin = 1e5;
 
     private readonly IReadOnlyList<Constraint> constraints = model.Constraints;
-    private readonly HashSet<int> favoured = [], suspects = [];
+    private readonly HashSet<int> favoured = [];
+
+    // How many more searches of each may find nothing.
+    private readonly Dictionary<int, int> suspects = [];
     private readonly Dictionary<int, double> margins = [];
 
     // At most n + 1 places carry a multiplier; the rest of each quota is for those that are about to.
@@ -83,13 +86,13 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
 
     /// <summary>
     /// A peak that slipped through a mesh may move with x and do so again. From now on, the verifier searches this
-    /// constraint at every point.
+    /// constraint at every point, unless its first so many searches find nothing.
     /// </summary>
-    public void Suspect(int constraint)
+    public void Suspect(int constraint, int patience = int.MaxValue)
     {
         if (constraints[constraint] is FunctionalConstraint { IsDiscrete: false })
         {
-            suspects.Add(constraint);
+            suspects[constraint] = Math.Max(patience, suspects.GetValueOrDefault(constraint));
         }
     }
 
@@ -114,9 +117,9 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         (survey.Objective, survey.Violation) = (model.Objective, 0);
         for (var j = 0; j < constraints.Count; j++)
         {
-            if (suspects.Count > 0 && suspects.Contains(j))
+            if (suspects.Count > 0 && suspects.GetValueOrDefault(j) > 0)
             {
-                InsertHiddenPeaks((FunctionalConstraint)constraints[j]);
+                suspects[j] = InsertHiddenPeaks((FunctionalConstraint)constraints[j]) ? int.MaxValue : suspects[j] - 1;
             }
 
             var first = peaks.Count;
@@ -216,16 +219,17 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     /// </summary>
     private bool MayBind(in Peak peak) => !(2 * peak.Value - Math.Min(peak.LeftValue, peak.RightValue) < -Depth);
 
-    private void InsertHiddenPeaks(FunctionalConstraint constraint)
+    private bool InsertHiddenPeaks(FunctionalConstraint constraint)
     {
-        if (Highest(constraint, tolerance).Value is var known && double.IsFinite(known))
+        var known = Highest(constraint, tolerance).Value;
+        var level = known + Math.Max(tolerance, NoiseShare * Math.Abs(known));
+        var hidden = double.IsFinite(known) ? constraint.Verify(level, CancellationToken.None).Violations : [];
+        foreach (var place in hidden)
         {
-            var level = known + Math.Max(tolerance, NoiseShare * Math.Abs(known));
-            foreach (var place in constraint.Verify(level, CancellationToken.None).Violations)
-            {
-                constraint.Insert(place);
-            }
+            constraint.Insert(place);
         }
+
+        return hidden.Count > 0;
     }
 
     /// <summary>From <paramref name="first"/> on, keeps the highest peaks, the equalities, and any that may exceed a level.</summary>

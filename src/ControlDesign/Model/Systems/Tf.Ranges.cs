@@ -14,5 +14,6 @@ public sealed partial class Tf
     /// <summary>The same formula with each variable replaced.</summary>
     internal Tf With(Func<Variable, Expression> replace) => Has(TfContent.Parameters)
         ? ReplaceLeaves(leaf => leaf.Coefficient is { IsConstant: false } gain ? gain.Substitute(replace) : leaf)
+            .Realising(StateSpace?.With(replace))
         : this;
 }

@@ -28,8 +28,9 @@ public sealed partial class Tf
         Has(TfContent.Parameters) ? Nodes().SelectMany(node => node.Coefficient?.Variables() ?? []) : [];
 
     /// <summary>The same formula with numbers for its parameters. Terms with a zero gain drop out, and their poles with them.</summary>
-    internal Tf At(Func<Variable, double> valueOf) =>
-        Has(TfContent.Parameters) ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf) : this;
+    internal Tf At(Func<Variable, double> valueOf) => Has(TfContent.Parameters)
+        ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf).Realising(StateSpace?.With(own => valueOf(own)))
+        : this;
 
     /// <summary>The same formula, with each multiple of pi printed as a plain number.</summary>
     internal Tf InPlainNumbers() => Nodes().Any(node => node.Coefficient is { } gain && HasPi(gain))

@@ -32,6 +32,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     /// <summary>Evaluates at u = ln ω, and returns the first output's value.</summary>
     public Complex Sample(double place)
     {
+        Spend(1);
         RunFixedAt(place);
         Routine.RunVarying(point, coefficients.Values);
         return Point().Value;
@@ -47,6 +48,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
 
     public ParameterJets Differentiate(double place, bool secondOrder)
     {
+        Spend(coefficients.Point.Values.Length * (secondOrder ? 4 : 1));
         RunFixedAt(place);
         (jets ??= new(Routine, coefficients)).Run(point, secondOrder);
         return jets;
@@ -54,6 +56,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
 
     public void Enclose(double low, double high)
     {
+        Spend(4);
         models ??= new TaylorModel[point.Length];
         if (remembered?.GetValueOrDefault((low, high)) is { } frontier)
         {
@@ -77,10 +80,13 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     /// <summary>Encloses a range of ln ω that has one infinite end, and returns the first output's enclosure.</summary>
     public Asymptote EncloseTail(double low, double high)
     {
+        Spend(2);
         Routine.RunFixed(asymptotes ??= new Asymptote[point.Length], Asymptote.FrequencyOver(low, high), low, high);
         Routine.RunVarying(asymptotes, coefficients.Values);
         return Tail();
     }
+
+    private void Spend(long perGate) => coefficients.Point.Deadline.Spend(perGate * point.Length);
 
     private void RunFixedAt(double place)
     {

@@ -80,6 +80,7 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
                 frequencies[lane] = Math.Exp(mesh.Stored[Math.Min(chunk * frequencies.Length + lane, count - 1)]);
             }
 
+            coefficients.Point.Deadline.Spend(slots.Length);
             routine.RunFixed(slots, new(new(frequencies), Vector<double>.Zero));
             for (var i = 0; i < frontier.Length; i++)
             {
@@ -101,6 +102,7 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
                 slots[frontier[i]] = kept[chunk * frontier.Length + i];
             }
 
+            coefficients.Point.Deadline.Spend(slots.Length);
             routine.RunVarying(slots, values);
             for (var i = 0; i < outputs.Length; i++)
             {

@@ -178,6 +178,7 @@ internal sealed class PoleModel
     {
         if (!matrices.TryGetValue(pass, out var matrix))
         {
+            loop.Point.Deadline.Spend(system.Gains.Length);
             system.Load(pass);
             matrices[pass] = matrix = system.Closed();
         }
@@ -187,6 +188,7 @@ internal sealed class PoleModel
 
     private void Update()
     {
+        loop.Point.Deadline.Spend((long)system.States * system.States * system.States);
         matrices.Clear();
         modes.Clear();
         if (!system.Load(0) || !Array.TrueForAll(MatrixOf(0), static entry => double.IsFinite(entry.Value)))

@@ -138,8 +138,8 @@ internal sealed class StabilityTest
 
         return new(connections, loop.SampleTime)
         {
-            Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections)
-            : null
+            Beyond = loop.Loop is null && loop.Data is not null ? WithoutTheTable(connections) : null,
+            Deadline = loop.Point.Deadline,
         };
     }
 

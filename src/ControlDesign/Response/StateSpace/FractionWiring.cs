@@ -46,6 +46,11 @@ internal sealed class FractionWiring(Network network)
         return entries;
     }
 
+    /// <summary>The outputs of a formula, through the states that it was given with if it has any.</summary>
+    public Signal[] Apply(Tf formula, IReadOnlyList<Signal> inputs) => formula.StateSpace is { } given && given.IsDiscrete == network.IsDiscrete
+        ? MatrixWiring.Apply(network, given, inputs)
+        : Apply(FractionsOf(formula), inputs);
+
     /// <summary>
     /// The outputs of a transfer matrix. A factor that the denominators of a column or a lone row share is realised once.
     /// </summary>

@@ -84,7 +84,7 @@ internal sealed class LoopWiring
         var excess = entries.Cast<Fraction>().Max(entry => Math.Max(0, entry.NumeratorDegree - entry.DenominatorDegree));
         var lags = excess == 0 ? Fraction.Constant(1) : Fraction.Of(QuasiPolynomial.Of(1, Math.PI / SmoothingRate)).Pow(-excess);
         var first = Network.States.Count;
-        var outputs = fractions.Apply(entries, [.. inputs.Select(input => fractions.Apply(lags, input))]);
+        var outputs = blocks.Apply(part, [.. inputs.Select(input => fractions.Apply(lags, input))]);
         return new(Network, inputs, [.. outputs, .. Network.States[first..]], loop.Point);
     }
 

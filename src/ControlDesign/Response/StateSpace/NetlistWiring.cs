@@ -31,6 +31,10 @@ internal sealed class NetlistWiring
     public Fraction[,] EntriesOf(Part part) =>
         entries.TryGetValue(part, out var known) ? known : entries[part] = Fractions.FractionsOf(part.Formula!);
 
+    /// <summary>The outputs of a block that is a formula.</summary>
+    public Signal[] Apply(Part part, Signal[] inputs) =>
+        part.Formula!.StateSpace is null ? Fractions.Apply(EntriesOf(part), inputs) : Fractions.Apply(part.Formula, inputs);
+
     /// <summary>One entry of a response, applied to a signal of the network.</summary>
     public Signal Response(SignalPath path, int row, int column, Signal input)
     {
@@ -69,7 +73,7 @@ internal sealed class NetlistWiring
             }
 
             var inputs = Array.ConvertAll(part.Inputs, signal => seen.GetValueOrDefault(signal, Network.Zero));
-            var outputs = part.Plant is { } plant ? WiringOf(plant).Apply(Network, inputs) : Fractions.Apply(EntriesOf(part), inputs);
+            var outputs = part.Plant is { } plant ? WiringOf(plant).Apply(Network, inputs) : Apply(part, inputs);
             for (var i = 0; i < outputs.Length; i++)
             {
                 var name = part.Outputs[i];

@@ -17,11 +17,13 @@ internal sealed class SparseSystem
     private readonly OperatingPoint point;
     private readonly List<int> tunedEntries = [];
 
+    /// <summary>Any states that are <paramref name="kept"/> stay in it, whether or not an output depends on them.</summary>
     /// <exception cref="ImproperException">An output is improper.</exception>
-    public SparseSystem(Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point)
+    public SparseSystem(
+        Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point, IEnumerable<Signal>? kept = null)
     {
         var (rates, sources) = (new OrderedDictionary<Signal, Term[]>(), new OrderedDictionary<Signal, Term[]>());
-        List<Term[]> reached = [.. outputs.Select(network.Resolve)];
+        List<Term[]> reached = [.. outputs.Select(network.Resolve), .. kept?.Select(network.Resolve) ?? []];
         for (var i = 0; i < reached.Count; i++)
         {
             foreach (var (signal, _) in reached[i])
@@ -94,6 +96,11 @@ internal sealed class SparseSystem
     public Dual[] Gains { get; }
 
     public DualTape Tape { get; }
+
+    /// <summary>The entry of <see cref="Gains"/> that each of the tape's outputs is, rising.</summary>
+    public IReadOnlyList<int> TunedEntries => tunedEntries;
+
+    public Deadline Deadline => point.Deadline;
 
     /// <summary>Evaluates the gains at the current point; false if one is not finite.</summary>
     public bool Load(int pass)

@@ -118,6 +118,11 @@ internal sealed class GainConstraint : BandConstraint
                 upper[k] = Values(k)[first + i];
             }
 
+            if (upper.Length > 3)
+            {
+                Model.Circuit.Coefficients.Point.Deadline.Spend(20L * eigen.Size * upper.Length);
+            }
+
             excesses[i] = upper.Length == 1 ? upper[0].Real : eigen.Largest(upper);
         }
 

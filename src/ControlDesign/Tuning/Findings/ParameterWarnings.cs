@@ -14,6 +14,9 @@ internal static class ParameterWarnings
     /// <summary>A parameter has vanished if it is at most this share of its start.</summary>
     private const double Vanished = 1e-4;
 
+    /// <summary>A parameter is huge from this multiple of its start, or of 1 if that is more.</summary>
+    private const double Huge = 1e6;
+
     public static IEnumerable<string> Of(
         CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
     {
@@ -37,6 +40,14 @@ internal static class ParameterWarnings
             }
         }
     }
+
+    /// <summary>Points out the parameter that has grown most, if that is past any sense.</summary>
+    public static IEnumerable<string> OfSizes(Design design, double[] start, double[] values) =>
+        Enumerable.Range(0, start.Length)
+            .Where(i => Math.Abs(values[i]) >= Huge * Math.Max(1, Math.Abs(start[i])) && design.Diagram.Parameters.Contains(design.Parameters[i]))
+            .OrderByDescending(i => Math.Abs(values[i])).Take(1)
+            .Select(i => Invariant($"{design.Parameters[i].Name} has grown from {start[i]:G3} to {values[i]:G3}. ")
+                + "Unless the units call for that, so large a gain will saturate actuators and amplify noise and rounding; bound it.");
 
     // What a parameter of exactly 0 would take out of the controller, if that is a whole path or its gain at zero frequency.
     private static string? SwitchedOff(CompiledDesign compiled, Variable parameter)

@@ -1,3 +1,5 @@
+using ControlDesign.Numerics;
+
 namespace ControlDesign.Stability;
 
 /// <summary>The determinant of a matrix that is real on the real axis and has only poles in the right half-plane.</summary>
@@ -11,6 +13,8 @@ internal abstract class ContourFunction(Traits traits, double? sampleTime)
 
     /// <summary>The same function with its table taken as 0, which stands for it past the table's end. If null, that is 1.</summary>
     public ContourFunction? Beyond { get; init; }
+
+    public Deadline Deadline { get; init; } = Deadline.None;
 
     public virtual int Size => 1;
 

@@ -37,6 +37,7 @@ internal sealed record Determinant((double Order, Ball Disk)[] Pivots, bool IsIn
     /// <param name="asWhole">Whether its angle must be known as a whole.</param>
     public static Determinant? Of<T>(ContourFunction function, Region<T> region, bool asWhole = false)
     {
+        function.Deadline.Spend(100L * function.Size * function.Size);
         var (matrix, size) = (function.Over(region), function.Size);
         if (!asWhole && Eliminate(size > 1 ? [.. matrix] : matrix, size, region, exchanges: false) is { } pivots)
         {

@@ -11,6 +11,7 @@ namespace ControlDesign.Time;
 /// <summary>Formulas of the responses of a diagram of transfer functions, at any point of the right half-plane.</summary>
 internal sealed class LoopTransform
 {
+    private readonly OperatingPoint operatingPoint;
     private readonly Tf[] formulas;
     private readonly Dictionary<Expression, int> outputs = [];
 
@@ -37,7 +38,7 @@ internal sealed class LoopTransform
             }
         }
 
-        Tape = new([.. outputs.Keys], loop.Point);
+        Tape = new([.. outputs.Keys], operatingPoint = loop.Point);
 
         Tf Expand(Tf response, int row, int column) =>
             loop.PathOf(response) is { } path ? graph.Gain(path, row, column)
@@ -50,6 +51,7 @@ internal sealed class LoopTransform
 
     public void Evaluate(Complex point, Span<ComplexDual> values)
     {
+        operatingPoint.Deadline.Spend(10L * formulas.Length);
         s = point;
         known.Clear();
         for (var i = 0; i < formulas.Length; i++)

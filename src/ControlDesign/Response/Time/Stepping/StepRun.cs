@@ -89,6 +89,7 @@ internal sealed class StepRun : IResponseSource
         rest.Begin(hasSteadyState);
         while (stepper.Time < stop && !isSettled && isBounded && traces[0].Count < stepper.MostPieces)
         {
+            system.Deadline.Spend(2L * system.Gains.Length);
             isBounded = stepper.Advance() && Append(traces);
             isSettled = isBounded && rest.HasSettled(traces);
             record?.Invoke();

@@ -1,0 +1,139 @@
+using ControlDesign.Numerics;
+using ControlDesign.Response;
+using ControlDesign.StateSpace;
+using Sqp;
+
+namespace ControlDesign.Norms;
+
+/// <summary>
+/// A closed-loop response as dense matrices [A B; C D] of the parameters, with gradients by the adjoint. It keeps the singular values
+/// and the stability of the response, and no more: it is transposed if it has more inputs than outputs, and a sampled one is mapped to
+/// continuous time by δ = s/(1 - s/2).
+/// </summary>
+internal sealed class DenseLoop
+{
+    private const int MostStates = 200;
+
+    // As for the eigenvalues of a loop, a proof covers a few roundings in each entry.
+    private const double EntryRounding = 8 * RealSchur.Epsilon;
+
+    private readonly DualTape tape;
+    private readonly int channels;
+
+    // Rows are states, outputs and channels; columns are states, inputs and channels.
+    private readonly RealMatrix constant;
+    private readonly List<(int Row, int Column, double Factor, int Formula)> tuned = [];
+    private RealMatrix open, loops, fromChannels, toChannels;
+
+    private DenseLoop(SparseSystem system)
+    {
+        var (n, isTransposed) = (system.States, system.Inputs > system.Outputs);
+        (States, tape, channels) = (n, system.Tape, system.Channels + (system.IsDiscrete ? n : 0));
+        (Inputs, Outputs) = (Math.Min(system.Inputs, system.Outputs), Math.Max(system.Inputs, system.Outputs));
+        open = loops = fromChannels = toChannels = constant = new(n + Outputs + channels, n + Inputs + channels);
+        var (firstRow, firstColumn) = (n + system.Outputs, n + system.Inputs);
+        for (int row = 0, formula = 0; row < system.Inner + system.Outputs; row++)
+        {
+            // In a sampled loop each state's rate r is one more channel, and the state is the integral of r less r/2.
+            var to = row < n && system.IsDiscrete ? firstRow + system.Channels + row : Place(row, firstRow);
+            for (var entry = system.RowStart[row]; entry < system.RowStart[row + 1]; entry++)
+            {
+                var (column, gain) = (system.Columns[entry], system.Gains[entry].Value);
+                var source = formula < system.TunedEntries.Count && system.TunedEntries[formula] == entry ? formula++ : -1;
+                Put(to, Place(column, firstColumn), source < 0 ? gain : 1, source);
+                if (column < n && system.IsDiscrete)
+                {
+                    Put(to, firstColumn + system.Channels + column, -0.5 * (source < 0 ? gain : 1), source);
+                }
+            }
+
+            if (row < n && system.IsDiscrete)
+            {
+                Put(row, firstColumn + system.Channels + row, 1, -1);
+            }
+        }
+
+        int Place(int index, int firstChannel) => index < n ? index : index < system.Inner ? firstChannel + index - n : index - system.Channels;
+
+        void Put(int row, int column, double factor, int formula)
+        {
+            (row, column) = isTransposed ? (column, row) : (row, column);
+            constant[row, column] += formula < 0 ? factor : 0;
+            tuned.AddRange(formula < 0 ? [] : [(row, column, factor, formula)]);
+        }
+    }
+
+    public int States { get; }
+
+    public int Inputs { get; }
+
+    public int Outputs { get; }
+
+    /// <summary>The response, or with none the bare loop; null where it has no such form of a modest size.</summary>
+    public static DenseLoop? Of(LoopModel loop, Tf? response) =>
+        !Array.Exists(loop.Netlist.Parts, part => part.Plant?.Matrices?.States > MostStates)
+        && ResponseWiring.Of(loop, response) is { States: <= MostStates } system ? new(system) : null;
+
+    /// <summary>[A B; C D]; null where the loop is undefined or ill-posed.</summary>
+    public RealMatrix? At(ReadOnlySpan<double> values)
+    {
+        if (!tape.Evaluate(values, 0))
+        {
+            return null;
+        }
+
+        open = 1 * constant;
+        foreach (var (row, column, factor, formula) in tuned)
+        {
+            open[row, column] += factor * tape[formula].Value;
+        }
+
+        if ((RealMatrix.Identity(channels) - open.Part(^channels.., ^channels..)).Inverse() is not { } inverse)
+        {
+            return null;
+        }
+
+        (loops, fromChannels) = (inverse, open.Part(..^channels, ^channels..));
+        toChannels = loops * open.Part(^channels.., ..^channels);
+        var closed = open.Part(..^channels, ..^channels).Add(1, fromChannels * toChannels);
+        return double.IsFinite(Dense.Dot(closed.Entries, closed.Entries)) ? closed : null;
+    }
+
+    /// <summary>The last result of <see cref="At"/>, with bounds on its rounding.</summary>
+    public BallMatrix? Enclosure()
+    {
+        var all = BallMatrix.Of(open, EntryRounding);
+        return (BallMatrix.Of(RealMatrix.Identity(channels)) - all.Part(^channels.., ^channels..)).Inverse() is { } inverse
+            ? all.Part(..^channels, ..^channels) + all.Part(..^channels, ^channels..) * (inverse * all.Part(^channels.., ..^channels))
+            : null;
+    }
+
+    /// <summary>Turns a function's slope in each entry of the last result of <see cref="At"/> into its gradient, and adds that.</summary>
+    public void AddGradient(RealMatrix slopes, Span<double> gradient)
+    {
+        var (ofChannels, weights) = (loops.Transposed() * (fromChannels.Transposed() * slopes), new double[tape.Count]);
+        foreach (var (row, column, factor, formula) in tuned)
+        {
+            var along = row < slopes.Rows ? slopes.Row(row) : ofChannels.Row(row - slopes.Rows);
+            weights[formula] += factor * (column < slopes.Columns ? along[column] : Dense.Dot(along, toChannels.Row(column - slopes.Columns)));
+        }
+
+        tape.AddGradient(weights, gradient);
+    }
+
+    /// <summary>Measures each state in a new unit, a power of two of its present one.</summary>
+    public void Rescale(double[] units)
+    {
+        for (var at = 0; at < constant.Entries.Length; at++)
+        {
+            constant.Entries[at] *= Factor(at / constant.Columns, at % constant.Columns);
+        }
+
+        for (var i = 0; i < tuned.Count; i++)
+        {
+            tuned[i] = tuned[i] with { Factor = tuned[i].Factor * Factor(tuned[i].Row, tuned[i].Column) };
+        }
+
+        double Factor(int row, int column) => (column < States ? units[column] : 1) / (row < States ? units[row] : 1);
+    }
+}

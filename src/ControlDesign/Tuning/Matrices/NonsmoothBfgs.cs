@@ -1,0 +1,141 @@
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>A function's value, which is infinite outside its domain. Its gradient is filled only if the value is at most the ceiling.</summary>
+internal delegate double Landscape(double[] x, double ceiling, double[] gradient);
+
+/// <summary>
+/// BFGS with a weak Wolfe line search, which also converges to the kinks of a maximum (Lewis and Overton, 2013). It learns the surface on
+/// which peaks or singular values meet as directions of huge curvature, and keeps that from one call to the next.
+/// </summary>
+internal sealed class NonsmoothBfgs(double[] start)
+{
+    private const double Armijo = 1e-4, Wolfe = 0.7, FirstStep = 0.2;
+    private const int MostTrials = 30, MostDoublings = 10;
+
+    private readonly int size = start.Length;
+    private double[] gradient = new double[start.Length];
+    private double[]? inverseHessian;
+
+    public double[] X { get; private set; } = start;
+
+    public double Value { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>The largest change of a variable in the last step, over its size or 1.</summary>
+    public double StepSize { get; private set; }
+
+    /// <summary>Steps until several in a row gain less than a tolerance together, or until told to stop after one.</summary>
+    public void Descend(Landscape landscape, double tolerance, int mostSteps, Func<bool> goesOn)
+    {
+        Value = landscape(X, double.MaxValue, gradient);
+        var (values, window, atReset) = (new List<double> { Value }, 8 + Math.Min(size, 24), double.PositiveInfinity);
+        for (var step = 0; step < mostSteps && double.IsFinite(Value); step++)
+        {
+            if (!Step(landscape))
+            {
+                if (inverseHessian is null || !(Value < atReset - tolerance))
+                {
+                    return;
+                }
+
+                (inverseHessian, atReset) = (null, Value);
+            }
+
+            values.Add(Value);
+            if (!goesOn() || (values.Count > window && values[^(window + 1)] - Value < tolerance))
+            {
+                return;
+            }
+        }
+    }
+
+    private bool Step(Landscape landscape)
+    {
+        var direction = Direction();
+        var slope = Dense.Dot(direction, gradient);
+        var (low, high, length) = (0.0, double.PositiveInfinity, 1.0);
+        var (best, bestValue, bestGradient) = (X, Value, gradient);
+        for (var trial = 0; trial < MostTrials && -length * slope > 1e-13 && length <= 1 << MostDoublings; trial++)
+        {
+            var (x, there, ceiling) = ((double[])X.Clone(), new double[size], Value + Armijo * length * slope);
+            Dense.AddScaled(x, length, direction);
+            var value = landscape(x, ceiling, there);
+            if (value <= ceiling && double.IsFinite(Dense.Dot(there, there)))
+            {
+                (best, bestValue, bestGradient, low) = (x, value, there, length);
+                if (Dense.Dot(there, direction) >= Wolfe * slope)
+                {
+                    break;
+                }
+            }
+            else
+            {
+                high = length;
+            }
+
+            length = double.IsInfinity(high) ? 2 * length : low > 0 ? (low + high) / 2 : high / (trial < 2 ? 2 : 4);
+        }
+
+        if (low == 0)
+        {
+            return false;
+        }
+
+        var change = (double[])bestGradient.Clone();
+        Dense.AddScaled(change, -1, gradient);
+        Dense.Scale(direction, low);
+        Learn(direction, change);
+        (X, Value, gradient, StepSize) = (best, bestValue, bestGradient, 0);
+        for (var i = 0; i < size; i++)
+        {
+            StepSize = Math.Max(StepSize, Math.Abs(direction[i]) / Math.Max(1, Math.Abs(X[i])));
+        }
+
+        return true;
+    }
+
+    private double[] Direction()
+    {
+        var direction = new double[size];
+        if (inverseHessian is null)
+        {
+            Dense.AddScaled(direction, -FirstStep * Math.Max(1, Dense.MaxNorm(X)) / Math.Max(Dense.Norm(gradient), 1e-300), gradient);
+            return direction;
+        }
+
+        Dense.Multiply(inverseHessian, gradient, direction);
+        Dense.Scale(direction, -1);
+        return direction;
+    }
+
+    private void Learn(double[] step, double[] change)
+    {
+        var curvature = Dense.Dot(step, change);
+        if (!(curvature > 0))
+        {
+            return;
+        }
+
+        if (inverseHessian is null)
+        {
+            Dense.AddToDiagonal(inverseHessian = new double[size * size], size, Math.Max(Tuning.Knob.Of("H0", 1), Dense.Dot(step, step) / curvature));
+        }
+
+        var image = new double[size];
+        Dense.Multiply(inverseHessian, change, image);
+        var weight = (1 + Dense.Dot(change, image) / curvature) / curvature;
+        for (var i = 0; i < size; i++)
+        {
+            var row = inverseHessian.AsSpan(i * size, size);
+            Dense.AddScaled(row, weight * step[i] - image[i] / curvature, step);
+            Dense.AddScaled(row, -step[i] / curvature, image);
+        }
+    }
+}
+
+internal static class Knob
+{
+    public static readonly bool Log = Environment.GetEnvironmentVariable("MLOG") is not null;
+    public static double Of(string name, double value) => Environment.GetEnvironmentVariable("M_" + name) is { } text ? double.Parse(text) : value;
+}
