@@ -13,8 +13,6 @@ internal sealed record BallMatrix(RealMatrix Center, RealMatrix Radius)
         return new(left.Center * right.Center, Outward * (reach * rightSizes).Add(1, leftSizes.Add(1, left.Radius) * right.Radius));
     }
 
-    public static BallMatrix operator *(double factor, BallMatrix matrix) => Rounded(factor * matrix.Center, Math.Abs(factor) * matrix.Radius);
-
     public static BallMatrix operator +(BallMatrix left, BallMatrix right) => Rounded(left.Center + right.Center, left.Radius + right.Radius);
 
     public static BallMatrix operator -(BallMatrix left, BallMatrix right) => Rounded(left.Center - right.Center, left.Radius + right.Radius);
@@ -22,13 +20,7 @@ internal sealed record BallMatrix(RealMatrix Center, RealMatrix Radius)
     /// <summary>A matrix whose entries are right to this share.</summary>
     public static BallMatrix Of(RealMatrix matrix, double share = 0) => new(matrix, share * matrix.Sizes());
 
-    /// <summary>[a b; c d].</summary>
-    public static BallMatrix Of(BallMatrix a, BallMatrix b, BallMatrix c, BallMatrix d) =>
-        new(RealMatrix.Of(a.Center, b.Center, c.Center, d.Center), RealMatrix.Of(a.Radius, b.Radius, c.Radius, d.Radius));
-
     public BallMatrix Part(Range rows, Range columns) => new(Center.Part(rows, columns), Radius.Part(rows, columns));
-
-    public BallMatrix Transposed() => new(Center.Transposed(), Radius.Transposed());
 
     /// <summary>Null where it may be singular.</summary>
     public BallMatrix? Inverse()

@@ -1,16 +1,13 @@
 using ControlDesign.Numerics;
-using ControlDesign.Poles;
-using Sqp;
 
 namespace ControlDesign.Norms;
 
-/// <summary>
-/// Proves a bound on a rational peak. The gain is below a level at every frequency if it is at infinity, and the level's Hamiltonian has no
-/// eigenvalue on the axis (Boyd, Balakrishnan and Kabamba, 1989). The matrix and its eigenvalues are both enclosed.
-/// </summary>
+/// <summary>Finds a rational peak by <see cref="PeakSearch"/>, and proves by <see cref="ModalCover"/> that nothing is higher.</summary>
 internal static class PeakProof
 {
-    // The shares above the peak found at which a proof is tried. Near the peak two eigenvalues all but meet, which rounding may hide.
+    private const int MostRounds = 6;
+
+    // The shares above the peak found at which a proof is tried. The wider one is for a response that is flat, or that rounding blurs.
     private static readonly double[] Margins = [1e-6, 1e-4];
 
     /// <summary>The log of the peak gain at the values; null where the system is not stable or no proof confirms it.</summary>
@@ -36,49 +33,24 @@ internal static class PeakProof
         search.Follow();
         search.SearchPoles();
         var log = search.Complete();
-        foreach (var margin in double.IsFinite(log) ? Margins : [])
+        if (ModalCover.Of(enclosure, n, point.Deadline) is not { } cover)
         {
-            point.Deadline.Spend(100L * n * n * n);
-            if (IsBelow(enclosure, n, Math.Exp(log + margin)))
+            return null;
+        }
+
+        for (int round = 0, margin = 0; round < MostRounds && margin < Margins.Length && double.IsFinite(log); round++)
+        {
+            if (cover.FirstDoubt(Math.Exp(log + Margins[margin])) is not { } frequency)
             {
-                if (Environment.GetEnvironmentVariable("MLOG") is not null) Console.Error.WriteLine($"proof {margin}");
+                if (Environment.GetEnvironmentVariable("MLOG") is not null) Console.Error.WriteLine($"proof {Margins[margin]}");
                 return log;
             }
+
+            search.ClimbFrom(frequency);
+            (margin, log) = (search.Log > log + Margins[0] / 2 ? margin : margin + 1, search.Log);
         }
 
         if (Environment.GetEnvironmentVariable("MLOG") is not null) Console.Error.WriteLine($"proof none");
         return null;
-    }
-
-    /// <summary>Whether every system [A B; C D] of an enclosure is sure to have a gain below the level at every frequency.</summary>
-    public static bool IsBelow(BallMatrix system, int n, double level)
-    {
-        var (a, b, c, d) = (system.Part(..n, ..n), system.Part(..n, n..), 1 / level * system.Part(n.., ..n), 1 / level * system.Part(n.., n..));
-        var room = BallMatrix.Of(RealMatrix.Identity(d.Center.Columns)) - d.Transposed() * d;
-        if (!IsDefinite(room) || room.Inverse() is not { } inverse)
-        {
-            return false;
-        }
-
-        var gain = inverse * (d.Transposed() * c);
-        var closed = a + b * gain;
-        var hamiltonian = BallMatrix.Of(closed, b * (inverse * b.Transposed()), -1 * c.Transposed() * (c + d * gain), -1 * closed.Transposed());
-        try
-        {
-            var bounds = new EigenvalueBounds(hamiltonian.Center.ToArray(), hamiltonian.Radius.Entries);
-            return Enumerable.Range(0, 2 * n).All(i => bounds.Eigenvalues[i].Real != 0 && bounds.IsWithin(i, value => Math.Abs(value.Real)));
-        }
-        catch (InputException)
-        {
-            return false;
-        }
-    }
-
-    // Cholesky's method succeeds only for a matrix that is within size²·ε of a definite one, where no entry is above 1.
-    private static bool IsDefinite(BallMatrix symmetric)
-    {
-        var size = symmetric.Center.Rows;
-        var doubt = size * (Dense.MaxNorm(symmetric.Radius.Entries) + 4 * (size + 1) * RealSchur.Epsilon);
-        return Cholesky.TryFactor(symmetric.Center.Entries, size, -doubt, new double[size * size]);
     }
 }

@@ -5,7 +5,7 @@ namespace ControlDesign.Norms;
 
 /// <summary>
 /// The peak gain of a stable system. It climbs the peaks that it last saw, and then asks the Hamiltonian for any band in which the gain
-/// is higher still (Bruinsma and Steinbuch, 1990). It is a search: only <see cref="PeakProof"/> bounds its rounding.
+/// is higher still (Bruinsma and Steinbuch, 1990). It is a search: nothing bounds its rounding.
 /// </summary>
 internal sealed class PeakSearch(SchurLoop loop)
 {
@@ -24,8 +24,6 @@ internal sealed class PeakSearch(SchurLoop loop)
     public double Log { get; private set; }
 
     public double Frequency { get; private set; }
-
-    public void Forget() => remembered.Clear();
 
     /// <summary>The highest of the known peaks, found no more exactly than shows it to be above a ceiling.</summary>
     public double Follow(double ceiling = double.PositiveInfinity)
@@ -58,10 +56,14 @@ internal sealed class PeakSearch(SchurLoop loop)
         {
             if (loop.Pole(k) is var pole && pole.Imaginary > 1e-3 * pole.Real)
             {
-                remembered.Add(Climb(new(Math.Log(pole.Imaginary > -pole.Real ? pole.Imaginary : Complex.Abs(pole))), double.PositiveInfinity));
+                ClimbFrom(pole.Imaginary > -pole.Real ? pole.Imaginary : Complex.Abs(pole));
             }
         }
+    }
 
+    public void ClimbFrom(double frequency)
+    {
+        remembered.AddRange(frequency > 0 ? [Climb(new(Math.Log(frequency)), double.PositiveInfinity)] : []);
         Tidy();
     }
 

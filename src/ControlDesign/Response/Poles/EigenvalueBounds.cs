@@ -52,6 +52,7 @@ internal sealed class EigenvalueBounds
             first += size;
         }
 
+        (Basis, InverseBasis) = (x, inverse);
         (Eigenvalues, coupling) = (form.Poles, Coupling(doubts, x, inverse));
         for (var at = 0; at < coupling.Length; at++)
         {
@@ -60,6 +61,21 @@ internal sealed class EigenvalueBounds
     }
 
     public Complex[] Eigenvalues { get; }
+
+    /// <summary>X, row by row like the matrices below.</summary>
+    public Complex[] Basis { get; }
+
+    /// <summary>The computed inverse of X.</summary>
+    public Complex[] InverseBasis { get; }
+
+    /// <summary>T, which is upper triangular within its diagonal blocks and zero outside them.</summary>
+    public Complex[] Modes => t;
+
+    /// <summary>A bound on each entry of X⁻¹AX - T.</summary>
+    public double[] Perturbation => coupling;
+
+    /// <summary>Where the block of each mode ends.</summary>
+    public int[] BlockEnd => blockEnd;
 
     /// <summary>The same for A⁻¹, which resolves the eigenvalues that are lost beside A's largest; null where A may be singular.</summary>
     public EigenvalueBounds? OfInverse()

@@ -76,6 +76,32 @@ internal static class NaturalUnits
         }
     }
 
+    /// <summary>The controller as one matrix, if each parameter is one unbounded entry of its gain or of its [A B; C D].</summary>
+    /// <param name="design">The design.</param>
+    /// <param name="natural">Each parameter's natural unit, which is split into a factor for its row and one for its column.</param>
+    /// <param name="units">The units of the coordinates.</param>
+    public static GainMatrix? GainsOf(Design design, double[] natural, double[] units)
+    {
+        var (controller, n) = (design.Diagram.Loop?.Controller, design.Diagram.Loop?.Controller.StateSpace?.A.GetLength(0) ?? 0);
+        var (rows, columns, parameters) = (controller?.Rows + n ?? 0, controller?.Columns + n ?? 0, design.Parameters.ToList<Expression>());
+        int[] indices = [.. Enumerable.Range(0, rows * columns == parameters.Count ? parameters.Count : 0)
+            .Select(at => parameters.FindIndex(own => ReferenceEquals(own, EntryAt(at / columns, at % columns))))];
+        if (Math.Min(rows, columns) < 2 || indices.Where(i => i >= 0).Distinct().Count() != parameters.Count || natural.Contains(0)
+            || design.Parameters.Any(own => double.IsFinite(own.Min) || double.IsFinite(own.Max)))
+        {
+            return null;
+        }
+
+        var logs = Array.ConvertAll(indices, i => Math.Log(natural[i]));
+        return new(rows, columns, indices, [.. indices.Select((i, at) => Knob.Of("CS", 1) * Math.Exp(
+            logs.Where((_, other) => other / columns == at / columns).Average()
+            + logs.Where((_, other) => other % columns == at % columns).Average() - logs.Average()) / units[i])]);
+
+        Expression? EntryAt(int i, int j) => controller!.StateSpace is not { } given ? controller.ScalarAt(i, j).Coefficient
+            : i < n ? j < n ? given.A[i, j] : given.B[i, j - n]
+            : j < n ? given.C[i - n, j] : given.D[i - n, j - n];
+    }
+
     // The geometric mean of the poles' sizes, but for those that only rounding tells from zero.
     private static double RateOf(RealMatrix a)
     {

@@ -11,7 +11,7 @@ internal delegate double Landscape(double[] x, double ceiling, double[] gradient
 /// </summary>
 internal sealed class NonsmoothBfgs(double[] start)
 {
-    private const double Armijo = 1e-4, Wolfe = 0.7, FirstStep = 0.2;
+    private const double Armijo = 1e-4, FirstStep = 0.2;
     private const int MostTrials = 30, MostDoublings = 10;
 
     private readonly int size = start.Length;
@@ -22,14 +22,12 @@ internal sealed class NonsmoothBfgs(double[] start)
 
     public double Value { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The largest change of a variable in the last step, over its size or 1.</summary>
-    public double StepSize { get; private set; }
-
     /// <summary>Steps until several in a row gain less than a tolerance together, or until told to stop after one.</summary>
     public void Descend(Landscape landscape, double tolerance, int mostSteps, Func<bool> goesOn)
     {
+        Widen(Again);
         Value = landscape(X, double.MaxValue, gradient);
-        var (values, window, atReset) = (new List<double> { Value }, 8 + Math.Min(size, 24), double.PositiveInfinity);
+        var (values, window, atReset) = (new List<double> { Value }, (int)(Win * (8 + Math.Min(size, 24))), double.PositiveInfinity);
         for (var step = 0; step < mostSteps && double.IsFinite(Value); step++)
         {
             if (!Step(landscape))
@@ -49,6 +47,18 @@ internal sealed class NonsmoothBfgs(double[] start)
             }
         }
     }
+
+    /// <summary>Opens every direction again. BFGS soon corrects a step that is too long, and one that is too short only slowly.</summary>
+    public void Widen(double share)
+    {
+        var mean = Dense.Dot(X, X) / size;
+        for (var i = 0; i < size && inverseHessian is not null; i++)
+        {
+            inverseHessian[i * (size + 1)] += share * (1 + X[i] * X[i] + Mean * mean);
+        }
+    }
+
+    private static readonly double H0 = Knob.Of("H0", 1), Mean = Knob.Of("MEAN", 0), Wolfe = Knob.Of("WOLFE", 0.7), Win = Knob.Of("WIN", 1), Again = Knob.Of("AGAIN", 0);
 
     private bool Step(Landscape landscape)
     {
@@ -86,12 +96,7 @@ internal sealed class NonsmoothBfgs(double[] start)
         Dense.AddScaled(change, -1, gradient);
         Dense.Scale(direction, low);
         Learn(direction, change);
-        (X, Value, gradient, StepSize) = (best, bestValue, bestGradient, 0);
-        for (var i = 0; i < size; i++)
-        {
-            StepSize = Math.Max(StepSize, Math.Abs(direction[i]) / Math.Max(1, Math.Abs(X[i])));
-        }
-
+        (X, Value, gradient) = (best, bestValue, bestGradient);
         return true;
     }
 
@@ -119,7 +124,8 @@ internal sealed class NonsmoothBfgs(double[] start)
 
         if (inverseHessian is null)
         {
-            Dense.AddToDiagonal(inverseHessian = new double[size * size], size, Math.Max(Tuning.Knob.Of("H0", 1), Dense.Dot(step, step) / curvature));
+            inverseHessian = new double[size * size];
+            Widen(H0);
         }
 
         var image = new double[size];

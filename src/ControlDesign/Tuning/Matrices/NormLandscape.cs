@@ -20,8 +20,11 @@ internal sealed class NormLandscape
         (this.parameters, this.start, this.units) = (parameters, start, units);
         plants = Array.ConvertAll(
             loops, loop => new SchurLoop(loop.States, loop.Inputs, loop.Outputs) is var schur ? (loop, schur, new PeakSearch(schur)) : default);
-        WorkPerPoint = loops.Sum(loop => 400 + Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
+        WorkPerPoint = loops.Sum(loop => 1500 + Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
     }
+
+    /// <summary>Null unless the parameters are a full matrix of free gains.</summary>
+    public GainMatrix? Gains { get; private init; }
 
     public int Evaluations { get; private set; }
 
@@ -41,16 +44,18 @@ internal sealed class NormLandscape
     public double[] Start => [.. start.Select((value, i) => units[i] > 0 ? value / units[i] : 0)];
 
     /// <summary>Null where a loop is undefined at the start.</summary>
-    public static NormLandscape? Of(DenseLoop[] loops, IReadOnlyList<Parameter> parameters, double[] start)
+    public static NormLandscape? Of(DenseLoop[] loops, Design design, double[] start)
     {
         var each = Array.ConvertAll(loops, loop => NaturalUnits.Adopt(loop, start));
-        return Array.Exists(each, units => units is null) ? null : new(loops, parameters, start, [.. parameters.Select(UnitOf)]);
-
-        double UnitOf(Parameter parameter, int i)
+        if (Array.Exists(each, units => units is null))
         {
-            var natural = each.Select(units => units![i]).Where(unit => unit > 0).DefaultIfEmpty(start[i] == 0 ? 1 : 0).Min();
-            return parameter.Min == parameter.Max ? 0 : Math.Max(Math.Abs(start[i]), Math.Min(natural, parameter.Max - parameter.Min));
+            return null;
         }
+
+        double[] natural = [.. start.Select((_, i) => each.Select(units => units![i]).Where(unit => unit > 0).DefaultIfEmpty().Min())];
+        double[] units = [.. design.Parameters.Select((own, i) => own.Min == own.Max ? 0
+            : Math.Max(Math.Abs(start[i]), Math.Min(natural[i] == 0 && start[i] == 0 ? 1 : natural[i], own.Max - own.Min)))];
+        return new(loops, design.Parameters, start, units) { Gains = Knob.Of("CHART", 1) == 0 ? null : NaturalUnits.GainsOf(design, natural, units) };
     }
 
     public double[] ValuesAt(double[] x)

@@ -1,3 +1,4 @@
+using ControlDesign.Numerics;
 using Sqp;
 
 namespace ControlDesign.Tuning;
@@ -12,7 +13,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     private static readonly (double Weight, double Tolerance, double Behind)[] Stages =
         [(Knob.Of("W1", 1e-2), Knob.Of("T1", 3e-3), Knob.Of("B1", 0.15)), (Knob.Of("W2", 1e-3), Knob.Of("T2", 3e-4), 0), (1e-4, Knob.Of("T3", 2e-5), 0)];
 
-    private static readonly double MostWork = Knob.Of("WORK", 1e8);
+    private static readonly double MostWork = Knob.Of("WORK", 3e8), LeastWork = Knob.Of("LEAST", 4e6);
     private static readonly double SamePeak = Knob.Of("SAME", 2e-3);
     private static readonly int Agreeing = (int)Knob.Of("AGREE", 3), MostStarts = (int)Knob.Of("STARTS", 40), MostSteps = 2000;
 
@@ -29,7 +30,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
         {
             var agreeing = ends.Count(end => end < best!.LogPeak + SamePeak);
             if (number >= leastStarts && (!HasWork(0.8) || (best is not null && number >= MostStarts) || number >= 10 * MostStarts
-                || agreeing >= Agreeing + 2 * (ends.Count - agreeing > 0 ? 1 : 0)))
+                || (agreeing >= Agreeing && landscape.Evaluations * landscape.WorkPerPoint > LeastWork)))
             {
                 break;
             }
@@ -42,7 +43,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
             }
 
             var mid = landscape.Evaluations;
-            var descent = new Descent(new(stable), number == 0 ? Progress : null);
+            var descent = new Descent(landscape, stable, number == 0 ? Progress : null);
             Advance(descent, 0, share);
             var first = descent.LogPeak;
             if (!(descent.LogPeak > best?.LogPeak + Stages[0].Behind))
@@ -50,7 +51,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
                 Advance(descent, 1, share);
             }
 
-            if (Knob.Log) Console.Error.WriteLine($"{number}: {Math.Exp(first):G5} {Math.Exp(descent.LogPeak):G5} {mid - before}+{landscape.Evaluations - mid} x {Dense.MaxNorm(descent.Bfgs.X):G2}");
+            if (Knob.Log) Console.Error.WriteLine($"{number}: {Math.Exp(first):G5} {Math.Exp(descent.LogPeak):G5} {mid - before}+{landscape.Evaluations - mid} x {Dense.MaxNorm(descent.X):G2}");
             if (double.IsFinite(descent.LogPeak))
             {
                 ends.Add(descent.LogPeak);
@@ -71,7 +72,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     public bool HasWork(double share) => landscape.Evaluations * landscape.WorkPerPoint < share * MostWork && !isInterrupted();
 
     private void Advance(Descent descent, int stage, double share) =>
-        descent.Advance(landscape, landscape.Peak(Stages[stage].Weight), Stages[stage].Tolerance, MostSteps, () => HasWork(share));
+        descent.Advance(landscape.Peak(Stages[stage].Weight), Stages[stage].Tolerance, MostSteps, () => HasWork(share));
 
     // The given start, with its symmetries broken if it is a saddle; then in turn far from it, and near the best.
     private double[] Draw(int number, Descent? best)
@@ -84,46 +85,21 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
         if (best is not null && number > 3 && number % 3 == 1)
         {
             var spread = 0.2 + random.NextDouble();
-            return Array.ConvertAll(best.Bfgs.X, x => x * (1 + spread * Normal()) + 0.1 * spread * Normal());
+            return Array.ConvertAll(best.X, x => x * (1 + spread * Normal()) + 0.1 * spread * Normal());
         }
 
         var reach = Math.Pow(10, Knob.Of("LO", -1) + Knob.Of("SPAN", 2.5) * (number * 0.618034 % 1));
-        return Array.ConvertAll(landscape.Start, x => x + reach * Normal());
+        var drawn = Array.ConvertAll(landscape.Start, x => x + reach * Normal());
+        if (landscape.Gains is not { } layout || number % 2 == 0 || Knob.Of("CAUCHY", 1) == 0)
+        {
+            return drawn;
+        }
+
+        // A ratio of random matrices is often large in one direction alone.
+        var divisor = new RealMatrix(layout.Columns, layout.Columns);
+        Array.ConvertAll(divisor.Entries, _ => Normal()).CopyTo(divisor.Entries, 0);
+        return divisor.Inverse() is { } inverse ? layout.Coordinates(layout.In(drawn) * inverse) : drawn;
     }
 
     private double Normal() => StartSampler.Normal(random);
-}
-
-/// <summary>One start's way down.</summary>
-internal sealed class Descent(NonsmoothBfgs bfgs, Action<Iteration>? progress)
-{
-    public NonsmoothBfgs Bfgs => bfgs;
-
-    public double LogPeak { get; private set; } = double.NaN;
-
-    public List<Iteration> History { get; } = [];
-
-    /// <summary>Where each stage ended, with the length of the history there.</summary>
-    public List<(double[] X, int Steps)> Stops { get; } = [];
-
-    public void Advance(NormLandscape landscape, Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
-    {
-        if (History.Count == 0 && double.IsFinite(function(bfgs.X, double.MaxValue, new double[bfgs.X.Length])))
-        {
-            Record();
-        }
-
-        bfgs.Descend(function, tolerance, goesOn() ? mostSteps : 0, () =>
-        {
-            Record();
-            return goesOn();
-        });
-        Stops.Add((bfgs.X, History.Count));
-
-        void Record()
-        {
-            History.Add(new(History.Count, Math.Exp(LogPeak = landscape.LogPeak), 0, bfgs.StepSize));
-            progress?.Invoke(History[^1]);
-        }
-    }
 }

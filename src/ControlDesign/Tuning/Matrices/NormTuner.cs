@@ -37,7 +37,7 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
         DenseLoop?[] loops = isOpenEnded || (isLarge && (!peak.Of.IsScalar || design.Diagram.Loop?.IsSiso == false))
             ? Array.ConvertAll(compiled.Loops, loop => DenseLoop.Of(loop, peak.Of))
             : [null];
-        return !loops.Contains(null) && NormLandscape.Of(loops!, design.Parameters, [.. compiled.Point.Values]) is { } landscape
+        return !loops.Contains(null) && NormLandscape.Of(loops!, design, [.. compiled.Point.Values]) is { } landscape
             ? new(compiled, landscape)
             : null;
     }
@@ -82,14 +82,14 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
     // Descends with no barrier. Where that only leads toward a limit, the point before it stands, and the warning says which.
     private (bool IsOptimal, string? Limit) Polish(Descent best, Func<bool> goesOn)
     {
-        landscape.MoveTo(best.Bfgs.X);
-        var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.Bfgs.X.Length);
+        landscape.MoveTo(best.X);
+        var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.X.Length);
         var (bundle, before) = (new GradientBundle(landscape.Peak(0), size), best.LogPeak);
-        best.Advance(landscape, bundle.Evaluate, 1e-9, (int)Knob.Of("POL", 60) + 10 * size, () => Limit() is null && goesOn());
-        landscape.MoveTo(best.Bfgs.X);
+        best.Advance(bundle.Evaluate, 1e-9, (int)Knob.Of("POL", 60) + 10 * size, () => Limit() is null && goesOn());
+        landscape.MoveTo(best.X);
         if (Limit() is not { } limit)
         {
-            return (landscape.Abscissa < -1e-7 * landscape.Speed && bundle.IsStationary(best.Bfgs.X, best.Bfgs.Value), null);
+            return (landscape.Abscissa < -1e-7 * landscape.Speed && bundle.IsStationary(best.X, best.Value), null);
         }
 
         best.Stops.RemoveRange(best.Stops.Count - 1, best.LogPeak > before - 1e-3 ? 1 : 0);

@@ -1,0 +1,74 @@
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>One start's way down, in the landscape's own coordinates or, for a full matrix of gains, in one chart after another.</summary>
+internal sealed class Descent(NormLandscape landscape, double[] start, Action<Iteration>? progress)
+{
+    // A chart is left for a new one at this distance from its centre.
+    private static readonly double ChartReach = Knob.Of("REACH", 1);
+
+    private NonsmoothBfgs? bfgs;
+    private GainChart? chart;
+
+    public double[] X { get; private set; } = start;
+
+    /// <summary>The value of the function last descended.</summary>
+    public double Value => bfgs!.Value;
+
+    public double LogPeak { get; private set; } = double.NaN;
+
+    public List<Iteration> History { get; } = [];
+
+    /// <summary>Where each stage ended, with the length of the history there.</summary>
+    public List<(double[] X, int Steps)> Stops { get; } = [];
+
+    public void Advance(Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
+    {
+        if (History.Count == 0 && double.IsFinite(function(X, double.MaxValue, new double[X.Length])))
+        {
+            Record(X);
+        }
+
+        var last = History.Count + mostSteps;
+        do
+        {
+            if (bfgs is null || HasLeftTheChart())
+            {
+                chart = landscape.Gains is { } layout ? GainChart.Round(layout, X) : null;
+                bfgs = new(chart is null ? X : new double[X.Length]);
+            }
+
+            bfgs.Descend(chart is null ? function : InTheChart, tolerance, goesOn() ? last - History.Count : 0, () =>
+            {
+                Record(chart?.At(bfgs.X)?.X ?? bfgs.X);
+                return goesOn() && !HasLeftTheChart();
+            });
+        }
+        while (HasLeftTheChart() && History.Count < last && goesOn());
+
+        Stops.Add((X, History.Count));
+
+        double InTheChart(double[] delta, double ceiling, double[] gradient)
+        {
+            if (chart!.At(delta) is not var (x, pullBack))
+            {
+                return double.PositiveInfinity;
+            }
+
+            var value = function(x, ceiling, gradient);
+            (value <= ceiling ? pullBack(gradient) : gradient).CopyTo(gradient, 0);
+            return value;
+        }
+    }
+
+    private bool HasLeftTheChart() => chart is not null && Dense.MaxNorm(bfgs!.X) > ChartReach;
+
+    private void Record(double[] x)
+    {
+        var size = x.Zip(X, (to, from) => Math.Abs(to - from) / Math.Max(1, Math.Abs(from))).Max();
+        (X, LogPeak) = (x, landscape.LogPeak);
+        History.Add(new(History.Count, Math.Exp(LogPeak), 0, size));
+        progress?.Invoke(History[^1]);
+    }
+}

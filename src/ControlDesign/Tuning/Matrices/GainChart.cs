@@ -1,0 +1,65 @@
+using ControlDesign.Numerics;
+using Sqp;
+
+namespace ControlDesign.Tuning;
+
+/// <summary>Where a full matrix of free gains sits among the coordinates: entry by entry, an index and the size of a natural gain.</summary>
+internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[] Scales)
+{
+    public RealMatrix In(double[] x, int power = -1)
+    {
+        var matrix = new RealMatrix(Rows, Columns);
+        for (var at = 0; at < Indices.Length; at++)
+        {
+            matrix.Entries[at] = power < 0 ? x[Indices[at]] / Scales[at] : x[Indices[at]] * Scales[at];
+        }
+
+        return matrix;
+    }
+
+    public double[] Coordinates(RealMatrix gain)
+    {
+        var x = new double[Indices.Length];
+        for (var at = 0; at < x.Length; at++)
+        {
+            x[Indices[at]] = gain.Entries[at] * Scales[at];
+        }
+
+        return x;
+    }
+}
+
+/// <summary>
+/// Coordinates Δ round a gain K that turn its graph, the subspace of all (y, Ky), by an angle. A gain that grows in one direction only lies
+/// in a long and narrow curved valley of its entries, but at an ordinary place here: K + L·Δ·(I - M·Δ)⁻¹·Rᵀ, with LLᵀ = I + KKᵀ,
+/// RRᵀ = I + KᵀK and M = RᵀKᵀL⁻ᵀ.
+/// </summary>
+internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix left, RealMatrix right, RealMatrix bend)
+{
+    /// <summary>Null where the gain is too large for one.</summary>
+    public static GainChart? Round(GainMatrix layout, double[] x)
+    {
+        var gain = layout.In(x);
+        return (Root(gain * gain.Transposed()), Root(gain.Transposed() * gain)) is ({ } left, { } right) && left.Inverse() is { } inverse
+            ? new(layout, gain, left, right.Transposed(), (inverse * gain * right).Transposed())
+            : null;
+
+        static RealMatrix? Root(RealMatrix square) =>
+            new RealMatrix(square.Rows, square.Rows) is var root && Cholesky.TryFactor(square.Entries, square.Rows, 1, root.Entries) ? root : null;
+    }
+
+    /// <summary>The point, and what turns a slope there into one in Δ; null at an infinite gain.</summary>
+    public (double[] X, Func<double[], double[]> PullBack)? At(double[] delta)
+    {
+        var step = new RealMatrix(layout.Rows, layout.Columns);
+        delta.CopyTo(step.Entries, 0);
+        if ((RealMatrix.Identity(layout.Columns) - bend * step).Inverse() is not { } closing)
+        {
+            return null;
+        }
+
+        var (before, after) = (left * step, closing * right);
+        return (layout.Coordinates(center + before * after),
+            slope => ((left + before * closing * bend).Transposed() * layout.In(slope, power: 1) * after.Transposed()).Entries);
+    }
+}
