@@ -20,11 +20,12 @@ internal sealed class RealMatrix(int rows, int columns)
         for (var i = 0; i < left.Rows; i++)
         {
             var row = product.Row(i);
-            for (var k = 0; k < left.Columns; k++)
+            var factors = left.Row(i);
+            for (var k = 0; k < factors.Length; k++)
             {
-                if (left[i, k] is not 0 and var factor)
+                if (factors[k] != 0)
                 {
-                    Dense.AddScaled(row, factor, right.Row(k));
+                    Dense.AddScaled(row, factors[k], right.Row(k));
                 }
             }
         }

@@ -70,14 +70,18 @@ internal readonly ref struct Similarity(Span<double> a, int size, Span<double> c
     public void ReflectThree(int k, double v1, double v2, double weight, (int Start, int End) columns, (int Start, int End) rows)
     {
         ReflectThreeRows(A[(k * Size + columns.Start)..], Size, columns.End - columns.Start, v1, v2, weight);
-        ReflectThreeRows(carried[(k * width)..], width, width, v1, v2, weight);
-        for (var i = rows.Start; i < rows.End; i++)
+        if (width > 0)
         {
-            var row = A.Slice(i * Size + k, 3);
-            var sum = weight * (row[0] + v1 * row[1] + v2 * row[2]);
-            row[0] -= sum;
-            row[1] -= sum * v1;
-            row[2] -= sum * v2;
+            ReflectThreeRows(carried[(k * width)..], width, width, v1, v2, weight);
+        }
+
+        var a = A;
+        for (int step = Size, at = rows.Start * step + k, end = rows.End * step; at < end; at += step)
+        {
+            var row = a.Slice(at, 3);
+            var (x, y, z) = (row[0], row[1], row[2]);
+            var sum = weight * (x + v1 * y + v2 * z);
+            (row[0], row[1], row[2]) = (x - sum, y - sum * v1, z - sum * v2);
         }
     }
 

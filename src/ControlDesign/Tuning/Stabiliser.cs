@@ -42,8 +42,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
         return found?.Select((value, i) => design.Diagram.Parameters.Contains(design.Parameters[i]) ? value : start[i]).ToArray();
     }
 
-    // The fourth-order Padé form is only a guide to where the poles of a loop with delays are.
-    private static Tf Pade(Expression delay) => Half(-delay * Tf.S) / Half(delay * Tf.S);
+    /// <summary>The fourth-order Padé form, which is only a guide to where the poles of a loop with delays are.</summary>
+    public static Tf Pade(Expression delay) => Half(-delay * Tf.S) / Half(delay * Tf.S);
 
     private static Tf Half(Tf x) => 1 + x * (0.5 + x * (3.0 / 28 + x * (1.0 / 84 + x / 1680)));
 

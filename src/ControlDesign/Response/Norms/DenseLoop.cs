@@ -21,16 +21,17 @@ internal sealed class DenseLoop
     private readonly int channels;
 
     // Rows are states, outputs and channels; columns are states, inputs and channels.
-    private readonly RealMatrix constant;
+    private readonly RealMatrix constant, open;
     private readonly List<(int Row, int Column, double Factor, int Formula)> tuned = [];
-    private RealMatrix open, loops, fromChannels, toChannels;
+    private RealMatrix loops, fromChannels, toChannels;
 
     private DenseLoop(SparseSystem system)
     {
         var (n, isTransposed) = (system.States, system.Inputs > system.Outputs);
         (States, tape, channels) = (n, system.Tape, system.Channels + (system.IsDiscrete ? n : 0));
         (Inputs, Outputs) = (Math.Min(system.Inputs, system.Outputs), Math.Max(system.Inputs, system.Outputs));
-        open = loops = fromChannels = toChannels = constant = new(n + Outputs + channels, n + Inputs + channels);
+        loops = fromChannels = toChannels = constant = new(n + Outputs + channels, n + Inputs + channels);
+        open = new(constant.Rows, constant.Columns);
         var (firstRow, firstColumn) = (n + system.Outputs, n + system.Inputs);
         for (int row = 0, formula = 0; row < system.Inner + system.Outputs; row++)
         {
@@ -59,7 +60,10 @@ internal sealed class DenseLoop
         {
             (row, column) = isTransposed ? (column, row) : (row, column);
             constant[row, column] += formula < 0 ? factor : 0;
-            tuned.AddRange(formula < 0 ? [] : [(row, column, factor, formula)]);
+            if (formula >= 0)
+            {
+                tuned.Add((row, column, factor, formula));
+            }
         }
     }
 
@@ -82,7 +86,7 @@ internal sealed class DenseLoop
             return null;
         }
 
-        open = 1 * constant;
+        constant.Entries.CopyTo(open.Entries, 0);
         foreach (var (row, column, factor, formula) in tuned)
         {
             open[row, column] += factor * tape[formula].Value;

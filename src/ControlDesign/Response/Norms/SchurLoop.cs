@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using ControlDesign.Numerics;
+using Sqp;
 
 namespace ControlDesign.Norms;
 
@@ -12,6 +14,7 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     // At the last frequency: the states and the response for each input; then the right and left singular vectors, seen at the states.
     private readonly Complex[] states = new Complex[inputs * n], response = new Complex[inputs * outputs], gram = new Complex[inputs * inputs];
     private readonly Complex[] inverses = new Complex[n], right = new Complex[n], left = new Complex[n], output = new Complex[outputs];
+    private readonly Complex[] gramian = new Complex[n * n], dual = new Complex[n * n], work = new Complex[n * n];
     private readonly LargestEigenpair top = new(inputs);
 
     public int States => n;
@@ -130,10 +133,10 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     /// The energy of the free responses of A - shift from every unit state: the trace of its Gramian P. It is smooth in A even where poles
     /// meet, and grows without limit as one nears the shift.
     /// </summary>
-    public double Energy(double shift, out Complex[] gramian)
+    public double Energy(double shift)
     {
         var trace = 0.0;
-        gramian = Gramian(t, shift);
+        Solve(t, shift, gramian);
         for (var k = 0; k < n; k++)
         {
             trace += gramian[k * (n + 1)].Real;
@@ -142,31 +145,46 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         return trace;
     }
 
-    /// <summary>Adds a multiple of the energy's slope in each entry of A, which is 2QP with the dual Gramian Q.</summary>
-    public void AddEnergySlopes(double shift, Complex[] gramian, double factor, RealMatrix slopes)
+    /// <summary>Adds a multiple of the last energy's slope in each entry of A, which is 2QP with the dual Gramian Q.</summary>
+    public void AddEnergySlopes(double shift, double factor, RealMatrix slopes)
     {
         // Reversing the order of the states makes Tᴴ upper triangular.
-        var reversed = new Complex[n * n];
         for (var i = 0; i < n; i++)
         {
             for (var j = i; j < n; j++)
             {
-                reversed[i * n + j] = Complex.Conjugate(t[(n - 1 - j) * n + n - 1 - i]);
+                work[i * n + j] = Complex.Conjugate(t[(n - 1 - j) * n + n - 1 - i]);
             }
         }
 
-        var dual = Gramian(reversed, shift);
+        Solve(work, shift, dual);
         Array.Reverse(dual);
-        var half = ComplexDense.Multiply(dual, ComplexDense.Multiply(gramian, back, n), n);
-        for (var k = 0; k < n; k++)
+
+        // With both in Schur coordinates the slope is (QUᴴ)ᴴ·(PUᴴ), which is real, so each entry is a product of real vectors.
+        ByColumns(dual, work);
+        ByColumns(gramian, dual);
+        for (var i = 0; i < n; i++)
         {
-            for (var i = 0; i < n; i++)
+            for (var j = 0; j < n; j++)
             {
-                var (weight, from) = (2 * factor * back[k * n + i], k * n);
-                var row = slopes.Row(i)[..n];
-                for (var j = 0; j < row.Length; j++)
+                slopes[i, j] += 2 * factor * Dense.Dot(Parts(work, i), Parts(dual, j));
+            }
+        }
+
+        Span<double> Parts(Complex[] columns, int j) => MemoryMarshal.Cast<Complex, double>(columns.AsSpan(j * n, n));
+
+        void ByColumns(Complex[] matrix, Complex[] product)
+        {
+            for (var j = 0; j < n; j++)
+            {
+                for (var k = 0; k < n; k++)
                 {
-                    row[j] += weight.Real * half[from + j].Real + weight.Imaginary * half[from + j].Imaginary;
+                    right[k] = back[k * n + j];
+                }
+
+                for (var k = 0; k < n; k++)
+                {
+                    product[j * n + k] = ComplexDense.Dot(matrix.AsSpan(k * n, n), right);
                 }
             }
         }
@@ -175,9 +193,9 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     private static Complex Reciprocal(Complex z) => Complex.Conjugate(z) * (1 / (z.Real * z.Real + z.Imaginary * z.Imaginary));
 
     // Solves (T - shift)·P + P·(T - shift)ᴴ = -I from its last row up (Bartels and Stewart, 1972).
-    private Complex[] Gramian(Complex[] upper, double shift)
+    private void Solve(Complex[] upper, double shift, Complex[] p)
     {
-        var p = new Complex[n * n];
+        Array.Clear(p);
         for (var i = n - 1; i >= 0; i--)
         {
             var row = p.AsSpan(i * n, n);
@@ -194,8 +212,6 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
                     * Reciprocal(2 * shift - upper[i * (n + 1)] - Complex.Conjugate(upper[j * (n + 1)]));
             }
         }
-
-        return p;
     }
 
     private void Respond(double frequency)

@@ -35,7 +35,7 @@ public sealed class ControllerModel
             (Inputs, Outputs) = Ends(diagram);
         }
 
-        Matrices = Realise(parts);
+        Matrices = parts is [{ Formula.StateSpace: { } given }] ? given.Nominal : Realise(parts);
         Factors = Inputs.Count == 1 && Outputs.Count == 1 && Eliminate(parts) is { } single ? Factors.Of(single) : null;
     }
 

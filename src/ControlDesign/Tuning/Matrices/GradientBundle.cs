@@ -18,9 +18,9 @@ internal sealed class GradientBundle(Landscape landscape, int size)
     private readonly Queue<(double[] X, double Value, double[] Gradient)> seen = [];
 
     /// <summary>The landscape, with its latest gradients kept.</summary>
-    public double Evaluate(double[] x, double ceiling, double[] gradient)
+    public double Evaluate(double[] x, double ceiling, double[] gradient, bool isHasty)
     {
-        var value = landscape(x, ceiling + Gap, gradient);
+        var value = landscape(x, ceiling + Gap, gradient, isHasty);
         if (double.IsFinite(value))
         {
             seen.Enqueue((x, value, [.. gradient]));

@@ -93,7 +93,7 @@ internal static class NaturalUnits
         }
 
         var logs = Array.ConvertAll(indices, i => Math.Log(natural[i]));
-        return new(rows, columns, indices, [.. indices.Select((i, at) => Knob.Of("CS", 1) * Math.Exp(
+        return new(rows, columns, indices, [.. indices.Select((i, at) => Math.Exp(
             logs.Where((_, other) => other / columns == at / columns).Average()
             + logs.Where((_, other) => other % columns == at % columns).Average() - logs.Average()) / units[i])]);
 
@@ -102,8 +102,8 @@ internal static class NaturalUnits
             : j < n ? given.C[i - n, j] : given.D[i - n, j - n];
     }
 
-    // The geometric mean of the poles' sizes, but for those that only rounding tells from zero.
-    private static double RateOf(RealMatrix a)
+    /// <summary>The geometric mean of the poles' sizes, but for those that only rounding tells from zero. It overwrites A.</summary>
+    public static double RateOf(RealMatrix a)
     {
         var poles = new Complex[a.Rows];
         RealSchur.Eigenvalues(a.Entries, poles);

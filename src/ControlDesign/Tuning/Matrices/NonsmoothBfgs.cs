@@ -2,35 +2,48 @@ using Sqp;
 
 namespace ControlDesign.Tuning;
 
-/// <summary>A function's value, which is infinite outside its domain. Its gradient is filled only if the value is at most the ceiling.</summary>
-internal delegate double Landscape(double[] x, double ceiling, double[] gradient);
+/// <summary>A function's value, which is infinite outside its domain.</summary>
+/// <param name="x">The point.</param>
+/// <param name="ceiling">Above this, any higher value will do, and the gradient is not needed.</param>
+/// <param name="gradient">Receives the gradient.</param>
+/// <param name="isHasty">Whether it may leave out the pieces of a maximum that it has not yet seen.</param>
+internal delegate double Landscape(double[] x, double ceiling, double[] gradient, bool isHasty);
 
 /// <summary>
 /// BFGS with a weak Wolfe line search, which also converges to the kinks of a maximum (Lewis and Overton, 2013). It learns the surface on
-/// which peaks or singular values meet as directions of huge curvature, and keeps that from one call to the next.
+/// which peaks or singular values meet as directions of huge curvature, and keeps that from one call to the next. Runs of hasty steps are
+/// checked at their end, and taken back if a new piece undoes them.
 /// </summary>
-internal sealed class NonsmoothBfgs(double[] start)
+/// <param name="start">The first point.</param>
+/// <param name="mostHasty">The longest such run.</param>
+internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
 {
-    private const double Armijo = 1e-4, FirstStep = 0.2;
+    private const double Armijo = 1e-4, Wolfe = 0.7, FirstStep = 0.2;
     private const int MostTrials = 30, MostDoublings = 10;
 
     private readonly int size = start.Length;
     private double[] gradient = new double[start.Length];
     private double[]? inverseHessian;
+    private int run = 1;
 
     public double[] X { get; private set; } = start;
 
     public double Value { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Steps until several in a row gain less than a tolerance together, or until told to stop after one.</summary>
+    /// <summary>Steps until several in a row gain less than a tolerance together, or until told to stop after a run that stands.</summary>
     public void Descend(Landscape landscape, double tolerance, int mostSteps, Func<bool> goesOn)
     {
-        Widen(Again);
-        Value = landscape(X, double.MaxValue, gradient);
+        Value = landscape(X, double.MaxValue, gradient, isHasty: false);
         var (values, window, atReset) = (new List<double> { Value }, (int)(Win * (8 + Math.Min(size, 24))), double.PositiveInfinity);
-        for (var step = 0; step < mostSteps && double.IsFinite(Value); step++)
+        while (values.Count <= mostSteps && double.IsFinite(Value))
         {
-            if (!Step(landscape))
+            var (before, taken, isHasty) = ((X, Value, gradient), 0, run > 1);
+            while (taken < run && Step(landscape, isHasty))
+            {
+                taken++;
+            }
+
+            if (taken == 0)
             {
                 if (inverseHessian is null || !(Value < atReset - tolerance))
                 {
@@ -38,9 +51,19 @@ internal sealed class NonsmoothBfgs(double[] start)
                 }
 
                 (inverseHessian, atReset) = (null, Value);
+                continue;
             }
 
-            values.Add(Value);
+            var seemed = Value;
+            Value = isHasty ? landscape(X, before.Value, gradient, isHasty: false) : Value;
+            run = Value > seemed + 0.1 * (before.Value - seemed) ? Math.Max(1, run / 2) : Math.Min(run + 1, mostHasty);
+            if (!(Value <= before.Value))
+            {
+                ((X, Value, gradient), run) = (before, 1);
+                continue;
+            }
+
+            values.AddRange(Enumerable.Repeat(Value, taken));
             if (!goesOn() || (values.Count > window && values[^(window + 1)] - Value < tolerance))
             {
                 return;
@@ -48,19 +71,9 @@ internal sealed class NonsmoothBfgs(double[] start)
         }
     }
 
-    /// <summary>Opens every direction again. BFGS soon corrects a step that is too long, and one that is too short only slowly.</summary>
-    public void Widen(double share)
-    {
-        var mean = Dense.Dot(X, X) / size;
-        for (var i = 0; i < size && inverseHessian is not null; i++)
-        {
-            inverseHessian[i * (size + 1)] += share * (1 + X[i] * X[i] + Mean * mean);
-        }
-    }
+    private static readonly double H0 = Knob.Of("H0", 1), Win = Knob.Of("WIN", 1);
 
-    private static readonly double H0 = Knob.Of("H0", 1), Mean = Knob.Of("MEAN", 0), Wolfe = Knob.Of("WOLFE", 0.7), Win = Knob.Of("WIN", 1), Again = Knob.Of("AGAIN", 0);
-
-    private bool Step(Landscape landscape)
+    private bool Step(Landscape landscape, bool isHasty)
     {
         var direction = Direction();
         var slope = Dense.Dot(direction, gradient);
@@ -70,7 +83,7 @@ internal sealed class NonsmoothBfgs(double[] start)
         {
             var (x, there, ceiling) = ((double[])X.Clone(), new double[size], Value + Armijo * length * slope);
             Dense.AddScaled(x, length, direction);
-            var value = landscape(x, ceiling, there);
+            var value = landscape(x, ceiling, there, isHasty);
             if (value <= ceiling && double.IsFinite(Dense.Dot(there, there)))
             {
                 (best, bestValue, bestGradient, low) = (x, value, there, length);
@@ -125,7 +138,11 @@ internal sealed class NonsmoothBfgs(double[] start)
         if (inverseHessian is null)
         {
             inverseHessian = new double[size * size];
-            Widen(H0);
+            for (var i = 0; i < size; i++)
+            {
+                // BFGS soon corrects a step that is too long, and one that is too short only slowly.
+                inverseHessian[i * (size + 1)] = H0 * (1 + X[i] * X[i]);
+            }
         }
 
         var image = new double[size];

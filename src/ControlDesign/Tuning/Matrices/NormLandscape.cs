@@ -1,4 +1,3 @@
-using System.Numerics;
 using ControlDesign.Norms;
 using ControlDesign.Numerics;
 using Sqp;
@@ -14,13 +13,14 @@ internal sealed class NormLandscape
     private readonly (DenseLoop Loop, SchurLoop Schur, PeakSearch Search)[] plants;
     private readonly IReadOnlyList<Parameter> parameters;
     private readonly double[] start, units;
+    private readonly double workPerPass;
 
     private NormLandscape(DenseLoop[] loops, IReadOnlyList<Parameter> parameters, double[] start, double[] units)
     {
         (this.parameters, this.start, this.units) = (parameters, start, units);
         plants = Array.ConvertAll(
             loops, loop => new SchurLoop(loop.States, loop.Inputs, loop.Outputs) is var schur ? (loop, schur, new PeakSearch(schur)) : default);
-        WorkPerPoint = loops.Sum(loop => 1500 + Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
+        workPerPass = loops.Sum(loop => 600 + 0.4 * Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
     }
 
     /// <summary>Null unless the parameters are a full matrix of free gains.</summary>
@@ -28,8 +28,8 @@ internal sealed class NormLandscape
 
     public int Evaluations { get; private set; }
 
-    /// <summary>About how many operations one evaluation takes, in hundreds.</summary>
-    public double WorkPerPoint { get; }
+    /// <summary>The work so far, in units of about a hundred operations.</summary>
+    public double Work { get; private set; }
 
     /// <summary>At the last point: the real part of the rightmost pole.</summary>
     public double Abscissa { get; private set; }
@@ -73,7 +73,7 @@ internal sealed class NormLandscape
     public bool MoveTo(double[] x)
     {
         var values = ValuesAt(x);
-        (Evaluations, Abscissa, Speed) = (Evaluations + 1, double.NegativeInfinity, 0);
+        (Evaluations, Work, Abscissa, Speed) = (Evaluations + 1, Work + workPerPass, double.NegativeInfinity, 0);
         foreach (var (loop, schur, _) in plants)
         {
             if (loop.At(values) is not { } system || !schur.Load(system))
@@ -91,11 +91,12 @@ internal sealed class NormLandscape
     /// The log of the peak, plus a weight times the log of the stiffness: the energy of the free responses times the size of the state
     /// matrix. That is a smooth barrier against both a pole on the axis and a gain without limit, whatever the unit of time.
     /// </summary>
-    public Landscape Peak(double weight) => (x, ceiling, gradient) => Evaluate(x, ceiling, gradient, new(HasPeak: true, 0, weight, weight));
+    public Landscape Peak(double weight) =>
+        (x, ceiling, gradient, isHasty) => Evaluate(x, ceiling, gradient, new(isHasty ? 1 : 2, 0, weight, weight));
 
     /// <summary>A smooth barrier against any pole reaching a shift, with a little weight on the size of the state matrix.</summary>
     public Landscape Barrier(double shift, double weight) =>
-        (x, ceiling, gradient) => Evaluate(x, ceiling, gradient, new(HasPeak: false, shift, 1, weight));
+        (x, ceiling, gradient, _) => Evaluate(x, ceiling, gradient, new(0, shift, 1, weight));
 
     private static double SquareOfA(SchurLoop schur)
     {
@@ -117,10 +118,9 @@ internal sealed class NormLandscape
         }
 
         var (values, value, energy, square) = (ValuesAt(x), 0.0, 0.0, terms.Shift * terms.Shift);
-        var gramians = new Complex[plants.Length][];
         for (var k = 0; k < plants.Length && terms.OfEnergy > 0; k++)
         {
-            (energy, square) = (energy + plants[k].Schur.Energy(terms.Shift, out gramians[k]), square + SquareOfA(plants[k].Schur));
+            (energy, square) = (energy + plants[k].Schur.Energy(terms.Shift), square + SquareOfA(plants[k].Schur));
             value = terms.OfEnergy * Math.Log(energy) + terms.OfSize * Math.Log(square) / 2;
         }
 
@@ -129,7 +129,7 @@ internal sealed class NormLandscape
             value += Math.Abs(Overshoot(i));
         }
 
-        var worst = terms.HasPeak ? Highest(ceiling - value) : -1;
+        var worst = terms.Passes > 0 ? Highest(ceiling - value, terms.Passes) : -1;
         value += worst < 0 ? 0 : plants[worst].Search.Log;
         if (!(value <= ceiling))
         {
@@ -144,7 +144,7 @@ internal sealed class NormLandscape
             var slopes = k == worst ? schur.GainSlopes() : new(schur.System.Rows, schur.System.Columns);
             if (terms.OfEnergy > 0)
             {
-                schur.AddEnergySlopes(terms.Shift, gramians[k], terms.OfEnergy / energy, slopes);
+                schur.AddEnergySlopes(terms.Shift, terms.OfEnergy / energy, slopes);
                 for (var i = 0; i < schur.States; i++)
                 {
                     Dense.AddScaled(slopes.Row(i)[..schur.States], terms.OfSize / square, schur.System.Row(i)[..schur.States]);
@@ -165,12 +165,13 @@ internal sealed class NormLandscape
     }
 
     // The plant with the highest peak, or any whose peak is above the ceiling.
-    private int Highest(double ceiling)
+    private int Highest(double ceiling, int passes)
     {
         var worst = 0;
-        for (var k = 0; k < 2 * plants.Length; k++)
+        for (var k = 0; k < passes * plants.Length; k++)
         {
             var (_, schur, search) = plants[k % plants.Length];
+            Work += workPerPass / plants.Length * (k < plants.Length ? 0.5 : 2);
             if (k < plants.Length)
             {
                 schur.LoadPorts();
@@ -187,5 +188,6 @@ internal sealed class NormLandscape
         return worst;
     }
 
-    private readonly record struct Terms(bool HasPeak, double Shift, double OfEnergy, double OfSize);
+    // The first pass over the plants follows their known peaks, and the second looks for others.
+    private readonly record struct Terms(int Passes, double Shift, double OfEnergy, double OfSize);
 }

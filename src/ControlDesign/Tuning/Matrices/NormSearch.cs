@@ -13,9 +13,9 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     private static readonly (double Weight, double Tolerance, double Behind)[] Stages =
         [(Knob.Of("W1", 1e-2), Knob.Of("T1", 3e-3), Knob.Of("B1", 0.15)), (Knob.Of("W2", 1e-3), Knob.Of("T2", 3e-4), 0), (1e-4, Knob.Of("T3", 2e-5), 0)];
 
-    private static readonly double MostWork = Knob.Of("WORK", 3e8), LeastWork = Knob.Of("LEAST", 4e6);
-    private static readonly double SamePeak = Knob.Of("SAME", 2e-3);
-    private static readonly int Agreeing = (int)Knob.Of("AGREE", 3), MostStarts = (int)Knob.Of("STARTS", 40), MostSteps = 2000;
+    private static readonly double MostWork = Knob.Of("WORK", 3e8), LeastWork = Knob.Of("LEAST", 3e6);
+    private static readonly double SamePeak = Knob.Of("SAME", 5e-3), Unanimous = Knob.Of("UNAN", 0.8);
+    private static readonly int Agreeing = (int)Knob.Of("AGREE", 3), MostStarts = (int)Knob.Of("STARTS", 64), MostSteps = 2000;
 
     private readonly Random random = new(seed);
 
@@ -23,14 +23,14 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     public Action<Iteration>? Progress { get; init; }
 
     /// <summary>The best descent; null if no start could be stabilised.</summary>
-    public Descent? Run(int leastStarts)
+    public NormDescent? Run(int leastStarts)
     {
-        var (best, ends) = ((Descent?)null, new List<double>());
+        var (best, ends) = ((NormDescent?)null, new List<double>());
         for (var number = 0; !isInterrupted() || number == 0; number++)
         {
             var agreeing = ends.Count(end => end < best!.LogPeak + SamePeak);
-            if (number >= leastStarts && (!HasWork(0.8) || (best is not null && number >= MostStarts) || number >= 10 * MostStarts
-                || (agreeing >= Agreeing && landscape.Evaluations * landscape.WorkPerPoint > LeastWork)))
+            var isSettled = agreeing >= Agreeing && landscape.Work > LeastWork && (agreeing >= Unanimous * ends.Count || agreeing >= 8 * Agreeing);
+            if (number >= leastStarts && (isSettled || !HasWork(0.8) || ends.Count >= MostStarts || number >= 4 * MostStarts))
             {
                 break;
             }
@@ -43,7 +43,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
             }
 
             var mid = landscape.Evaluations;
-            var descent = new Descent(landscape, stable, number == 0 ? Progress : null);
+            var descent = new NormDescent(landscape, stable, number == 0 ? Progress : null);
             Advance(descent, 0, share);
             var first = descent.LogPeak;
             if (!(descent.LogPeak > best?.LogPeak + Stages[0].Behind))
@@ -69,13 +69,13 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     }
 
     /// <summary>Whether less than a share of the work is spent, and there is time.</summary>
-    public bool HasWork(double share) => landscape.Evaluations * landscape.WorkPerPoint < share * MostWork && !isInterrupted();
+    public bool HasWork(double share) => landscape.Work < share * MostWork && !isInterrupted();
 
-    private void Advance(Descent descent, int stage, double share) =>
+    private void Advance(NormDescent descent, int stage, double share) =>
         descent.Advance(landscape.Peak(Stages[stage].Weight), Stages[stage].Tolerance, MostSteps, () => HasWork(share));
 
     // The given start, with its symmetries broken if it is a saddle; then in turn far from it, and near the best.
-    private double[] Draw(int number, Descent? best)
+    private double[] Draw(int number, NormDescent? best)
     {
         if (number == 0)
         {
@@ -88,7 +88,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
             return Array.ConvertAll(best.X, x => x * (1 + spread * Normal()) + 0.1 * spread * Normal());
         }
 
-        var reach = Math.Pow(10, Knob.Of("LO", -1) + Knob.Of("SPAN", 2.5) * (number * 0.618034 % 1));
+        var reach = Math.Pow(10, Knob.Of("LO", -1) + Knob.Of("SPAN", 4) * (number * 0.618034 % 1));
         var drawn = Array.ConvertAll(landscape.Start, x => x + reach * Normal());
         if (landscape.Gains is not { } layout || number % 2 == 0 || Knob.Of("CAUCHY", 1) == 0)
         {

@@ -80,7 +80,7 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
     }
 
     // Descends with no barrier. Where that only leads toward a limit, the point before it stands, and the warning says which.
-    private (bool IsOptimal, string? Limit) Polish(Descent best, Func<bool> goesOn)
+    private (bool IsOptimal, string? Limit) Polish(NormDescent best, Func<bool> goesOn)
     {
         landscape.MoveTo(best.X);
         var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.X.Length);

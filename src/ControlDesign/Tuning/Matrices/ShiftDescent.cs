@@ -22,7 +22,7 @@ internal static class ShiftDescent
             return null;
         }
 
-        var (descent, shift) = (new NonsmoothBfgs(start), landscape.Abscissa + Math.Max(Knob.Of("GAP", 0.5) * landscape.Abscissa, 1e-3 * landscape.Speed));
+        var (descent, shift) = (new NonsmoothBfgs(start, mostHasty: 1), landscape.Abscissa + Math.Max(Knob.Of("GAP", 0.5) * landscape.Abscissa, 1e-3 * landscape.Speed));
         for (var round = 0; round < MostShifts && !IsStable() && goesOn(); round++)
         {
             descent.Descend(landscape.Barrier(shift, Knob.Of("NU", 0.1)), Knob.Of("STOL", 0.02), 20 + 2 * start.Length, () => !IsWellInside() && goesOn());

@@ -3,10 +3,10 @@ using Sqp;
 namespace ControlDesign.Tuning;
 
 /// <summary>One start's way down, in the landscape's own coordinates or, for a full matrix of gains, in one chart after another.</summary>
-internal sealed class Descent(NormLandscape landscape, double[] start, Action<Iteration>? progress)
+internal sealed class NormDescent(NormLandscape landscape, double[] start, Action<Iteration>? progress)
 {
     // A chart is left for a new one at this distance from its centre.
-    private static readonly double ChartReach = Knob.Of("REACH", 1);
+    private const double ChartReach = 1;
 
     private NonsmoothBfgs? bfgs;
     private GainChart? chart;
@@ -25,7 +25,7 @@ internal sealed class Descent(NormLandscape landscape, double[] start, Action<It
 
     public void Advance(Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
     {
-        if (History.Count == 0 && double.IsFinite(function(X, double.MaxValue, new double[X.Length])))
+        if (History.Count == 0 && double.IsFinite(function(X, double.MaxValue, new double[X.Length], isHasty: false)))
         {
             Record(X);
         }
@@ -36,7 +36,7 @@ internal sealed class Descent(NormLandscape landscape, double[] start, Action<It
             if (bfgs is null || HasLeftTheChart())
             {
                 chart = landscape.Gains is { } layout ? GainChart.Round(layout, X) : null;
-                bfgs = new(chart is null ? X : new double[X.Length]);
+                bfgs = new(chart is null ? X : new double[X.Length], mostHasty: 8);
             }
 
             bfgs.Descend(chart is null ? function : InTheChart, tolerance, goesOn() ? last - History.Count : 0, () =>
@@ -49,14 +49,14 @@ internal sealed class Descent(NormLandscape landscape, double[] start, Action<It
 
         Stops.Add((X, History.Count));
 
-        double InTheChart(double[] delta, double ceiling, double[] gradient)
+        double InTheChart(double[] delta, double ceiling, double[] gradient, bool isHasty)
         {
             if (chart!.At(delta) is not var (x, pullBack))
             {
                 return double.PositiveInfinity;
             }
 
-            var value = function(x, ceiling, gradient);
+            var value = function(x, ceiling, gradient, isHasty);
             (value <= ceiling ? pullBack(gradient) : gradient).CopyTo(gradient, 0);
             return value;
         }
