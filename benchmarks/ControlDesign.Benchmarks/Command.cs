@@ -4,8 +4,8 @@ using System.Text.Json;
 
 namespace ControlDesign.Benchmarks;
 
-/// <summary>A finished process: what it printed, its wall time, and its peak memory as GNU time reports it.</summary>
-internal sealed record Command(string Output, double Seconds, double Megabytes)
+/// <summary>A finished process: what it printed, its wall time, and its peak memory and processor time as GNU time reports them.</summary>
+internal sealed record Command(string Output, double Seconds, double Megabytes, double ProcessorSeconds)
 {
     public IEnumerable<JsonElement> JsonLines =>
         Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line));
@@ -14,19 +14,20 @@ internal sealed record Command(string Output, double Seconds, double Megabytes)
     {
         var memory = Path.GetTempFileName();
         var started = Stopwatch.GetTimestamp();
-        using var process = Process.Start(new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments])
+        using var process = Process.Start(new ProcessStartInfo("/usr/bin/time", ["-f", "%M %U %S", "-o", memory, program, .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         })!;
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
         process.WaitForExit();
-        var (seconds, kilobytes) = (Stopwatch.GetElapsedTime(started).TotalSeconds, File.ReadLines(memory).Last());
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        var used = Array.ConvertAll(File.ReadLines(memory).Last().Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
         File.Delete(memory);
 
         // A design that is not met ends with 1.
         return process.ExitCode is 0 or 1
-            ? new(output, seconds, double.Parse(kilobytes, CultureInfo.InvariantCulture) / 1024)
+            ? new(output, seconds, used[0] / 1024, used[1] + used[2])
             : throw new InvalidOperationException($"{program} failed: {errors.Result}{output[..Math.Min(500, output.Length)]}");
     }
 

@@ -43,7 +43,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
     /// <summary>What the design itself asks for.</summary>
     public Aim Aim => design.Objective is not null ? Aim.Objective : design.Specs.Any(spec => spec.IsSoft) ? Aim.Wishes : Aim.Slack;
 
-    private bool IsAPresetsChoice => Aim != Aim.Objective && design.Diagram.Loop?.IsPreset == true;
+    private bool IsAPresetsChoice => Aim != Aim.Objective && design.Diagram.Loop is { IsPreset: true } or { MatrixPreset.Terms: not null };
 
     private StopReason Interruption => options.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
 
@@ -86,9 +86,11 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
 
         var hard = started.WithOnly(design.Specs.Select(spec => spec.AsHard()));
-        return new PresetDefault(hard, variant => Best(variant, new(Aim.Objective))).Run() is { } chosen
+        return (hard.Loop.IsPreset ? new PresetDefault(hard, ForItsObjective).Run() : MatrixPidDefault.Run(hard, ForItsObjective)) is { } chosen
             ? chosen.Of(design) with { Objective = double.NaN }
             : wishes ?? Best(started, new(Aim));
+
+        Attempt ForItsObjective(Design variant) => Best(variant, new(Aim.Objective));
     }
 
     private Attempt Globally(Attempt first)

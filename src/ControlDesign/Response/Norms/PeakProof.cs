@@ -42,7 +42,6 @@ internal static class PeakProof
         {
             if (cover.FirstDoubt(Math.Exp(log + Margins[margin])) is not { } frequency)
             {
-                if (Environment.GetEnvironmentVariable("MLOG") is not null) Console.Error.WriteLine($"proof {Margins[margin]}");
                 return log;
             }
 
@@ -50,7 +49,6 @@ internal static class PeakProof
             (margin, log) = (search.Log > log + Margins[0] / 2 ? margin : margin + 1, search.Log);
         }
 
-        if (Environment.GetEnvironmentVariable("MLOG") is not null) Console.Error.WriteLine($"proof none");
         return null;
     }
 }

@@ -19,6 +19,7 @@ internal sealed class PeakSearch(SchurLoop loop)
 
     private readonly List<Summit> remembered = [];
     private double limit;
+    private int turn;
 
     /// <summary>The log of the highest gain found.</summary>
     public double Log { get; private set; }
@@ -70,6 +71,12 @@ internal sealed class PeakSearch(SchurLoop loop)
     /// <summary>After <see cref="Follow"/>, the highest peak of all.</summary>
     public double Complete(double ceiling = double.PositiveInfinity)
     {
+        // Rounding in a stiff Hamiltonian can hide a band, so the poles' frequencies are looked at too, one in each call.
+        if (Complex.Abs(loop.Pole(turn = (turn + 1) % loop.States)) is var natural && Sample(natural).Log > Log - Followed)
+        {
+            ClimbFrom(natural);
+        }
+
         for (var (round, before) = (0, double.NegativeInfinity); round < MostRounds && Log > before + Higher && Log <= ceiling; round++)
         {
             var crossings = Crossings(Math.Max((before = Log) + Higher, limit + AboveTheLimit));

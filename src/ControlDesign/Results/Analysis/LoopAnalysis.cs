@@ -1,6 +1,7 @@
 using System.Numerics;
 using ControlDesign.Analysis;
 using ControlDesign.Figures;
+using ControlDesign.Norms;
 using ControlDesign.Poles;
 using ControlDesign.Response;
 using ControlDesign.Results;
@@ -28,7 +29,9 @@ public sealed class LoopAnalysis
         (Stable, StabilityEvidence, StabilityReason) = (stability.Holds, stability.Evidence, stability.Reason);
         ObservedBand = loop.Data is null ? null : new(Math.Exp(model.Bottom), Math.Exp(model.Top));
         var (loops, named) = (new List<LoopMargins>(), new Dictionary<string, LoopMargins>());
-        foreach (var (signal, openLoop) in model.Circuit.LoopsOneAtATime())
+        var isByModes = Stable && ClosedModes.Suits(loop);
+        foreach (var (signal, openLoop) in (isByModes ? ClosedModes.LoopsOneAtATime(loop) : null)?.Select(open => ((string?)null, open))
+            ?? model.Circuit.LoopsOneAtATime())
         {
             loops.Add(new(loop, openLoop, Stable, signal is null ? double.NaN : PeakOf(Diagram.S(Tf.Signal(signal)))));
             if (signal is not null)
@@ -46,8 +49,9 @@ public sealed class LoopAnalysis
         step = new(StepOfTracking);
         poles = new(() => ClosedLoopPoles.Of(build()));
 
-        double PeakOf(Tf sensitivity) =>
-            Stable ? Math.Exp(Inspection.Highest(GainConstraint.PeakOf(model, sensitivity), Limit.Tolerance)) : double.NaN;
+        double PeakOf(Tf sensitivity) => !Stable ? double.NaN : Math.Exp(
+            (isByModes && DenseLoop.Of(loop, sensitivity) is { } dense ? PeakProof.LogPeak(dense, loop.Point) : null)
+            ?? Inspection.Highest(GainConstraint.PeakOf(model, sensitivity), Limit.Tolerance));
 
         double Least(Func<LoopMargins, double> margin) =>
             LoopMargins.Observed(loop, loops.Select(margin).Aggregate(Stable ? double.PositiveInfinity : double.NaN, Math.Min));

@@ -22,7 +22,8 @@ internal static class Checker
         var compiled = new CompiledDesign(design.FrozenAt(values), values);
         try
         {
-            return AsItStands(compiled);
+            var judged = AsItStands(compiled);
+            return judged with { Warnings = [.. judged.Warnings, .. judged.IsStable ? ResponseWarnings.OfMargins(compiled) : []] };
         }
         catch (OutOfTimeException)
         {

@@ -22,8 +22,12 @@ internal static class ResponseWarnings
     public static IEnumerable<string> Of(CompiledDesign compiled, Goal? goal, IReadOnlyList<SpecResult> specs) =>
         !specs.All(spec => spec.Satisfied || spec.Spec.IsSoft) ? []
         : goal?.Aim is Aim.Slack or Aim.Wishes && compiled.Design.Objective is null
-            ? [.. Creeping(compiled, specs), .. Faster(specs), .. Harsher(compiled), .. Fragile(compiled)]
+            ? [.. Creeping(compiled, specs), .. Faster(specs), .. Harsher(compiled), .. Fragile(compiled, FarFromRobust)]
         : Creeping(compiled, specs);
+
+    /// <summary>For a loop that was tuned for a norm alone, which may have given up its margins for the last percent.</summary>
+    public static IEnumerable<string> OfMargins(CompiledDesign compiled) =>
+        compiled.Point.Deadline.IsDue ? [] : Fragile(compiled, 10 * FarFromRobust);
 
     private static IEnumerable<string> Faster(IReadOnlyList<SpecResult> specs) =>
         from spec in specs
@@ -50,12 +54,12 @@ internal static class ResponseWarnings
             : [];
     }
 
-    private static IEnumerable<string> Fragile(CompiledDesign compiled)
+    private static IEnumerable<string> Fragile(CompiledDesign compiled, double peak)
     {
         var model = compiled.Loops[0].Frequency;
         var peaks = model.Circuit.SensitivitiesOneAtATime(null).Select(at => GainConstraint.Of(model, model.Clip(Band.Everything), at.Sensitivity, true));
-        return Math.Exp(peaks.Select(gain => DesignModel.TopOf(gain)).DefaultIfEmpty().Max()) > FarFromRobust
-            ? [Invariant($"The loop has little margin, with a peak of S over {FarFromRobust}; add a margins spec, or limit the gain of S.")]
+        return Math.Exp(peaks.Select(gain => DesignModel.TopOf(gain)).DefaultIfEmpty().Max()) > peak
+            ? [Invariant($"The loop has little margin, with a peak of S over {peak}; add a margins spec, or limit the gain of S.")]
             : [];
     }
 

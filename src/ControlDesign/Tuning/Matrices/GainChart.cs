@@ -6,12 +6,13 @@ namespace ControlDesign.Tuning;
 /// <summary>Where a full matrix of free gains sits among the coordinates: entry by entry, an index and the size of a natural gain.</summary>
 internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[] Scales)
 {
-    public RealMatrix In(double[] x, int power = -1)
+    /// <summary>The gain at a point; or, from a slope in the coordinates, the slope in the gain.</summary>
+    public RealMatrix In(double[] x, bool isSlope = false)
     {
         var matrix = new RealMatrix(Rows, Columns);
         for (var at = 0; at < Indices.Length; at++)
         {
-            matrix.Entries[at] = power < 0 ? x[Indices[at]] / Scales[at] : x[Indices[at]] * Scales[at];
+            matrix.Entries[at] = isSlope ? x[Indices[at]] * Scales[at] : x[Indices[at]] / Scales[at];
         }
 
         return matrix;
@@ -39,7 +40,12 @@ internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix
     /// <summary>Null where the gain is too large for one.</summary>
     public static GainChart? Round(GainMatrix layout, double[] x)
     {
+        // A gain that is large in every direction is only written in a small unit.
         var gain = layout.In(x);
+        var least = (gain.Rows < gain.Columns ? gain * gain.Transposed() : gain.Transposed() * gain).Inverse() is { } square
+            ? Math.Max(1, 1 / Math.Sqrt(Dense.Norm(square.Entries)))
+            : 1;
+        (layout, gain) = (layout with { Scales = Array.ConvertAll(layout.Scales, scale => least * scale) }, 1 / least * gain);
         return (Root(gain * gain.Transposed()), Root(gain.Transposed() * gain)) is ({ } left, { } right) && left.Inverse() is { } inverse
             ? new(layout, gain, left, right.Transposed(), (inverse * gain * right).Transposed())
             : null;
@@ -60,6 +66,6 @@ internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix
 
         var (before, after) = (left * step, closing * right);
         return (layout.Coordinates(center + before * after),
-            slope => ((left + before * closing * bend).Transposed() * layout.In(slope, power: 1) * after.Transposed()).Entries);
+            slope => ((left + before * closing * bend).Transposed() * layout.In(slope, isSlope: true) * after.Transposed()).Entries);
     }
 }

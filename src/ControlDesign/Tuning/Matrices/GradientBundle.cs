@@ -60,7 +60,6 @@ internal sealed class GradientBundle(Landscape landscape, int size)
             Dense.AddScaled(residual, Math.Abs(solver.RowMultipliers[row]), program.Row(row)[..size]);
         }
 
-        if (Knob.Log) Console.Error.WriteLine($"bundle {program.RowCount} {Dense.MaxNorm(residual):G2}");
         return total > 0.5 && Dense.MaxNorm(residual) <= Residual * total;
     }
 }

@@ -34,7 +34,7 @@ internal static class MatrixPresetLoop
         return given.Except(declared).FirstOrDefault() is { } stray
             ? throw new InputException(
                 $"this preset has no parameter {stray.Name}", Spelling.Suggest(stray.Name, declared.Select(own => own.Name))).About(stray)
-            : new FeedbackLoop(all, controller, null, sampleTime).Declaring(declared);
+            : new FeedbackLoop(all, controller, null, sampleTime).As(preset, declared);
 
         Parameter Declare(Parameter own)
         {

@@ -34,7 +34,7 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
     public void Descend(Landscape landscape, double tolerance, int mostSteps, Func<bool> goesOn)
     {
         Value = landscape(X, double.MaxValue, gradient, isHasty: false);
-        var (values, window, atReset) = (new List<double> { Value }, (int)(Win * (8 + Math.Min(size, 24))), double.PositiveInfinity);
+        var (values, window, atReset) = (new List<double> { Value }, 8 + Math.Min(size, 24), double.PositiveInfinity);
         while (values.Count <= mostSteps && double.IsFinite(Value))
         {
             var (before, taken, isHasty) = ((X, Value, gradient), 0, run > 1);
@@ -70,8 +70,6 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             }
         }
     }
-
-    private static readonly double H0 = Knob.Of("H0", 1), Win = Knob.Of("WIN", 1);
 
     private bool Step(Landscape landscape, bool isHasty)
     {
@@ -141,7 +139,7 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             for (var i = 0; i < size; i++)
             {
                 // BFGS soon corrects a step that is too long, and one that is too short only slowly.
-                inverseHessian[i * (size + 1)] = H0 * (1 + X[i] * X[i]);
+                inverseHessian[i * (size + 1)] = 1 + X[i] * X[i];
             }
         }
 
@@ -155,10 +153,4 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             Dense.AddScaled(row, -step[i] / curvature, image);
         }
     }
-}
-
-internal static class Knob
-{
-    public static readonly bool Log = Environment.GetEnvironmentVariable("MLOG") is not null;
-    public static double Of(string name, double value) => Environment.GetEnvironmentVariable("M_" + name) is { } text ? double.Parse(text) : value;
 }

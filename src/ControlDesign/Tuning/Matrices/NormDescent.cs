@@ -8,8 +8,12 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
     // A chart is left for a new one at this distance from its centre.
     private const double ChartReach = 1;
 
+    private const int MostTurns = 8;
+
     private NonsmoothBfgs? bfgs;
     private GainChart? chart;
+
+    public bool IsCharted { get; set; } = true;
 
     public double[] X { get; private set; } = start;
 
@@ -23,7 +27,22 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
     /// <summary>Where each stage ended, with the length of the history there.</summary>
     public List<(double[] X, int Steps)> Stops { get; } = [];
 
-    public void Advance(Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
+    /// <summary>One stage. Where one kind of coordinates stalls the other may not, so a thorough one takes turns until neither gains.</summary>
+    public void Advance(Landscape function, double tolerance, int mostSteps, bool isThorough, Func<bool> goesOn)
+    {
+        Descend(function, tolerance, mostSteps, goesOn);
+        for (var (turn, before) = (0, double.PositiveInfinity);
+            isThorough && landscape.Gains is not null && turn < MostTurns && Value < before - 3 * tolerance && goesOn();
+            turn++)
+        {
+            (before, bfgs, IsCharted) = (Value, null, !IsCharted);
+            Descend(function, tolerance, mostSteps, goesOn);
+        }
+
+        Stops.Add((X, History.Count));
+    }
+
+    private void Descend(Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
     {
         if (History.Count == 0 && double.IsFinite(function(X, double.MaxValue, new double[X.Length], isHasty: false)))
         {
@@ -35,7 +54,7 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
         {
             if (bfgs is null || HasLeftTheChart())
             {
-                chart = landscape.Gains is { } layout ? GainChart.Round(layout, X) : null;
+                chart = IsCharted && landscape.Gains is { } layout ? GainChart.Round(layout, X) : null;
                 bfgs = new(chart is null ? X : new double[X.Length], mostHasty: 8);
             }
 
@@ -46,8 +65,6 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
             });
         }
         while (HasLeftTheChart() && History.Count < last && goesOn());
-
-        Stops.Add((X, History.Count));
 
         double InTheChart(double[] delta, double ceiling, double[] gradient, bool isHasty)
         {

@@ -10,6 +10,8 @@ namespace ControlDesign.Tuning;
 /// </summary>
 internal sealed class NormLandscape
 {
+    private const double MostSpeedUp = 1e6;
+
     private readonly (DenseLoop Loop, SchurLoop Schur, PeakSearch Search)[] plants;
     private readonly IReadOnlyList<Parameter> parameters;
     private readonly double[] start, units;
@@ -25,6 +27,9 @@ internal sealed class NormLandscape
 
     /// <summary>Null unless the parameters are a full matrix of free gains.</summary>
     public GainMatrix? Gains { get; private init; }
+
+    /// <summary>A loop faster than this has no peak, since rounding would leave too few of its digits to prove.</summary>
+    public double MostSpeed { get; private init; }
 
     public int Evaluations { get; private set; }
 
@@ -55,7 +60,11 @@ internal sealed class NormLandscape
         double[] natural = [.. start.Select((_, i) => each.Select(units => units![i]).Where(unit => unit > 0).DefaultIfEmpty().Min())];
         double[] units = [.. design.Parameters.Select((own, i) => own.Min == own.Max ? 0
             : Math.Max(Math.Abs(start[i]), Math.Min(natural[i] == 0 && start[i] == 0 ? 1 : natural[i], own.Max - own.Min)))];
-        return new(loops, design.Parameters, start, units) { Gains = Knob.Of("CHART", 1) == 0 ? null : NaturalUnits.GainsOf(design, natural, units) };
+        return new(loops, design.Parameters, start, units)
+        {
+            Gains = NaturalUnits.GainsOf(design, natural, units),
+            MostSpeed = MostSpeedUp * loops.Max(loop => Dense.Norm(loop.At(start)!.Part(..loop.States, ..loop.States).Entries) is > 0 and var size ? size : 1),
+        };
     }
 
     public double[] ValuesAt(double[] x)
@@ -112,7 +121,7 @@ internal sealed class NormLandscape
     private double Evaluate(double[] x, double ceiling, double[] gradient, Terms terms)
     {
         // A pole within rounding of the shift may be on either side of it.
-        if (!MoveTo(x) || !(Abscissa < terms.Shift - 1e-13 * Speed))
+        if (!MoveTo(x) || !(Abscissa < terms.Shift - 1e-13 * Speed) || (terms.Passes > 0 && Speed > MostSpeed))
         {
             return double.PositiveInfinity;
         }

@@ -52,9 +52,8 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
             return null;
         }
 
-        var (isOptimal, limit) = deadline.IsDue ? (false, null) : Polish(best, () => search.HasWork(options.Starts > 1 ? double.MaxValue : 1.2));
+        var (isOptimal, limit) = deadline.IsDue ? (false, null) : Polish(best, search.Allowance(0.1));
         var reason = isOptimal ? StopReason.Converged : deadline.IsDue ? interruption() : StopReason.Stalled;
-        if (Knob.Log) Console.Error.WriteLine($"polished {Math.Exp(best.LogPeak):G7} {landscape.Evaluations} at {deadline.Elapsed.TotalSeconds:F3}");
 
         // An earlier stage ends further from the axis, and is easier to prove.
         foreach (var (x, steps) in Enumerable.Reverse(best.Stops))
@@ -85,7 +84,7 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
         landscape.MoveTo(best.X);
         var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.X.Length);
         var (bundle, before) = (new GradientBundle(landscape.Peak(0), size), best.LogPeak);
-        best.Advance(bundle.Evaluate, 1e-9, (int)Knob.Of("POL", 60) + 10 * size, () => Limit() is null && goesOn());
+        best.Advance(bundle.Evaluate, 1e-9, 100 + 20 * size, isThorough: false, () => Limit() is null && goesOn());
         landscape.MoveTo(best.X);
         if (Limit() is not { } limit)
         {
@@ -95,7 +94,7 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
         best.Stops.RemoveRange(best.Stops.Count - 1, best.LogPeak > before - 1e-3 ? 1 : 0);
         return (false, limit);
 
-        string? Limit() => landscape.Speed > Drift * speed
+        string? Limit() => landscape.Speed > Math.Min(Drift * speed, landscape.MostSpeed / Drift)
             ? "The peak keeps falling, ever more slowly, as the gains grow without limit, so they were stopped where little was left to "
                 + "gain. Bound them, or weigh the control effort."
             : landscape.Abscissa > abscissa / Drift

@@ -9,7 +9,10 @@ internal static class ShiftDescent
     private const int MostShifts = 60;
 
     // The shift gives up all but this share of its distance from the poles.
-    private static readonly double Kept = Knob.Of("KEPT", 0.3);
+    private const double Kept = 0.3;
+
+    // The descent at each shift is short and hardly weighs the gains, which keeps drawn starts in the basins where they fell.
+    private const double Tolerance = 0.1, SizeWeight = 0.01;
 
     // Poles nearer to the axis than this share of the state matrix are on it.
     private const double OnTheAxis = 1e-9;
@@ -22,10 +25,10 @@ internal static class ShiftDescent
             return null;
         }
 
-        var (descent, shift) = (new NonsmoothBfgs(start, mostHasty: 1), landscape.Abscissa + Math.Max(Knob.Of("GAP", 0.5) * landscape.Abscissa, 1e-3 * landscape.Speed));
+        var (descent, shift) = (new NonsmoothBfgs(start, mostHasty: 1), landscape.Abscissa + Math.Max(0.1 * landscape.Abscissa, 1e-3 * landscape.Speed));
         for (var round = 0; round < MostShifts && !IsStable() && goesOn(); round++)
         {
-            descent.Descend(landscape.Barrier(shift, Knob.Of("NU", 0.1)), Knob.Of("STOL", 0.02), 20 + 2 * start.Length, () => !IsWellInside() && goesOn());
+            descent.Descend(landscape.Barrier(shift, SizeWeight), Tolerance, 20 + 2 * start.Length, () => !IsWellInside() && goesOn());
             if (!landscape.MoveTo(descent.X) || shift - landscape.Abscissa < Math.Max(1e-3 * shift, OnTheAxis * landscape.Speed))
             {
                 break;

@@ -1,0 +1,36 @@
+using ControlDesign.Lowering;
+using ControlDesign.Response;
+using ControlDesign.StateSpace;
+
+namespace ControlDesign.Norms;
+
+/// <summary>
+/// A matrix loop's responses at fixed parameters, from the modal form of its closed state matrix. Inverting I + L at each frequency takes
+/// far more gates, and under a high gain their enclosures are so wide that a proof takes seconds.
+/// </summary>
+internal static class ClosedModes
+{
+    /// <summary>Whether a loop is a matrix one round a plant in state space, in continuous time.</summary>
+    public static bool Suits(LoopModel loop) => loop is { Loop.IsSiso: false, SampleTime: null, Plant.Matrices.Delay: 0 };
+
+    /// <summary>The open loop at each plant output and input with every other closed; null unless the loop is rational and proper.</summary>
+    public static List<Lowering.Signal>? LoopsOneAtATime(LoopModel loop)
+    {
+        var (model, loops) = (loop.Frequency, new List<Lowering.Signal>());
+        foreach (var response in (Tf[])[loop.Loop!.T, loop.Loop.Ti])
+        {
+            if (DenseLoop.Of(loop, response) is not { States: var n } dense || dense.At(loop.Point.Values) is not { } closed)
+            {
+                return null;
+            }
+
+            var form = ModalForm.Of(
+                closed.Part(..n, ..n).ToArray(), closed.Part(..n, n..).ToArray(), closed.Part(n.., ..n).ToArray(), closed.Part(n.., n..).ToArray());
+            Array.ForEach(form.Poles, model.Mesh.CoverRoot);
+            loops.AddRange(PlantLowering.Lower(form, false, model.Circuit.Lowering).Diagonal()
+                .Select(returned => returned * (model.Circuit.Lowering.One - returned).Power(-1)));
+        }
+
+        return loops;
+    }
+}
