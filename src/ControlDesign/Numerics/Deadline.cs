@@ -15,7 +15,7 @@ internal sealed class Deadline(TimeSpan? limit, CancellationToken cancellation)
     private double cancelledAt = double.PositiveInfinity;
 
     // A few milliseconds of work that are granted however late it is, so that a busy machine does not cost a small design its verdict.
-    private long spareWork = 500_000;
+    private long spareWork = 200_000;
 
     public static Deadline None { get; } = new(null, default);
 
@@ -23,6 +23,10 @@ internal sealed class Deadline(TimeSpan? limit, CancellationToken cancellation)
 
     /// <summary>The time until it is due; null with no limit.</summary>
     public TimeSpan? Left => limit - Elapsed is { Ticks: < 0 } ? TimeSpan.Zero : limit - Elapsed;
+
+    /// <summary>The time until most of the grace is over too; null with no limit.</summary>
+    public TimeSpan? LeftToVerify =>
+        limit?.TotalDays < 20 ? Left + (IsDue ? 0 : 0.7) * (GraceShare * limit + TimeSpan.FromSeconds(GraceSeconds)) : Left;
 
     public bool IsDue => cancellation.IsCancellationRequested || (limit is not null && Elapsed >= limit);
 

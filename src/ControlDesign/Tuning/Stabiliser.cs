@@ -28,6 +28,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     private readonly Design bare = design.WithOnly(design.Specs.Where(spec => spec.Opened.Length > 0));
     private CompiledDesign? compiled;
     private double[] origin = [];
+    private int tests;
 
     public int Evaluations { get; private set; }
 
@@ -49,7 +50,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
 
     private bool IsStable(double[] values)
     {
-        compiled = Evaluations++ % TestsPerModel == 0 ? new(bare, origin) : compiled!;
+        (compiled, Evaluations) = (tests++ % TestsPerModel == 0 ? new(bare, origin) : compiled!, Evaluations + 1);
         return compiled.IsStableAt(values) && compiled.ConfirmStability().Verdict.Holds;
     }
 

@@ -95,7 +95,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
 
     private Attempt Globally(Attempt first)
     {
-        using var ending = Ending();
+        using var ending = Ending(deadline.Left);
         var search = new GlobalSearch(design, first, options.Gap, Locally, EffortUntil(ending));
         var found = search.Run(options.GlobalProgress is { } show ? step => show(new(design, step)) : null);
         var isOpen = found.Evidence == Evidence.Undecided;
@@ -111,10 +111,10 @@ internal sealed class Tuner(Design design, TuneOptions options)
             : Solve(variant, start, Aim);
     }
 
-    private CancellationTokenSource Ending()
+    private CancellationTokenSource Ending(TimeSpan? time)
     {
         var ending = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
-        if (deadline.Left is { TotalDays: < 20 } left)
+        if (time is { TotalDays: < 20 } left)
         {
             ending.CancelAfter(left);
         }
@@ -218,13 +218,16 @@ internal sealed class Tuner(Design design, TuneOptions options)
 
     private Attempt OverItsBox(CompiledDesign compiled, Func<Design, double[], Attempt> solve)
     {
-        using var ending = Ending();
+        using var ending = Ending(deadline.LeftToVerify);
         var effort = EffortUntil(ending);
         var attempt = FigureBounds.Around(
             compiled,
             expanded => Exchange.Solve(expanded.Design, [.. expanded.Point.Values], solve, effort),
             expanded => Exchange.Judge(expanded, effort));
-        return effort.IsSpent && !attempt.IsMet ? attempt with { Status = Status.Stopped, StopReason = Interruption } : attempt;
+
+        // The worst point of the box may not have been found, and with it the objective.
+        return !effort.IsSpent || attempt.IsMet ? attempt
+            : attempt with { Status = Status.Stopped, StopReason = Interruption, Objective = double.NaN };
     }
 
     private Attempt OnItsPoints(CompiledDesign compiled, Goal goal, Action<Iteration>? progress, int seed)

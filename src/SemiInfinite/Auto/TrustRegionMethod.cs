@@ -19,6 +19,9 @@ internal sealed class TrustRegionMethod : IMethod
     /// <summary>How many steps toward feasibility may follow a cancellation or the time limit.</summary>
     private const int MaxGraceSteps = 6;
 
+    /// <summary>None of those begins later than this after the time limit, which leaves time to verify.</summary>
+    private const double MaxGraceSeconds = 0.05;
+
     /// <summary>How often a run may start again, and how often a stall outside the constraints may send it back to them.</summary>
     private const int MaxRestarts = 3, MaxRestorations = 6;
 
@@ -141,7 +144,8 @@ internal sealed class TrustRegionMethod : IMethod
     }
 
     /// <summary>Iterates are mostly a little infeasible, so an interrupted run gets a few more steps to save its progress.</summary>
-    private bool HasGrace() => IsInterrupted && !iterate.IsFeasible && run.History.Count > 1 && graceSteps++ < MaxGraceSteps;
+    private bool HasGrace() => IsInterrupted && !iterate.IsFeasible && run.History.Count > 1
+        && !(-run.TimeLeft?.TotalSeconds > MaxGraceSeconds) && graceSteps++ < MaxGraceSteps;
 
     /// <summary>From an infeasible dead end, goes back to the best feasible iterate, and from then on stays nearer to feasible.</summary>
     private bool TryBackOut()

@@ -1,6 +1,7 @@
 using ControlDesign.Diagrams;
 using ControlDesign.Systems;
 using Sqp;
+using Sqp.Expressions;
 using static System.FormattableString;
 
 namespace ControlDesign;
@@ -58,7 +59,19 @@ public sealed partial class Tf
     // one + factor·s^shift·other.
     private static Expression[] Sum(Expression[] one, Expression[] other, int shift, Expression factor) =>
         [.. Enumerable.Range(0, Math.Max(one.Length, other.Length + shift)).Select(k =>
-            (k < one.Length ? one[k] : 0) + (k >= shift && k - shift < other.Length ? factor * other[k - shift] : 0))];
+            Plus(k < one.Length ? one[k] : 0, k >= shift && k - shift < other.Length ? Times(factor, other[k - shift]) : 0))];
+
+    // These two keep signs outermost, so that the formula reads as one would write it.
+    private static Expression Times(Expression one, Expression other) =>
+        one.Operation == Operation.Negate ? -Times(-one, other) : other.Operation == Operation.Negate ? -(one * -other) : one * other;
+
+    private static Expression Plus(Expression one, Expression other) => (one.Operation, other.Operation) switch
+    {
+        (Operation.Negate, Operation.Negate) => -(-one + -other),
+        (Operation.Negate, _) when !other.Is(0) => other - -one,
+        (_, Operation.Negate) when !one.Is(0) => one - -other,
+        _ => one + other,
+    };
 
     private static Expression[] Product(Expression[] one, Expression[] other) =>
         one.Index().Aggregate(Array.Empty<Expression>(), (sum, term) => Sum(sum, other, term.Index, term.Item));

@@ -1,6 +1,8 @@
 using ControlDesign.Lowering;
+using ControlDesign.Poles;
 using ControlDesign.Response;
 using ControlDesign.StateSpace;
+using Sqp;
 
 namespace ControlDesign.Norms;
 
@@ -12,6 +14,21 @@ internal static class ClosedModes
 {
     /// <summary>Whether a loop is a matrix one round a plant in state space, in continuous time.</summary>
     public static bool Suits(LoopModel loop) => loop is { Loop.IsSiso: false, SampleTime: null, Plant.Matrices.Delay: 0 };
+
+    /// <summary>Whether enclosures of the closed state matrix and of its eigenvalues prove every mode stable, hidden or not.</summary>
+    public static bool AreStable(LoopModel loop)
+    {
+        try
+        {
+            return DenseLoop.Of(loop, null) is { } dense && dense.At(loop.Point.Values) is not null && dense.Enclosure() is { } closed
+                && new EigenvalueBounds(closed.Center.ToArray(), closed.Radius.Entries) is var bounds
+                && bounds.Eigenvalues.Index().All(pole => pole.Item.Real < 0 && bounds.IsWithin(pole.Index, own => Math.Abs(own.Real)));
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>The open loop at each plant output and input with every other closed; null unless the loop is rational and proper.</summary>
     public static List<Lowering.Signal>? LoopsOneAtATime(LoopModel loop)

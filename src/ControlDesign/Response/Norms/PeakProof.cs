@@ -11,7 +11,12 @@ internal static class PeakProof
     private static readonly double[] Margins = [1e-6, 1e-4];
 
     /// <summary>The log of the peak gain at the values; null where the system is not stable or no proof confirms it.</summary>
-    public static double? LogPeak(DenseLoop loop, OperatingPoint point)
+    public static double? LogPeak(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, Margins);
+
+    /// <summary>Whether it has a proof with room to spare, which no other order of rounding will lose.</summary>
+    public static bool IsProvable(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, [Margins[^1] / 3]) is not null;
+
+    private static double? LogPeak(DenseLoop loop, OperatingPoint point, double[] margins)
     {
         var (n, schur) = (loop.States, new SchurLoop(loop.States, loop.Inputs, loop.Outputs));
         point.Deadline.Spend(20L * n * n * n);
@@ -38,9 +43,9 @@ internal static class PeakProof
             return null;
         }
 
-        for (int round = 0, margin = 0; round < MostRounds && margin < Margins.Length && double.IsFinite(log); round++)
+        for (int round = 0, margin = 0; round < MostRounds && margin < margins.Length && double.IsFinite(log); round++)
         {
-            if (cover.FirstDoubt(Math.Exp(log + Margins[margin])) is not { } frequency)
+            if (cover.FirstDoubt(Math.Exp(log + margins[margin])) is not { } frequency)
             {
                 return log;
             }

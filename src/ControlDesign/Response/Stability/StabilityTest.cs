@@ -1,6 +1,7 @@
 using ControlDesign.Circuits;
 using ControlDesign.Diagrams;
 using ControlDesign.FrequencyDomain;
+using ControlDesign.Norms;
 using ControlDesign.Poles;
 using ControlDesign.Response;
 using ControlDesign.Systems;
@@ -97,6 +98,12 @@ internal sealed class StabilityTest
         {
             var seemed = IsStable;
             var counted = Count(FinalBudget + 20 * model.Mesh.Places.Length, seemed);
+
+            // Rounding can blur a plant's own poles on the axis past counting, where the closed loop's are plain.
+            counted = counted.Outcome == Outcome.Unknown && ClosedModes.Suits(loop) && !loop.Loop!.Prefilter.Has(TfContent.S)
+                && (loop.Loop.Controller.StateSpace is not null || !loop.Loop.Controller.Has(TfContent.S)) && ClosedModes.AreStable(loop)
+                ? Verdict.Proved
+                : counted;
             var second = hiddenIntegrators == 0 && PoleModel.IfSmall(loop, EigenvalueTest.MostStates) is { } poles
                 ? EigenvalueTest.Of(poles, loop.SampleTime)
                 : null;

@@ -24,8 +24,8 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
 
     public List<Iteration> History { get; } = [];
 
-    /// <summary>Where each stage ended, with the length of the history there.</summary>
-    public List<(double[] X, int Steps)> Stops { get; } = [];
+    /// <summary>The point of each entry of the history.</summary>
+    public List<double[]> Trail { get; } = [];
 
     /// <summary>One stage. Where one kind of coordinates stalls the other may not, so a thorough one takes turns until neither gains.</summary>
     public void Advance(Landscape function, double tolerance, int mostSteps, bool isThorough, Func<bool> goesOn)
@@ -38,8 +38,6 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
             (before, bfgs, IsCharted) = (Value, null, !IsCharted);
             Descend(function, tolerance, mostSteps, goesOn);
         }
-
-        Stops.Add((X, History.Count));
     }
 
     private void Descend(Landscape function, double tolerance, int mostSteps, Func<bool> goesOn)
@@ -85,6 +83,7 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
     {
         var size = x.Zip(X, (to, from) => Math.Abs(to - from) / Math.Max(1, Math.Abs(from))).Max();
         (X, LogPeak) = (x, landscape.LogPeak);
+        Trail.Add(x);
         History.Add(new(History.Count, Math.Exp(LogPeak), 0, size));
         progress?.Invoke(History[^1]);
     }

@@ -10,7 +10,7 @@ namespace ControlDesign.Tuning;
 /// </summary>
 internal sealed class NormLandscape
 {
-    private const double MostSpeedUp = 1e6;
+    private const double MostSpeedUp = 1e7;
 
     private readonly (DenseLoop Loop, SchurLoop Schur, PeakSearch Search)[] plants;
     private readonly IReadOnlyList<Parameter> parameters;

@@ -12,7 +12,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     private const int MostEnds = 64, MostSteps = 2000;
 
     // A few hundredths of a second, and a few seconds. Starts may take the given share of the latter.
-    private const double LeastWork = 2e6, MostWork = 3e8, ShareOfStarts = 0.8;
+    private const double LeastWork = 2e6, MostWork = 4e8, ShareOfStarts = 0.8;
 
     // In logs of the peak: ends this close to the best are the same or near it, and a start this far behind goes no further.
     private const double Same = 1.5e-3, Near = 6e-3, Behind = 0.15;

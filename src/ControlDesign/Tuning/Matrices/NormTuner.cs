@@ -9,9 +9,12 @@ namespace ControlDesign.Tuning;
 /// <summary>
 /// Minimises the peak gain of a matrix loop that has no specs. The search only proposes points: each verdict and figure is that of a check.
 /// </summary>
-internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape)
+internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandscape landscape)
 {
-    private const int MostPlants = 24;
+    private const int MostPlants = 24, MostChecks = 3, FewEntries = 16;
+
+    // Two methods agree on a peak to the first share, and the second is worth giving up for a quick proof.
+    private const double SamePeak = 1e-5, Affordable = 3e-3;
 
     // The SQP is the quicker way with no more parameters and states than these, where bounds or a formula say where to look.
     private const int FewParameters = 6, FewStates = 16;
@@ -38,7 +41,7 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
             ? Array.ConvertAll(compiled.Loops, loop => DenseLoop.Of(loop, peak.Of))
             : [null];
         return !loops.Contains(null) && NormLandscape.Of(loops!, design, [.. compiled.Point.Values]) is { } landscape
-            ? new(compiled, landscape)
+            ? new(compiled, peak.Of, landscape)
             : null;
     }
 
@@ -52,47 +55,86 @@ internal sealed class NormTuner(CompiledDesign compiled, NormLandscape landscape
             return null;
         }
 
-        var (isOptimal, limit) = deadline.IsDue ? (false, null) : Polish(best, search.Allowance(0.1));
+        var (last, isOptimal, warning) = deadline.IsDue ? (best.Trail.Count - 1, false, null) : Polish(best, search.Allowance(0.1));
         var reason = isOptimal ? StopReason.Converged : deadline.IsDue ? interruption() : StopReason.Stalled;
 
-        // An earlier stage ends further from the axis, and is easier to prove.
-        foreach (var (x, steps) in Enumerable.Reverse(best.Stops))
+        foreach (var (step, isProvable) in Candidates(best, last))
         {
-            var values = landscape.ValuesAt(x);
-            var judged = Checker.InTime(compiled.Design, values, interruption);
-            if ((judged.IsMet && double.IsFinite(judged.Objective)) || judged.WasInterrupted)
+            var judged = Checker.InTime(compiled.Design, landscape.ValuesAt(best.Trail[step]), interruption);
+            var doubt = Math.Abs(judged.Objective / best.History[step].Objective - 1);
+            if ((judged.IsMet && (isProvable ? double.IsFinite(doubt) : doubt < SamePeak)) || judged.WasInterrupted)
             {
+                warning = step == last ? warning : warning ?? "A lower peak was found, but at gains where rounding hides it. Bound them.";
                 return judged with
                 {
-                    Status = isOptimal && !judged.WasInterrupted ? Status.Optimal : judged.Status,
-                    StopReason = judged.WasInterrupted ? judged.StopReason : reason,
-                    Merit = judged.Objective,
-                    History = best.History[..steps],
-                    Warnings = [.. judged.Warnings, .. limit is null ? [] : (string[])[limit]],
+                    Status = isOptimal && step == last && !judged.WasInterrupted ? Status.Optimal : judged.Status,
+                    StopReason = judged.WasInterrupted ? judged.StopReason : isOptimal && step < last ? StopReason.Stalled : reason,
+                    Merit = judged.WasInterrupted ? judged.Merit : judged.Objective,
+                    History = best.History[..(step + 1)],
+                    Warnings = [.. judged.Warnings, .. warning is null ? [] : (string[])[warning]],
                 };
             }
-
-            (isOptimal, reason) = (false, reason == StopReason.Converged ? StopReason.Stalled : reason);
         }
 
         return null;
     }
 
+    // A peak with no proof in state space is left to the circuit's, which must agree. That is slow, so it comes first only for a small
+    // response, and only where a provable point is much worse.
+    private IEnumerable<(int Step, bool IsProvable)> Candidates(NormDescent best, int last)
+    {
+        var (passed, tried) = (new List<int>(), 0);
+        foreach (var step in Retreat(best, last).TakeWhile(_ => tried < MostChecks))
+        {
+            if (!compiled.Point.Deadline.IsDue && !IsProvable(best.Trail[step]))
+            {
+                passed.Add(step);
+                continue;
+            }
+
+            var isMuchWorse = best.History[step].Objective > (1 + Affordable) * best.History[last].Objective;
+            var count = isMuchWorse && tried == 0 && response.Rows * response.Columns <= FewEntries ? MostChecks : 0;
+            foreach (var lower in passed.Where((_, i) => i % 2 == 0).Take(count))
+            {
+                yield return (lower, false);
+            }
+
+            tried++;
+            yield return (step, true);
+        }
+
+        yield return (last, false);
+    }
+
+    // Steps from the last one back, each giving up twice as much of the peak as the one before.
+    private static IEnumerable<int> Retreat(NormDescent descent, int last)
+    {
+        for (var (step, loss) = (last, 2.5e-4); step >= 0;)
+        {
+            yield return step;
+            loss = 2 * Math.Max(loss, Math.Log(descent.History[step].Objective / descent.History[last].Objective) / 1.5);
+            var level = descent.History[last].Objective * Math.Exp(loss);
+            step = step == 0 ? -1 : descent.History.FindLastIndex(step - 1, entry => entry.Objective > level);
+        }
+    }
+
+    private bool IsProvable(double[] x) => Array.TrueForAll(compiled.Loops, loop =>
+        PeakProof.IsProvable(DenseLoop.Of(loop, response)!, new(compiled.Design.Parameters, landscape.ValuesAt(x))));
+
     // Descends with no barrier. Where that only leads toward a limit, the point before it stands, and the warning says which.
-    private (bool IsOptimal, string? Limit) Polish(NormDescent best, Func<bool> goesOn)
+    private (int Step, bool IsOptimal, string? Warning) Polish(NormDescent best, Func<bool> goesOn)
     {
         landscape.MoveTo(best.X);
         var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.X.Length);
-        var (bundle, before) = (new GradientBundle(landscape.Peak(0), size), best.LogPeak);
+        var (bundle, before, step) = (new GradientBundle(landscape.Peak(0), size), best.LogPeak, best.Trail.Count - 1);
         best.Advance(bundle.Evaluate, 1e-9, 100 + 20 * size, isThorough: false, () => Limit() is null && goesOn());
         landscape.MoveTo(best.X);
         if (Limit() is not { } limit)
         {
-            return (landscape.Abscissa < -1e-7 * landscape.Speed && bundle.IsStationary(best.X, best.Value), null);
+            return (best.Trail.Count - 1, landscape.Abscissa < -1e-7 * landscape.Speed && bundle.IsStationary(best.X, best.Value), null);
         }
 
-        best.Stops.RemoveRange(best.Stops.Count - 1, best.LogPeak > before - 1e-3 ? 1 : 0);
-        return (false, limit);
+        return (best.LogPeak > before - 1e-3 ? step : best.Trail.Count - 1, false, limit);
 
         string? Limit() => landscape.Speed > Math.Min(Drift * speed, landscape.MostSpeed / Drift)
             ? "The peak keeps falling, ever more slowly, as the gains grow without limit, so they were stopped where little was left to "
