@@ -12,21 +12,25 @@ internal static class CaseTimes
     {
         Console.WriteLine("| Design | Status | Proved | Run (s) | Process (s) | Processor (s) | Memory (MB) | Check's processor (s) |");
         Console.WriteLine("|---|---|--:|--:|--:|--:|--:|--:|");
-        var (rows, saved) = (new List<(double Run, Command Whole, double Check)>(), Path.Combine(Directory.CreateTempSubdirectory().FullName, "tuned.toml"));
+        var (rows, saved) = (
+            new List<(double Run, Command Whole, double Check)>(), Path.Combine(Directory.CreateTempSubdirectory().FullName, "tuned.toml"));
         foreach (var file in Directory.GetFiles(folder, "*.toml").Order(StringComparer.Ordinal))
         {
             File.Delete(saved);
-            var whole = Command.Run(tool, [command, file, "--json", .. command == "tune" ? ["--save", saved] : Array.Empty<string>(), .. flags]);
+            var whole =
+                Command.Run(tool, [command, file, "--json", .. command == "tune" ? ["--save", saved] : Array.Empty<string>(), .. flags]);
             var (result, check) = (whole.JsonLines.Single(), File.Exists(saved) ? Command.Run(tool, "check", saved, "--json") : whole);
             var (evidence, ratio) = (Evidence(result).ToArray(), ObjectiveOf(result) / ObjectiveOf(check.JsonLines.Single()));
             rows.Add((SecondsOf(result) ?? whole.Seconds, whole, check == whole && command == "tune" ? 0 : check.ProcessorSeconds));
             Console.WriteLine($"| {Path.GetFileNameWithoutExtension(file)} | {result.GetProperty("status")}"
-                + $"{(Math.Abs(ratio - 1) > 1e-4 ? ", but its check disagrees" : "")} | {evidence.Count(word => word == "proved")} of {evidence.Length} "
+                + $"{(Math.Abs(ratio - 1) > 1e-4 ? ", but its check disagrees" : "")} "
+                + $"| {evidence.Count(word => word == "proved")} of {evidence.Length} "
                 + $"| {rows[^1].Run:F3} | {whole.Seconds:F2} | {whole.ProcessorSeconds:F2} | {whole.Megabytes:F0} | {rows[^1].Check:F2} |");
         }
 
         Directory.Delete(Path.GetDirectoryName(saved)!, recursive: true);
-        foreach (var (name, of) in (ReadOnlySpan<(string, Func<IEnumerable<double>, double>)>)[("Median", Median), ("Most", Enumerable.Max)])
+        foreach (
+            var (name, of) in (ReadOnlySpan<(string, Func<IEnumerable<double>, double>)>)[("Median", Median), ("Most", Enumerable.Max)])
         {
             Console.WriteLine($"| {name} | | | {of(rows.Select(row => row.Run)):F3} | {of(rows.Select(row => row.Whole.Seconds)):F2} "
                 + $"| {of(rows.Select(row => row.Whole.ProcessorSeconds)):F2} | {of(rows.Select(row => row.Whole.Megabytes)):F0} "

@@ -13,9 +13,11 @@ internal sealed record BallMatrix(RealMatrix Center, RealMatrix Radius)
         return new(left.Center * right.Center, Outward * (reach * rightSizes).Add(1, leftSizes.Add(1, left.Radius) * right.Radius));
     }
 
-    public static BallMatrix operator +(BallMatrix left, BallMatrix right) => Rounded(left.Center + right.Center, left.Radius + right.Radius);
+    public static BallMatrix operator +(BallMatrix left, BallMatrix right) =>
+        Rounded(left.Center + right.Center, left.Radius + right.Radius);
 
-    public static BallMatrix operator -(BallMatrix left, BallMatrix right) => Rounded(left.Center - right.Center, left.Radius + right.Radius);
+    public static BallMatrix operator -(BallMatrix left, BallMatrix right) =>
+        Rounded(left.Center - right.Center, left.Radius + right.Radius);
 
     /// <summary>A matrix whose entries are right to this share.</summary>
     public static BallMatrix Of(RealMatrix matrix, double share = 0) => new(matrix, share * matrix.Sizes());

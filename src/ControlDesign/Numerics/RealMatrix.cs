@@ -33,7 +33,8 @@ internal sealed class RealMatrix(int rows, int columns)
         return product;
     }
 
-    public static RealMatrix operator *(double factor, RealMatrix matrix) => new RealMatrix(matrix.Rows, matrix.Columns).Add(factor, matrix);
+    public static RealMatrix operator *(double factor, RealMatrix matrix) =>
+        new RealMatrix(matrix.Rows, matrix.Columns).Add(factor, matrix);
 
     public static RealMatrix operator +(RealMatrix left, RealMatrix right) => (1 * left).Add(1, right);
 

@@ -119,7 +119,8 @@ internal static class RealSchur
         var z = below / scale * h[first + 2, first + 1];
         for (var k = first; k < last - 1; k++)
         {
-            var length = Math.CopySign(x * x + y * y + z * z is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : Dense.Norm([x, y, z]), x);
+            var length =
+                Math.CopySign(x * x + y * y + z * z is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : Dense.Norm([x, y, z]), x);
             if (length != 0)
             {
                 h.ReflectThree(

@@ -47,8 +47,8 @@ internal static class Sentences
             var finding = (design.Diagram.Plants.Count > 1 ? $"closed loop with '{plant}'" : "closed loop")
                 + $" is not {(verdict.Outcome == Outcome.Broken ? "" : "shown to be ")}stable: {verdict.Reason}.";
             return !isTuned ? "The " + finding
-                : attempt.WasInterrupted ? $"The run {Ending(attempt.StopReason)} before it {(verdict.Outcome == Outcome.Broken ? "found" : "verified")} "
-                    + "parameters that stabilise the loop."
+                : attempt.WasInterrupted ? $"The run {Ending(attempt.StopReason)} before it "
+                    + $"{(verdict.Outcome == Outcome.Broken ? "found" : "verified")} parameters that stabilise the loop."
                 : "No parameters that stabilise the loop were found; try another start, wider bounds or another controller structure; "
                     + $"as it stands, the {finding}";
         }

@@ -108,7 +108,8 @@ internal sealed class CompiledDesign
 
     /// <summary>A point of the ranges at which some loop is not shown to be stable, or null.</summary>
     public double[]? UnstablePoint() => Point.Deadline.HasPassed ? null
-        : Loops.Where(loop => !loop.Frequency.Stability.Confirm().Holds).MinBy(loop => loop.Frequency.Stability.Confirm().Outcome != Outcome.Broken)
+        : Loops.Where(loop => !loop.Frequency.Stability.Confirm().Holds)
+            .MinBy(loop => loop.Frequency.Stability.Confirm().Outcome != Outcome.Broken)
             is { } unstable
             ? Points[pointOf[unstable]]
             : null;

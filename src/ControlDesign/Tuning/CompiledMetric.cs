@@ -55,7 +55,8 @@ internal sealed class CompiledMetric
 
         var peak = GainConstraint.PeakOf(loop.Frequency, variable.Of);
         return loop.Frequency.Stability.IsStable && peak.GrowsWithoutLimit()
-            ? throw new InputException($"{variable.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
+            ? throw new InputException(
+                $"{variable.Name} is infinite, as that response grows without limit toward zero or infinite frequency")
             : peak;
     }
 }

@@ -90,7 +90,8 @@ internal static class LocalSolve
             : isEarly ? Inspection.Of(limit.Limit.Constraint) with { Active = solution.Constraints[i].Active }
             : FindingOf(model, limit, solution.Constraints[i])).ToArray();
         var objective = compiled.ObjectiveFrom(
-            goal.Aim == Aim.Objective && !isEarly && solution.Constraints.Skip(findings.Length).All(found => found.Verdict.Outcome != Outcome.Broken)
+            goal.Aim == Aim.Objective && !isEarly
+                && solution.Constraints.Skip(findings.Length).All(found => found.Verdict.Outcome != Outcome.Broken)
                 ? model.LogMetrics(solution)
                 : [.. compiled.Metrics.Select(metric => metric.Highest())]);
         var signed = compiled.Design.IsMaximizing ? -objective : objective;

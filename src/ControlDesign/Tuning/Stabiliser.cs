@@ -107,7 +107,8 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
         for (var descent = 0; descent < 2 * Descents && !isInterrupted(); descent++)
         {
             var (before, reach) = (landscape.Evaluations, descent == 0 ? 0 : Math.Pow(10, descent % 3 - 1));
-            var found = ShiftDescent.From(Array.ConvertAll(landscape.Start, x => x + reach * sampler.Normal()), landscape, () => !isInterrupted());
+            var found =
+                ShiftDescent.From(Array.ConvertAll(landscape.Start, x => x + reach * sampler.Normal()), landscape, () => !isInterrupted());
             Evaluations += landscape.Evaluations - before;
             if (found is not null)
             {

@@ -86,9 +86,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
         }
 
         var hard = started.WithOnly(design.Specs.Select(spec => spec.AsHard()));
-        return (hard.Loop.IsPreset ? new PresetDefault(hard, ForItsObjective).Run() : MatrixPidDefault.Run(hard, ForItsObjective)) is { } chosen
-            ? chosen.Of(design) with { Objective = double.NaN }
-            : wishes ?? Best(started, new(Aim));
+        var chosen = hard.Loop.IsPreset ? new PresetDefault(hard, ForItsObjective).Run() : MatrixPidDefault.Run(hard, ForItsObjective);
+        return chosen is not null ? chosen.Of(design) with { Objective = double.NaN } : wishes ?? Best(started, new(Aim));
 
         Attempt ForItsObjective(Design variant) => Best(variant, new(Aim.Objective));
     }

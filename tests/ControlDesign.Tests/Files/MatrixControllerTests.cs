@@ -18,7 +18,8 @@ public class MatrixControllerTests
         var formula = Tf.FromStateSpace(Formulas(a), Formulas(b), Formulas(c), Formulas(d));
         var expected = c * (1.7 * Matrix<double>.Build.DenseIdentity(order) - a).Solve(b) + d;
 
-        Assert.All(expected.EnumerateIndexed(), at => Assert.Equal(at.Item3, TfValue.At(formula.ScalarAt(at.Item1, at.Item2), 1.7).Real, 1e-9));
+        Assert.All(expected.EnumerateIndexed(), at =>
+            Assert.Equal(at.Item3, TfValue.At(formula.ScalarAt(at.Item1, at.Item2), 1.7).Real, 1e-9));
 
         static Matrix<double> Random(int rows, int columns) => Matrix<double>.Build.Random(rows, columns, 10 * rows + columns);
 
@@ -72,8 +73,8 @@ public class MatrixControllerTests
     public void AStateSpacePresetReachesTheUnstructuredOptimum()
     {
         // The least peak of [S, PS; CS, T] for 1/s is √2, which the gain 1 reaches.
-        const string Design = "[plant]\na = 0\nb = [1, 0, 1]\nc = [1, 0, 1]\nd = [[0, 1, 0], [0, 0, 1], [0, 1, 0]]\ncontrols = 1\nmeasurements = 1\n"
-            + "[controller]\ntype = 'state-space'\norder = 2\n[objective]\nminimize = 'peak(Tzw)'";
+        const string Design = "[plant]\na = 0\nb = [1, 0, 1]\nc = [1, 0, 1]\nd = [[0, 1, 0], [0, 0, 1], [0, 1, 0]]\n"
+            + "controls = 1\nmeasurements = 1\n[controller]\ntype = 'state-space'\norder = 2\n[objective]\nminimize = 'peak(Tzw)'";
 
         Fixture.AssertClose(Math.Sqrt(2), DesignFile.Parse(Design).Design.Tune().Objective, 1e-3);
     }

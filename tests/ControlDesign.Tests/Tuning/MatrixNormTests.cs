@@ -34,7 +34,8 @@ public class MatrixNormTests
             function(x, double.MaxValue, gradient, isHasty: false);
             Assert.All(Enumerable.Range(0, x.Length), i => Assert.Equal((At(i, 1e-5) - At(i, -1e-5)) / 2e-5, gradient[i], 1e-3));
 
-            double At(int i, double step) => function([.. x.Select((own, j) => own + (i == j ? step : 0))], double.MaxValue, new double[x.Length], false);
+            double At(int i, double step) =>
+                function([.. x.Select((own, j) => own + (i == j ? step : 0))], double.MaxValue, new double[x.Length], false);
         }
     }
 
@@ -93,7 +94,7 @@ public class MatrixNormTests
     [Fact]
     public void MarginsFromTheClosedModesAreWhereOneLoopGoesUnstable()
     {
-        var plant = RandomPlant(6);
+        var plant = RandomPlant(6, shift: -3);
         var (a, b, c) = (Build.DenseOfArray(plant.Matrices!.A), Build.DenseOfArray(plant.Matrices.B), Build.DenseOfArray(plant.Matrices.C));
         var margin = Fixture.Analyse(plant, Tf.Matrix([0.3, 0.1], [-0.2, 0.4])).GainMargin;
 
@@ -143,7 +144,8 @@ public class MatrixNormTests
     {
         var (one, zero) = (Build.DenseIdentity(2), Build.Dense(2, 2));
         var plant = Plant.FromStateSpace(
-            pole * one, one.Append(one), one.Stack(zero).Stack(unit * one), zero.Append(zero).Stack(zero.Append(effort * one)).Stack(zero.Append(zero)));
+            pole * one, one.Append(one), one.Stack(zero).Stack(unit * one),
+                zero.Append(zero).Stack(zero.Append(effort * one)).Stack(zero.Append(zero)));
         return FeedbackLoop.WithMatrixPreset([plant.Partitioned(2, 2)], MatrixPreset.Gain);
     }
 
@@ -153,6 +155,7 @@ public class MatrixNormTests
         var (a, d) = (Build.Random(5, 5, seed), 0.2 * Build.Random(2 + ports, 3 + ports, seed + 300));
         d.ClearSubMatrix(2, ports, 3, ports);
         a += (shift - a.Evd().EigenValues.Max(pole => pole.Real)) * Build.DenseIdentity(5);
-        return Plant.FromStateSpace(a, Build.Random(5, 3 + ports, seed + 100), Build.Random(2 + ports, 5, seed + 200), d).Partitioned(ports, ports);
+        return Plant.FromStateSpace(a, Build.Random(5, 3 + ports, seed + 100), Build.Random(2 + ports, 5, seed + 200), d).Partitioned(
+            ports, ports);
     }
 }

@@ -19,7 +19,8 @@ public sealed class MatrixPreset
     private const int MostOrder = 20;
 
     private MatrixPreset(int order, ControllerPreset? terms, ControllerStructure structure) =>
-        (Order, Terms, Structure) = Enum.IsDefined(structure) ? (order, terms, structure) : throw new InputException("that is not a structure");
+        (Order, Terms, Structure) =
+            Enum.IsDefined(structure) ? (order, terms, structure) : throw new InputException("that is not a structure");
 
     /// <summary>A static gain: k1_2 is from measurement 2 to control 1.</summary>
     public static MatrixPreset Gain { get; } = new(0, null, ControllerStructure.Full);

@@ -29,7 +29,8 @@ public sealed partial class Tf
 
     /// <summary>The same formula with numbers for its parameters. Terms with a zero gain drop out, and their poles with them.</summary>
     internal Tf At(Func<Variable, double> valueOf) => Has(TfContent.Parameters)
-        ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf).Realising(StateSpace?.With(own => valueOf(own)))
+        ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Evaluate(valueOf) : leaf)
+            .Realising(StateSpace?.With(own => valueOf(own)))
         : this;
 
     /// <summary>The same formula, with each multiple of pi printed as a plain number.</summary>

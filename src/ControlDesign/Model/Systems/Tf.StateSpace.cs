@@ -12,7 +12,8 @@ public sealed partial class Tf
     private const int MostOrder = 20;
 
     private static readonly FlowAlgebra<Expression[]> Polynomials = new(
-        [], [1], (one, other) => Sum(one, other, 0, 1), Product, one => Array.ConvertAll(one, term => -term), _ => throw new ArithmeticException());
+        [], [1], (one, other) => Sum(one, other, 0, 1), Product, one => Array.ConvertAll(one, term => -term), _ =>
+            throw new ArithmeticException());
 
     /// <summary>The matrices that this formula was written out from, if any.</summary>
     internal FormulaMatrices? StateSpace { get; private init; }
@@ -53,7 +54,8 @@ public sealed partial class Tf
         }
 
         return Minors.Expand(matrix, Polynomials)?.Value
-            ?? throw new InputException("this state matrix is too full to be written out", "give it in modal or tridiagonal form").About("a");
+            ?? throw new InputException("this state matrix is too full to be written out", "give it in modal or tridiagonal form").About(
+                "a");
     }
 
     // one + factor·s^shift·other.

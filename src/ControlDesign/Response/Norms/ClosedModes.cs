@@ -30,7 +30,9 @@ internal static class ClosedModes
         }
     }
 
-    /// <summary>The open loop at each plant output and input with every other closed; null unless the loop is rational and proper.</summary>
+    /// <summary>
+    /// The open loop at each plant output and input with every other closed; null unless the loop is rational and proper.
+    /// </summary>
     public static List<Lowering.Signal>? LoopsOneAtATime(LoopModel loop)
     {
         var (model, loops) = (loop.Frequency, new List<Lowering.Signal>());
@@ -42,7 +44,8 @@ internal static class ClosedModes
             }
 
             var form = ModalForm.Of(
-                closed.Part(..n, ..n).ToArray(), closed.Part(..n, n..).ToArray(), closed.Part(n.., ..n).ToArray(), closed.Part(n.., n..).ToArray());
+                closed.Part(..n, ..n).ToArray(), closed.Part(..n, n..).ToArray(), closed.Part(n.., ..n).ToArray(),
+                    closed.Part(n.., n..).ToArray());
             Array.ForEach(form.Poles, model.Mesh.CoverRoot);
             loops.AddRange(PlantLowering.Lower(form, false, model.Circuit.Lowering).Diagonal()
                 .Select(returned => returned * (model.Circuit.Lowering.One - returned).Power(-1)));

@@ -54,7 +54,8 @@ internal sealed class DenseLoop
             }
         }
 
-        int Place(int index, int firstChannel) => index < n ? index : index < system.Inner ? firstChannel + index - n : index - system.Channels;
+        int Place(int index, int firstChannel) =>
+            index < n ? index : index < system.Inner ? firstChannel + index - n : index - system.Channels;
 
         void Put(int row, int column, double factor, int formula)
         {
@@ -119,7 +120,8 @@ internal sealed class DenseLoop
         foreach (var (row, column, factor, formula) in tuned)
         {
             var along = row < slopes.Rows ? slopes.Row(row) : ofChannels.Row(row - slopes.Rows);
-            weights[formula] += factor * (column < slopes.Columns ? along[column] : Dense.Dot(along, toChannels.Row(column - slopes.Columns)));
+            weights[formula] += factor * (column < slopes.Columns
+                ? along[column] : Dense.Dot(along, toChannels.Row(column - slopes.Columns)));
         }
 
         tape.AddGradient(weights, gradient);

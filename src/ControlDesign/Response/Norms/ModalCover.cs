@@ -16,7 +16,8 @@ internal sealed class ModalCover
     // Covers the rounding of the bounds themselves, and of the test of a gain.
     private const double Outward = 1 + 1e-10;
 
-    private static readonly double[][] ControlPoints = [[1, -1, 1, -1], [1, 1, 1, 1], [1, -1.0 / 3, -1.0 / 3, 1], [1, 1.0 / 3, -1.0 / 3, -1]];
+    private static readonly double[][] ControlPoints =
+        [[1, -1, 1, -1], [1, 1, 1, 1], [1, -1.0 / 3, -1.0 / 3, 1], [1, 1.0 / 3, -1.0 / 3, -1]];
 
     private readonly int n, inputs, outputs;
     private readonly EigenvalueBounds modes;
@@ -37,7 +38,8 @@ internal sealed class ModalCover
         (modes, rounding) = (new(a.Center.ToArray(), a.Radius.Entries), 4 * (n + Terms) * RealSchur.Epsilon);
         var (basis, inverse) = (SizesOf(modes.Basis), SizesOf(modes.InverseBasis));
         var byRows = ComplexDense.Multiply(modes.InverseBasis, Promoted(given.Center), n);
-        (b, c) = ([.. byRows.Select((_, at) => byRows[at % n * inputs + at / n])], ComplexDense.Multiply(Promoted(seen.Center), modes.Basis, n));
+        (b, c) =
+            ([.. byRows.Select((_, at) => byRows[at % n * inputs + at / n])], ComplexDense.Multiply(Promoted(seen.Center), modes.Basis, n));
         (d, feedthroughDoubt) = (Promoted(direct.Center.Transposed()), Dense.Norm(Doubts(direct).Entries));
         (drives, views) = (Lengths(b), Lengths(c));
         (driveDoubts, viewDoubts) = (Lengths(Promoted((inverse * Doubts(given)).Transposed())), Lengths(Promoted(Doubts(seen) * basis)));
@@ -100,7 +102,8 @@ internal sealed class ModalCover
 
     // Of each column of a matrix that has one per mode.
     private double[] Lengths(Complex[] matrix) =>
-        [.. Enumerable.Range(0, n).Select(k => Dense.Norm([.. Enumerable.Range(0, matrix.Length / n).Select(i => Complex.Abs(matrix[i * n + k]))]))];
+        [.. Enumerable.Range(0, n).Select(k =>
+            Dense.Norm([.. Enumerable.Range(0, matrix.Length / n).Select(i => Complex.Abs(matrix[i * n + k]))]))];
 
     private bool Holds(double low, double high, double level)
     {

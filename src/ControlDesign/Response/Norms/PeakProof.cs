@@ -28,7 +28,8 @@ internal static class PeakProof
         var units = new double[n];
         Balancing.Scale(unbalanced.Part(..n, ..n).Entries, n, 0, n, units);
         loop.Rescale(units);
-        if (loop.At(point.Values) is not { } system || loop.Enclosure() is not { } enclosure || !schur.Load(system) || !(schur.Abscissa < 0))
+        if (loop.At(point.Values) is not { } system || loop.Enclosure() is not { } enclosure || !schur.Load(system)
+            || !(schur.Abscissa < 0))
         {
             return null;
         }

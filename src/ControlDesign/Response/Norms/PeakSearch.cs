@@ -82,7 +82,8 @@ internal sealed class PeakSearch(SchurLoop loop)
             var crossings = Crossings(Math.Max((before = Log) + Higher, limit + AboveTheLimit));
             for (var i = 0; i <= crossings.Count && crossings.Count > 0; i++)
             {
-                var between = i == 0 ? crossings[0] / 2 : i == crossings.Count ? 2 * crossings[^1] : Math.Sqrt(crossings[i - 1] * crossings[i]);
+                var between =
+                    i == 0 ? crossings[0] / 2 : i == crossings.Count ? 2 * crossings[^1] : Math.Sqrt(crossings[i - 1] * crossings[i]);
                 if (Sample(between).Log > before)
                 {
                     remembered.Add(Climb(new(Math.Log(between)), ceiling));
@@ -144,7 +145,8 @@ internal sealed class PeakSearch(SchurLoop loop)
             var width = WidthAt(Math.Exp(place));
             var move = bend > 0 ? Math.Clamp(slope / bend, -width, width) : Math.CopySign((step == 0 ? 0.3 : 1) * width, slope);
             var promise = slope * move;
-            if (!(promise > Climbed) || (step > 0 && log + 4 * promise < Log - Followed) || (bend > 0 && log + 20 * promise < Log - Followed))
+            if (!(promise > Climbed) || (step > 0 && log + 4 * promise < Log - Followed)
+                || (bend > 0 && log + 20 * promise < Log - Followed))
             {
                 break;
             }
@@ -200,7 +202,8 @@ internal sealed class PeakSearch(SchurLoop loop)
         }
 
         var eigenvalues = new Complex[2 * n];
-        RealSchur.Eigenvalues(RealMatrix.Of(a, b * fromInputs, -1 * c.Transposed() * fromOutputs, -1 * a.Transposed()).Entries, eigenvalues);
+        RealSchur.Eigenvalues(
+            RealMatrix.Of(a, b * fromInputs, -1 * c.Transposed() * fromOutputs, -1 * a.Transposed()).Entries, eigenvalues);
         foreach (var value in eigenvalues)
         {
             var isOnTheAxis = value.Imaginary > 0;

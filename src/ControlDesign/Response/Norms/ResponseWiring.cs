@@ -18,7 +18,9 @@ internal sealed class ResponseWiring
 
     private ResponseWiring(LoopModel loop) => (this.loop, blocks) = (loop, new(loop.Netlist, loop.SampleTime, keepHiddenModes: true));
 
-    /// <summary>The response, or with none the bare loop, with every state in it; null unless that is rational, proper and closed.</summary>
+    /// <summary>
+    /// The response, or with none the bare loop, with every state in it; null unless that is rational, proper and closed.
+    /// </summary>
     public static SparseSystem? Of(LoopModel loop, Tf? response)
     {
         if (loop.Data is not null || loop.Cut.Length > 0 || Time.TransformInversion.IsNeeded(loop)

@@ -12,7 +12,8 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     private readonly Complex[] t = new Complex[n * n], back = new Complex[n * n], b = new Complex[inputs * n], c = new Complex[outputs * n];
 
     // At the last frequency: the states and the response for each input; then the right and left singular vectors, seen at the states.
-    private readonly Complex[] states = new Complex[inputs * n], response = new Complex[inputs * outputs], gram = new Complex[inputs * inputs];
+    private readonly Complex[] states = new Complex[inputs * n], response = new Complex[inputs * outputs], gram =
+        new Complex[inputs * inputs];
     private readonly Complex[] inverses = new Complex[n], right = new Complex[n], left = new Complex[n], output = new Complex[outputs];
     private readonly Complex[] gramian = new Complex[n * n], dual = new Complex[n * n], work = new Complex[n * n];
     private readonly LargestEigenpair top = new(inputs);

@@ -47,7 +47,8 @@ internal sealed class FractionWiring(Network network)
     }
 
     /// <summary>The outputs of a formula, through the states that it was given with if it has any.</summary>
-    public Signal[] Apply(Tf formula, IReadOnlyList<Signal> inputs) => formula.StateSpace is { } given && given.IsDiscrete == network.IsDiscrete
+    public Signal[] Apply(Tf formula, IReadOnlyList<Signal> inputs) =>
+        formula.StateSpace is { } given && given.IsDiscrete == network.IsDiscrete
         ? MatrixWiring.Apply(network, given, inputs)
         : Apply(FractionsOf(formula), inputs);
 

@@ -20,7 +20,8 @@ internal sealed class SparseSystem
     /// <summary>Any states that are <paramref name="kept"/> stay in it, whether or not an output depends on them.</summary>
     /// <exception cref="ImproperException">An output is improper.</exception>
     public SparseSystem(
-        Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point, IEnumerable<Signal>? kept = null)
+        Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point,
+        IEnumerable<Signal>? kept = null)
     {
         var (rates, sources) = (new OrderedDictionary<Signal, Term[]>(), new OrderedDictionary<Signal, Term[]>());
         List<Term[]> reached = [.. outputs.Select(network.Resolve), .. kept?.Select(network.Resolve) ?? []];

@@ -44,7 +44,8 @@ internal static class ParameterWarnings
     /// <summary>Points out the parameter that has grown most, if that is past any sense.</summary>
     public static IEnumerable<string> OfSizes(Design design, double[] start, double[] values) =>
         Enumerable.Range(0, start.Length)
-            .Where(i => Math.Abs(values[i]) >= Huge * Math.Max(1, Math.Abs(start[i])) && design.Diagram.Parameters.Contains(design.Parameters[i]))
+            .Where(i =>
+                Math.Abs(values[i]) >= Huge * Math.Max(1, Math.Abs(start[i])) && design.Diagram.Parameters.Contains(design.Parameters[i]))
             .OrderByDescending(i => Math.Abs(values[i])).Take(1)
             .Select(i => Invariant($"{design.Parameters[i].Name} has grown from {start[i]:G3} to {values[i]:G3}. ")
                 + "Unless the units call for that, so large a gain will saturate actuators and amplify noise and rounding; bound it.");

@@ -3,7 +3,9 @@ using Sqp;
 
 namespace ControlDesign.Tuning;
 
-/// <summary>Where a full matrix of free gains sits among the coordinates: entry by entry, an index and the size of a natural gain.</summary>
+/// <summary>
+/// Where a full matrix of free gains sits among the coordinates: entry by entry, an index and the size of a natural gain.
+/// </summary>
 internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[] Scales)
 {
     /// <summary>The gain at a point; or, from a slope in the coordinates, the slope in the gain.</summary>
@@ -31,8 +33,8 @@ internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[]
 }
 
 /// <summary>
-/// Coordinates Δ round a gain K that turn its graph, the subspace of all (y, Ky), by an angle. A gain that grows in one direction only lies
-/// in a long and narrow curved valley of its entries, but at an ordinary place here: K + L·Δ·(I - M·Δ)⁻¹·Rᵀ, with LLᵀ = I + KKᵀ,
+/// Coordinates Δ round a gain K that turn its graph, the subspace of all (y, Ky). A gain that grows in one direction only lies in a
+/// long and narrow curved valley of its entries, but at an ordinary place here: K + L·Δ·(I - M·Δ)⁻¹·Rᵀ, with LLᵀ = I + KKᵀ,
 /// RRᵀ = I + KᵀK and M = RᵀKᵀL⁻ᵀ.
 /// </summary>
 internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix left, RealMatrix right, RealMatrix bend)
@@ -51,7 +53,8 @@ internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix
             : null;
 
         static RealMatrix? Root(RealMatrix square) =>
-            new RealMatrix(square.Rows, square.Rows) is var root && Cholesky.TryFactor(square.Entries, square.Rows, 1, root.Entries) ? root : null;
+            new RealMatrix(square.Rows, square.Rows) is var root && Cholesky.TryFactor(square.Entries, square.Rows, 1, root.Entries)
+                ? root : null;
     }
 
     /// <summary>The point, and what turns a slope there into one in Δ; null at an infinite gain.</summary>

@@ -41,7 +41,8 @@ internal sealed class GradientBundle(Landscape landscape, int size)
             if (step.Zip(scales).All(pair => Math.Abs(pair.First) <= Near * pair.Second)
                 && Math.Abs(value - itsValue - Dense.Dot(gradient, step)) <= Gap)
             {
-                ((double[])[.. gradient.Zip(scales, (slope, scale) => slope * scale), -1]).CopyTo(program.AddRow(double.NegativeInfinity, 0));
+                ((double[])[.. gradient.Zip(scales, (slope, scale) => slope * scale), -1]).CopyTo(
+                    program.AddRow(double.NegativeInfinity, 0));
             }
         }
 

@@ -25,14 +25,17 @@ internal static class MatrixPidStart
         var (m, p, isFull) = (open.Plant.Controls, open.Plant.Measurements, preset.Structure == ControllerStructure.Full);
         var (hasLead, crossover) = (preset.Terms == ControllerPreset.Pid, 1.0);
         string[] terms = hasLead ? ["kp", "ki", "kd"] : ["kp", "ki"];
-        var entries = Enumerable.Range(0, m * p).Select(at => Math.DivRem(at, p)).Where(at => isFull || at.Quotient == at.Remainder).ToList();
+        var entries = Enumerable.Range(0, m * p).Select(at => Math.DivRem(at, p))
+            .Where(at => isFull || at.Quotient == at.Remainder).ToList();
         string[] names =
         [
-            .. entries.SelectMany(_ => terms, (at, term) => Invariant($"{term}{at.Quotient + 1}") + (isFull ? Invariant($"_{at.Remainder + 1}") : "")),
+            .. entries.SelectMany(_ => terms, (at, term) =>
+                Invariant($"{term}{at.Quotient + 1}") + (isFull ? Invariant($"_{at.Remainder + 1}") : "")),
             .. hasLead ? ["tf"] : Array.Empty<string>(),
         ];
         var unknowns = Array.ConvertAll(names, name => new Parameter(name, 1));
-        var (trial, best, bestPeak) = (new FeedbackLoop(open.Plant, Formula(unknowns), null, open.SampleTime), (double[]?)null, double.MaxValue);
+        var (trial, best, bestPeak) =
+            (new FeedbackLoop(open.Plant, Formula(unknowns), null, open.SampleTime), (double[]?)null, double.MaxValue);
         foreach (var (frequency, inverse) in names.Length <= Design.MostParameters ? Inverses(open, isFull) : [])
         {
             if (bestPeak <= PresetDefault.Robust && frequency > 4 * crossover)
@@ -40,7 +43,8 @@ internal static class MatrixPidStart
                 break;
             }
 
-            foreach (var values in Shapes.SelectMany(shape => (double[][])[Values(inverse, frequency, shape), Values(-inverse, frequency, shape)]))
+            foreach (var values in Shapes.SelectMany(shape =>
+                (double[][])[Values(inverse, frequency, shape), Values(-inverse, frequency, shape)]))
             {
                 var peak = PeakSensitivity(trial, unknowns, values);
                 if (best is null || peak < bestPeak || (peak <= PresetDefault.Robust && frequency > crossover))
@@ -51,7 +55,8 @@ internal static class MatrixPidStart
         }
 
         best ??= Values(Matrix.Build.DenseIdentity(m, p), 1, Shapes[1]);
-        return Formula([.. names.Zip(best, (name, start) => declare(name == "tf" ? new(name, start, start / 2, 1e3 / crossover) : new(name, start)))]);
+        return Formula(
+            [.. names.Zip(best, (name, start) => declare(name == "tf" ? new(name, start, start / 2, 1e3 / crossover) : new(name, start)))]);
 
         Tf Formula(Parameter[] all) => MatrixPresetLoop.MatrixOf(m, p, (i, j) => entries.IndexOf((i, j)) is >= 0 and var at
             ? PresetStart.Formula(preset.Terms!.Value, [.. all.Skip(at * terms.Length).Take(terms.Length), all[^1]], open.SampleTime)
@@ -79,7 +84,8 @@ internal static class MatrixPidStart
         var (model, m, p) = (open.Frequency, open.Plant.Controls, open.Plant.Measurements);
         var plant = model.Circuit.Single!.Response(ResponseKind.P);
         var probe = model.Circuit.ProbeOf([.. Enumerable.Range(0, p * m).Select(at => plant[at / m, at % m].ToGate())]);
-        for (var place = Math.Max(model.Mesh.Core.Low - 1, model.Bottom); place < Math.Min(model.Mesh.Core.High, model.Top - 1); place += Stride)
+        for (var place = Math.Max(model.Mesh.Core.Low - 1, model.Bottom); place < Math.Min(model.Mesh.Core.High, model.Top - 1);
+            place += Stride)
         {
             probe.Sample(place);
             Complex[] entries = [.. Enumerable.Range(0, p * m).Select(at => isFull || at / m == at % m ? probe.Point(at).Value : 0)];

@@ -14,7 +14,9 @@ internal static class NaturalUnits
     private const int Rounds = 6, Sweeps = 12;
     private const double Nudge = 1e-3;
 
-    /// <summary>Rescales the loop's states, and returns each parameter's unit, 0 if it has no effect; null if the loop is undefined.</summary>
+    /// <summary>
+    /// Rescales the loop's states, and returns each parameter's unit, 0 if it has no effect; null if the loop is undefined.
+    /// </summary>
     public static double[]? Adopt(DenseLoop loop, double[] start)
     {
         if (loop.At(start) is not { } system)
@@ -62,7 +64,8 @@ internal static class NaturalUnits
 
         double Size(RealMatrix matrix, Range rows, Range columns)
         {
-            var ((top, height), (left, width), sum) = (rows.GetOffsetAndLength(matrix.Rows), columns.GetOffsetAndLength(matrix.Columns), 0.0);
+            var ((top, height), (left, width), sum) =
+                (rows.GetOffsetAndLength(matrix.Rows), columns.GetOffsetAndLength(matrix.Columns), 0.0);
             for (var i = top; i < top + height; i++)
             {
                 for (var j = left; j < left + width; j++)

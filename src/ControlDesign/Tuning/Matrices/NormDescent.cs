@@ -27,7 +27,9 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
     /// <summary>The point of each entry of the history.</summary>
     public List<double[]> Trail { get; } = [];
 
-    /// <summary>One stage. Where one kind of coordinates stalls the other may not, so a thorough one takes turns until neither gains.</summary>
+    /// <summary>
+    /// One stage. Where one kind of coordinates stalls the other may not, so a thorough one takes turns until neither gains.
+    /// </summary>
     public void Advance(Landscape function, double tolerance, int mostSteps, bool isThorough, Func<bool> goesOn)
     {
         Descend(function, tolerance, mostSteps, goesOn);

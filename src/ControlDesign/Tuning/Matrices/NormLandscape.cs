@@ -21,7 +21,8 @@ internal sealed class NormLandscape
     {
         (this.parameters, this.start, this.units) = (parameters, start, units);
         plants = Array.ConvertAll(
-            loops, loop => new SchurLoop(loop.States, loop.Inputs, loop.Outputs) is var schur ? (loop, schur, new PeakSearch(schur)) : default);
+            loops, loop =>
+                new SchurLoop(loop.States, loop.Inputs, loop.Outputs) is var schur ? (loop, schur, new PeakSearch(schur)) : default);
         workPerPass = loops.Sum(loop => 600 + 0.4 * Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
     }
 
@@ -60,10 +61,11 @@ internal sealed class NormLandscape
         double[] natural = [.. start.Select((_, i) => each.Select(units => units![i]).Where(unit => unit > 0).DefaultIfEmpty().Min())];
         double[] units = [.. design.Parameters.Select((own, i) => own.Min == own.Max ? 0
             : Math.Max(Math.Abs(start[i]), Math.Min(natural[i] == 0 && start[i] == 0 ? 1 : natural[i], own.Max - own.Min)))];
+        var speed = loops.Max(loop => Dense.Norm(loop.At(start)!.Part(..loop.States, ..loop.States).Entries));
         return new(loops, design.Parameters, start, units)
         {
             Gains = NaturalUnits.GainsOf(design, natural, units),
-            MostSpeed = MostSpeedUp * loops.Max(loop => Dense.Norm(loop.At(start)!.Part(..loop.States, ..loop.States).Entries) is > 0 and var size ? size : 1),
+            MostSpeed = MostSpeedUp * (speed > 0 ? speed : 1),
         };
     }
 

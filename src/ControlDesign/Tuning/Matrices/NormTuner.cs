@@ -29,7 +29,8 @@ internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandsc
     {
         var design = compiled.Design;
         if (design is not { Objective: MetricVariable { Kind: MetricKind.Peak } peak, IsMaximizing: false, Specs.Count: 0, Ranges.Count: 0 }
-            || goal.Aim != Aim.Objective || options is not { Method: SemiInfiniteMethod.Auto, Grid: null } || compiled.Loops.Length > MostPlants)
+            || goal.Aim != Aim.Objective || options is not { Method: SemiInfiniteMethod.Auto, Grid: null }
+                || compiled.Loops.Length > MostPlants)
         {
             return null;
         }

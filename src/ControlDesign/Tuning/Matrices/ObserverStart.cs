@@ -102,7 +102,8 @@ internal static class ObserverStart
             }
 
             var weights = Matrix.Build.DenseDiagonal(kept, kept, k => 1 / Math.Sqrt(product.S[k]));
-            var (into, outOf) = (weights * (ofX * product.U.SubMatrix(0, n, 0, kept)).Transpose(), ofY * product.VT.SubMatrix(0, kept, 0, n).Transpose() * weights);
+            var (into, outOf) = (weights * (ofX * product.U.SubMatrix(0, n, 0, kept)).Transpose(),
+                ofY * product.VT.SubMatrix(0, kept, 0, n).Transpose() * weights);
             var modes = (into * (a - b * feedback - observer * (c - d * feedback)) * outOf).Evd();
             var (reads, drives) = (modes.EigenVectors.Solve(into * observer), feedback * outOf * modes.EigenVectors);
             var even = Math.Sqrt(drives.FrobeniusNorm() / reads.FrobeniusNorm());

@@ -25,7 +25,8 @@ internal static class ShiftDescent
             return null;
         }
 
-        var (descent, shift) = (new NonsmoothBfgs(start, mostHasty: 1), landscape.Abscissa + Math.Max(0.1 * landscape.Abscissa, 1e-3 * landscape.Speed));
+        var (descent, shift) =
+            (new NonsmoothBfgs(start, mostHasty: 1), landscape.Abscissa + Math.Max(0.1 * landscape.Abscissa, 1e-3 * landscape.Speed));
         for (var round = 0; round < MostShifts && !IsStable() && goesOn(); round++)
         {
             descent.Descend(landscape.Barrier(shift, SizeWeight), Tolerance, 20 + 2 * start.Length, () => !IsWellInside() && goesOn());
