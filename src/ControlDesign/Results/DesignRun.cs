@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using ControlDesign.Tuning;
+using SemiInfinite.Model;
 using Sqp;
 
 namespace ControlDesign.Results;
@@ -14,7 +15,7 @@ internal static class DesignRun
         Conflict? conflict = null;
         if (best is { Status: Status.Infeasible, IsStable: true } && !tuner.IsInterrupted)
         {
-            (conflict, var feasible) = ConflictSearch.Explain(design, best, tuner.Solve);
+            (conflict, var feasible) = Explained(design, best, tuner);
             best = feasible is not null && tuner.Solve(design, feasible, tuner.Aim) is { IsMet: true } rescued
                 ? rescued with { Global = best.Global is { RulesOutAll: false } open ? open : null }
                 : best;
@@ -23,6 +24,23 @@ internal static class DesignRun
         best = ValueChoice.IsNeeded(design) ? ValueChoice.From(best, design, tuner, options) : best;
         best = best with { Evaluations = tuner.Evaluations };
         return new(design, best, isTuned: true, best.IsMet ? null : conflict, tuner.Elapsed);
+    }
+
+    // A conflict that was not followed to its end would blame specs that have no part in it.
+    private static (Conflict? Conflict, double[]? Feasible) Explained(Design design, Attempt failed, Tuner tuner)
+    {
+        try
+        {
+            var (conflict, feasible) = ConflictSearch.Explain(
+                design.Until(tuner.Deadline),
+                failed,
+                (variant, start, aim) => tuner.IsInterrupted ? throw new OutOfTimeException() : tuner.Solve(variant, start, aim));
+            return (tuner.IsInterrupted ? null : conflict, feasible);
+        }
+        catch (Exception error) when (OutOfTimeException.IsBehind(error))
+        {
+            return default;
+        }
     }
 
     public static DesignResult Check(Design design)

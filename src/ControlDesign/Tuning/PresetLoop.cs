@@ -14,7 +14,7 @@ internal static class PresetLoop
         Array.ForEach(all, LoopRules.RefuseSignals);
         if (all is [{ Controls: > 1 } or { Measurements: > 1 }, ..])
         {
-            throw new InputException("a preset suits a plant with one control and one measurement", "write the controller as a matrix");
+            throw new InputException("this preset suits a plant with one control and one measurement", "use a matrix preset");
         }
 
         var parameters = PresetStart.Find(Samples(all), preset, sampleTime, implementation);

@@ -18,7 +18,8 @@ internal static class DesignKeys
         ["tf", "name", "vary", "unstable_poles", "controls", "measurements", .. Wiring, .. StateSpace, .. ListedSystem.Keys,
             .. DataTables.Keys];
 
-    public static readonly string[] Controller = ["tf", "type", "prefilter", "signals", .. ListedSystem.Keys, .. ListedSystem.Timing];
+    public static readonly string[] Controller =
+        ["tf", "type", "prefilter", "signals", .. MatrixControllers.Keys, .. ListedSystem.Keys, .. ListedSystem.Timing];
     public static readonly string[] Parameter = [.. Declarations.UnknownKeys, "series", "step"];
 
     /// <summary>Each is twice as fine as the one before.</summary>
@@ -26,8 +27,8 @@ internal static class DesignKeys
 
     public static readonly string[] Range = ["from", "to", "count", "log"];
 
-    /// <summary>In the order of <see cref="ControllerPreset"/>.</summary>
-    public static readonly string[] Presets = ["pi", "pid", "lead-lag"];
+    /// <summary>In the order of <see cref="ControllerPreset"/>, and then the other kinds of <see cref="MatrixPreset"/>.</summary>
+    public static readonly string[] Presets = ["pi", "pid", "lead-lag", "gain", "state-space"];
 
     /// <summary>The keys that a spec of any type may have.</summary>
     public static readonly string[] EverySpec = ["type", "name", "soft", "plants", "open"];

@@ -145,10 +145,12 @@ internal sealed class DesignReader
     {
         var table = ControllerTable("a [controller] table with type = \"pid\"");
         SignalReader.RefuseInASingleLoop(table, "signals");
-        var form = ListedSystem.FormOf(table, "tf", "type") ?? throw table.Error(
-            "the controller needs 'tf' or 'type', or 'num' and 'den', or 'zeros', 'poles' and 'gain'", "add tf = \"kp + ki/s\"");
+        var form = ListedSystem.FormOf(table, "tf", "type", "a") ?? throw table.Error(
+            "the controller needs 'tf' or 'type', or 'num' and 'den', or 'zeros', 'poles' and 'gain', or 'a', 'b' and 'c'",
+            "add tf = \"kp + ki/s\"");
         var isListed = ListedSystem.Keys.Contains(form.Key);
-        if (!isListed && table.Entries.FirstOrDefault(entry => ListedSystem.Timing.Contains(entry.Key)) is { } stray)
+        var matrices = MatrixControllers.PresetOf(table, form, plants[0], scope);
+        if (!isListed && form.Key != "a" && table.Entries.FirstOrDefault(entry => ListedSystem.Timing.Contains(entry.Key)) is { } stray)
         {
             throw stray.Error($"a controller given by '{form.Key}' has no '{stray.Key}'", "write it into the formula");
         }
@@ -166,6 +168,7 @@ internal sealed class DesignReader
         var binder = new TfBinder(scope = definitions.In(scope));
         var controller = loop?.Controller ?? (isListed
             ? form.Value.Placing(() => new ListedSystem(table, scope).Read(sampleTime, sampleTime is not null))
+            : form.Key == "a" ? MatrixControllers.StateSpace(table, scope, sampleTime)
             : binder.Matrix(form.Value));
         places[controller] = form.Value.Place;
         if (table["prefilter"] is not { } text)
@@ -187,7 +190,9 @@ internal sealed class DesignReader
         {
             try
             {
-                return PresetLoop.Of(plants, preset.Value, sampleTime, overrides, implementation);
+                return matrices is not null
+                    ? MatrixPresetLoop.Of(plants, matrices, sampleTime, overrides)
+                    : PresetLoop.Of(plants, preset.Value, sampleTime, overrides, implementation);
             }
             catch (InputException error) when (error.Subject is not (Plant or Parameter or string))
             {

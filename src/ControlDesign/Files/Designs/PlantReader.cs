@@ -128,7 +128,7 @@ internal sealed class PlantReader(
     }
 
     // A lone number or a flat list is taken where only one shape could fit.
-    private static T[,] Matrix<T>(TomlValue value, Func<TomlValue, T> read, bool flatIsRow)
+    public static T[,] Matrix<T>(TomlValue value, Func<TomlValue, T> read, bool flatIsRow)
     {
         var rows = value.OneOrMore();
         rows = rows[0].Items is null && flatIsRow ? [value] : rows;
