@@ -47,13 +47,13 @@ internal sealed class Terminal(Stream output, Stream error) : IDisposable
             : character));
 
     /// <summary>From now on the first Ctrl-C cancels the token, and only the second ends the process.</summary>
-    public CancellationToken CatchInterruption()
+    public CancellationToken CatchInterruption(string note = "Stopping with the best result so far; press Ctrl-C again to end at once.")
     {
         signal ??= !IsOfProcess ? null : PosixSignalRegistration.Create(PosixSignal.SIGINT, context =>
         {
             context.Cancel = !interruption.IsCancellationRequested;
             interruption.Cancel();
-            Note(context.Cancel ? "Stopping with the best result so far; press Ctrl-C again to end at once." : "");
+            Note(context.Cancel ? note : "");
         });
         return interruption.Token;
     }

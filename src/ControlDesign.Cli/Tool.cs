@@ -14,6 +14,7 @@ internal static class Tool
             new FitCommand(terminal),
             new TuneCommand(terminal),
             new CheckCommand(terminal),
+            new ServeCommand(terminal),
             new SolveCommand(terminal),
             new StudyCommand(terminal),
             new ExportCommand(terminal),
