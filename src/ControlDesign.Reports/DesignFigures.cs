@@ -17,6 +17,9 @@ internal sealed class DesignFigures(DesignResult result)
         InHertz = result.Design.FrequencyUnits.IsHertz,
     };
 
+    /// <summary>Chooses the axes of the specs', the objective's and the loop's figures, in place of <see cref="Framing"/>.</summary>
+    public Func<Figure, (Scale X, Scale Y)>? Frame { get; init; }
+
     /// <summary>A margin at a few signals gets a figure for each, since their curves would look alike in one.</summary>
     public IEnumerable<Chart> OfSpec(SpecResult spec)
     {
@@ -77,6 +80,7 @@ internal sealed class DesignFigures(DesignResult result)
         return Paint(figures, new([], "") { HasDots = true });
     }
 
-    private static IEnumerable<Chart> Paint(IEnumerable<Figure> figures, Wording wording) =>
-        figures.Where(figure => figure.Curves.Any(curve => curve.X.Length > 0)).Select(figure => FigurePainter.Paint(figure, wording));
+    private IEnumerable<Chart> Paint(IEnumerable<Figure> figures, Wording words) => figures
+        .Where(figure => figure.Curves.Any(curve => curve.X.Length > 0))
+        .Select(figure => FigurePainter.Paint(figure, words, Frame?.Invoke(figure)));
 }

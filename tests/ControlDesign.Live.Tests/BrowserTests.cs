@@ -59,7 +59,7 @@ public sealed class BrowserTests(SharedBrowser browser) : IClassFixture<SharedBr
         await ShowsTheOptimumOf(edited);
 
         // The two curves peak at their own limits, so the reading shows that the pinned one stayed.
-        var ring = await Centre("figure path[d*='a5 5']");
+        var ring = await Centre(".shapes path[d*='a5 5']");
         await page.Mouse.MoveAsync(ring.X, ring.Y);
         Assert.Matches(@"rad/s.*\ntuned: (5|4\.99\d) dB\npinned: [0-2]\.\d+ dB\nat most: 5 dB", await Text(".reading"));
         await Photograph("wide");

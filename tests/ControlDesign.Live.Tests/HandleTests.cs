@@ -42,7 +42,7 @@ public sealed class HandleTests
     [InlineData(1, "bandwidth", "min = 0.1")]
     [InlineData(1, "disk-margin", "gain = '6 dB'", "phase = 40")]
     [InlineData(2, "margins", "gain = '6 dB'", "phase = 40")]
-    [InlineData(3, "poles", "decay = 0.1", "damping = 0.5", "max_frequency = 3")]
+    [InlineData(3, "poles", "decay = 0.1", "damping = 0.5", "max_frequency = 1.2")]
     [InlineData(1, "steady-state", "of = 'S + 0.1*T'", "max = '20%'")]
     [InlineData(4, "step", "of = '-2*T'", "overshoot = 10", "undershoot = 5", "settling_time = '9 s'")]
     [InlineData(4, "step", "of = 'T'", "max = 1.2", "min = [[2, 0.3], [8, 0.9]]")]

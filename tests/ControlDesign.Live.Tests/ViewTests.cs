@@ -5,7 +5,6 @@ namespace ControlDesign.Live.Tests;
 public sealed class ViewTests
 {
     [Theory]
-    [InlineData("cascade/winder.toml", "", "phase", "47")]
     [InlineData("converter/buck-converter.toml", "buck-converter.csv", "max", "1.5")]
     [InlineData("heater/heater.toml", "step-test.csv", "overshoot", "5")]
     [InlineData("pareto-study/pareto.toml", "", "ms", "1.6")]
@@ -29,6 +28,17 @@ public sealed class ViewTests
         Assert.All(saved.Parameters, gain => Assert.Equal(view.Gain(gain.Key), gain.Value));
         Assert.Contains(text, File.ReadAllText(served.Path), StringComparison.Ordinal);
         Assert.Equal(saved.Specs.Count, view.Result().All("figures").Where(IsOfASpec).DistinctBy(one => one.Text("id")[..^2]).Count());
+    }
+
+    [Fact]
+    public async Task ADiagramHasAFigureAndAHandleAtEachSignal()
+    {
+        await using var served = await Served.Start(File.ReadAllText(Repository.PathOf("examples/cascade/winder.toml")));
+
+        var result = (await served.View(new() { Tunes = false })).Result();
+
+        Assert.Equal([1, 1, 1, 3], result.All("figures").Where(IsOfASpec).Select(figure => figure.All("handles").Length));
+        Assert.Contains("Block diagram", result.Text("findings"), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -19,7 +19,7 @@ class Panel {
   cursor;
   /** @type {{figure: Figure, handle: Handle, from: Point, hasMoved: boolean} | undefined} */
   drag;
-  keyStep = -1;
+  keyStep = KEY_STEPS / 2;
 
   /** @param {Figure} figure @param {Dragging} dragging */
   constructor(figure, dragging) {
@@ -76,11 +76,23 @@ class Panel {
 
   /** @param {Figure} figure @param {Figure | undefined} pinned */
   show(figure, pinned) {
+    const drawn = this.drawing.firstChild && this.figure.frame === figure.frame && this.pinned === pinned ? this.figure : undefined;
     [this.figure, this.pinned] = [figure, pinned];
-    this.drawing.innerHTML = figure.html;
-    if (this.pinnedTraces.length > 0) {
+    if (!drawn) {
+      const key = '<li><i class="line" style="color:#bcbfc2"></i>pinned</li>';
+      this.drawing.innerHTML = figure.frame;
+      this.drawing.querySelector(".legend")?.insertAdjacentHTML("beforeend", this.pinnedTraces.length > 0 ? key : "");
+    }
+
+    for (const part of /** @type {const} */ (["shapes", "grips"])) {
+      const group = this.drawing.querySelector(`.${part}`);
+      if (group && figure[part] !== drawn?.[part]) {
+        group.innerHTML = figure[part];
+      }
+    }
+
+    if (pinned) {
       this.drawing.querySelector(".pinned")?.setAttribute("d", pathOf(this.pinnedTraces, figure));
-      this.drawing.querySelector(".legend")?.insertAdjacentHTML("beforeend", '<li><i class="line" style="color:#bcbfc2"></i>pinned</li>');
     }
 
     if (this.cursor) {
@@ -100,6 +112,7 @@ class Panel {
     this.cursor = at && at.x >= 0 && at.x <= x.length && at.y >= 0 && at.y <= y.length ? at : undefined;
     const { text, marks } = this.cursor ? readingAt(this.figure, this.pinnedTraces, this.cursor) : { text: "", marks: "" };
     this.reading.textContent = text;
+    this.reading.classList.toggle("left", (at?.x ?? 0) > x.length / 2);
     this.drawing.querySelector(".cursor")?.setAttribute("d", marks);
   }
 
@@ -137,8 +150,7 @@ export class Figures {
     for (const [id, panel] of this.#panels) {
       // A figure has no curve once its loop is unstable, but a drag that went too far must be able to come back.
       if (!panels.has(id) && panel.drag) {
-        panel.drawing.querySelector(".badge")?.remove();
-        panel.drawing.style.opacity = "0.3";
+        panel.element.classList.add("stale");
         panels.set(id, panel);
       } else if (!panels.has(id)) {
         panel.element.remove();
@@ -149,7 +161,7 @@ export class Figures {
     let next = this.#parent.firstElementChild;
     for (const figure of figures) {
       const panel = /** @type {Panel} */ (panels.get(figure.id));
-      panel.drawing.style.opacity = "";
+      panel.element.classList.remove("stale");
       panel.show(figure, this.#pinned.get(figure.id));
       if (panel.element === next || panel.drag) {
         next = panel.element.nextElementSibling;

@@ -28,6 +28,7 @@ let timer = 0;
 let revision = 0;
 let connected = true;
 let met = false;
+let isSaving = false;
 /** Gives the revision that this page's last save made. */
 let saving = Promise.resolve(0);
 
@@ -176,13 +177,17 @@ function startFromTheFile() {
 }
 
 function save() {
+  if (isSaving) {
+    return;
+  }
+
   if (document.body.dataset["state"] !== "current") {
     part("notice").textContent = "Not saved: these values have no result.";
     return;
   }
 
-  const [before, wasMet] = [saving, met];
-  const written = [...edits.values()];
+  const [before, wasMet, written] = [saving, met, [...edits.values()]];
+  isSaving = true;
   saving = post("save", gains).then(
     saved => {
       // A knob that was moved again meanwhile now differs from the text that was saved.
@@ -198,7 +203,7 @@ function save() {
     error => {
       part("notice").textContent = `Not saved: ${error.message}`;
       return before;
-    });
+    }).finally(() => isSaving = false);
 }
 
 /** The server holds each request until the file or its data change. @param {number} seen */

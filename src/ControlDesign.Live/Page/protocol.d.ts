@@ -18,8 +18,9 @@ interface Trace { name: string; style: "line" | "stairs" | "points"; x: Packed; 
 /** Each stop of the track is pixels right, pixels up, and a number for each knob. */
 interface Handle { knobs: string[]; track: Packed }
 
+/** The frame is HTML, with a group for the SVG of the shapes and one for that of the grips. */
 interface Figure {
-  id: string; html: string; plane: boolean; hertz: boolean; x: Scale; y: Scale;
+  id: string; frame: string; shapes: string; grips: string; plane: boolean; hertz: boolean; x: Scale; y: Scale;
   traces: Trace[]; limits: Trace[]; handles: Handle[];
 }
 

@@ -6,7 +6,7 @@ using ScottPlot;
 
 namespace ControlDesign.Live.Views;
 
-/// <summary>Writes a chart's shapes straight to SVG. Going through ScottPlot and Skia, as a report does, is too slow to follow a slider.</summary>
+/// <summary>Writes a chart straight to SVG, in parts that the page replaces only when they change.</summary>
 internal sealed class ChartSvg(Chart chart)
 {
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
@@ -14,26 +14,39 @@ internal sealed class ChartSvg(Chart chart)
     private readonly StringBuilder svg = new(8192);
     private readonly double width = chart.X.Length, height = chart.Y.Length;
 
-    public Markup With(List<Handle> handles)
+    /// <summary>The axes, with empty groups for the shapes, the handles and what the page adds.</summary>
+    public Markup Frame()
     {
-        var frame = FormattableString.Invariant(
+        var box = FormattableString.Invariant(
             $"{-Chart.Left} {-Chart.Top} {Chart.Left + width + chart.Right} {Chart.Top + height + Chart.Bottom}");
         var description = $"{chart.Title}: {Ticks.Label(chart.Y)} against {Ticks.Label(chart.Below)}";
-        svg.Append(Markup.Of($"<svg viewBox=\"{frame}\" role=\"img\" aria-label=\"{description}\">"));
+        svg.Clear().Append(Markup.Of($"<svg viewBox=\"{box}\" role=\"img\" aria-label=\"{description}\">"));
         svg.Append(Invariant, $"<svg width=\"{width}\" height=\"{height}\" style=\"width:{width}px;height:{height}px\">");
+        svg.Append("<g class=\"shapes\"/><path class=\"pinned\"/><path class=\"cursor\"/></svg>");
+        WriteAxes();
+        return Markup.Trusted(svg.Append("<g class=\"grips\"/></svg>").ToString());
+    }
+
+    public string Shapes()
+    {
+        svg.Clear();
         foreach (var shape in chart.Shapes)
         {
             Write(shape);
         }
 
-        svg.Append("<path class=\"pinned\"/><path class=\"cursor\"/></svg>");
-        WriteAxes();
+        return svg.ToString();
+    }
+
+    public string Grips(List<Handle> handles)
+    {
+        svg.Clear();
         foreach (var (i, handle) in handles.Index())
         {
             Write(handle, i);
         }
 
-        return Markup.Trusted(svg.Append("</svg>").ToString());
+        return svg.ToString();
     }
 
     private static string Paint(string part, Color color) =>
@@ -76,7 +89,7 @@ internal sealed class ChartSvg(Chart chart)
         svg.Append(Invariant, $"<g class=\"handle {handle.Direction}\" data-handle=\"{number}\">");
         svg.Append(Markup.Of($"<title>Drag to move {string.Join(", ", handle.Knobs.Select(knob => knob.Label))}</title>"));
         Path("class=\"reach\"", [handle.Outline], "h0");
-        svg.Append(Invariant, $"<circle cx=\"{handle.Grip.X:0.#}\" cy=\"{height - handle.Grip.Y:0.#}\" r=\"4.5\"/></g>");
+        svg.Append(Invariant, $"<circle cx=\"{handle.Grip.X:0.#}\" cy=\"{height - handle.Grip.Y:0.#}\" r=\"6\"/></g>");
     }
 
     private void WriteAxes()

@@ -12,12 +12,13 @@ internal sealed class LiveFigure(string id, Chart chart, Markup? badge, List<Han
 {
     private const int MostTraces = 40;
 
-    private readonly string html = Page.Framed(chart, new ChartSvg(chart).With(handles), badge).ToString();
-
     public void Write(Utf8JsonWriter json)
     {
+        var svg = new ChartSvg(chart);
         json.WriteString("id", id);
-        json.WriteString("html", html);
+        json.WriteString("frame", Page.Framed(chart, svg.Frame(), badge).ToString());
+        json.WriteString("shapes", svg.Shapes());
+        json.WriteString("grips", svg.Grips(handles));
         json.WriteBoolean("plane", chart.Source?.Figure.IsComplexPlane == true);
         json.WriteBoolean("hertz", chart.Below.Axis.Unit == "Hz");
         WriteScale(json, "x", chart.X);

@@ -18,7 +18,10 @@ internal sealed class FigureGroup(Func<IEnumerable<LiveFigure>> figures)
 /// <summary>The report's figures of a result, each with a name that lasts from one result to the next.</summary>
 internal sealed class LiveFigures(Draft draft, DesignResult result, Hold? hold, CancellationToken cancellation)
 {
-    private readonly DesignFigures figures = new(result);
+    // An axis's ends are whole multiples of about this share of its length.
+    private const double GrainAcross = 1 / 24.0, GrainUp = 1 / 12.0;
+
+    private readonly DesignFigures figures = new(result) { Frame = Steady };
 
     /// <summary>In the order of the page, and not yet drawn.</summary>
     public List<FigureGroup> Groups()
@@ -32,6 +35,19 @@ internal sealed class LiveFigures(Draft draft, DesignResult result, Hold? hold, 
             SpecTable.VerdictOf(spec.First),
             chart => new Handles(draft, spec.Second, spec.Third, chart).All()));
         return [.. ofSpecs, Titled("objective", figures.OfObjective), Titled("loop", figures.OfLoop), Titled("along", figures.OfSchedules)];
+    }
+
+    /// <summary>The report's axes, rounded outward. They then stay still through small changes, and need not be drawn again.</summary>
+    private static (Scale X, Scale Y) Steady(Figure figure)
+    {
+        var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
+        return figure.IsComplexPlane ? (x, y) : (Rounded(x, GrainAcross), Rounded(y, GrainUp));
+
+        static Scale Rounded(Scale scale, double grain)
+        {
+            var step = Math.ScaleB(1, Math.ILogB(grain * scale.Ends.Width));
+            return scale with { Ends = new(Math.Floor(scale.Ends.Low / step) * step, Math.Ceiling(scale.Ends.High / step) * step) };
+        }
     }
 
     private FigureGroup Titled(string kind, Func<IEnumerable<Chart>> charts)

@@ -1,3 +1,4 @@
+using ControlDesign.Figures;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 using SkiaSharp;
@@ -5,42 +6,31 @@ using SkiaSharp;
 namespace ControlDesign.Reports.Drawing;
 
 /// <summary>
-/// A ScottPlot plot with its axes and legend. The data area has a fixed size and the plot's coordinates are its pixels, so that
-/// logarithms, clipping and equal scales are all settled before anything is drawn.
+/// Shapes with their axes and legend. The data area has a fixed size and the coordinates are its pixels, so that logarithms, clipping
+/// and equal scales are all settled before anything is drawn.
 /// </summary>
 internal sealed class Chart : IDisposable
 {
-    private const float Left = 70;
-    private const float Top = 22;
-    private const float Bottom = 46;
+    /// <summary>The pixels round the data area.</summary>
+    public const float Left = 70, Top = 22, Bottom = 46;
+
+    /// <summary>The fewest pixels between labels.</summary>
+    public const double SpacingLeft = 25, SpacingOfHertz = 62;
+
     private const int Zoom = 2;
 
     private readonly List<Key> keys = [];
-    private readonly Scale below;
+    private readonly List<Shape> shapes = [];
+    private Plot? plot;
 
     public Chart(string title, Scale x, Scale y, bool inHertz = false)
     {
         (Title, X, Y) = (title, x, y);
-        Plot.Axes.Left.MinimumSize = Plot.Axes.Left.MaximumSize = Left - 4;
-        Plot.Axes.Color(Palette.Ink);
-        Plot.Axes.FrameColor(Palette.Start);
-        Plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.12);
-        Plot.Grid.MinorLineColor = Colors.Black.WithAlpha(0.05);
-        Plot.Grid.MinorLineWidth = 1;
-        Plot.Grid.IsBeneathPlottables = false;
         var shift = Math.Log10(Math.Tau);
         var hertz = x.Axis is { Unit: "rad/s", IsLogarithmic: true }
             ? new Scale(x.Axis with { Unit = "Hz" }, new(x.Ends.Low - shift, x.Ends.High - shift), x.Length)
             : null;
-        below = inHertz ? hertz ?? x : x;
-        Lay(Plot.Axes.Bottom, below, spacing: below == x ? 52 : 62);
-        Lay(Plot.Axes.Left, y, spacing: 25);
-        if (hertz is not null && !inHertz)
-        {
-            Lay(Plot.Axes.Top, hertz, spacing: 62);
-            Plot.Axes.Top.Label.Text = "";
-            (Plot.Axes.Top.TickLabelStyle.ForeColor, Plot.Axes.Top.TickLabelStyle.FontSize) = (Palette.Quiet, 11);
-        }
+        (Below, Above) = inHertz ? (hertz ?? x, null) : (x, hertz);
     }
 
     /// <summary>The size of the data area in pixels.</summary>
@@ -52,7 +42,24 @@ internal sealed class Chart : IDisposable
 
     public Scale Y { get; }
 
-    public Plot Plot { get; } = new();
+    /// <summary>The scale that is written under the data area.</summary>
+    public Scale Below { get; }
+
+    /// <summary>A second one over it, in hertz.</summary>
+    public Scale? Above { get; }
+
+    public double SpacingBelow => Below == X ? 52 : SpacingOfHertz;
+
+    /// <summary>Made on first use, since that costs more than all the rest of a chart.</summary>
+    public Plot Plot => plot ?? MakePlot();
+
+    /// <summary>From back to front.</summary>
+    public IReadOnlyList<Shape> Shapes => shapes;
+
+    public List<NamedCurve> Traces { get; } = [];
+
+    /// <summary>What it was painted from, if that was a figure.</summary>
+    public (Figure Figure, Wording Wording)? Source { get; init; }
 
     public IReadOnlyList<Key> Keys => keys;
 
@@ -71,6 +78,15 @@ internal sealed class Chart : IDisposable
         using var paint = Paint.NewDisposablePaint();
         axis.TickGenerator = new NumericManual(Ticks.Of(scale, spacing));
         axis.RegenerateTicks(new((float)scale.Length), paint);
+    }
+
+    public void Add(Shape shape)
+    {
+        shapes.Add(shape);
+        if (plot is not null)
+        {
+            shape.AddTo(this);
+        }
     }
 
     public void AddKey(string text, KeyShape shape, Color color)
@@ -110,13 +126,36 @@ internal sealed class Chart : IDisposable
         return data.ToArray();
     }
 
-    public void Dispose() => Plot.Dispose();
+    public void Dispose() => plot?.Dispose();
+
+    private Plot MakePlot()
+    {
+        plot = new();
+        plot.Axes.Left.MinimumSize = plot.Axes.Left.MaximumSize = Left - 4;
+        plot.Axes.Color(Palette.Ink);
+        plot.Axes.FrameColor(Palette.Start);
+        plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.12);
+        plot.Grid.MinorLineColor = Colors.Black.WithAlpha(0.05);
+        plot.Grid.MinorLineWidth = 1;
+        plot.Grid.IsBeneathPlottables = false;
+        Lay(plot.Axes.Bottom, Below, SpacingBelow);
+        Lay(plot.Axes.Left, Y, SpacingLeft);
+        if (Above is not null)
+        {
+            Lay(plot.Axes.Top, Above, SpacingOfHertz);
+            plot.Axes.Top.Label.Text = "";
+            (plot.Axes.Top.TickLabelStyle.ForeColor, plot.Axes.Top.TickLabelStyle.FontSize) = (Palette.Quiet, 11);
+        }
+
+        shapes.ForEach(shape => shape.AddTo(this));
+        return plot;
+    }
 
     private string ToSvg(bool standalone, string id)
     {
         var (width, height, caption) = Arrange(standalone);
         return Svg.Tidy(
-            Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(below)}", caption?.Written ?? []);
+            Plot.GetSvgXml(width, height), id, $"{Title}: {Ticks.Label(Y)} against {Ticks.Label(Below)}", caption?.Written ?? []);
     }
 
     private (int Width, int Height, Caption? Caption) Arrange(bool standalone)

@@ -23,8 +23,7 @@ internal sealed partial class FigurePainter
         {
             foreach (var outline in EnvelopesOf(figure, chart.X, chart.Y).SelectMany(envelope => envelope.Outlines()))
             {
-                var area = chart.Plot.Add.Polygon(outline);
-                (area.FillColor, area.LineWidth) = (Palette.Cloud.WithAlpha(0.7), 0);
+                chart.Add(new Shape.Area(outline, Palette.Cloud.WithAlpha(0.7)));
             }
 
             chart.AddKey(figure.OmitsUnstable ? "sampled envelope, stable points only" : "sampled envelope", KeyShape.Area, Palette.Cloud);
@@ -45,6 +44,7 @@ internal sealed partial class FigurePainter
             {
                 var color = role == CurveRole.Worst && named.First().IsUnstable ? Palette.Unstable : colors[i];
                 Draw(named, Pen.Line(color, role == CurveRole.Nominal ? 2 : 1.4f));
+                chart.Traces.AddRange(named.Select(curve => new NamedCurve(named.Key, curve)));
                 chart.AddKey(named.Key, ShapeOf(named, KeyShape.Line), color);
                 if (figure.Curves.Where(curve => curve.Role == CurveRole.Limit && curve.Label == named.Key).ToList() is [_, ..] limits)
                 {

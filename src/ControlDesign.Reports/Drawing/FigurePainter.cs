@@ -1,6 +1,5 @@
 using ControlDesign.Figures;
 using ScottPlot;
-using SkiaSharp;
 
 namespace ControlDesign.Reports.Drawing;
 
@@ -18,11 +17,13 @@ internal sealed partial class FigurePainter
 
     /// <param name="figure">What to draw.</param>
     /// <param name="wording">What the legend calls things.</param>
-    public static Chart Paint(Figure figure, Wording wording)
+    /// <param name="frame">The axes, unless they are to be chosen.</param>
+    public static Chart Paint(Figure figure, Wording wording, (Scale X, Scale Y)? frame = null)
     {
-        var (x, y) = Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
+        var (x, y) = frame ?? Framing.Of(figure, Chart.Area.Width, Chart.Area.Height);
+        var chart = new Chart(figure.Title, x, y, wording.InHertz) { Source = (figure, wording) };
         wording = figure.ForbiddenFor is { } plant ? wording with { Forbidden = $"{wording.Forbidden} for {plant}" } : wording;
-        var painter = new FigurePainter(new(figure.Title, x, y, wording.InHertz), wording);
+        var painter = new FigurePainter(chart, wording);
         var regions =
             figure.Forbidden.SelectMany(region => Polylines.Of(region.X, region.Y, x, y).Select(edge => (region.Side, edge))).ToList();
         regions.ForEach(region => painter.Shade(region.Side, region.edge));
@@ -34,7 +35,7 @@ internal sealed partial class FigurePainter
         painter.DrawResult([.. figure.Curves.Where(curve => curve is { IsStart: false, Role: CurveRole.Plain })]);
         painter.DrawNamed(figure);
         painter.Mark(figure.Markers.Select(marker => (marker.X, marker.Y)), KeyShape.Ring, Palette.Ink, wording.Markers);
-        return painter.chart;
+        return chart;
     }
 
     private static KeyShape ShapeOf(IEnumerable<Curve> curves, KeyShape line) =>
@@ -44,8 +45,7 @@ internal sealed partial class FigurePainter
     {
         if (side != RegionSide.On && edge.Length > 1)
         {
-            var area = chart.Plot.Add.Polygon(Outline(side, edge));
-            (area.FillColor, area.LineWidth) = (Palette.Forbidden, 0);
+            chart.Add(new Shape.Area(Outline(side, edge), Palette.Forbidden));
             chart.AddKey(wording.Forbidden, KeyShape.Area, Palette.Forbidden);
         }
     }
@@ -54,7 +54,7 @@ internal sealed partial class FigurePainter
     {
         if (edge.All(point => point == edge[0]))
         {
-            chart.Plot.Add.Marker(edge[0], MarkerShape.FilledDiamond, size: 10, Palette.Bound).MarkerLineWidth = 0;
+            chart.Add(new Shape.Marks([edge[0]], MarkKind.Diamond, Palette.Bound));
         }
         else if (side == RegionSide.On)
         {
@@ -110,9 +110,10 @@ internal sealed partial class FigurePainter
             Draw(plant, Pen.Line(color, series.Count > 3 ? 1.4f : 2));
             foreach (var curve in plant.Where(curve => wording.HasDots && curve.X.Length <= MostDots))
             {
-                chart.Plot.Add.Markers(Visible(curve.X.Zip(curve.Y)).ToArray(), MarkerShape.FilledCircle, size: 5, color);
+                chart.Add(new Shape.Marks([.. Visible(curve.X.Zip(curve.Y))], MarkKind.Dot, color));
             }
 
+            chart.Traces.AddRange(plant.Select(curve => new NamedCurve(wording.NameOf(plant.Key), curve)));
             chart.AddKey(wording.NameOf(plant.Key), ShapeOf(plant, KeyShape.Line), color);
         }
     }
@@ -144,14 +145,14 @@ internal sealed partial class FigurePainter
         }
     }
 
-    private void Stroke(Coordinates[] line, LineStyle pen) => chart.Plot.Add.ScatterLine(line, pen.Color).LineStyle = pen;
+    private void Stroke(Coordinates[] line, LineStyle pen) => chart.Add(new Shape.Line(line, pen));
 
     private void Mark(IEnumerable<(double X, double Y)> places, KeyShape shape, Color color, string? key = null)
     {
         Coordinates[] points = [.. Visible(places).DistinctBy(point => ((int)(point.X / 3), (int)(point.Y / 3))).Take(MostMarks)];
         if (points.Length > 0)
         {
-            chart.Plot.Add.Markers(points).MarkerStyle = Pen.Mark(shape, color);
+            chart.Add(new Shape.Marks(points, shape == KeyShape.Ring ? MarkKind.Ring : MarkKind.Cross, color));
             if (key is not null)
             {
                 chart.AddKey(key, shape, color);
@@ -164,22 +165,9 @@ internal sealed partial class FigurePainter
         .Select(place => new Coordinates(chart.X.Pixel(place.X), chart.Y.Pixel(place.Y)))
         .Where(point => point.X >= -1 && point.X <= chart.X.Length + 1 && point.Y >= -1 && point.Y <= chart.Y.Length + 1);
 
-    /// <summary>Any number of curves as one picture of one colour.</summary>
-    private void DrawCloud(Curve[] curves, Color color) => chart.AddPicture((canvas, paint) =>
-    {
-        paint.Color = color.ToSKColor();
-        foreach (var curve in curves)
-        {
-            var dots = curve.Style == CurveStyle.Points;
-            paint.StrokeWidth = dots ? 3 : 1;
-            var lines = dots
-                ? [[.. Visible(curve.X.Zip(curve.Y))]]
-                : Polylines.Of(curve.X, curve.Y, chart.X, chart.Y, curve.Style == CurveStyle.Stairs);
-            foreach (var line in lines)
-            {
-                var points = Array.ConvertAll(line, at => new SKPoint((float)at.X, (float)at.Y));
-                canvas.DrawPoints(dots ? SKPointMode.Points : SKPointMode.Polygon, points, paint);
-            }
-        }
-    });
+    private void DrawCloud(Curve[] curves, Color color) => chart.Add(new Shape.Cloud(
+        curves.SelectMany(curve => curve.Style == CurveStyle.Points
+            ? [([.. Visible(curve.X.Zip(curve.Y))], true)]
+            : Polylines.Of(curve.X, curve.Y, chart.X, chart.Y, curve.Style == CurveStyle.Stairs).Select(line => (line, false))),
+        color));
 }

@@ -49,6 +49,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
         };
     }
 
+    public Markup Headline() => Verdict(Outcome(result).Tone, Outcome(result).Headline, result.Message);
+
+    /// <summary>The words and tables alone, for a page that draws its own figures.</summary>
+    public Markup Findings() => $"{Reasons()}{Margins()}";
+
     private static string Anchor(int index) => Invariant($"design{index + 1}");
 
     private static string TitleOf(DesignResult result) => result.Design.Title is { Length: > 0 } title ? title : "Controller design";
@@ -83,15 +88,11 @@ internal sealed class DesignReport(Page page, DesignResult result)
     private static Markup? Noted(IEnumerable<Markup> drawn, Markup? note) =>
         drawn.ToList() is [_, ..] all ? Markup.Of($"{Gallery(all)}{note}") : null;
 
-    private Markup Article(string anchor)
+    private Markup Reasons()
     {
-        var (tone, _, headline) = Outcome(result);
         var prices = result.Specs.SelectMany(spec => spec.Limits).Select(limit => limit.Explanation).OfType<string>();
-        var ofSpecs = result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec)));
-        var margins = (IsDiagram ? "Margins" : "Margins and step figures") + (result.Robust is null ? "" : " at the nominal point");
         Markup[] parts =
         [
-            Verdict(tone, headline, result.Message),
             Summary(),
             Section("Why the specs conflict", Explain(result.Conflict)),
             Section("Warnings", List(result.Warnings)),
@@ -101,11 +102,27 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("What the specs cost", List(prices)),
             Section("Ranges", RangeSection.Of(result)),
             Section("Controller", Controller(), Pids()),
+        ];
+        return $"{parts}";
+    }
+
+    private Markup Margins() => Section(
+        (IsDiagram ? "Margins" : "Margins and step figures") + (result.Robust is null ? "" : " at the nominal point"),
+        MarginTable.Of(result.Analysis, HasLoops),
+        MarginNote());
+
+    private Markup Article(string anchor)
+    {
+        var ofSpecs = result.Specs.SelectMany(spec => Draw(figures.OfSpec(spec), SpecTable.VerdictOf(spec)));
+        Markup[] parts =
+        [
+            Headline(),
+            Reasons(),
             Section("Along the schedule", Noted(Draw(figures.OfSchedules()), Note(AlongTheSchedule))),
             Section("Plant", IsDiagram ? PlantSignals() : null),
             Section("The specs in figures", Noted(ofSpecs, RangeSection.Shading(result, "The worst is that of the table of specs."))),
             Section("The objective in figures", Noted(Draw(figures.OfObjective()), RangeSection.Shading(result, WorstForObjective))),
-            Section(margins, MarginTable.Of(result.Analysis, HasLoops), MarginNote()),
+            Margins(),
             Section(IsDiagram ? "Loops and responses" : "The loop", Noted(Draw(figures.OfLoop()), RangeSection.Shading(result, WorstLoop))),
             Section("Convergence", result.IsTuned ? [Note(Effort()), Gallery(Draw(figures.OfConvergence()))] : []),
             Section("The design", (design.Source ?? (IsDiagram ? null : Describe())) is { } source ? Listing(source) : null),

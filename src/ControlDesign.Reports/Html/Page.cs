@@ -102,10 +102,15 @@ internal sealed class Page
     {
         using (chart)
         {
-            var drawing = Trusted(chart.ToInlineSvg(Invariant($"figure{++figures}")));
-            var legend = chart.Keys.Count > 0 ? Of($"<ul class=\"legend\">{chart.Keys.Select(Entry)}</ul>") : null;
-            return Of($"<figure><figcaption>{Shortened(chart.Title, 200)} {badge}</figcaption>\n{drawing}\n{legend}</figure>\n");
+            return Of($"<figure>{Framed(chart, Trusted(chart.ToInlineSvg(Invariant($"figure{++figures}"))), badge)}</figure>\n");
         }
+    }
+
+    /// <summary>A chart's drawing, between its title and its legend.</summary>
+    public static Markup Framed(Chart chart, Markup drawing, Markup? badge)
+    {
+        var legend = chart.Keys.Count > 0 ? Of($"<ul class=\"legend\">{chart.Keys.Select(Entry)}</ul>") : null;
+        return Of($"<figcaption>{Shortened(chart.Title, 200)} {badge}</figcaption>\n{drawing}\n{legend}");
     }
 
     private static Markup Fact((string Label, string? Value) fact) => Of($"<div><dt>{fact.Label}</dt><dd>{fact.Value}</dd></div>");
