@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Tries the packages as a new user would. It clones the committed tree, packs it, deletes the clone, and then has the tool, a new
-# console project and a single-file script each tune a design and draw its report. Nothing outside a temporary folder is changed.
+# Tries the packages as a new user would. It clones the committed tree, packs it, deletes the clone, tries the tool, and then has a
+# new console project and a single-file script each tune a design and draw its report. Nothing outside a temporary folder is changed.
 set -euo pipefail
 
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
@@ -22,7 +22,8 @@ cache=$(dotnet nuget locals global-packages --list | sed 's/^[^:]*: //')
 export NUGET_PACKAGES=$work/cache DOTNET_NOLOGO=1
 
 git clone --quiet "file://$repository" clone
-dotnet pack clone/ControlDesign.sln --output feed --verbosity quiet --disable-build-servers -p:Version="$version" -p:RunAnalyzers=false
+clone/scripts/pack.sh -p:Version="$version" -p:RunAnalyzers=false -p:UseSharedCompilation=false -nodeReuse:false
+mv clone/artifacts/packages feed
 rm -rf clone
 
 dependency=
@@ -40,28 +41,7 @@ cat > nuget.config <<XML
 <configuration><packageSources><add key="try-packages" value="$work/feed" /></packageSources></configuration>
 XML
 
-cat > pi.toml <<'TOML'
-[plant]
-tf = "exp(-0.5*s)/(s + 1)^3"
-
-[controller]
-tf = "kp + ki/s"
-
-[parameters]
-kp = { start = 0.1, min = 0 }
-ki = { start = 0.01, min = 0 }
-
-[objective]
-maximize = "ki"
-
-[[spec]]
-type = "gain"
-of = "S"
-max = "3 dB"
-TOML
-dotnet tool install ControlDesign.Cli --version "$version" --tool-path tools --source "$work/feed" > /dev/null
-DOTNET_ROOT=${DOTNET_ROOT:-$(dirname "$(readlink -f "$(command -v dotnet)")")} tools/controldesign tune pi.toml --report tool.html > /dev/null
-expect_report tool.html "the installed tool"
+"$repository/scripts/try-tool.sh" "$work/feed"
 
 program() {
   cat <<CSHARP
