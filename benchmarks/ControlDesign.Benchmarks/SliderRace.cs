@@ -6,6 +6,8 @@ namespace ControlDesign.Benchmarks;
 /// <summary>The time from a move of the live page's first slider until Chromium has drawn every plot again.</summary>
 internal static class SliderRace
 {
+    private const int Count = 31;
+
     // Gives the milliseconds until the page holds the answer, and until the frame that shows it has been painted.
     private const string Moves = """
         async count => {
@@ -16,7 +18,8 @@ internal static class SliderRace
               state == "current" ? resolve() : reject(new Error(document.querySelector("#verdict").textContent));
             }
           }).observe(document.body, { attributes: true }));
-          const painted = () => new Promise(resolve => requestAnimationFrame(() => scheduler.postTask(resolve, { priority: "user-blocking" })));
+          const painted = () => new Promise(resolve =>
+            requestAnimationFrame(() => scheduler.postTask(resolve, { priority: "user-blocking" })));
           if (document.body.dataset.state != "current") await current();
           const slider = document.querySelector("#limits input[type=range]");
           const [middle, times] = [slider.valueAsNumber, []];
@@ -47,9 +50,10 @@ internal static class SliderRace
             {
                 await using var page = await browser.NewPageAsync();
                 await page.GoToAsync(await server.StandardOutput.ReadLineAsync());
-                var times = await page.EvaluateFunctionAsync<double[][]>(Moves, 31);
+                var times = await page.EvaluateFunctionAsync<double[][]>(Moves, Count);
                 var (answered, painted) = (times.Select(time => time[0]).Order().ToList(), times.Select(time => time[1]).Order().ToList());
-                Console.WriteLine($"| {Path.GetFileNameWithoutExtension(design)} | {answered[15]:F0} | {painted[15]:F0} | {painted[0]:F0} |");
+                var name = Path.GetFileNameWithoutExtension(design);
+                Console.WriteLine($"| {name} | {answered[Count / 2]:F0} | {painted[Count / 2]:F0} | {painted[0]:F0} |");
             }
             finally
             {

@@ -167,7 +167,7 @@ public sealed class BrowserTests(SharedBrowser browser) : IClassFixture<SharedBr
 
     private async Task<(decimal X, decimal Y)> Centre(string selector) =>
         await page.EvaluateFunctionAsync<decimal[]>(
-            "s => { const box = document.querySelector(s).getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2]; }",
+            "s => (box => [box.x + box.width / 2, box.y + box.height / 2])(document.querySelector(s).getBoundingClientRect())",
             selector) is [var x, var y] ? (x, y) : default;
 
     private Task Reaches(string state) => Until($"document.body.dataset.state == '{state}'");
@@ -183,7 +183,8 @@ public sealed class BrowserTests(SharedBrowser browser) : IClassFixture<SharedBr
 
     private Task<bool> Holds(string condition) => page.EvaluateExpressionAsync<bool>(condition);
 
-    private Task<string> Text(string selector) => page.EvaluateFunctionAsync<string>("s => document.querySelector(s).textContent", selector);
+    private Task<string> Text(string selector) =>
+        page.EvaluateFunctionAsync<string>("s => document.querySelector(s).textContent", selector);
 
     private Task<string> Value(string selector) => page.EvaluateFunctionAsync<string>("s => document.querySelector(s).value", selector);
 

@@ -64,9 +64,9 @@ public sealed class HandleTests
 
             // The bound itself, and not just its handle, passes through the new place.
             var (x, y) = (handle.Grip.X + stop[0], handle.Grip.Y + stop[1]);
-            var outline = handle.Direction == "sideways" ? new(x, again[i].Outline[0].Y) : new ScottPlot.Coordinates(x, y);
+            var dropped = handle.Direction == "sideways" ? new(x, again[i].Outline[0].Y) : new ScottPlot.Coordinates(x, y);
             Assert.InRange(double.Hypot(stop[0], stop[1]), 4, 12);
-            Assert.InRange(DistanceToABound(moved, outline), 0, 0.3);
+            Assert.InRange(DistanceToABound(moved, dropped), 0, 0.3);
             Assert.True(handle.Direction == "upward" || Math.Abs(again[i].Grip.X - x) < 0.3);
         }
 
@@ -83,7 +83,8 @@ public sealed class HandleTests
     private static double DistanceToABound(Chart chart, ScottPlot.Coordinates at) => chart.Shapes.OfType<Shape.Line>()
         .Where(line => line.Pen.Color == Palette.Bound).SelectMany(line => line.Points.Zip(line.Points.Skip(1))).Min(piece =>
         {
-            var (dx, dy, px, py) = (piece.Second.X - piece.First.X, piece.Second.Y - piece.First.Y, at.X - piece.First.X, at.Y - piece.First.Y);
+            var (dx, dy) = (piece.Second.X - piece.First.X, piece.Second.Y - piece.First.Y);
+            var (px, py) = (at.X - piece.First.X, at.Y - piece.First.Y);
             var share = Math.Clamp((px * dx + py * dy) / (dx * dx + dy * dy + 1e-30), 0, 1);
             return double.Hypot(px - share * dx, py - share * dy);
         });

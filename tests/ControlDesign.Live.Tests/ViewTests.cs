@@ -77,7 +77,8 @@ public sealed class ViewTests
         await using var served = await Served.Start();
         var typed = await served.View(new() { Tunes = false, Gains = [new { name = "kp", value = "1,5" }] });
         Assert.Equal("gain/kp", typed.GetProperty("mistake").Text("knob"));
-        Assert.Equal("constant/tau", (await served.View(Served.Edit("constant/tau", "800 ms", "8 mz"))).GetProperty("mistake").Text("knob"));
+        var moved = await served.View(Served.Edit("constant/tau", "800 ms", "8 mz"));
+        Assert.Equal("constant/tau", moved.GetProperty("mistake").Text("knob"));
 
         File.WriteAllText(served.Path, Served.Pi.Replace("kp + ki/s", "kp + kj/s", StringComparison.Ordinal));
         var broken = await served.View();
@@ -123,26 +124,22 @@ public sealed class ViewTests
     [Fact]
     public async Task ARunThatThePageGivesUpIsCancelled()
     {
-        // Left alone, the search for what conflicts here would run to its time limit.
-        var slow = Served.Pi.Replace("[controller]", "vary = { tau = { from = 0.5, to = 5, count = 400 } }\n[controller]", StringComparison.Ordinal);
+        // Left alone, the search for what conflicts here is a long one.
+        var slow = Served.Pi.Replace(
+            "[controller]", "vary = { tau = { from = 0.5, to = 5, count = 400 } }\n[controller]", StringComparison.Ordinal);
         await using var served = await Served.Start(slow + "[[spec]]\ntype = \"step\"\nof = \"T\"\nsettling_time = 0.1\n");
         using var givingUp = new CancellationTokenSource();
         var asked = served.Post("view", new(), givingUp.Token);
-        await Until(() => served.Server.Busy == 1);
+        for (var tries = 0; served.Server.LastRun?.Status != TaskStatus.Running; tries++)
+        {
+            Assert.InRange(tries, 0, 3000);
+            await Task.Delay(20);
+        }
 
         await givingUp.CancelAsync();
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => asked);
-        await Until(() => served.Server.Busy == 0);
-
-        static async Task Until(Func<bool> holds)
-        {
-            for (var tries = 0; !holds(); tries++)
-            {
-                Assert.InRange(tries, 0, 3000);
-                await Task.Delay(20);
-            }
-        }
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => served.Server.LastRun!);
     }
 
     private static bool IsOfASpec(JsonElement figure) => figure.Text("id").StartsWith("spec/", StringComparison.Ordinal);

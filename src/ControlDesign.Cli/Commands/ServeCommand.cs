@@ -18,7 +18,9 @@ internal sealed class ServeCommand : Command
             var path = given.GetRequiredValue(file);
             if (path is ['-', ..] && !File.Exists(path))
             {
-                throw path == "-" ? new InputException("serve needs a file to watch, not standard input") : FileCommand.UnknownOption(this, path);
+                throw path == "-"
+                    ? new InputException("serve needs a file to watch, not standard input")
+                    : FileCommand.UnknownOption(this, path);
             }
 
             // A mistake in the file shows on the page, but a file that cannot be read at all is most likely mistyped.

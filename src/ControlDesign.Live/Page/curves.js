@@ -48,7 +48,10 @@ export function pathOf(traces, figure) {
   }).join("");
 }
 
-/** The height in pixels of a trace as it is drawn; NaN beyond its ends. @param {Trace} trace @param {Figure} figure @param {number} pixel */
+/**
+ * The height in pixels of a trace as it is drawn; NaN beyond its ends.
+ * @param {Trace} trace @param {Figure} figure @param {number} pixel
+ */
 function heightAt(trace, figure, pixel) {
   const [xs, ys] = pointsOf(trace);
   const place = valueAt(figure.x, pixel);

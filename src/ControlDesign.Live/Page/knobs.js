@@ -98,7 +98,10 @@ export class Knobs {
     this.#onChange = onChange;
   }
 
-  /** Rows are made again only when the file has other knobs, so that focus and a held slider last. @param {Knob[]} knobs @param {boolean} recentre */
+  /**
+   * Rows are made again only when the file has other knobs, so that focus and a held slider last.
+   * @param {Knob[]} knobs @param {boolean} recentre
+   */
   show(knobs, recentre) {
     const layout = JSON.stringify(knobs.map(knob => [knob.id, knob.group, knob.label]));
     if (layout !== this.#layout) {

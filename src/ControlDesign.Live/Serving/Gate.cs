@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Http;
 namespace ControlDesign.Live.Serving;
 
 /// <summary>
-/// Lets in only the page itself. Any site that the user visits can send requests to this machine, and any other user of the machine can too.
+/// Lets in only the page itself. Any site that the user visits can send requests to this machine, and so can its other users.
 /// </summary>
 internal sealed class Gate
 {

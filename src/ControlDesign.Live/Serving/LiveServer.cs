@@ -38,8 +38,8 @@ internal sealed class LiveServer : IAsyncDisposable
     /// <summary>Where the page is, with its token.</summary>
     public Uri Address => new($"{host.Urls.Single()}/{gate.Token}/");
 
-    /// <inheritdoc cref="Site.Busy"/>
-    public int Busy => site.Busy;
+    /// <inheritdoc cref="Site.LastRun"/>
+    public Task? LastRun => site.LastRun;
 
     /// <param name="path">The design file.</param>
     /// <param name="port">The port, or 0 for any that is free.</param>

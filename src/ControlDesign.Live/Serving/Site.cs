@@ -14,16 +14,18 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
 {
     private const string Json = "application/json", Text = "text/plain; charset=utf-8";
 
+    // A check cannot be cut short, so one stale run may still be ending beside the one that is wanted. Others wait, and can be dropped.
+    private const int MostRuns = 2;
+
     private const string Policy = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; "
         + "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
 
-    // A check cannot be cut short, so one stale run may still be ending beside the one that is wanted. Others wait, and can be dropped.
-    private readonly SemaphoreSlim workers = new(2);
+    private readonly SemaphoreSlim workers = new(MostRuns);
 
-    /// <summary>The runs under way.</summary>
-    public int Busy => 2 - workers.CurrentCount;
+    /// <summary>The run that started last.</summary>
+    public Task<byte[]>? LastRun { get; private set; }
 
     public async Task Serve(HttpContext context)
     {
@@ -49,7 +51,8 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
 
     private static Reply Refusal(int status, string reason) => new(status, Text, Encoding.UTF8.GetBytes(reason + "\n"));
 
-    private static Reply Revision(int revision) => new(StatusCodes.Status200OK, Json, JsonLine.Of(json => json.WriteNumber("revision", revision)));
+    private static Reply Revision(int revision) =>
+        new(StatusCodes.Status200OK, Json, JsonLine.Of(json => json.WriteNumber("revision", revision)));
 
     private static Reply Asset(string name)
     {
@@ -77,15 +80,15 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
             : Refusal(StatusCodes.Status400BadRequest, "This is not a request that the page makes.");
     }
 
-    private async Task<Reply> Route(HttpContext context, CancellationToken cancellation) => (context.Request.Method, gate.Admit(context)) switch
+    private async Task<Reply> Route(HttpContext http, CancellationToken cancellation) => (http.Request.Method, gate.Admit(http)) switch
     {
         (_, null) => Refusal(StatusCodes.Status403Forbidden, "Open the whole address that controldesign serve printed."),
         ("GET", "") => Asset("index.html"),
         ("GET", ("report.css" or "live.css" or "live.js" or "knobs.js" or "figures.js" or "curves.js") and var name) => Asset(name),
-        ("GET", "changes") when int.TryParse(context.Request.Query["since"], CultureInfo.InvariantCulture, out var known) =>
+        ("GET", "changes") when int.TryParse(http.Request.Query["since"], CultureInfo.InvariantCulture, out var known) =>
             Revision(await file.NextRevision(known, LongestWait, cancellation)),
-        ("POST", "view") => await WithRequest(context, request => View(request, cancellation)),
-        ("POST", "save") => await WithRequest(context, request => Task.FromResult(Save(request))),
+        ("POST", "view") => await WithRequest(http, request => View(request, cancellation)),
+        ("POST", "save") => await WithRequest(http, request => Task.FromResult(Save(request))),
         _ => Refusal(StatusCodes.Status404NotFound, "There is no such page."),
     };
 
@@ -95,9 +98,12 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
         try
         {
             // On a thread of its own, since the pool's must stay free to notice that the page has moved on.
-            var body = await Task.Factory.StartNew(
-                () => Answer.To(file.Read(), request, explain, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-            return new(StatusCodes.Status200OK, Json, body);
+            var run = LastRun = Task.Factory.StartNew(
+                () => Answer.To(file.Read(), request, explain, cancellation),
+                cancellation,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default);
+            return new(StatusCodes.Status200OK, Json, await run);
         }
         finally
         {

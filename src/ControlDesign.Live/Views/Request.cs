@@ -33,7 +33,7 @@ internal sealed record Request(int Revision, Edit[] Edits, GivenGain[] Gains, bo
             var json = document.RootElement;
             return new(
                 json.GetProperty("revision").GetInt32(),
-                [.. json.GetProperty("edits").EnumerateArray().Select(one => new Edit(Text(one, "id"), Text(one, "was"), Text(one, "text")))],
+                [.. json.GetProperty("edits").EnumerateArray().Select(Edit)],
                 [.. json.GetProperty("gains").EnumerateArray().Select(Gain)],
                 json.GetProperty("tunes").GetBoolean(),
                 json.TryGetProperty("hold", out var hold) ? new(Text(hold, "figure"), Ends(hold, "x"), Ends(hold, "y")) : null);
@@ -64,6 +64,8 @@ internal sealed record Request(int Revision, Edit[] Edits, GivenGain[] Gains, bo
             throw new InputException($"{gain.Name}: {error.Cause}", error.Suggestion).About(gain);
         }
     }
+
+    private static Edit Edit(JsonElement edit) => new(Text(edit, "id"), Text(edit, "was"), Text(edit, "text"));
 
     private static GivenGain Gain(JsonElement gain) => gain.GetProperty("value") is { ValueKind: JsonValueKind.Number } exact
         ? new(Text(gain, "name"), exact.GetDouble(), null)

@@ -29,7 +29,7 @@ internal abstract record Shape
         {
             if (Kind == MarkKind.Diamond)
             {
-                Array.ForEach(Points, point => chart.Plot.Add.Marker(point, MarkerShape.FilledDiamond, size: 10, Color).MarkerLineWidth = 0);
+                Array.ForEach(Points, at => chart.Plot.Add.Marker(at, MarkerShape.FilledDiamond, size: 10, Color).MarkerLineWidth = 0);
             }
             else if (Kind == MarkKind.Dot)
             {
