@@ -53,7 +53,7 @@ archive=$(echo "$feed"/controldesign-*.tar.gz)
 index=$(basename "$feed"/ControlDesign.Cli.[0-9]*.nupkg .nupkg)
 version=${index#ControlDesign.Cli.}
 for download in "$feed"/ControlDesign.Cli.*.nupkg "$archive"; do
-  [[ $download == *.any.* ]] || (($(wc -c < "$download") < 30000000)) || fail "$download is over 30 MB"
+  (($(wc -c < "$download") < 30000000)) || fail "$download is over 30 MB"
 done
 
 dotnet tool install ControlDesign.Cli --version "$version" --tool-path tools --source "$feed" > /dev/null
