@@ -23,11 +23,14 @@ internal static class SliderRace
           if (document.body.dataset.state != "current") await current();
           const slider = document.querySelector("#limits input[type=range]");
           const [middle, times] = [slider.valueAsNumber, []];
+
+          // A limit that is loosened may stop binding, and leave little to redraw.
+          const tighter = /: (min|gain|phase|decay|damping)/.test(slider.ariaLabel) ? 1 : -1;
           for (let move = 1; move <= count; move++) {
             await new Promise(resolve => setTimeout(resolve, 40));
             await painted();
             const [started, answered] = [performance.now(), current()];
-            slider.valueAsNumber = middle + 2 * (5 - Math.abs(5 - move % 10));
+            slider.valueAsNumber = middle + tighter * 2 * (5 - Math.abs(5 - move % 10));
             slider.dispatchEvent(new Event("input"));
             await answered;
             const answer = performance.now() - started;

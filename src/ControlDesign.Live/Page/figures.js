@@ -8,6 +8,19 @@ const KEY_STEPS = 78;
 
 const handleOf = (/** @type {Event} */ { target }) => /** @type {Element} */ (target).closest("[data-handle]");
 
+/**
+ * Where only the points of a group's paths have changed, its elements stay, which spares the browser styling them again.
+ * @param {Element} group @param {string} before @param {string} after
+ */
+function redraw(group, before, after) {
+  const [old, next] = [before, after].map(markup => markup.split(/ d="([^"]*)"/));
+  if (old.length === next.length && next.every((piece, i) => i % 2 === 1 || piece === old[i])) {
+    group.querySelectorAll("path").forEach((path, i) => path.setAttribute("d", next[2 * i + 1]));
+  } else {
+    group.innerHTML = after;
+  }
+}
+
 /** The element lasts while its drawing is replaced, so that it keeps the focus and the pointer. */
 class Panel {
   element = Object.assign(document.createElement("figure"), { tabIndex: 0 });
@@ -87,7 +100,7 @@ class Panel {
     for (const part of /** @type {const} */ (["shapes", "grips"])) {
       const group = this.drawing.querySelector(`.${part}`);
       if (group && figure[part] !== drawn?.[part]) {
-        group.innerHTML = figure[part];
+        redraw(group, drawn?.[part] ?? "", figure[part]);
       }
     }
 

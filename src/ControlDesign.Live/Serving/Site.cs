@@ -1,6 +1,8 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
-using ControlDesign.Files;
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using ControlDesign.Live.Editing;
 using ControlDesign.Live.Views;
 using ControlDesign.Reports.Html;
@@ -12,7 +14,7 @@ namespace ControlDesign.Live.Serving;
 /// <summary>Answers the page's requests. What it serves is built into the program, and no path of a request reaches the disk.</summary>
 internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputException> explain, CancellationToken stopping) : IDisposable
 {
-    private const string Json = "application/json", Text = "text/plain; charset=utf-8";
+    private const string Text = "text/plain; charset=utf-8";
 
     // A check cannot be cut short, so one stale run may still be ending beside the one that is wanted. Others wait, and can be dropped.
     private const int MostRuns = 2;
@@ -25,7 +27,7 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
     private readonly SemaphoreSlim workers = new(MostRuns);
 
     /// <summary>The run that started last.</summary>
-    public Task<byte[]>? LastRun { get; private set; }
+    public Task? LastRun { get; private set; }
 
     public async Task Serve(HttpContext context)
     {
@@ -33,13 +35,14 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
         var response = context.Response;
         try
         {
-            var (status, type, body) = await Route(context, ending.Token);
-            (response.StatusCode, response.ContentType, response.ContentLength) = (status, type, body.Length);
+            var (status, type, writeBody) = await Route(context, ending.Token);
+            (response.StatusCode, response.ContentType) = (status, type);
             response.Headers.ContentSecurityPolicy = Policy;
             response.Headers.XContentTypeOptions = "nosniff";
             response.Headers.CacheControl = "no-store";
             response.Headers["Referrer-Policy"] = "same-origin";
-            await response.Body.WriteAsync(body, ending.Token);
+            await response.StartAsync(ending.Token);
+            writeBody(response.BodyWriter);
         }
         catch (OperationCanceledException)
         {
@@ -49,10 +52,18 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
 
     public void Dispose() => workers.Dispose();
 
-    private static Reply Refusal(int status, string reason) => new(status, Text, Encoding.UTF8.GetBytes(reason + "\n"));
+    private static Reply Refusal(int status, string reason) => new(status, Text, body => Encoding.UTF8.GetBytes(reason + "\n", body));
 
-    private static Reply Revision(int revision) =>
-        new(StatusCodes.Status200OK, Json, JsonLine.Of(json => json.WriteNumber("revision", revision)));
+    private static Reply Revision(int revision) => Json(json => json.WriteNumber("revision", revision));
+
+    // Straight into the server's own buffers, which are pooled.
+    private static Reply Json(Action<Utf8JsonWriter> writeMembers) => new(StatusCodes.Status200OK, "application/json", body =>
+    {
+        using var json = new Utf8JsonWriter(body, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        json.WriteStartObject();
+        writeMembers(json);
+        json.WriteEndObject();
+    });
 
     private static Reply Asset(string name)
     {
@@ -60,7 +71,7 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
         using var stream = (name == "report.css" ? typeof(Page) : typeof(Site)).Assembly.GetManifestResourceStream(name)!;
         var bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
-        return new(StatusCodes.Status200OK, type + "; charset=utf-8", bytes);
+        return new(StatusCodes.Status200OK, type + "; charset=utf-8", body => body.Write(bytes));
     }
 
     private static async Task<Reply> WithRequest(HttpContext context, Func<Request, Task<Reply>> answer)
@@ -98,12 +109,13 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
         try
         {
             // On a thread of its own, since the pool's must stay free to notice that the page has moved on.
-            var run = LastRun = Task.Factory.StartNew(
+            var run = Task.Factory.StartNew(
                 () => Answer.To(file.Read(), request, explain, cancellation),
                 cancellation,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);
-            return new(StatusCodes.Status200OK, Json, await run);
+            LastRun = run;
+            return Json(await run);
         }
         finally
         {
@@ -127,5 +139,5 @@ internal sealed class Site(WatchedFile file, Gate gate, Func<Exception, InputExc
         }
     }
 
-    private sealed record Reply(int Status, string Type, byte[] Body);
+    private sealed record Reply(int Status, string Type, Action<IBufferWriter<byte>> WriteBody);
 }

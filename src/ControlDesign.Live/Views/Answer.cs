@@ -21,8 +21,10 @@ internal static class Answer
     /// <param name="request">What the page has changed.</param>
     /// <param name="explain">Words a fault for the user.</param>
     /// <param name="cancellation">Fires once the page has moved on.</param>
+    /// <returns>What writes the members of the answer, once all of it is worked out.</returns>
     /// <exception cref="OperationCanceledException">It fired. A run that was cut short is never shown.</exception>
-    public static byte[] To(Snapshot snapshot, Request request, Func<Exception, InputException> explain, CancellationToken cancellation)
+    public static Action<Utf8JsonWriter> To(
+        Snapshot snapshot, Request request, Func<Exception, InputException> explain, CancellationToken cancellation)
     {
         Draft? draft = null;
         try
@@ -31,7 +33,7 @@ internal static class Answer
             var result = draft.File.Placing(() => Run(draft.File.Design, request, cancellation)).WithoutStart();
             cancellation.ThrowIfCancellationRequested();
             var (figures, report) = (new LiveFigures(draft, result, request.Hold, cancellation), new DesignReport(new(), result));
-            var (groups, findings) = (figures.Groups(), "");
+            var (groups, verdict, findings) = (figures.Groups(), report.Headline().ToString(), "");
             Parallel.Invoke([.. groups.Select(group => (Action)group.Draw), () => findings = report.Findings().ToString()]);
             return Write(snapshot, draft, json =>
             {
@@ -39,7 +41,7 @@ internal static class Answer
                 json.WriteString("title", result.Design.Title is { Length: > 0 } title ? title : Path.GetFileName(snapshot.Path));
                 json.WriteBoolean("tuned", result.IsTuned);
                 json.WriteBoolean("met", result.IsMet);
-                json.WriteString("verdict", report.Headline().ToString());
+                json.WriteString("verdict", verdict);
                 json.WriteString("findings", findings);
                 json.WriteObjects("gains", result.Design.Parameters, parameter => WriteGain(json, parameter, result, request));
                 json.WriteObjects("figures", groups.SelectMany(group => group.Drawn), figure => figure.Write(json));
@@ -49,7 +51,8 @@ internal static class Answer
         catch (Exception error)
         {
             cancellation.ThrowIfCancellationRequested();
-            return Write(snapshot, draft, json => WriteMistake(json, snapshot, draft, explain(error)));
+            var mistake = explain(error);
+            return Write(snapshot, draft, json => WriteMistake(json, snapshot, draft, mistake));
         }
     }
 
@@ -87,7 +90,7 @@ internal static class Answer
         }
     }
 
-    private static byte[] Write(Snapshot snapshot, Draft? draft, Action<Utf8JsonWriter> writeOutcome) => JsonLine.Of(json =>
+    private static Action<Utf8JsonWriter> Write(Snapshot snapshot, Draft? draft, Action<Utf8JsonWriter> writeOutcome) => json =>
     {
         json.WriteNumber("revision", snapshot.Revision);
         if (draft is not null)
@@ -100,14 +103,14 @@ internal static class Answer
         }
 
         writeOutcome(json);
-    });
+    };
 
     private static void WriteGain(Utf8JsonWriter json, Parameter parameter, DesignResult result, Request request)
     {
         var typed = result.IsTuned ? null : Array.Find(request.Gains, gain => gain.Name == parameter.Name)?.Text;
         var text = typed ?? Numbers.Of(parameter, result[parameter], GainDigits).Replace('−', '-');
         WriteKnob(json, IdOfGain(parameter.Name), "Gains", parameter.Name, text, Dial.Of(text, Units.None, _ => false), Units.None);
-        json.WriteNumber("value", result[parameter]);
+        json.WriteFinite("value", result[parameter]);
     }
 
     private static string IdOfGain(string name) => "gain/" + name;

@@ -6,12 +6,12 @@ using ScottPlot;
 
 namespace ControlDesign.Live.Views;
 
-/// <summary>Writes a chart straight to SVG, in parts that the page replaces only when they change.</summary>
+/// <summary>Writes a chart straight to SVG, in parts that the page replaces only when they change. An instance writes one part.</summary>
 internal sealed class ChartSvg(Chart chart)
 {
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
-    private readonly StringBuilder svg = new(8192);
+    private readonly StringBuilder svg = new();
     private readonly double width = chart.X.Length, height = chart.Y.Length;
 
     /// <summary>The axes, with empty groups for the shapes, the handles and what the page adds.</summary>
@@ -20,7 +20,7 @@ internal sealed class ChartSvg(Chart chart)
         var box = FormattableString.Invariant(
             $"{-Chart.Left} {-Chart.Top} {Chart.Left + width + chart.Right} {Chart.Top + height + Chart.Bottom}");
         var description = $"{chart.Title}: {Ticks.Label(chart.Y)} against {Ticks.Label(chart.Below)}";
-        svg.Clear().Append(Markup.Of($"<svg viewBox=\"{box}\" role=\"img\" aria-label=\"{description}\">"));
+        svg.Append(Markup.Of($"<svg viewBox=\"{box}\" role=\"img\" aria-label=\"{description}\">"));
         svg.Append(Invariant, $"<svg width=\"{width}\" height=\"{height}\" style=\"width:{width}px;height:{height}px\">");
         svg.Append("<g class=\"shapes\"/><path class=\"pinned\"/><path class=\"cursor\"/></svg>");
         WriteAxes();
@@ -29,7 +29,6 @@ internal sealed class ChartSvg(Chart chart)
 
     public string Shapes()
     {
-        svg.Clear();
         foreach (var shape in chart.Shapes)
         {
             Write(shape);
@@ -40,7 +39,6 @@ internal sealed class ChartSvg(Chart chart)
 
     public string Grips(List<Handle> handles)
     {
-        svg.Clear();
         foreach (var (i, handle) in handles.Index())
         {
             Write(handle, i);

@@ -12,13 +12,15 @@ internal sealed class LiveFigure(string id, Chart chart, Markup? badge, List<Han
 {
     private const int MostTraces = 40;
 
+    private readonly string frame = Page.Framed(chart, new ChartSvg(chart).Frame(), badge).ToString();
+    private readonly string shapes = new ChartSvg(chart).Shapes(), grips = new ChartSvg(chart).Grips(handles);
+
     public void Write(Utf8JsonWriter json)
     {
-        var svg = new ChartSvg(chart);
         json.WriteString("id", id);
-        json.WriteString("frame", Page.Framed(chart, svg.Frame(), badge).ToString());
-        json.WriteString("shapes", svg.Shapes());
-        json.WriteString("grips", svg.Grips(handles));
+        json.WriteString("frame", frame);
+        json.WriteString("shapes", shapes);
+        json.WriteString("grips", grips);
         json.WriteBoolean("plane", chart.Source?.Figure.IsComplexPlane == true);
         json.WriteBoolean("hertz", chart.Below.Axis.Unit == "Hz");
         WriteScale(json, "x", chart.X);
