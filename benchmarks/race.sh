@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Races a published build against SciPy and Octave, and measures how it scales. Arguments pick parts: scipy, octave, scaling.
-# Needs Debian's python3-scipy, octave-control and time. DESIGNS names another folder of cases.
+# Races the native tool against SciPy and Octave, and measures how it scales. Arguments pick parts: scipy, octave, scaling.
+# Needs Debian's python3-scipy, octave-control and time. DESIGNS names another folder of cases. The race against SciPy needs PEERS, a
+# folder with a peer.py whose run(design) returns the "seconds" of its solve.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-runtime=$(dotnet msbuild src/ControlDesign.Cli -getProperty:NETCoreSdkPortableRuntimeIdentifier)
-dotnet publish src/ControlDesign.Cli -c Release -r "$runtime" -o artifacts/tool --verbosity quiet
+scripts/pack.sh --quick >/dev/null
 dotnet run -c Release --project benchmarks/ControlDesign.Benchmarks -- \
-  race artifacts/tool/ControlDesign.Cli "${DESIGNS:-tests/Cases/designs}" benchmarks/judge "$@"
+  race artifacts/publish/controldesign/controldesign "${DESIGNS:-tests/Cases/designs}" "${PEERS:-}" "$@"

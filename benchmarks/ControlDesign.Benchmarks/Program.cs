@@ -13,6 +13,11 @@ switch (args)
             ["octave"] = OctaveRace.Run,
             ["scaling"] = () => Scaling.Run(tool),
         };
+        if (peers == "")
+        {
+            races.Remove("scipy");
+        }
+
         foreach (var (_, race) in races.Where(race => parts.Length == 0 || parts.Contains(race.Key)))
         {
             race();
@@ -22,11 +27,14 @@ switch (args)
     case ["cases", var tool, var command, var folder, .. var flags]:
         CaseTimes.Run(tool, command, folder, flags);
         return 0;
+    case ["sliders", var tool, .. var designs]:
+        await SliderRace.Run(tool, designs);
+        return 0;
     case ["fits"]:
         FitAccuracy.Run();
         return 0;
     default:
         Console.Error.WriteLine("usage: kernels [BenchmarkDotNet options] | fits | race TOOL DESIGNS PEERS [scipy] [octave] [scaling]");
-        Console.Error.WriteLine("     | cases TOOL tune|check FOLDER [flags]");
+        Console.Error.WriteLine("     | cases TOOL tune|check FOLDER [flags] | sliders TOOL DESIGN...");
         return 2;
 }

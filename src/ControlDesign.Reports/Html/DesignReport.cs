@@ -103,8 +103,6 @@ internal sealed class DesignReport(Page page, DesignResult result)
             Section("Block diagram", IsDiagram ? DiagramSection.Of(design) : null),
             Section("Specs", SpecTable.Of(result)),
             Section("What the specs cost", List(prices)),
-            Section("Other parameters", result.Global is { } global ? Markup.Of($"<p>{global.ToString()}</p>\n") : null,
-                Noted(Draw(figures.OfParameters()), Note(ThePlane))),
             Section("Ranges", RangeSection.Of(result)),
             Section("Controller", Controller(), Pids()),
         ];
@@ -123,6 +121,8 @@ internal sealed class DesignReport(Page page, DesignResult result)
         [
             Headline(),
             Reasons(),
+            Section("Other parameters", result.Global is { } global ? Markup.Of($"<p>{global.ToString()}</p>\n") : null,
+                Noted(Draw(figures.OfParameters()), Note(ThePlane))),
             Section("Along the schedule", Noted(Draw(figures.OfSchedules()), Note(AlongTheSchedule))),
             Section("Plant", IsDiagram ? PlantSignals() : null),
             Section("The specs in figures", Noted(ofSpecs, RangeSection.Shading(result, "The worst is that of the table of specs."))),

@@ -7,12 +7,13 @@ namespace ControlDesign.Files;
 internal static class AtomicFile
 {
     /// <summary>Writes UTF-8 with no byte-order mark.</summary>
-    /// <inheritdoc cref="Write(string, ReadOnlySpan{byte})"/>
+    /// <exception cref="InputException">The path cannot be written.</exception>
     public static void Write(string path, string text) => Write(path, Encoding.UTF8.GetBytes(text));
 
     /// <summary>Replaces the file, or the one it links to, and makes its folder if need be.</summary>
+    /// <remarks>At the last moment, <paramref name="beforeReplacing"/> may call it off with an <see cref="IOException"/>.</remarks>
     /// <exception cref="InputException">The path cannot be written.</exception>
-    public static void Write(string path, ReadOnlySpan<byte> content)
+    public static void Write(string path, ReadOnlySpan<byte> content, Action? beforeReplacing = null)
     {
         string? draft = null;
         try
@@ -52,6 +53,7 @@ internal static class AtomicFile
                 File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
             }
 
+            beforeReplacing?.Invoke();
             File.Move(draft, target, overwrite: true);
         }
         catch (Exception error) when (FileFault.Is(error))

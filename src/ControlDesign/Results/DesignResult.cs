@@ -104,6 +104,9 @@ public sealed class DesignResult
     /// <summary>The worst plant's verdict on stability.</summary>
     internal SemiInfinite.Model.Verdict Stability => attempt.Stability.Verdict;
 
+    /// <summary>Whether its figures leave out the design before tuning.</summary>
+    internal bool HidesStart { get; private set; }
+
     internal double[] Values => attempt.Values;
 
     /// <summary>The indices of the two parameters whose plane its report is to show, if any were asked for.</summary>
@@ -150,6 +153,13 @@ public sealed class DesignResult
         }
 
         return byName.AsReadOnly();
+    }
+
+    internal DesignResult WithoutStart()
+    {
+        var copy = (DesignResult)MemberwiseClone();
+        copy.HidesStart = true;
+        return copy;
     }
 
     /// <summary>A spec's figures, with every plant, before and after tuning.</summary>

@@ -12,7 +12,7 @@ public sealed class DesignFile
     private readonly DataTables data;
     private readonly DesignReader reader;
 
-    internal DesignFile(TomlTable root, string? folder = null)
+    internal DesignFile(TomlTable root, string? folder = null, DataTables? tables = null)
     {
         if (root.Find("variables") is { } variables && root["plant"] is null)
         {
@@ -22,7 +22,7 @@ public sealed class DesignFile
         Declarations.RequireKnownFormat(root);
         root.Allow(DesignKeys.TopLevel, "a design file");
         this.root = root;
-        data = new(folder ?? Path.GetDirectoryName(root.Source.Path) ?? "");
+        data = tables ?? new(folder ?? Path.GetDirectoryName(root.Source.Path) ?? "");
         var nominal = new Dictionary<string, double>();
         var sweeps = root["study"] is { } study ? ReadSweeps(study, nominal) : null;
         reader = new(root, nominal, data);

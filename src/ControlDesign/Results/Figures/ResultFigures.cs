@@ -84,7 +84,7 @@ internal static class ResultFigures
         var shown = WorthShowing(
             Sample(plants, PlantsFramed, worst).Select(plant => subject.View(new(result.Design, plant, result.Values))));
         var after = plants.AsParallel().AsOrdered().Select(plant => Draw(plant, isStart: false)).ToArray();
-        var before = result.IsTuned && plants.Count <= MostPlantsWithStart
+        var before = result is { IsTuned: true, HidesStart: false } && plants.Count <= MostPlantsWithStart
             ? plants.Select(plant => Draw(plant, isStart: true)).ToArray()
             : [];
         var measured = plants.Where(plant => plant.Data is not null).Select(plant => plant.Name!).ToHashSet();
