@@ -59,7 +59,9 @@ internal abstract class DesignCommand : FileCommand
 
     protected int Print(string path, DesignResult result, string effort, Action<Utf8JsonWriter> writeRun)
     {
-        result = map.Text(Given)?.Split(',', StringSplitOptions.TrimEntries) is [var across, var up] ? result.WithMapOf(across, up) : result;
+        result = map.Text(Given)?.Split(',', StringSplitOptions.TrimEntries) is [var across, var up]
+            ? result.WithMapOf(across, up)
+            : result;
         if (PrintsJson)
         {
             PrintJson(path, result.Status, result.Message, json => DesignJson.Write(json, result, writeRun));

@@ -29,7 +29,8 @@ internal sealed class TuneCommand : DesignCommand
         var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = Open(root);
-        var result = ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show, GlobalProgress = progress.Show }));
+        var result =
+            ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show, GlobalProgress = progress.Show }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         tuned = (file, result);
         return Print(

@@ -122,14 +122,16 @@ internal static class DesignView
             ((Variable)parameter, result[parameter], result.IsTuned ? design.StartOf(parameter) : (double?)null)));
         ShowPids(screen, result, int.MaxValue);
         screen.Table(
-            ["spec", "bound", "verdict", "limit", "achieved", "worst at", result.Robust is null ? "plant" : "worst for", "price", "evidence"],
+            ["spec", "bound", "verdict", "limit", "achieved", "worst at", result.Robust is null ? "plant"
+                : "worst for", "price", "evidence"],
             result.Specs.SelectMany(spec => spec.Limits, (spec, limit) => LimitRow(spec, limit, WorstCase(result, limit))),
             keys: 2);
         ShowLoops(screen, result);
     }
 
     private static string WorstCase(DesignResult result, LimitResult limit) => string.Join(
-        ", ", new[] { result.Design.Diagram.Plants.Count > 1 ? limit.Plant : null, result.Robust?.Describe(limit.WorstFor) }.OfType<string>());
+        ", ", new[] { result.Design.Diagram.Plants.Count > 1 ? limit.Plant
+            : null, result.Robust?.Describe(limit.WorstFor) }.OfType<string>());
 
     private static string VerdictOf(SpecResult spec, LimitResult limit) =>
         limit.Satisfied ? (limit.IsActive ? "met, active" : "met")

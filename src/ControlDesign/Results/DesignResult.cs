@@ -71,7 +71,9 @@ public sealed class DesignResult
     /// <summary>How each spec fares, in the design's order.</summary>
     public IReadOnlyList<SpecResult> Specs => attempt.Specs;
 
-    /// <summary>For a design with ranges, how it fares over their box; otherwise null. <see cref="Analysis"/> is of the nominal point.</summary>
+    /// <summary>
+    /// For a design with ranges, how it fares over their box; otherwise null. <see cref="Analysis"/> is of the nominal point.
+    /// </summary>
     public RobustResult? Robust { get; }
 
     /// <summary>What a global search showed; null after a local run or a check.</summary>
@@ -138,7 +140,8 @@ public sealed class DesignResult
         return across != up && names.Contains(across) && names.Contains(up)
             ? new(Design, attempt, IsTuned, Conflict, Elapsed) { MappedPair = (names.IndexOf(across), names.IndexOf(up)) }
             : throw new InputException(
-                $"a map needs two of the design's parameters, not '{across}' and '{up}'", $"it has {Sentences.List(names.DefaultIfEmpty("none"))}");
+                $"a map needs two of the design's parameters, not '{across}' and '{up}'",
+                    $"it has {Sentences.List(names.DefaultIfEmpty("none"))}");
     }
 
     /// <summary>The verdict, and the parameters as they were written.</summary>

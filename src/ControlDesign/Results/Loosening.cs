@@ -42,7 +42,9 @@ internal sealed class Loosening(Design design, SpecResult spec, LimitResult? onl
             return first.Values;
         }
 
-        var place = isUpper ? new Parameter("the loosened limit", achieved, asked, latest) : new("the loosened limit", asked / 3, 1e-30, asked);
+        var place = isUpper
+            ? new Parameter("the loosened limit", achieved, asked, latest)
+            : new("the loosened limit", asked / 3, 1e-30, asked);
         if (SpecPart.Moved(spec.Spec, limit, place) is not { } moved)
         {
             return first.Values;

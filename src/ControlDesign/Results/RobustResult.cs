@@ -48,8 +48,8 @@ public sealed class RobustResult
 
     /// <summary>Which range costs the most, as a sentence; null if none costs anything.</summary>
     internal string? Dearest => Costs.OrderByDescending(cost => cost.Value).FirstOrDefault() is { Value: > 1e-4 } first
-        ? $"The range of {first.Key} costs the most: narrowing it by 10% improves {design.Objective?.ToString() ?? "the preset's objective"} "
-            + $"by about {UnitText.Percent(0.1 * first.Value)}."
+        ? $"The range of {first.Key} costs the most: narrowing it by 10% improves "
+            + $"{design.Objective?.ToString() ?? "the preset's objective"} by about {UnitText.Percent(0.1 * first.Value)}."
         : null;
 
     /// <summary>The verdict on stability, and the range margin.</summary>

@@ -34,7 +34,9 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
             CrossoverSpec => new CrossoverSpec(min, max),
             BandwidthSpec => new BandwidthSpec((Tf)given["of"]!, min, max),
             _ when limit.Key == "settling_time" =>
-                new StepSpec((Tf)given["of"]!, new(null, null, null, null, null, place, (Expression?)given["settling_band"], null)) { IsOfAnObjective = true },
+                new StepSpec((Tf)given["of"]!,
+                    new(null, null, null, null, null, place, (Expression?)given["settling_band"], null))
+                { IsOfAnObjective = true },
             _ => (Spec?)null,
         };
         return moved is null ? null : Of(Like(whole, moved), limit, isThatOne: true);

@@ -35,7 +35,8 @@ internal sealed class BandwidthSpec : Spec
 
     internal override string Description => $"bandwidth of {of}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(new[] { min, max }.SelectMany(limit => limit?.Variables() ?? []));
+    internal override IEnumerable<Variable> Variables =>
+        of.Variables().Concat(new[] { min, max }.SelectMany(limit => limit?.Variables() ?? []));
 
     internal override IEnumerable<Tf> Formulas => [of];
 

@@ -22,7 +22,9 @@ internal sealed record MarginRequest(Expression? Gain, Expression? Degrees, Expr
         }
 
         StepLimits.Require("delay", delay, static seconds => seconds > 0, "above 0 seconds");
-        return (gain ?? degrees ?? delay) is null ? throw new InputException("a margin spec needs gain or phase") : new(gain, degrees, delay);
+        return (gain ?? degrees ?? delay) is null
+            ? throw new InputException("a margin spec needs gain or phase")
+            : new(gain, degrees, delay);
     }
 
     public MarginRequest With(Func<Variable, Expression> replace) =>

@@ -85,7 +85,9 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override IEnumerable<Figure> Draw(LoopModel loop)
     {
-        var figure = isOfController ? PoleFigure.Draw(ControllerAlone(loop)) with { Title = "The controller's poles" } : PoleFigure.Draw(loop.Data is null ? loop : loop.Fitted.ForPoles());
+        var figure = isOfController
+            ? PoleFigure.Draw(ControllerAlone(loop)) with { Title = "The controller's poles" }
+            : PoleFigure.Draw(loop.Data is null ? loop : loop.Fitted.ForPoles());
         var rate = Math.Max(0, decay?.Evaluate(loop.Point.ValueOf) ?? 0);
         var reach = 1.2 * figure.Curves.SelectMany(curve => curve.X.Zip(curve.Y, double.Hypot)).Append(2 * rate).Max();
         var radius = maxFrequency?.Evaluate(loop.Point.ValueOf) ?? 100 * reach;

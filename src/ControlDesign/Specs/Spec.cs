@@ -79,7 +79,8 @@ public abstract partial class Spec
     /// <summary>The same spec with each variable replaced, as by a range's value at one point.</summary>
     internal Spec With(Func<Variable, Expression> replace) => !Variables.Any(variable => !ReferenceEquals(replace(variable), variable))
         ? this
-        : Rebuilt(replace).Changed(copy => (copy.Name, copy.IsSoft, copy.PlantNames, copy.Opened, copy.Places, copy.IsTogether, copy.Origin) =
+        : Rebuilt(replace)
+            .Changed(copy => (copy.Name, copy.IsSoft, copy.PlantNames, copy.Opened, copy.Places, copy.IsTogether, copy.Origin) =
             (Name, IsSoft, PlantNames, Opened, Places, IsTogether, Origin));
 
     /// <summary>What its factory would build with each variable replaced.</summary>

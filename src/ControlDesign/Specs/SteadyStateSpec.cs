@@ -25,7 +25,9 @@ public enum TestInput
 
 public abstract partial class Spec
 {
-    /// <summary>A closed-loop response to a unit input ends no larger than a bound. Of a matrix, the largest singular value counts.</summary>
+    /// <summary>
+    /// A closed-loop response to a unit input ends no larger than a bound. Of a matrix, the largest singular value counts.
+    /// </summary>
     /// <param name="of">The response, such as the error <c>1 - loop.T * loop.F</c>.</param>
     /// <param name="max">The bound; 0 asks for a loop with enough integrators.</param>
     /// <param name="input">The input.</param>
@@ -150,10 +152,13 @@ internal sealed class SteadyStateSpec : Spec
     private void WarnIfLate(LoopModel loop, SignalMatrix response, double allowed)
     {
         var model = loop.Frequency;
-        var (difference, gain) = (model.Circuit.ProbeOf(model.Circuit.ReturnDifference.ToGate()), GainConstraint.Of(model, model.Mesh.Core, response, true));
-        var reach = model.Mesh.Places.ToArray().LastOrDefault(place => place <= model.Mesh.Core.High && (difference.Sample(place) - 1).Magnitude > 0.1);
+        var (difference, gain) =
+            (model.Circuit.ProbeOf(model.Circuit.ReturnDifference.ToGate()), GainConstraint.Of(model, model.Mesh.Core, response, true));
+        var reach = model.Mesh.Places.ToArray()
+            .LastOrDefault(place => place <= model.Mesh.Core.High && (difference.Sample(place) - 1).Magnitude > 0.1);
         var (late, sooner) = (SizeAt(reach + Math.Log(Late)), SizeAt(reach + Math.Log(100 * Late)));
-        if (loop.Data is null && late > 2 * allowed && late > 0.5 * sooner && late * Math.Exp((int)input * (reach + Math.Log(Late))) > 1e-13)
+        if (loop.Data is null && late > 2 * allowed && late > 0.5 * sooner
+            && late * Math.Exp((int)input * (reach + Math.Log(Late))) > 1e-13)
         {
             loop.Warnings.Add(FormattableString.Invariant($"On a {InputName}, {of} lingers near {late:G2} for an age before it ends, ")
                 + "so its steady state says little. The integral action is all but switched off; add a settling time.");

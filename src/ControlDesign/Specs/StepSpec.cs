@@ -235,7 +235,8 @@ internal sealed class StepSpec : Spec
         var (time, band) = (envelope.TimeOf(piece.Place), Math.Abs(envelope.Bound.At(0) - envelope.Rest));
         var marks = new Landmarks(envelope.Response.Trace, envelope.Response.Simulation.Horizon, envelope.Unit);
         var slope = time > envelope.Window.First ? 0
-            : envelope.Response.Trace.SampleTime is { } step ? (envelope.Sample(piece.Place + step).Value - envelope.Sample(piece.Place).Value) / step
+            : envelope.Response.Trace.SampleTime is { } step
+            ? (envelope.Sample(piece.Place + step).Value - envelope.Sample(piece.Place).Value) / step
             : envelope.Sample(piece.Place).Slope;
         return new(marks.SettlingTime(band, envelope.Rest), start.At(), "s", slope < 0 ? slope : -double.Epsilon, time, "s");
     }

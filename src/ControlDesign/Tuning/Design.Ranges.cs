@@ -52,7 +52,8 @@ public sealed partial class Design
             ? new MetricVariable(metric.Kind, metric.Of.With(replace))
             : replace(variable));
         var frozen = Changed(copy =>
-            (copy.declared, copy.declaredRanges, copy.points, copy.Diagram, copy.Specs, copy.Objective) = (Parameters, [], null, diagram, specs, objective));
+            (copy.declared, copy.declaredRanges, copy.points, copy.Diagram, copy.Specs, copy.Objective) =
+                (Parameters, [], null, diagram, specs, objective));
         frozen.parameters = [.. Parameters];
         frozen.written = written is null ? null : new(() => Written.With(replace));
         return frozen;
@@ -65,7 +66,9 @@ public sealed partial class Design
         return With(variable => instead.GetValueOrDefault(variable, variable)).Declaring(others).Declaring(Ranges);
     }
 
-    /// <summary>Runs something on the design at a point. A mistake names that point, and is placed at the part that the ranges were in.</summary>
+    /// <summary>
+    /// Runs something on the design at a point. A mistake names that point, and is placed at the part that the ranges were in.
+    /// </summary>
     internal T Naming<T>(double[] point, Func<T> run, Design? frozen = null)
     {
         try
@@ -94,13 +97,16 @@ public sealed partial class Design
         var inObjective = Objective?.Variables()
             .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
         RangedValue[] all =
-            [.. declaredRanges.Union(Diagram.Ranges).Union(Specs.SelectMany(spec => spec.Variables).Concat(inObjective).OfType<RangedValue>())];
+            [.. declaredRanges.Union(Diagram.Ranges)
+                .Union(Specs.SelectMany(spec => spec.Variables).Concat(inObjective).OfType<RangedValue>())];
         if (all.Length > MostRanges)
         {
             throw new InputException(Invariant($"{all.Length} ranges pass the limit of {MostRanges}"));
         }
 
         var names = all.Length == 0 ? null : Parameters.Select(parameter => parameter.Name).ToHashSet();
-        return Array.Find(all, range => !names!.Add(range.Name)) is { } twin ? throw new InputException($"two values are named {twin.Name}") : all;
+        return Array.Find(all, range => !names!.Add(range.Name)) is { } twin
+            ? throw new InputException($"two values are named {twin.Name}")
+            : all;
     }
 }

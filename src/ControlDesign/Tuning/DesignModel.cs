@@ -36,7 +36,8 @@ internal sealed class DesignModel : SemiInfiniteModel
         (this.design, Goal) = (design, goal);
         unknowns = [.. design.Point.Parameters];
         isInLoop = [.. unknowns.Select(design.Design.Diagram.Parameters.Contains<Variable>)];
-        variables = [.. unknowns.Select((parameter, i) => new Variable(parameter.Name, design.Point.Values[i], parameter.Min, parameter.Max))];
+        variables =
+            [.. unknowns.Select((parameter, i) => new Variable(parameter.Name, design.Point.Values[i], parameter.Min, parameter.Max))];
         level = design.Limits.Exists(IsRelaxed) ? AddLevel() : -1;
         var groups = PlantGroups();
         metricVariable = groups == 0 ? [] : AddMetricVariables(groups);

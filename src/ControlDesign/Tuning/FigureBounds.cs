@@ -43,7 +43,8 @@ internal sealed class FigureBounds
             return run(compiled);
         }
 
-        var figures = design.Objective!.Variables().OfType<MetricVariable>().Where(metric => metric.IsAFigure).DistinctBy(metric => metric.Name);
+        var figures = design.Objective!.Variables().OfType<MetricVariable>().Where(metric => metric.IsAFigure)
+            .DistinctBy(metric => metric.Name);
         var bounds = Blame.On(design.Objective, () => new FigureBounds(design, [.. figures]));
         var attempt = run(Blame.On(design.Objective, () => bounds.Seated(compiled.Point.Values.ToArray())));
         return bounds.Stripped(attempt, bounds.TrueObjective(attempt, judge));
@@ -70,7 +71,9 @@ internal sealed class FigureBounds
             var readings = compiled.Limits.Where(limit => limit.Spec == design.Specs.Count + k)
                 .Select(limit => limit.Limit.Read(Surveyor.Highest(limit.Limit.Constraint, Limit.Tolerance)).Value);
             var figure = Worst(k, readings);
-            values[start.Length + k] = double.IsNormal(figure) ? Math.Clamp(figure, parameters[k].Min, parameters[k].Max) : parameters[k].Start;
+            values[start.Length + k] = double.IsNormal(figure)
+                ? Math.Clamp(figure, parameters[k].Min, parameters[k].Max)
+                : parameters[k].Start;
         }
 
         compiled.IsStableAt(values);
@@ -105,7 +108,8 @@ internal sealed class FigureBounds
     }
 
     private double Loosened(int k, double figure) =>
-        Math.Clamp(figure * (1 + (specs[k].IsRaised ? -SameFigure : SameFigure) / 10), parameters[k].Min, Math.Min(parameters[k].Max, 1e30));
+        Math.Clamp(
+            figure * (1 + (specs[k].IsRaised ? -SameFigure : SameFigure) / 10), parameters[k].Min, Math.Min(parameters[k].Max, 1e30));
 
     private Attempt Stripped(Attempt attempt, double objective)
     {
@@ -116,7 +120,8 @@ internal sealed class FigureBounds
             || (design.Diagram.SampleTime is not null && double.IsFinite(objective));
         return own with
         {
-            Status = own.Status == Status.Optimal && !isTrue ? double.IsInfinity(objective) ? Status.Unbounded : Status.Feasible : own.Status,
+            Status = own.Status == Status.Optimal && !isTrue ? double.IsInfinity(objective) ? Status.Unbounded : Status.Feasible
+                : own.Status,
             Objective = objective,
             Merit = double.IsNaN(objective) ? double.MaxValue : design.IsMaximizing ? -objective : objective,
         };

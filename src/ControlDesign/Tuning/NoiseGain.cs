@@ -13,7 +13,9 @@ internal static class NoiseGain
     // Feedback starts to work for its gain where the plant's phase has moved this far.
     private const double Lag = Math.PI / 3;
 
-    /// <summary>For a plant with one control, where its phase has moved by 60°, and a peak of CS of 20 over its least gain up to there.</summary>
+    /// <summary>
+    /// For a plant with one control, where its phase has moved by 60°, and a peak of CS of 20 over its least gain up to there.
+    /// </summary>
     public static (double Frequency, double Peak) UsualFor(Plant plant, double? sampleTime)
     {
         var model = new LoopModel(new FeedbackLoop(plant, 0, null, sampleTime), plant, new([], []), null).Frequency;

@@ -24,7 +24,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     // Where the specs need more than the usual noise gain, load rejection gets this much more than the least that they need.
     private const double NoiseRoom = 1.5;
 
-    // A lag whose pole is further below its zero than this, or whose zero is so far below the plant, leaves a tail that outlasts anyone's patience.
+    // A lag whose pole is further below its zero than this, or whose zero is so far below the plant, leaves a tail that outlasts anyone's
+    // patience.
     private const double MostLag = 20;
 
     // A controller scaled by this is as good as off.
@@ -55,7 +56,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
             if (gentlest.IsMet || gentlest.WasInterrupted)
             {
                 return settling is null && gentlest.IsMet
-                    && AgainstLoads(peak, Math.Max(usualNoise, RoundedUp(NoiseRoom * gentlest.Objective, 2)), gentlest) is { IsMet: true } firm
+                    && AgainstLoads(
+                        peak, Math.Max(usualNoise, RoundedUp(NoiseRoom * gentlest.Objective, 2)), gentlest) is { IsMet: true } firm
                     ? firm
                     : gentlest;
             }
@@ -75,7 +77,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
         new(own => own.Require(Spec.MaxGain(response, most)), Invariant($"[[spec]]\ntype = \"gain\"\nof = \"{response}\"\nmax = {most}"));
 
     private static Line AtMost(Expression lesser, Expression greater) =>
-        new(own => own.Require(Spec.Constraint(lesser <= greater)), $"[[spec]]\ntype = \"constraint\"\nrequire = \"{lesser} <= {greater}\"");
+        new(own => own.Require(Spec.Constraint(lesser <= greater)),
+            $"[[spec]]\ntype = \"constraint\"\nrequire = \"{lesser} <= {greater}\"");
 
     private static Line Most(Parameter gain) => new(own => own.Maximize(SizeOf(gain)), $"[objective]\nmaximize = \"{SizeOf(gain)}\"");
 
@@ -95,7 +98,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
             yield return [IntegralAction(seconds)];
             if (Named("ki") is { } integral && Solve(Most(integral), [], null) is { IsMet: true, Objective: > 0 } most)
             {
-                yield return [IntegralAction(2 * Math.Abs(most.Values[design.Parameters.ToList().IndexOf(Named("kp")!)]) / most.Objective + seconds)];
+                yield return [IntegralAction(
+                    2 * Math.Abs(most.Values[design.Parameters.ToList().IndexOf(Named("kp")!)]) / most.Objective + seconds)];
             }
         }
 
@@ -109,7 +113,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
         {
             const double Left = 0.02;
             return new(
-                own => own.Require(Spec.SteadyState(loop.S, Left)), Invariant($"[[spec]]\ntype = \"steady-state\"\nof = \"S\"\nmax = {Left}"));
+                own =>
+                    own.Require(Spec.SteadyState(loop.S, Left)), Invariant($"[[spec]]\ntype = \"steady-state\"\nof = \"S\"\nmax = {Left}"));
         }
 
         return AtMost(SizeOf(Named("kp")!), RoundedUp(settling, 2) * SizeOf(integral));
@@ -123,7 +128,8 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
         var most = Most(Named("ki") ?? Named("k")!);
         var lags = Named("k") is null ? [] : ((string[])["1", "2"]).SelectMany(number => new[]
         {
-            AtMost(Named("z" + number)!, MostLag * Named("p" + number)!), AtMost(RoundedUp(plant.Frequency / MostLag, 2), Named("z" + number)!),
+            AtMost(Named("z" + number)!, MostLag * Named("p" + number)!),
+                AtMost(RoundedUp(plant.Frequency / MostLag, 2), Named("z" + number)!),
         });
         Line[] limits = [Limit(loop.S, peak), Limit(loop.CS, noise), Limit(loop.T, Math.Round(peak - 0.3, 2)), .. lags];
         var firmest = Solve(most, limits, from);
@@ -152,9 +158,11 @@ internal sealed class PresetDefault(Design design, Func<Design, Attempt> solve)
     // The shortest that any spec names. One that names none asks for speed up to the last frequency at which it fails with no feedback.
     private double? SettlingAsked()
     {
-        var off = design.Parameters.Zip(design.Starts, (parameter, start) => parameter.Name is "kp" or "ki" or "kd" or "k" ? Off * start : start);
+        var off =
+            design.Parameters.Zip(design.Starts, (parameter, start) => parameter.Name is "kp" or "ki" or "kd" or "k" ? Off * start : start);
         var model = new LoopModel(design.Nominal.Diagram, design.Nominal.Loop.Plants[0], new(design.Parameters, [.. off]), design.Horizon);
-        return design.Nominal.Specs.Select(spec => spec.SettlingAsked(model) ?? (spec is GainSpec ? Spec.SettlingAt(LastFailure(spec, model)) : null))
+        return design.Nominal.Specs.Select(
+            spec => spec.SettlingAsked(model) ?? (spec is GainSpec ? Spec.SettlingAt(LastFailure(spec, model)) : null))
             .Where(seconds => seconds > 0 && double.IsFinite(seconds.Value)).Min();
     }
 

@@ -101,7 +101,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
         return search.Best with
         {
             Global = found,
-            Status = search.Best.IsMet ? search.Best.Status : !isOpen ? Status.Infeasible : IsInterrupted ? Status.Stopped : search.Best.Status,
+            Status = search.Best.IsMet ? search.Best.Status : !isOpen ? Status.Infeasible : IsInterrupted ? Status.Stopped
+                : search.Best.Status,
             StopReason = isOpen && IsInterrupted ? Interruption : search.Best.StopReason,
         };
 
@@ -160,7 +161,8 @@ internal sealed class Tuner(Design design, TuneOptions options)
         values.Zip(before).Any(pair => pair.First != 0 && Math.Abs(pair.First) < Dropped * Math.Abs(pair.Second));
 
     private Attempt Hop(Design variant, Attempt first, Goal goal) =>
-        FromDrawnStarts(variant, goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
+        FromDrawnStarts(
+            variant, goal with { MostSteps = LeastHopSteps + HopEffort * first.History.Count }, Hops, first.Values, _ => HopSpread)
             .Where(other => other.Status == Status.Optimal && other.Miss(ofSoftSpecs: true) <= first.Miss(ofSoftSpecs: true) + SameMiss
                 && other.Values.Zip(first.Values).All(pair => Math.Abs(pair.First) >= Dropped * Math.Abs(pair.Second)))
             .Aggregate(first, (best, other) => other.Beats(best) ? other : best);

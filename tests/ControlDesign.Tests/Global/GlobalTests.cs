@@ -63,7 +63,8 @@ public class GlobalTests
         var result = new Design(ranged).Require(Spec.MaxGain(ranged.S, 1.4)).Maximize(ki).Tune(Globally);
 
         Assert.Equal(Evidence.Proved, result.Global!.Evidence);
-        Assert.InRange(2 * result.Global.Bound / new Design(Lag3).Require(Spec.MaxGain(Lag3.S, 1.4)).Maximize(ki).Tune().Objective, 1, 1.001);
+        Assert.InRange(
+            2 * result.Global.Bound / new Design(Lag3).Require(Spec.MaxGain(Lag3.S, 1.4)).Maximize(ki).Tune().Objective, 1, 1.001);
     }
 
     [Fact]

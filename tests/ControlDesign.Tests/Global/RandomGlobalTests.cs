@@ -23,7 +23,8 @@ public class RandomGlobalTests
             var started = trial.Design.Tune(new() { Starts = 4, Seed = trial.Seed });
             var best = trial.CostsOnAGrid().Append(started.IsMet ? sign * started.Objective : double.PositiveInfinity).Min();
 
-            Assert.True(best >= sign * global.Bound - 1e-4 * Math.Abs(best) || double.IsInfinity(best), $"seed {trial.Seed}: {best}, {global}");
+            Assert.True(
+                best >= sign * global.Bound - 1e-4 * Math.Abs(best) || double.IsInfinity(best), $"seed {trial.Seed}: {best}, {global}");
             if (global.Evidence == Evidence.Proved)
             {
                 Assert.True(result.IsMet ? global.Gap <= 0.01 : double.IsInfinity(best), $"seed {trial.Seed}: {best}, {global}");
@@ -49,11 +50,13 @@ public class RandomGlobalTests
             plant = [.. omegas.Select(omega => new Complex(0, omega))
                 .Select(s => Complex.Exp(-delay * s) * (1 + share * wn * wn / (s * s + 2 * damping * wn * s + wn * wn)) / (s + 1))];
             var (kp, ki) = (new Parameter("kp", start: -0.5, min: -2, max: Widest), new Parameter("ki", leastKi, leastKi, Widest));
-            var loop = new FeedbackLoop(Tf.Delay(delay) * (1 + share * wn * wn / (S * S + 2 * damping * wn * S + wn * wn)) / (S + 1), kp + ki / S);
+            var loop =
+                new FeedbackLoop(Tf.Delay(delay) * (1 + share * wn * wn / (S * S + 2 * damping * wn * S + wn * wn)) / (S + 1), kp + ki / S);
             Design = (Seed % 3) switch
             {
                 0 => new Design(loop).Require(Spec.MaxGain(loop.S, peak)).Maximize(ki),
-                1 => new Design(loop).Require(Spec.Margins(phaseDegrees: phase)).Require(Spec.MaxGain(loop.S, 2 * peak)).Maximize(ki + 0.2 * kp),
+                1 => new Design(loop).Require(Spec.Margins(phaseDegrees: phase)).Require(Spec.MaxGain(loop.S, 2 * peak))
+                    .Maximize(ki + 0.2 * kp),
                 _ => new Design(loop).Minimize(Metric.Peak(loop.S)),
             };
         }

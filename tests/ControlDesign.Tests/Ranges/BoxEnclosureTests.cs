@@ -35,14 +35,17 @@ public class BoxEnclosureTests
             {
                 double[] place = [.. Enumerable.Range(0, run.Dimension).Select(_ => Math.Clamp(3 * random.NextDouble() - 1.5, -0.999, 1))];
                 var rho = (1 + place[0]) / 2;
-                var frequency = end == 0 ? Math.Exp(edge + width) * rho : end == 1 ? Math.Exp(edge - width) / rho : Math.Exp(edge + width * place[0]);
-                double[] point = [.. ranges.Select(range => Array.IndexOf(run.Variables, range) is >= 0 and var at ? box.At(at, place[1 + at]) : range.Start)];
+                var frequency = end == 0 ? Math.Exp(edge + width) * rho : end == 1 ? Math.Exp(edge - width) / rho
+                    : Math.Exp(edge + width * place[0]);
+                double[] point = [.. ranges.Select(range => Array.IndexOf(run.Variables, range) is >= 0 and var at
+                    ? box.At(at, place[1 + at]) : range.Start)];
                 var value = exact(new(0, frequency), point) / Math.Pow(rho, run.Order());
                 var slack = 1e-9 * (value.Magnitude + model.Center.Magnitude) + 1e-13 / Math.Pow(rho, Math.Max(0, run.Order()));
 
                 Assert.True((value - At(model, place)).Magnitude <= model.Remainder + slack, $"trial {trial}: {formula}");
                 Assert.True(
-                    !double.IsFinite(log.Remainder) || Complex.Log(value / Complex.Exp(At(log, place))).Magnitude <= log.Remainder + slack / value.Magnitude,
+                    !double.IsFinite(log.Remainder)
+                        || Complex.Log(value / Complex.Exp(At(log, place))).Magnitude <= log.Remainder + slack / value.Magnitude,
                     $"trial {trial}: the log of {formula}");
             }
         }
@@ -75,7 +78,8 @@ public class BoxEnclosureTests
             }
 
             var highest = bound.Highest(sum, 1, enough: 1e-9);
-            Assert.All(Enumerable.Range(0, 125), k => Assert.True(At(sum, [k % 5 / 2.0 - 1, k / 5 % 5 / 2.0 - 1, k / 25 / 2.0 - 1]).Real <= highest));
+            Assert.All(Enumerable.Range(0, 125),
+                k => Assert.True(At(sum, [k % 5 / 2.0 - 1, k / 5 % 5 / 2.0 - 1, k / 25 / 2.0 - 1]).Real <= highest));
             Assert.True(trial % 2 == 1 || highest is >= 0 and <= 1e-9, $"trial {trial}: {highest}");
         }
     }

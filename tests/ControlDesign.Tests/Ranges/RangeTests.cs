@@ -42,7 +42,8 @@ public class RangeTests
         foreach (var (design, response) in new[] { (new(loop), loop.T), (Design.Of(diagram), r.To(y)), (Design.Of(sampled), r.To(y)) })
         {
             Assert.False(Judge(design, Spec.MaxGain(response, 0.66)).Satisfied);
-            Assert.Equal((true, Evidence.Proved), Judge(design, Spec.MaxGain(response, 0.68)) is var spec ? (spec.Satisfied, spec.Evidence) : default);
+            Assert.Equal((true, Evidence.Proved), Judge(design, Spec.MaxGain(response, 0.68)) is var spec ? (spec.Satisfied, spec.Evidence)
+                : default);
         }
 
         Assert.Equal(Evidence.Proved, Judge(new(loop), Spec.DiskMargin(phaseDegrees: 60).Together()).Evidence);
@@ -54,7 +55,8 @@ public class RangeTests
     {
         var pole = RangedValue.Uncertain("p", -1, 0.5, nominal: -0.5);
         var brief = 1.0001 * (Spike - 1) - 1;
-        var hidden = Plant.FromRangedStateSpace(new Expression[,] { { -1, 0 }, { 0, brief } }, new Expression[,] { { 1 }, { 0 } }, new Expression[,] { { 1, 0 } });
+        var hidden = Plant.FromRangedStateSpace(
+            new Expression[,] { { -1, 0 }, { 0, brief } }, new Expression[,] { { 1 }, { 0 } }, new Expression[,] { { 1, 0 } });
 
         var robust = new Design(new(1 / (S - pole), 2)).Check().Robust!;
 
@@ -77,13 +79,15 @@ public class RangeTests
         Assert.Equal((Evidence.Proved, Evidence.Proved), (result.Specs[0].Evidence, result.Robust!.StabilityEvidence));
         AssertClose(longest.PhaseMargin, result.Specs[0].Tightest.Value, 1e-9);
         var edge = 0.1 + result.Robust.RangeMargin * 0.37;
-        Assert.Equal((true, false), (Analyse(Tf.Delay(0.999 * edge) / S, 1, 0.1).Stable, Analyse(Tf.Delay(1.001 * edge) / S, 1, 0.1).Stable));
+        Assert.Equal(
+            (true, false), (Analyse(Tf.Delay(0.999 * edge) / S, 1, 0.1).Stable, Analyse(Tf.Delay(1.001 * edge) / S, 1, 0.1).Stable));
     }
 
     [Fact]
     public void TheTuningIsThatOfTheWorstPointAndSaysWhatEachRangeCosts()
     {
-        var (gain, delay, k) = (RangedValue.Uncertain("gain", 1, 3), RangedValue.Uncertain("delay", 0.09, 0.11), new Parameter("k", 0.1, 0));
+        var (gain, delay, k) =
+            (RangedValue.Uncertain("gain", 1, 3), RangedValue.Uncertain("delay", 0.09, 0.11), new Parameter("k", 0.1, 0));
         var design = new Design(new(gain * Tf.Exp(-delay * S) / S, k)).Require(Spec.Margins(phaseDegrees: 60));
 
         var (result, fastest) = (design.Maximize(k).Tune(), design.Maximize(Metric.Crossover(design.Loop.L)).Tune(new() { Threads = 1 }));
@@ -143,7 +147,8 @@ public class RangeTests
     {
         RangedValue[] ranges = [.. Enumerable.Range(0, 33).Select(i => RangedValue.Uncertain($"q{i}", 0.99, 1.01))];
         var k = new Parameter("k", 0.1, 0);
-        Design With(int count) => new Design(new(ranges.Take(count).Aggregate((Expression)1, (all, range) => all * range) * Tf.Delay(1) / S, k))
+        Design With(int count) =>
+            new Design(new(ranges.Take(count).Aggregate((Expression)1, (all, range) => all * range) * Tf.Delay(1) / S, k))
             .Require(Spec.Margins(gain: 2)).Maximize(k);
 
         AssertClose(Math.PI / 4 / Math.Pow(1.01, 32), With(32).Tune().Objective, 1e-6);
@@ -188,7 +193,8 @@ public class RangeTests
     private static Dictionary<string, Func<double, Spec>> Limits(FeedbackLoop loop) => new()
     {
         ["gain"] = room => Spec.MaxGain(loop.L, 2 * room, new(1, 100)),
-        ["phase"] = room => Spec.Phase(loop.S, maxDegrees: double.RadiansToDegrees(Math.Atan2(2 * Math.Cos(0.1), 1 - 2 * Math.Sin(0.1))) * room, band: new(1, 2)),
+        ["phase"] = room => Spec.Phase(
+            loop.S, maxDegrees: double.RadiansToDegrees(Math.Atan2(2 * Math.Cos(0.1), 1 - 2 * Math.Sin(0.1))) * room, band: new(1, 2)),
         ["gain margin"] = room => Spec.Margins(gain: 2.5 * Math.PI / room),
         ["phase margin"] = room => Spec.Margins(phaseDegrees: (90 - double.RadiansToDegrees(0.2)) / room),
         ["delay margin"] = room => Spec.DelayMargin((Math.PI / 4 - 0.1) / room),

@@ -160,7 +160,8 @@ public class EverydaySpecTests
 
         var result = new Design(loop).Require(Spec.Step(loop.T / S, settlingTime: 30)).Check();
 
-        Assert.Equal((true, 30, double.PositiveInfinity), result.Specs[0].Tightest is var at ? (at.IsUpperBound, at.Limit, at.Value) : default);
+        Assert.Equal((true, 30, double.PositiveInfinity), result.Specs[0].Tightest is var at ? (at.IsUpperBound, at.Limit, at.Value)
+            : default);
         Assert.Contains(result.Warnings, warning => warning.Contains("never settles", StringComparison.Ordinal));
     }
 

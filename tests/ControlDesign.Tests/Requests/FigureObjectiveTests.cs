@@ -67,7 +67,8 @@ public class FigureObjectiveTests
         Assert.Contains("minimise it", Assert.Throws<InputException>(() => design.Maximize(Metric.Overshoot(Servo.T)).Tune()).Message);
         Assert.Contains("write L", Assert.Throws<InputException>(() => design.Maximize(Metric.PhaseMargin(Servo.T)).Tune()).Message);
         Assert.Contains(
-            "only rise or only fall", Assert.Throws<InputException>(() => design.Minimize((Metric.Crossover(Servo.L) - 3).Pow(2)).Tune()).Message);
+            "only rise or only fall", Assert.Throws<InputException>(() => design.Minimize((Metric.Crossover(Servo.L) - 3).Pow(2)).Tune())
+                .Message);
     }
 
     private static void AssertOptimum(Design design, double objective)

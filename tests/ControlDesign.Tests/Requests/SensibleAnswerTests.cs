@@ -88,7 +88,8 @@ public class SensibleAnswerTests
         var (r, u, speed, angle, demand) = (Tf.Signal("r"), Tf.Signal("u"), Tf.Signal("speed"), Tf.Signal("angle"), Tf.Signal("demand"));
         var kp = new Parameter("kp", 1);
         var diagram = new Diagram(
-            [r], [Plant.FromSignals((speed, u / (S + 1)), (angle, speed / (S + 0.1)))], [(demand, kp * (r - angle)), (u, 2 * (demand - speed))]);
+            [r], [Plant.FromSignals((speed, u / (S + 1)), (angle, speed / (S + 0.1)))],
+                [(demand, kp * (r - angle)), (u, 2 * (demand - speed))]);
 
         var result = Design.Of(diagram).Minimize(kp.Pow(2)).Tune();
 

@@ -106,7 +106,8 @@ internal sealed class Constants(TomlTable root)
             new($"{name} is a response of the loop, which cannot be used here",
                 $"an objective takes a measure of it, such as peak({name})"),
         _ when root["constants"]?.Table?[name] is not null => new($"the constant {name} is used before it is defined", "move it up"),
-        _ when RangeReader.Tables.Any(table => root[table]?.Table?[name] is not null) => new($"the ends of a range cannot depend on {name}"),
+        _ when RangeReader.Tables.Any(table => root[table]?.Table?[name] is not null) =>
+            new($"the ends of a range cannot depend on {name}"),
         _ when root["define"]?.Table?[name] is not null => new($"the definition {name} cannot be used here", "define it above its use"),
         _ when root["parameters"]?.Table?[name] is not null => new($"{name} is a parameter, and only constants can be used here"),
         _ when Declarations.Tables(root, "plant").Exists(plant => plant["vary"]?.Table?[name] is not null) =>

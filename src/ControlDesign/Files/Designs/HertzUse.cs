@@ -21,7 +21,8 @@ internal sealed class HertzUse
         }
 
         var varied = Declarations.Tables(root, "plant").SelectMany(plant => plant.EntriesOf("vary"));
-        foreach (var entry in varied.Concat(((string[])["study", .. RangeReader.Tables, "constants", "parameters", "define"]).SelectMany(root.EntriesOf)))
+        foreach (var entry in varied.Concat(
+            ((string[])["study", .. RangeReader.Tables, "constants", "parameters", "define"]).SelectMany(root.EntriesOf)))
         {
             // A study's values are read before the design is, and apart from it.
             if (Readings.Strings(entry.Value).Any(text => IsInHertz(text)

@@ -124,7 +124,8 @@ internal sealed class PlantReader(
         var a = Matrix(table.Require("a", "a state-space plant", "a = [[-1]]"), read, flatIsRow: true);
         var b = Matrix(table.Require("b", "a state-space plant", "b = [[1]]"), read, flatIsRow: a.Length == 1);
         var c = Matrix(table.Require("c", "a state-space plant", "c = [[1]]"), read, flatIsRow: a.Length > 1);
-        return (a, b, c, table["d"] is { } given && given is not { IsNumber: true, Number: 0 } ? Matrix(given, read, c.GetLength(0) == 1) : null);
+        return (a, b, c, table["d"] is { } given && given is not { IsNumber: true, Number: 0 } ? Matrix(given, read, c.GetLength(0) == 1)
+            : null);
     }
 
     // A lone number or a flat list is taken where only one shape could fit.

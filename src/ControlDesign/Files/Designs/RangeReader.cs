@@ -23,12 +23,15 @@ internal sealed class RangeReader(TomlTable root)
         .Where(at => !root.Entries.Any(part => !Tables.Contains(part.Key) && part.Key != "title" && part.Value.Mentions(at.Entry.Key)))
         .Select(at => $"The range {at.Entry.Key} is not used anywhere.");
 
-    /// <summary>Adds to a scope the ranges that a value names, or all of them. Their ends may use the constants that it has so far.</summary>
+    /// <summary>
+    /// Adds to a scope the ranges that a value names, or all of them. Their ends may use the constants that it has so far.
+    /// </summary>
     public void AddTo(Scope scope, TomlValue? user)
     {
         foreach (var (entry, isScheduled) in entries)
         {
-            if (user?.Mentions(entry.Key) != false && !(known.TryGetValue(entry, out var range) && scope.Names.GetValueOrDefault(entry.Key) == range))
+            if (user?.Mentions(entry.Key) != false
+                && !(known.TryGetValue(entry, out var range) && scope.Names.GetValueOrDefault(entry.Key) == range))
             {
                 Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
                 Constants.RequireFreeName(entry, scope);
@@ -52,7 +55,9 @@ internal sealed class RangeReader(TomlTable root)
             table["nominal"] is { } given ? scope.Number(given) : (double?)null);
         try
         {
-            var range = isScheduled ? RangedValue.Scheduled(entry.Key, min, max, nominal) : RangedValue.Uncertain(entry.Key, min, max, nominal);
+            var range = isScheduled
+                ? RangedValue.Scheduled(entry.Key, min, max, nominal)
+                : RangedValue.Uncertain(entry.Key, min, max, nominal);
             range.Notation = scope.Readings.UnitOf(entry) ?? scope.Readings.NotationOf(value);
             return range;
         }
@@ -65,21 +70,24 @@ internal sealed class RangeReader(TomlTable root)
     private static (double Min, double Max, double? Nominal) Spread(TomlValue value, Scope scope)
     {
         var text = value.Text ?? throw value.Expected(Forms);
-        var sign = Array.Find(Signs, text.Contains) ?? throw value.Error($"this must be {Forms}", "a value with no spread belongs under [constants]");
+        var sign = Array.Find(Signs, text.Contains)
+            ?? throw value.Error($"this must be {Forms}", "a value with no spread belongs under [constants]");
         var at = text.IndexOf(sign, StringComparison.Ordinal);
         var reach = text[(at + sign.Length)..].TrimEnd();
         TomlValue left = new(value.Source, value.Offset, value.Length, text[..at].TrimEnd());
         TomlValue right = new(value.Source, value.Offset + at + sign.Length, 0, reach.TrimEnd('%').Trim());
         var (middle, spread, notations) = (scope.Number(left), scope.Number(right), scope.Readings.Notations);
         var (own, other) = (notations.GetValueOrDefault(left.Offset), notations.GetValueOrDefault(right.Offset));
-        if (!reach.EndsWith('%') && own is not null && (other is null || (own.Symbol != "" && other.Symbol != "" && other.Unit.Dimension != own.Unit.Dimension)))
+        if (!reach.EndsWith('%') && own is not null
+            && (other is null || (own.Symbol != "" && other.Symbol != "" && other.Unit.Dimension != own.Unit.Dimension)))
         {
             throw value.Error("the spread needs the value's own unit, or %", "write it as in \"22 uH +- 2 uH\"");
         }
 
         // A spread in decibels is a factor.
         (var low, var high) = reach.EndsWith('%') ? (middle - Math.Abs(middle) * spread / 100, middle + Math.Abs(middle) * spread / 100)
-            : reach.EndsWith("dB", StringComparison.Ordinal) ? (Math.Min(middle / spread, middle * spread), Math.Max(middle / spread, middle * spread))
+            : reach.EndsWith("dB", StringComparison.Ordinal)
+            ? (Math.Min(middle / spread, middle * spread), Math.Max(middle / spread, middle * spread))
             : (middle - spread, middle + spread);
         return spread >= 0 ? (low, high, middle) : throw value.Error("a spread cannot be negative");
     }

@@ -17,7 +17,8 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
         new("crossover", ["min", "max", "at"], read =>
             new CrossoverSpec(read.Formula("min", Units.Frequency), read.Formula("max", Units.Frequency))),
         new("bandwidth", ["of", "min", "max"], read =>
-            new BandwidthSpec(read.Of(loop => loop.T * loop.F), read.Formula("min", Units.Frequency), read.Formula("max", Units.Frequency))),
+            new BandwidthSpec(
+                read.Of(loop => loop.T * loop.F), read.Formula("min", Units.Frequency), read.Formula("max", Units.Frequency))),
         new("steady-state", ["of", "input", "max"], read => read.SteadyState()),
         new("disk-margin", ["gain", "phase", "band", "at", "together"], read =>
             Spec.DiskMarginOf(read.Formula("gain", Units.Gain), read.Formula("phase", Units.Angle), read.Band())),
@@ -85,7 +86,8 @@ internal sealed class SpecReader(TomlTable table, Scope scope, TfBinder binder, 
     private Tf Of(Func<FeedbackLoop, Tf> usual) => table["of"] is null && loop is not null ? usual(loop) : Of();
 
     private bool IsOfController() => table["of"] is { } of
-        && (of.AsText().Trim() == "C" ? true : throw of.Error("a poles spec is of the closed loop, or of \"C\"", "write of = \"C\", or remove it"));
+        && (of.AsText().Trim() == "C" ? true
+            : throw of.Error("a poles spec is of the closed loop, or of \"C\"", "write of = \"C\", or remove it"));
 
     private Spec SteadyState() => Spec.SteadyState(
         Of(single => single.Prefilter.Is(1) ? single.S : 1 - single.T * single.F),

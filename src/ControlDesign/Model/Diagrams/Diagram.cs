@@ -25,7 +25,8 @@ public sealed class Diagram
     /// <exception cref="InputException">A signal is unknown or defined twice, or continuous and discrete parts are mixed.</exception>
     public Diagram(
         IEnumerable<Tf> inputs, IEnumerable<Plant> plants, IEnumerable<(Tf Signal, Tf Formula)> controller, double? sampleTime = null)
-        : this(inputs.ToArray() is [_, ..] given ? Tf.NamesOf(given) : [], Named(plants), [.. controller.Select(SignalFormula.Of)], sampleTime)
+        : this(inputs.ToArray() is [_, ..] given ? Tf.NamesOf(given)
+            : [], Named(plants), [.. controller.Select(SignalFormula.Of)], sampleTime)
     {
     }
 
@@ -71,7 +72,8 @@ public sealed class Diagram
 
     /// <summary>The ranges in its plants and its controller, with repeats.</summary>
     internal IEnumerable<RangedValue> Ranges => Plants.SelectMany(plant => plant.Variables)
-        .Concat(Loop is null ? Controller.SelectMany(signal => signal.Row.Variables()) : [.. Loop.Controller.Variables(), .. Loop.Prefilter.Variables()])
+        .Concat(Loop is null ? Controller.SelectMany(signal => signal.Row.Variables())
+            : [.. Loop.Controller.Variables(), .. Loop.Prefilter.Variables()])
         .OfType<RangedValue>();
 
     /// <summary>The sensitivity at signals: what their readers see, per unit added to them.</summary>
@@ -115,7 +117,9 @@ public sealed class Diagram
         Plant[] plants = [.. Plants.Select(plant => plant.With(replace))];
         return Loop is null
             ? new Diagram(Inputs, plants, Array.ConvertAll(Controller, signal => signal.With(replace)), SampleTime)
-            : new FeedbackLoop(plants, Loop.Controller.With(replace), Loop.Prefilter.With(replace), SampleTime) { IsPreset = Loop.IsPreset }.Diagram;
+            : new FeedbackLoop(
+                plants, Loop.Controller.With(replace), Loop.Prefilter.With(replace), SampleTime)
+            { IsPreset = Loop.IsPreset }.Diagram;
     }
 
     /// <summary>The same wiring with other formulas on the controller side, each given with what messages call it.</summary>

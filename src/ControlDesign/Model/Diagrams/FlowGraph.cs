@@ -87,7 +87,9 @@ internal sealed class FlowGraph<T>(Netlist netlist, Func<Link, T> gainOf, FlowAl
                 for (var j = k + 1; j < pivots.Length && matrix[i, k] is { } lead; j++)
                 {
                     var factor = algebra.Negate(algebra.Multiply(lead.Value, algebra.Invert(pivots[k])));
-                    matrix[i, j] = matrix[k, j] is { } entry ? algebra.Plus(matrix[i, j], algebra.Multiply(factor, entry.Value)) : matrix[i, j];
+                    matrix[i, j] = matrix[k, j] is { } entry
+                        ? algebra.Plus(matrix[i, j], algebra.Multiply(factor, entry.Value))
+                        : matrix[i, j];
                 }
             }
         }

@@ -57,8 +57,11 @@ internal static class LoopRules
     }
 
     /// <summary>The variables that are no ranges, each of which must be a parameter.</summary>
-    public static IEnumerable<Parameter> Tuned(this IEnumerable<Variable> variables) => variables.Where(variable => variable is not RangedValue)
-        .Select(variable => variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
+    public static IEnumerable<Parameter> Tuned(this IEnumerable<Variable> variables) =>
+        variables.Where(variable => variable is not RangedValue)
+        .Select(
+            variable =>
+                variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
 
     private static void CheckFilter(FeedbackLoop loop, Tf filter, string role)
     {

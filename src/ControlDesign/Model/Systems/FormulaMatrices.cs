@@ -3,7 +3,8 @@ using Sqp;
 namespace ControlDesign.Systems;
 
 /// <summary>A state-space plant whose entries and delay are formulas of ranges.</summary>
-internal sealed record FormulaMatrices(Expression[,] A, Expression[,] B, Expression[,] C, Expression[,] D, Expression Delay, bool IsDiscrete)
+internal sealed record FormulaMatrices(
+    Expression[,] A, Expression[,] B, Expression[,] C, Expression[,] D, Expression Delay, bool IsDiscrete)
 {
     public IEnumerable<Expression> Formulas =>
         new[] { A, B, C, D }.SelectMany(matrix => matrix.Cast<Expression>()).Append(Delay).Where(entry => !entry.IsConstant);
@@ -13,7 +14,8 @@ internal sealed record FormulaMatrices(Expression[,] A, Expression[,] B, Express
         new(Map(A, AtNominal), Map(B, AtNominal), Map(C, AtNominal), Map(D, AtNominal), AtNominal(Delay), IsDiscrete);
 
     public static FormulaMatrices Of(StateSpaceMatrices numbers) => new(
-        Map(numbers.A, AsFormula), Map(numbers.B, AsFormula), Map(numbers.C, AsFormula), Map(numbers.D, AsFormula), numbers.Delay, numbers.IsDiscrete);
+        Map(numbers.A, AsFormula), Map(numbers.B, AsFormula), Map(numbers.C, AsFormula), Map(numbers.D, AsFormula), numbers.Delay,
+            numbers.IsDiscrete);
 
     public static TResult[,] Map<T, TResult>(T[,] matrix, Func<T, TResult> change)
     {

@@ -62,7 +62,8 @@ internal sealed partial class BoxModel
     {
         var (value, growth) = (factor * Complex.Exp(a.Center), Math.Exp(a.Reaches().Real));
         var (magnitude, reach) = (value.Size() * Ball.Outward, a.Range.Radius);
-        SetSeries(a, value, value, value / 2, magnitude * growth / 6, Rounding * magnitude * (1 + a.Center.Bound()) * (1 + reach * (1 + reach)));
+        SetSeries(
+            a, value, value, value / 2, magnitude * growth / 6, Rounding * magnitude * (1 + a.Center.Bound()) * (1 + reach * (1 + reach)));
         KeepTheTighter(reach < 0.69 ? new(value, magnitude * (reach + reach * reach + Rounding)) : new(0, magnitude * growth), a);
     }
 
@@ -80,7 +81,9 @@ internal sealed partial class BoxModel
         var (sin, cos) = Math.SinCos(Math.Min(Math.PI, Math.Abs(w.Phase) + imaginary + Rounding));
         var radius = Math.Clamp(-cos, least, Math.Max(least, most));
         var gap = new Complex(1 + radius * cos, radius * sin).Size() - Rounding * (1 + radius);
-        var third = gap > 0 ? Math.Min(most * (1 + most) / (gap * gap * gap), (1 + 2 / gap) * Math.Min(most / gap, 1 + 1 / gap) / gap) / 6 : double.NaN;
+        var third = gap > 0
+            ? Math.Min(most * (1 + most) / (gap * gap * gap), (1 + 2 / gap) * Math.Min(most / gap, 1 + 1 / gap) / gap) / 6
+            : double.NaN;
         var share = w * (1 + w).Inverse();
         var (other, second) = (1 - share, share * (1 - share) / 2);
         var (bend, rest) = (second.Size(), change.quadratic + change.Remainder);
@@ -113,7 +116,8 @@ internal sealed partial class BoxModel
                 + 2 * bend * (change.slopes[i - 1] * rest + change.Bend(i - 1) * reach) + 3 * third * reach * reach * change.Spread(i - 1);
         }
 
-        Finish(inA * a.Remainder + inB * b.Remainder + truncation + Rounding * (1 + inB) * (1 + inB) * (1 + a.size + b.size + reach * reach));
+        Finish(
+            inA * a.Remainder + inB * b.Remainder + truncation + Rounding * (1 + inB) * (1 + inB) * (1 + a.size + b.size + reach * reach));
         return 1 + w;
     }
 

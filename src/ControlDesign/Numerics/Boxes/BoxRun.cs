@@ -24,11 +24,13 @@ internal sealed class BoxRun
 
     /// <param name="circuit">The circuit.</param>
     /// <param name="outputs">Its gates.</param>
-    /// <param name="unit">A formula that frequencies are measured in, for a band whose end moves with the variables; no table may be used.</param>
+    /// <param name="unit">A formula that frequencies are measured in, for a band whose end moves with the variables; no table may be
+    /// used.</param>
     public BoxRun(Circuit circuit, int[] outputs, Expression? unit = null)
     {
         (this.circuit, routine) = (circuit, new(circuit, outputs));
-        var (gates, used) = (routine.Gates, routine.Gates.Where(gate => gate.Kind == GateKind.Coefficient).Select(gate => gate.Index).ToArray());
+        var (gates, used) =
+            (routine.Gates, routine.Gates.Where(gate => gate.Kind == GateKind.Coefficient).Select(gate => gate.Index).ToArray());
         Expression[] formulas = [.. used.Select(index => circuit.Coefficients[index]), .. unit is null ? [] : new[] { unit }];
         Variables = [.. Expression.InEvaluationOrder(formulas).OfType<Variable>()];
         var scratch = new BoxScratch(Dimension);
@@ -47,7 +49,9 @@ internal sealed class BoxRun
 
     public int Dimension => 1 + Variables.Length;
 
-    /// <summary>The terms computed so far, with a few more for each operation, as a measure of work that is the same on every machine.</summary>
+    /// <summary>
+    /// The terms computed so far, with a few more for each operation, as a measure of work that is the same on every machine.
+    /// </summary>
     public long Work { get; private set; }
 
     public IReadOnlyList<LogTable> Tables => circuit.Tables;
@@ -98,7 +102,8 @@ internal sealed class BoxRun
     }
 
     // A turn with its 1 put back.
-    private bool IsADelay(in Gate gate) => gate.Kind == GateKind.Affine && gate.Scale == gate.Offset && routine.Gates[gate.A].Kind == GateKind.Turn;
+    private bool IsADelay(in Gate gate) =>
+        gate.Kind == GateKind.Affine && gate.Scale == gate.Offset && routine.Gates[gate.A].Kind == GateKind.Turn;
 
     // Returns the result's order.
     private double Run(in Gate gate, BoxValue result)

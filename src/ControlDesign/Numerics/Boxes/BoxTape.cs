@@ -19,7 +19,8 @@ internal sealed class BoxTape
     {
         tape = new(formulas, variables);
         (slots, folds) = (Array.ConvertAll(tape.Code, _ => new BoxValue(scratch)), tape.Code.Length <= MostInLogarithms);
-        spares = Array.ConvertAll(tape.Code, step => step.Operation is Operation.Subtract or Operation.Divide ? new BoxValue(scratch) : null);
+        spares =
+            Array.ConvertAll(tape.Code, step => step.Operation is Operation.Subtract or Operation.Divide ? new BoxValue(scratch) : null);
         results = Array.ConvertAll(tape.Outputs, slot => folds ? slots[slot] : new(scratch));
         (argument, value) = (new(scratch.Zero.Dimension), new(scratch.Zero.Dimension));
     }

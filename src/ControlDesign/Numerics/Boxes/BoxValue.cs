@@ -58,7 +58,8 @@ internal sealed class BoxValue(BoxScratch scratch)
     /// <summary>Whether it is finite but for its rest.</summary>
     public bool IsKnown => Scale.Size() is > 1e-290 and < 1e290 && double.IsFinite(Log?.Remainder ?? 0);
 
-    public void SetConstant(Complex value) => (Scale, Log, Rest, doubt) = (value == 0 ? 1 : value, null, value == 0 ? scratch.Zero : null, 0);
+    public void SetConstant(Complex value) =>
+        (Scale, Log, Rest, doubt) = (value == 0 ? 1 : value, null, value == 0 ? scratch.Zero : null, 0);
 
     /// <summary>One of the variables, which runs from low to high in its logarithm if it keeps its sign.</summary>
     public void SetVariable(int variable, double low, double high)
@@ -66,7 +67,8 @@ internal sealed class BoxValue(BoxScratch scratch)
         if (low * high > 0)
         {
             var half = Math.Log(high / low) / 2;
-            SetExponential(variable, Math.CopySign(Math.Sqrt(low * high), low), half + Math.CopySign(Rounding * (1 + Math.Abs(half)), half));
+            SetExponential(
+                variable, Math.CopySign(Math.Sqrt(low * high), low), half + Math.CopySign(Rounding * (1 + Math.Abs(half)), half));
             return;
         }
 

@@ -17,7 +17,9 @@ internal sealed class QuadraticBound(int dimension)
     /// <summary>How much of the last bound's excess over the true maximum each variable is to blame for.</summary>
     public double[] Blame { get; } = new double[dimension];
 
-    /// <summary>No value of Re(direction · model) is larger. It stops sharpening the bound once that is at most <paramref name="enough"/>.</summary>
+    /// <summary>
+    /// No value of Re(direction · model) is larger. It stops sharpening the bound once that is at most <paramref name="enough"/>.
+    /// </summary>
     public double Highest(BoxModel model, Complex direction, double enough)
     {
         var doubt = direction.Size() * (model.Remainder + 4 * model.Terms.Length * Ball.Roundoff * model.Range.Largest) * Ball.Outward;

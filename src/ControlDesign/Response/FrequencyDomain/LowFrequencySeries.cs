@@ -31,7 +31,8 @@ internal sealed class LowFrequencySeries(LoopCircuit loop)
             : lowering.Coefficient(lead.Real) + lowering.Coefficient(lead.Imaginary) * Complex.ImaginaryOne;
     }
 
-    private static Series Constant(Number value) => value.IsZero ? new([], double.PositiveInfinity) : new([(0, value)], double.PositiveInfinity);
+    private static Series Constant(Number value) =>
+        value.IsZero ? new([], double.PositiveInfinity) : new([(0, value)], double.PositiveInfinity);
 
     private static Series Gathered(IEnumerable<(double Order, Number Value)> terms, double restOrder)
     {
@@ -112,7 +113,8 @@ internal sealed class LowFrequencySeries(LoopCircuit loop)
     {
         var point = loop.Coefficients.Point;
         var value = formula.Evaluate(variable =>
-            (point.ValueOf(variable) is not 0 and var own ? own : 1) * (1 + 0.1 * Math.Sin(1 + point.Parameters.ToList().IndexOf(variable))));
+            (point.ValueOf(variable) is not 0 and var own ? own : 1) * (
+                1 + 0.1 * Math.Sin(1 + point.Parameters.ToList().IndexOf(variable))));
         value = double.IsFinite(value) ? value : formula.Evaluate(point.ValueOf);
         return new(formula, 0, value, Math.Abs(value));
     }

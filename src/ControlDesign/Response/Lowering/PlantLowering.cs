@@ -75,6 +75,7 @@ internal static class PlantLowering
         return new(outputs, inputs, (i, j) => sum[i * inputs + j]);
 
         // Beside the axis, an integrator has no order to stand for it.
-        bool IsUndamped(Complex pole) => (pole != 0 || lowering.Shift is not null) && Stability.PolePlane.ToContinuous(pole, isDiscrete ? 1 : null).Real == 0;
+        bool IsUndamped(Complex pole) =>
+            (pole != 0 || lowering.Shift is not null) && Stability.PolePlane.ToContinuous(pole, isDiscrete ? 1 : null).Real == 0;
     }
 }

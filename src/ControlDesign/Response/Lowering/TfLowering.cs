@@ -118,7 +118,8 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
         divisor is { Kind: TfKind.Sum, HasRanges: true } && divisor.Has(TfContent.S) && Fraction.Of(divisor) is { NumeratorDegree: > 1 };
 
     private static bool MayResonate(QuasiPolynomial divisor) => divisor.Degree > 1
-        && divisor.Terms.Any(term => term.Coefficients.Any(coefficient => coefficient.Variables().Any(variable => variable is RangedValue)));
+        && divisor.Terms.Any(
+            term => term.Coefficients.Any(coefficient => coefficient.Variables().Any(variable => variable is RangedValue)));
 
     // In δ, z² - 2·cos(θ)·z + 1 has two equal lower coefficients.
     private static bool IsUndampedInDelta(QuasiPolynomial divisor) =>
@@ -157,7 +158,8 @@ internal sealed class TfLowering(Circuit circuit, double? sampleTime, Func<Tf, S
         var product = Coefficient(form.Gain).Power(exponent);
         foreach (var (polynomial, power) in form.Factors)
         {
-            product *= (power * exponent < 0 && (IsUndampedInDelta(polynomial) || MayResonate(polynomial)) ? Lower(polynomial).Held() : Lower(polynomial))
+            product *= (power * exponent < 0 && (IsUndampedInDelta(polynomial) || MayResonate(polynomial)) ? Lower(polynomial).Held()
+                : Lower(polynomial))
                 .Power(power * exponent);
         }
 

@@ -55,7 +55,8 @@ internal abstract class BoxClaim(BoxRun run, (double Low, double High) band)
 
         Bound.Blame.CopyTo(Blame, 0);
         Span<double> place = stackalloc double[Blame.Length];
-        if (!(model.Center.Real + model.Range.Radius - 2 * model.Remainder > limit) || !(Bound.Summit(model, 1, place) - model.Remainder > limit))
+        if (!(model.Center.Real + model.Range.Radius - 2 * model.Remainder > limit)
+            || !(Bound.Summit(model, 1, place) - model.Remainder > limit))
         {
             return Finding.Open;
         }

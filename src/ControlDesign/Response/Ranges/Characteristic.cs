@@ -75,13 +75,15 @@ internal sealed class Characteristic
 
         // Every mode of a state-space model counts. Those of a formula are no more than it has row by row, or column by column.
         var own = model?.Characteristic is { } modes ? Fraction.Of(modes).Factors.Select(factor => factor.Base) : null;
-        var all = own ?? entries.Cast<Fraction>().SelectMany(entry => entry.Factors).Where(factor => factor.Power < 0).Select(factor => factor.Base);
+        var all = own
+            ?? entries.Cast<Fraction>().SelectMany(entry => entry.Factors).Where(factor => factor.Power < 0).Select(factor => factor.Base);
         foreach (var at in all.Where(Moves).Select(IndexOf).Distinct().ToArray())
         {
             var count = Math.Min(rows.Sum(i => columns.Max(j => Order(i, j))), columns.Sum(j => rows.Max(i => Order(i, j))));
             poles *= denominators[at].Held.Power(own is null ? count : 1);
 
-            int Order(int i, int j) => entries[i, j].Factors.Where(factor => factor.Power < 0 && IndexOf(factor.Base) == at).Sum(factor => -factor.Power);
+            int Order(int i, int j) =>
+                entries[i, j].Factors.Where(factor => factor.Power < 0 && IndexOf(factor.Base) == at).Sum(factor => -factor.Power);
         }
     }
 
@@ -99,5 +101,6 @@ internal sealed class Characteristic
     private Signal Lower(Fraction entry) => entry.Factors.Aggregate(
         lowering.Coefficient(entry.Gain) * lowering.Delay(entry.Delay),
         (product, factor) => product
-            * (factor.Power < 0 ? denominators[IndexOf(factor.Base)].Held : new(circuit, lowering.Lower(factor.Base).ToGate())).Power(factor.Power));
+            * (factor.Power < 0 ? denominators[IndexOf(factor.Base)].Held : new(circuit, lowering.Lower(factor.Base).ToGate()))
+                .Power(factor.Power));
 }

@@ -135,7 +135,8 @@ internal static class HeldSide
     }
 
     private static Tf TransferOf(Part part) =>
-        part.Transfer ?? (part.Plant!.Formulas is { } formulas ? RangedTransfer.OfStateSpace(formulas, null).StandIn.Transfer! : TransferOf(part.Plant.Matrices!));
+        part.Transfer ?? (part.Plant!.Formulas is { } formulas ? RangedTransfer.OfStateSpace(formulas, null).StandIn.Transfer!
+            : TransferOf(part.Plant.Matrices!));
 
     private static Tf TransferOf(StateSpaceMatrices model) => model.States <= MostStatesBesideADelay
         ? ExactTransfer.From(ExactPolynomials.Of(model.A, model.B, model.C, model.D, 0), model, model.Delay).StandIn.Transfer!

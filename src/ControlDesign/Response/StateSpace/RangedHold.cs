@@ -36,7 +36,9 @@ internal static class RangedHold
         }
 
         // The output is read this long after the sample that the delay reaches back past.
-        var offset = model.Delay.IsConstant ? PlantModes.InSamples(model.Delay.Number, period, false).Offset : samples * period - model.Delay;
+        var offset = model.Delay.IsConstant
+            ? PlantModes.InSamples(model.Delay.Number, period, false).Offset
+            : samples * period - model.Delay;
         var (change, input) = Integrate(model, period, period);
         var (early, direct) = Integrate(model, offset, period);
         return (new(change, input, Sum(model.C, Product(model.C, early)), Sum(model.D, Product(model.C, direct)), 0, true), (int)samples);
@@ -92,8 +94,10 @@ internal static class RangedHold
     private static Expression[,] Plus(Expression[,] square, double multiple) =>
         Filled(square.GetLength(0), square.GetLength(0), (i, j) => square[i, j] + (i == j ? multiple : 0));
 
-    private static Expression[,] Sum(Expression[,] a, Expression[,] b) => Filled(a.GetLength(0), a.GetLength(1), (i, j) => a[i, j] + b[i, j]);
+    private static Expression[,] Sum(Expression[,] a, Expression[,] b) =>
+        Filled(a.GetLength(0), a.GetLength(1), (i, j) => a[i, j] + b[i, j]);
 
     private static Expression[,] Product(Expression[,] a, Expression[,] b) => Filled(
-        a.GetLength(0), b.GetLength(1), (i, j) => Enumerable.Range(0, a.GetLength(1)).Aggregate((Expression)0, (sum, k) => sum + a[i, k] * b[k, j]));
+        a.GetLength(0), b.GetLength(1), (i, j) =>
+            Enumerable.Range(0, a.GetLength(1)).Aggregate((Expression)0, (sum, k) => sum + a[i, k] * b[k, j]));
 }

@@ -19,7 +19,8 @@ internal sealed record RangedTransfer(Plant StandIn, QuasiPolynomial? Characteri
     private static readonly ConditionalWeakTable<Plant, RangedTransfer> Known = [];
 
     private static readonly FlowAlgebra<QuasiPolynomial> Polynomials = new(
-        QuasiPolynomial.Of(0), QuasiPolynomial.Of(1), (a, b) => a + b, (a, b) => a * b, a => a * QuasiPolynomial.Of(-1), _ => throw TooLarge());
+        QuasiPolynomial.Of(0), QuasiPolynomial.Of(1), (a, b) => a + b, (a, b) => a * b, a => a * QuasiPolynomial.Of(-1), _ =>
+            throw TooLarge());
 
     /// <exception cref="InputException">It has no such form.</exception>
     public static RangedTransfer Of(Plant plant, double? sampleTime) => Known.GetValue(plant, _ =>

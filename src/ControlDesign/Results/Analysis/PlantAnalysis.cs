@@ -65,7 +65,8 @@ public static class PlantAnalysis
 
     private static (FrequencyModel Model, SignalMatrix Response) Open(Plant plant, double? sampleTime)
     {
-        var loop = new FeedbackLoop(plant.With(variable => variable is RangedValue ? variable.Start : variable).Partitioned(1, 1), 0, null, sampleTime);
+        var loop = new FeedbackLoop(
+            plant.With(variable => variable is RangedValue ? variable.Start : variable).Partitioned(1, 1), 0, null, sampleTime);
         var model = new LoopModel(loop, loop.Plants[0], new([], []), null).Frequency;
         return (model, model.Circuit.Single!.WholePlant);
     }

@@ -125,8 +125,11 @@ internal sealed class ParameterMap
         double[] all = [.. reached, .. optima];
         var isLogarithmic = optima.Min() > 0 && optima.Max() > 30 * optima.Min() && optima.Min() > 1e-3 * result.Design.Starts[index];
         var margin = 0.06 * (all.Max() - all.Min());
-        var (low, high) = isLogarithmic ? (optima.Min() / 10, Math.Max(all.Max(), 3 * optima.Max())) : (all.Min() - margin, all.Max() + margin);
+        var (low, high) = isLogarithmic
+            ? (optima.Min() / 10, Math.Max(all.Max(), 3 * optima.Max()))
+            : (all.Min() - margin, all.Max() + margin);
         var (least, most) = parameter.Min < parameter.Max ? (parameter.Min, parameter.Max) : (low, high);
-        return new(parameter.Name, "", isLogarithmic, (Math.Max(low, Math.Min(least, optima.Min())), Math.Min(high, Math.Max(most, optima.Max()))));
+        return new(parameter.Name, "", isLogarithmic,
+            (Math.Max(low, Math.Min(least, optima.Min())), Math.Min(high, Math.Max(most, optima.Max()))));
     }
 }

@@ -94,12 +94,15 @@ internal sealed class EdgedConstraint(BandConstraint whole, Setting edge, int si
     {
         var span = Intervals.Of(edge.Formula);
         return whole.Model.Circuit.Circuit.Tables.Count == 0 && span.High <= whole.Band.High
-            ? [whole.ClaimOver(side > 0 ? (0, whole.Band.High - span.Low) : (double.NegativeInfinity, 0), level, Expression.Exp(edge.Formula))]
+            ? [whole.ClaimOver(side > 0 ? (0, whole.Band.High - span.Low)
+                : (double.NegativeInfinity, 0), level, Expression.Exp(edge.Formula))]
             : null;
     }
 
     public Refutation? Refutation() =>
-        double.IsInfinity(whole.Band.High) && whole.Model.Circuit.Circuit.Tables.Count == 0 ? whole.Refutation(Expression.Exp(edge.Formula)) : null;
+        double.IsInfinity(whole.Band.High) && whole.Model.Circuit.Circuit.Tables.Count == 0
+            ? whole.Refutation(Expression.Exp(edge.Formula))
+            : null;
 
     private void Follow(Jet jet)
     {

@@ -26,7 +26,9 @@ internal sealed class FormulaConstraint(Expression excess, bool isEquality, Oper
     {
         var circuit = new Circuit();
         return [.. (isEquality ? new[] { excess, -excess } : [excess]).Select(side => new EigenvalueBoxClaim(
-            new(circuit, [circuit.Coefficient(side)]), (0, 0), 1, level is > 0 and <= Limit.Tolerance ? level * (Strictness?.Invoke() ?? 1) : level))];
+            new(circuit, [circuit.Coefficient(side)]), (0, 0), 1, level is > 0 and <= Limit.Tolerance
+                ? level * (Strictness?.Invoke() ?? 1)
+                : level))];
     }
 
     public Refutation Refutation()

@@ -29,7 +29,9 @@ internal sealed class FigureSpec : Spec
         if (figure.Kind > MetricKind.Bandwidth && isRaised != isMargin)
         {
             throw new InputException(
-                $"the objective would make {figure.Name} as {(isRaised ? "large" : "small")} as it can", isMargin ? "maximise it" : "minimise it");
+                $"the objective would make {figure.Name} as {(isRaised ? "large" : "small")} as it can", isMargin
+                    ? "maximise it"
+                    : "minimise it");
         }
 
         if (isMargin && figure.Of is not ({ Kind: TfKind.Response, Path: null, Response: ResponseKind.L or ResponseKind.Li }

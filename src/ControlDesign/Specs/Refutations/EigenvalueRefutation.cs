@@ -7,7 +7,9 @@ using SemiInfinite.Model;
 
 namespace ControlDesign.Specs;
 
-/// <summary>The largest eigenvalue of a Hermitian matrix is at least its form in any unit vector, such as the best in the box's middle.</summary>
+/// <summary>
+/// The largest eigenvalue of a Hermitian matrix is at least its form in any unit vector, such as the best in the box's middle.
+/// </summary>
 /// <param name="run">Gives the upper triangle.</param>
 /// <param name="size">The matrix's size.</param>
 /// <param name="excess">φ as a rising function of the eigenvalue.</param>

@@ -32,7 +32,8 @@ internal sealed class MarginRefutation(BoxRun run, CrossoverKind kind, bool isDe
             Blame[i] = double.IsFinite(log.Remainder) ? 0.1 * log.Spread(i) : log.Blame[i];
         }
 
-        if (!(half < Widest && middle - half > band.Low && middle + half < band.High && IsBeside(middle - half, -slope) && IsBeside(middle + half, slope)))
+        if (!(half < Widest && middle - half > band.Low && middle + half < band.High && IsBeside(middle - half, -slope)
+            && IsBeside(middle + half, slope)))
         {
             return double.NegativeInfinity;
         }
@@ -56,7 +57,8 @@ internal sealed class MarginRefutation(BoxRun run, CrossoverKind kind, bool isDe
     private bool IsBeside(double place, double side)
     {
         Take(place, place);
-        return Math.Abs(log.Center.Imaginary) + log.Reaches().Imaginary < 3 && Bound.Highest(log, -Math.Sign(side) * Across, -double.Epsilon) < 0;
+        return Math.Abs(log.Center.Imaginary) + log.Reaches().Imaginary < 3
+            && Bound.Highest(log, -Math.Sign(side) * Across, -double.Epsilon) < 0;
     }
 
     // The least of margin - side·(distance along the line) at a crossing.

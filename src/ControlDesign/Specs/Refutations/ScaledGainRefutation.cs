@@ -37,7 +37,8 @@ internal sealed class ScaledGainRefutation(BoxRun run, ScaledGain gain) : Refuta
         {
             var image = Array.ConvertAll(indices, i => indices.Aggregate(Complex.Zero, (sum, j) => sum + Scaled(i, j) * vector[j]));
             var size = image.Max(Complex.Abs);
-            vector = Array.ConvertAll(indices, j => indices.Aggregate(Complex.Zero, (sum, i) => sum + Complex.Conjugate(Scaled(i, j)) * image[i]) / (size * size));
+            vector = Array.ConvertAll(indices,
+                j => indices.Aggregate(Complex.Zero, (sum, i) => sum + Complex.Conjugate(Scaled(i, j)) * image[i]) / (size * size));
         }
 
         var least = indices.Min(i => Size(j => vector[j] / vector[i] * gain.Weight(i * n + j), i));

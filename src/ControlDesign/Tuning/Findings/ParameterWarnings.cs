@@ -63,7 +63,8 @@ internal static class ParameterWarnings
                 if (without is null ? with is not null : without < with)
                 {
                     return without is not null
-                        ? $"the {(with > 0 ? "integral action" : "gain at zero frequency")}, so that the final value is never reached in practice"
+                        ? $"the {(with > 0 ? "integral action" : "gain at zero frequency")}, "
+                            + "so that the final value is never reached in practice"
                         : compiled.Design.Diagram.Loop is null ? $"the path from {part.Inputs[column]} to {part.Outputs[row]}"
                         : entry == part.Formula ? "the loop"
                         : Invariant($"entry [{row + 1},{column + 1}] of the controller");
@@ -80,7 +81,8 @@ internal static class ParameterWarnings
             {
                 var frozen = entry.At(other => keeps(other) * (compiled.Point.ValueOf(other) is not 0 and var value ? value : 1));
                 return frozen.Is(0) ? null
-                    : -Fraction.AboutZeroFrequency(frozen)?.Factors.Where(factor => factor.Base == QuasiPolynomial.Identity).Sum(factor => factor.Power) ?? 0;
+                    : -Fraction.AboutZeroFrequency(frozen)?.Factors.Where(factor => factor.Base == QuasiPolynomial.Identity)
+                        .Sum(factor => factor.Power) ?? 0;
             }
             catch (InputException)
             {

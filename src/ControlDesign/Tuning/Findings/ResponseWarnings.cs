@@ -33,11 +33,13 @@ internal static class ResponseWarnings
         from spec in specs
         from limit in spec.Limits
         let factor = limit.Key is "settling_time" or "rise_time" ? limit.Limit / limit.Value
-            : (limit.Key is "decay" && limit.Limit > 0) || (limit.Key is "min" && spec.Spec is CrossoverSpec or BandwidthSpec) ? limit.Value / limit.Limit
+            : (limit.Key is "decay" && limit.Limit > 0) || (limit.Key is "min" && spec.Spec is CrossoverSpec or BandwidthSpec)
+            ? limit.Value / limit.Limit
             : 1
         where factor > FarFaster && (limit.Key != "min" || !limit.IsUpperBound)
-        select $"The loop is {(double.IsFinite(factor) ? Invariant($"{factor:F0} times") : "far")} faster than {limit.Key} of '{spec.Name}' "
-            + "asks, since with no objective more slack is better; for the gentlest design, minimise the control effort, such as peak(CS).";
+        select $"The loop is {(double.IsFinite(factor) ? Invariant($"{factor:F0} times") : "far")} faster than "
+            + $"{limit.Key} of '{spec.Name}' asks, since with no objective more slack is better; "
+            + "for the gentlest design, minimise the control effort, such as peak(CS).";
 
     private static IEnumerable<string> Harsher(CompiledDesign compiled)
     {
@@ -47,7 +49,8 @@ internal static class ResponseWarnings
         }
 
         var noise = GainConstraint.PeakOf(loop.Frequency, single.CS);
-        var (peak, usual) = (Math.Exp(Surveyor.Highest(noise, Limit.Tolerance).Value), NoiseGain.UsualFor(loop.Plant, loop.SampleTime).Peak);
+        var (peak, usual) =
+            (Math.Exp(Surveyor.Highest(noise, Limit.Tolerance).Value), NoiseGain.UsualFor(loop.Plant, loop.SampleTime).Peak);
         return peak > FarHarsher * usual && !noise.GrowsWithoutLimit()
             ? [Invariant($"The control signal can be {peak:G3} times a step or noise, where about {usual:G2} suits this plant; ")
                 + "limit the gain of CS, or minimise peak(CS)."]
@@ -57,7 +60,8 @@ internal static class ResponseWarnings
     private static IEnumerable<string> Fragile(CompiledDesign compiled, double peak)
     {
         var model = compiled.Loops[0].Frequency;
-        var peaks = model.Circuit.SensitivitiesOneAtATime(null).Select(at => GainConstraint.Of(model, model.Clip(Band.Everything), at.Sensitivity, true));
+        var peaks = model.Circuit.SensitivitiesOneAtATime(null)
+            .Select(at => GainConstraint.Of(model, model.Clip(Band.Everything), at.Sensitivity, true));
         return Math.Exp(peaks.Select(gain => DesignModel.TopOf(gain)).DefaultIfEmpty().Max()) > peak
             ? [Invariant($"The loop has little margin, with a peak of S over {peak}; add a margins spec, or limit the gain of S.")]
             : [];
@@ -74,10 +78,12 @@ internal static class ResponseWarnings
             var marks = new Landmarks(trace, horizon);
             var (started, arrived) = (marks.FirstReach(Landmarks.RiseStart).Time, marks.FirstReach(0.98).Time);
             var early = Math.Min(marks.FirstReach(0.5).Time is >= 0 and var half ? half : double.MaxValue, 5 * started);
-            if (double.IsNaN(arrived) || (early > 0 && (marks.SettlingTime(0.02) is var settled && double.IsFinite(settled) ? settled : arrived) > Creeps * early))
+            if (double.IsNaN(arrived) || (
+                early > 0 && (marks.SettlingTime(0.02) is var settled && double.IsFinite(settled) ? settled : arrived) > Creeps * early))
             {
                 yield return $"The response in '{specs[limit.Spec].Name}' "
-                    + (double.IsNaN(arrived) ? "is still short of its final value at the horizon" : "creeps toward its final value for an age")
+                    + (double.IsNaN(arrived) ? "is still short of its final value at the horizon"
+                        : "creeps toward its final value for an age")
                     + ", so its overshoot and rise time say little. The integral action may be all but switched off; add a settling time.";
             }
         }

@@ -166,7 +166,8 @@ internal static class SpecResults
 
     // As with max = "gamma", where loosening the limit would only restate the objective.
     private static bool BoundsTheObjective(Design design, int spec) =>
-        design.Specs[spec].IsAboutTheLoop && design.Specs[spec].Variables.OfType<Parameter>().Intersect(design.Objective!.Variables()).Any();
+        design.Specs[spec].IsAboutTheLoop
+            && design.Specs[spec].Variables.OfType<Parameter>().Intersect(design.Objective!.Variables()).Any();
 
     // Never more than a small share of the limit, past which a slope says little.
     private static double Loosening(Reading reading, double excessPerLimit)

@@ -195,7 +195,9 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         var (logs, floors) = (new double[compiled.Metrics.Count], new double[compiled.Metrics.Count]);
         for (var i = 0; i < logs.Length; i++)
         {
-            var top = compiled.Metrics[i].Log is IRefutable ? Surveyor.Highest(compiled.Metrics[i].Log, Limit.Tolerance) : new(double.NaN, double.NaN);
+            var top = compiled.Metrics[i].Log is IRefutable
+                ? Surveyor.Highest(compiled.Metrics[i].Log, Limit.Tolerance)
+                : new(double.NaN, double.NaN);
             var bounds = double.IsFinite(top.Value)
                 ? Witnesses(compiled.Metrics[i].Log, top, top.Value - 0.7).Select(witness => Enclose(compiled.Metrics[i].Log, box, witness))
                 : [];
@@ -220,7 +222,8 @@ internal sealed class BoxJudge(Design design, double[] start, SearchSpace space,
         {
             var first = loop * metrics.Length;
             var range = Intervals.Of(compiled.ObjectiveOf(loop, k => metrics[k]), variable => variable is MetricVariable
-                ? new(logFloors is not null && Array.IndexOf(metrics, variable) is >= 0 and var k ? Math.Exp(logFloors[first + k]) * (1 - 1e-14) : 0, GlobalFindings.Boundless)
+                ? new(logFloors is not null && Array.IndexOf(metrics, variable) is >= 0 and var k
+                    ? Math.Exp(logFloors[first + k]) * (1 - 1e-14) : 0, GlobalFindings.Boundless)
                 : new Interval(box.Low[space.IndexOf(variable)], box.High[space.IndexOf(variable)]));
             least = range.IsDefined ? Math.Max(least, design.IsMaximizing ? -range.High : range.Low) : least;
         }

@@ -16,14 +16,19 @@ public sealed class GlobalResult
         Bound = design.Objective is null ? double.NaN : design.IsMaximizing ? -least : least;
         Gap = found.Best == least ? 0 : Math.Max(0, (found.Best - least) / Math.Abs(found.Best));
         Optima = found.Optima;
-        Box = design.Parameters.Index().ToDictionary(at => at.Item.Name, at => (found.Box.Low[at.Index], found.Box.High[at.Index])).AsReadOnly();
+        Box = design.Parameters.Index().ToDictionary(at => at.Item.Name, at => (found.Box.Low[at.Index], found.Box.High[at.Index]))
+            .AsReadOnly();
         RulesOutAll = found.RulesOutAll;
     }
 
-    /// <summary>No stabilising parameters in the box that meet the specs have a better objective. NaN where there is no objective.</summary>
+    /// <summary>
+    /// No stabilising parameters in the box that meet the specs have a better objective. NaN where there is no objective.
+    /// </summary>
     public double Bound { get; }
 
-    /// <summary>How much better than the result that is, as a share of its objective. NaN where the result does not meet the specs.</summary>
+    /// <summary>
+    /// How much better than the result that is, as a share of its objective. NaN where the result does not meet the specs.
+    /// </summary>
     public double Gap { get; }
 
     /// <summary>
@@ -47,12 +52,14 @@ public sealed class GlobalResult
     public override string ToString()
     {
         var widened = design.Parameters.Where(parameter => !double.IsFinite(parameter.Max - parameter.Min))
-            .Select(parameter => Invariant($"{parameter.Name} from {Box[parameter.Name].Min:G4} to {Box[parameter.Name].Max:G4}")).ToArray();
+            .Select(parameter => Invariant($"{parameter.Name} from {Box[parameter.Name].Min:G4} to {Box[parameter.Name].Max:G4}"))
+                .ToArray();
         var within = "within their bounds" + (widened.Length == 0 ? "" : $" (taking {string.Join(", ", widened)})");
         var word = Evidence == Evidence.Undecided ? "the search did not finish" : Evidence.ToString().ToLowerInvariant();
         return RulesOutAll ? $"No parameters {within} stabilise the loop and meet the specs ({word})."
             : double.IsFinite(Bound)
-                ? Invariant($"No parameters {within} do better than {Bound:G6}") + (double.IsFinite(Gap) ? $", a gap of {UnitText.Percent(Gap)}" : "")
+                ? Invariant($"No parameters {within} do better than {Bound:G6}") + (double.IsFinite(Gap)
+                    ? $", a gap of {UnitText.Percent(Gap)}" : "")
                     + $" ({word})."
             : Evidence != Evidence.Undecided ? "The specs can be met, and there is no objective to bound."
             : !GlobalSearch.CanBound(design.Objective) ? "The objective has no bound, since only parameters and peaks can be enclosed."

@@ -70,7 +70,8 @@ internal sealed class GlobalSearch
         : easedBest;
 
     // The easier design's optimum may be far from any of the design's own, so at first wide boxes that could hold those serve as starts.
-    private bool IsExploring => double.IsPositiveInfinity(easedBest) || (leavesOut && fruitless < MostFruitlessSolves / 3 && looked < MostExplored);
+    private bool IsExploring =>
+        double.IsPositiveInfinity(easedBest) || (leavesOut && fruitless < MostFruitlessSolves / 3 && looked < MostExplored);
 
     private bool IsOver => design.Objective is null ? Best.IsMet || fruitless >= MostFruitlessSolves : Best.Status == Status.Unbounded;
 
@@ -103,8 +104,10 @@ internal sealed class GlobalSearch
 
     private GlobalFindings Findings()
     {
-        var bound = Math.Min(Math.Min(Math.Min(Target, lowestTarget), stuck), open.Count == 0 ? double.PositiveInfinity : open.UnorderedItems.Min(item => item.Element.Least));
-        var isSettled = design.Objective is null && Best.IsMet || (open.Count == 0 && double.IsPositiveInfinity(stuck) && (Best.IsMet || double.IsInfinity(easedBest)));
+        var bound = Math.Min(Math.Min(Math.Min(Target, lowestTarget), stuck), open.Count == 0 ? double.PositiveInfinity
+            : open.UnorderedItems.Min(item => item.Element.Least));
+        var isSettled = design.Objective is null && Best.IsMet
+            || (open.Count == 0 && double.IsPositiveInfinity(stuck) && (Best.IsMet || double.IsInfinity(easedBest)));
         var evidence = !isSettled ? Evidence.Undecided : isAssumed ? Evidence.Sampled : Evidence.Proved;
         return new(space.Whole, bound, Best.IsMet ? CostOf(Best) : double.NaN, evidence, looked) { Optima = [.. optima] };
     }
@@ -113,7 +116,9 @@ internal sealed class GlobalSearch
 
     // While exploring, the boxes that come nearest go first; wide ones keep their turn.
     private void Push(Node node) => open.Enqueue(
-        node, !wasExploring ? (node.Least, node.Depth, count++) : (double.NegativeInfinity, node.Depth + 8 * Math.Min(node.Miss, 2), count++));
+        node, !wasExploring
+            ? (node.Least, node.Depth, count++)
+            : (double.NegativeInfinity, node.Depth + 8 * Math.Min(node.Miss, 2), count++));
 
     private void Round()
     {
@@ -125,7 +130,8 @@ internal sealed class GlobalSearch
             waiting.ForEach(Push);
         }
 
-        var (target, batch) = (!wasExploring ? Target : Best.IsMet && design.Objective is not null ? CostOf(Best) : double.PositiveInfinity, new List<Node>());
+        var (target, batch) = (!wasExploring ? Target : Best.IsMet && design.Objective is not null ? CostOf(Best)
+            : double.PositiveInfinity, new List<Node>());
         lowestTarget = Math.Min(lowestTarget, target);
         for (var size = Math.Clamp(looked / 4, Judges, Judges * MostPerJudge); batch.Count < size && open.TryDequeue(out var node, out _);)
         {
@@ -155,7 +161,8 @@ internal sealed class GlobalSearch
         }
 
         // A middle that meets the specs is sure to lead somewhere better. One that nearly does is tried ever more seldom.
-        var promising = looks.Select(look => look?.Promising).OfType<(double[] Values, double Miss)>().OrderBy(point => point.Miss).Take(1).ToArray();
+        var promising = looks.Select(look => look?.Promising).OfType<(double[] Values, double Miss)>().OrderBy(point => point.Miss).Take(1)
+            .ToArray();
         if (promising is [var (values, miss)] && ((miss == 0 && fruitless < MostFruitlessSolves) || looked >= nextTrial) && !effort.IsSpent)
         {
             nextTrial = miss == 0 && fruitless < MostFruitlessSolves ? nextTrial : 2 * looked;
@@ -179,13 +186,15 @@ internal sealed class GlobalSearch
             Learn(Checker.Judge(new(eased, values), values) with { Status = Status.Stopped }, isWhole: false);
         }
 
-        fruitless += ReferenceEquals(before.Best, Best) && (before.easedBest == easedBest || (wasExploring && leavesOut)) && points == eased.Points.Count ? 1 : 0;
+        fruitless += ReferenceEquals(before.Best, Best) && (before.easedBest == easedBest || (wasExploring && leavesOut))
+            && points == eased.Points.Count ? 1 : 0;
     }
 
     private void Learn(Attempt attempt, bool isWhole)
     {
         const int MostPoints = 60;
-        var isInside = attempt.Values.Select((value, i) => value >= space.Whole.Low[i] && value <= space.Whole.High[i]).All(inside => inside);
+        var isInside = attempt.Values.Select((value, i) => value >= space.Whole.Low[i] && value <= space.Whole.High[i])
+            .All(inside => inside);
         Best = isWhole && attempt.Beats(Best) && (isInside || attempt.IsMet) ? attempt : Best;
         optima.AddRange(isWhole && attempt.Status == Status.Optimal ? [attempt.Values] : []);
         easedBest = attempt.IsMet && CostOf(attempt) < easedBest ? CostOf(attempt) : easedBest;

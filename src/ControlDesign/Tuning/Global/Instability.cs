@@ -49,7 +49,8 @@ internal sealed class Instability(LoopModel loop, Func<Variable, int> indexOf)
             }
 
             loop.Point.MoveTo(point);
-            return HasNoZero(besideAxis.Value, new(point, point), 0, line) && (mirrored < 0 || HasNoZero(besideAxis.Value, wider, line, line))
+            return HasNoZero(besideAxis.Value, new(point, point), 0, line)
+                && (mirrored < 0 || HasNoZero(besideAxis.Value, wider, line, line))
                 ? IfUnstable()
                 : null;
         }).FirstOrDefault(evidence => evidence is not null);

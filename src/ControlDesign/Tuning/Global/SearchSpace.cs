@@ -31,8 +31,10 @@ internal sealed class SearchSpace
     public SearchSpace(Design design, double[] found)
     {
         (this.design, indices) = (design, design.Parameters.Index().ToDictionary(at => (Variable)at.Item, at => at.Index));
-        scales = [.. design.Starts.Zip(found, (start, end) => Math.Max(Math.Abs(start), Math.Min(Math.Abs(end), Wide * Math.Abs(start))) is > 0 and var size ? size : 1)];
-        var reach = scales.Select((scale, i) => Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Wide * scale, Math.Abs(found[i])))))).ToArray();
+        scales = [.. design.Starts.Zip(found,
+            (start, end) => Math.Max(Math.Abs(start), Math.Min(Math.Abs(end), Wide * Math.Abs(start))) is > 0 and var size ? size : 1)];
+        var reach = scales.Select((scale, i) => Math.Pow(10, Math.Ceiling(Math.Log10(Math.Max(Wide * scale, Math.Abs(found[i]))))))
+            .ToArray();
         Whole = new(
             [.. design.Parameters.Select((parameter, i) => double.IsFinite(parameter.Min) ? parameter.Min : -reach[i])],
             [.. design.Parameters.Select((parameter, i) => double.IsFinite(parameter.Max) ? parameter.Max : reach[i])]);
@@ -58,7 +60,8 @@ internal sealed class SearchSpace
     }
 
     /// <summary>The middle that enclosures are about, but never a 0, at which a term would drop out.</summary>
-    public static double[] Middle(Box box) => [.. box.Low.Select((_, i) => box.At(i, 0) is not 0 and var middle ? middle : box.At(i, 0.01))];
+    public static double[] Middle(Box box) =>
+        [.. box.Low.Select((_, i) => box.At(i, 0) is not 0 and var middle ? middle : box.At(i, 0.01))];
 
     /// <summary>How much the objective changes across a box with each of the parameters that it names itself.</summary>
     public IEnumerable<(int, double)> Slopes(Box box)
@@ -74,7 +77,8 @@ internal sealed class SearchSpace
     /// <summary>A box in two along the parameter that is most to blame; in one if it is too small for that.</summary>
     public Box[] Cut(Box box, double[] blame)
     {
-        bool[] vanished = [.. box.Low.Select((low, i) => low * box.High[i] == 0 && box.High[i] - low < Vanished * scales[i] && box.CanCut(i))];
+        bool[] vanished =
+            [.. box.Low.Select((low, i) => low * box.High[i] == 0 && box.High[i] - low < Vanished * scales[i] && box.CanCut(i))];
         var widths = box.Low.Select((low, i) => !box.CanCut(i) || vanished[i] ? 0
             : low * box.High[i] > 0 ? Math.Abs(Math.Log(box.High[i] / low))
             : 2 * Math.Log(1 + (box.High[i] - low) / scales[i] * 10)).ToArray();

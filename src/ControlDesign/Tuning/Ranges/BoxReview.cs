@@ -85,7 +85,9 @@ internal sealed class BoxReview
         if (!Array.TrueForAll(pending, ends.ContainsKey))
         {
             found = [.. Worse(known).Concat(failures.Where(point => !known.Any(point.SequenceEqual)))];
-            return found.Count > 0 || effort.IsSpent ? found : [.. pending.Where(track => !ends.ContainsKey(track)).Select(track => Search.Highest(track).Point)];
+            return found.Count > 0 || effort.IsSpent
+                ? found
+                : [.. pending.Where(track => !ends.ContainsKey(track)).Select(track => Search.Highest(track).Point)];
         }
 
         if (open.Length > 0 && !hasScoured)
@@ -112,8 +114,10 @@ internal sealed class BoxReview
         SpecResult[] specs = [.. attempt.Specs.Select((spec, index) =>
         {
             var own = Judged.Where(track => track.Spec == index).Select(track => ends.GetValueOrDefault(track)).ToArray();
-            var (isProved, reason) = (Array.TrueForAll(own, end => end?.Outcome == BoxOutcome.Proved), own.FirstOrDefault(end => end?.Reason is not null)?.Reason);
-            notes.AddRange(isSettled && spec.Satisfied && reason is not null ? [$"'{spec.Name}' is sampled over its ranges, not proved: {reason}."] : []);
+            var (isProved, reason) = (Array.TrueForAll(own, end => end?.Outcome == BoxOutcome.Proved),
+                own.FirstOrDefault(end => end?.Reason is not null)?.Reason);
+            notes.AddRange(isSettled && spec.Satisfied && reason is not null
+                ? [$"'{spec.Name}' is sampled over its ranges, not proved: {reason}."] : []);
             var limits = spec.Limits.Select(limit => !limit.Satisfied || isProved ? limit
                 : isSettled ? limit with { Evidence = Evidence.Sampled }
                 : limit with { Satisfied = false, Evidence = Evidence.Undecided, Reason = Unsettled }).ToList();

@@ -17,7 +17,9 @@ internal static class BoxSamples
         _ => Scattered(count, 2 * count, toFaces: 4),
     };
 
-    /// <summary>A close look, for what no proof covers: a grid for up to three ranges, and then corners and points on and off the faces.</summary>
+    /// <summary>
+    /// A close look, for what no proof covers: a grid for up to three ranges, and then corners and points on and off the faces.
+    /// </summary>
     public static IEnumerable<double[]> Many(int count) => count switch
     {
         1 => Grid(1, 97),
@@ -32,7 +34,9 @@ internal static class BoxSamples
         <= 0 => range.Min,
         >= 1 => range.Max,
         var share => Math.Clamp(
-            IsWide(range) ? range.Min * Math.Pow(range.Max / range.Min, share) : double.Lerp(range.Min, range.Max, share), range.Min, range.Max),
+            IsWide(range)
+                ? range.Min * Math.Pow(range.Max / range.Min, share)
+                : double.Lerp(range.Min, range.Max, share), range.Min, range.Max),
     })];
 
     public static double[] SharesAt(IReadOnlyList<RangedValue> ranges, double[] values) => [.. ranges.Select((range, i) =>
@@ -50,6 +54,7 @@ internal static class BoxSamples
     {
         var steps = Enumerable.Range(2, 200).Where(number => Enumerable.Range(2, number - 2).All(divisor => number % divisor != 0))
             .Take(count).Select(prime => Math.Sqrt(prime)).ToArray();
-        return Enumerable.Range(1, points).Select(k => Array.ConvertAll(steps, step => Math.Clamp(0.5 + toFaces * (k * step % 1 - 0.5), 0, 1)));
+        return Enumerable.Range(1, points)
+            .Select(k => Array.ConvertAll(steps, step => Math.Clamp(0.5 + toFaces * (k * step % 1 - 0.5), 0, 1)));
     }
 }

@@ -16,7 +16,8 @@ internal sealed class Cell
     {
         (given, Ranges) = (design, ranges);
         var stands = design.Parameters.Zip(values, (parameter, value) => KeyValuePair.Create<Variable, Expression>(parameter, value))
-            .Concat(design.Ranges.Zip(ranges, (whole, part) => KeyValuePair.Create<Variable, Expression>(whole, part.Min < part.Max ? part : part.Min)))
+            .Concat(design.Ranges.Zip(
+                ranges, (whole, part) => KeyValuePair.Create<Variable, Expression>(whole, part.Min < part.Max ? part : part.Min)))
             .ToDictionary();
         Design = design.With(variable => stands.GetValueOrDefault(variable, variable));
     }
@@ -54,7 +55,9 @@ internal sealed class Cell
                 if (cuts.Length <= 2 || cells.Count + pending.Count + cuts.Length > MostCells)
                 {
                     throw new InputException(
-                        cuts.Length <= 2 ? "a delay of several ranges crosses a whole number of samples" : "a delay's range spans too many samples");
+                        cuts.Length <= 2
+                            ? "a delay of several ranges crosses a whole number of samples"
+                            : "a delay's range spans too many samples");
                 }
 
                 foreach (var (low, high) in cuts.Zip(cuts.Skip(1)))
@@ -67,7 +70,8 @@ internal sealed class Cell
         return cells;
     }
 
-    public LoopModel LoopRound(Plant plant) => new(Design.Diagram, plant, new(Ranges, [.. Ranges.Select(range => range.Start)]), given.Horizon);
+    public LoopModel LoopRound(Plant plant) =>
+        new(Design.Diagram, plant, new(Ranges, [.. Ranges.Select(range => range.Start)]), given.Horizon);
 
     /// <summary>The point with these values, and the nearest to nominal for any other range.</summary>
     public double[] PointWith(IReadOnlyDictionary<Variable, double> values) =>

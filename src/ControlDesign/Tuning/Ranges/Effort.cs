@@ -9,7 +9,9 @@ internal sealed record Effort(int Threads, CancellationToken Cancellation)
 
     public bool IsSpent => Cancellation.IsCancellationRequested;
 
-    /// <summary>Each item's result, in order; the default for those that time ran out on. The first item's error is the one thrown.</summary>
+    /// <summary>
+    /// Each item's result, in order; the default for those that time ran out on. The first item's error is the one thrown.
+    /// </summary>
     public TResult?[] Map<T, TResult>(T[] items, Func<T, TResult> run)
     {
         var (results, errors) = (new TResult?[items.Length], new Exception?[items.Length]);

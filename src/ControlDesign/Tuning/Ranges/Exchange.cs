@@ -41,14 +41,17 @@ internal static class Exchange
         for (var round = 1; ; round++)
         {
             var attempt = solve(design.OnPoints(points), from);
-            history.AddRange(attempt.History.Skip(history.Count > 0 ? 1 : 0).Select((step, i) => step with { Number = history.Count + i }).ToArray());
+            history.AddRange(
+                attempt.History.Skip(history.Count > 0 ? 1 : 0).Select((step, i) => step with { Number = history.Count + i }).ToArray());
             attempt = attempt with { History = history };
             if (!attempt.IsStable)
             {
                 return attempt;
             }
 
-            review = attempt.Values.SequenceEqual(review.Search.Terrain.Values) ? review : new(design, attempt.Values, effort, isCheck: false);
+            review = attempt.Values.SequenceEqual(review.Search.Terrain.Values)
+                ? review
+                : new(design, attempt.Values, effort, isCheck: false);
             var worse = review.Review(points);
             if (worse.Count == 0)
             {
@@ -88,12 +91,15 @@ internal static class Exchange
     // Where a maximizer moves with the parameters, the solver settles between two points, and each round would only halve their gap.
     // With a point on each side of the new one, the gap closes far sooner.
     private static IEnumerable<double[]> Flanks(Design design, double[] point, HashSet<double[]> binding) =>
-        from other in binding.Where(other => Distance(design, point, other) is > 1e-4 and < Near).OrderBy(other => Distance(design, point, other)).Take(1)
+        from other in binding.Where(other => Distance(design, point, other) is > 1e-4 and < Near)
+            .OrderBy(other => Distance(design, point, other)).Take(1)
         from share in (double[])[-0.3, 0.3]
-        select point.Select((value, i) => Math.Clamp(double.Lerp(value, other[i], share), design.Ranges[i].Min, design.Ranges[i].Max)).ToArray();
+        select point.Select((value, i) => Math.Clamp(double.Lerp(value, other[i], share), design.Ranges[i].Min, design.Ranges[i].Max))
+            .ToArray();
 
     private static bool IsSlack(WorstPoints search, Track track, Site site) =>
-        site[track] < (track.Kind == TrackKind.Objective ? search.Highest(track)[track] : Math.Max(search.Highest(track)[track], -Slack)) - Slack;
+        site[track] < (track.Kind == TrackKind.Objective ? search.Highest(track)[track] : Math.Max(search.Highest(track)[track], -Slack))
+            - Slack;
 
     // With the parameters fixed, until the points are the worst that can be found.
     private static Attempt Settled(BoxReview review, Design design, List<double[]> points, Effort effort)
@@ -128,7 +134,8 @@ internal static class Exchange
             var value = site.Point[index];
             var moved = value != range.Min && value != range.Max ? site
                 : terrain.At([.. site.Point.Select((own, i) => i == index ? double.Lerp(own, range.Start, Narrowing) : own)]);
-            return moved.IsStable && site.IsStable && site.Tops[pull.Index] - moved.Tops[pull.Index] is var relief && double.IsFinite(relief)
+            return moved.IsStable && site.IsStable && site.Tops[pull.Index] - moved.Tops[pull.Index] is var relief
+                && double.IsFinite(relief)
                 ? pull.Multiplier * relief
                 : 0;
         }) / Narrowing / Math.Abs(attempt.Objective);

@@ -78,7 +78,8 @@ internal sealed class MarginSearch
             {
                 var (least, sides) = (stage, (double[][]?)null);
                 var box = Scaled([.. ranges.Select(range => range.Min)], stage).Zip(Scaled([.. ranges.Select(range => range.Max)], stage));
-                foreach (var cell in Cell.Covering(design, values, [.. ranges.Zip(box, (range, ends) => range.Over(ends.First, ends.Second))]))
+                foreach (
+                    var cell in Cell.Covering(design, values, [.. ranges.Zip(box, (range, ends) => range.Over(ends.First, ends.Second))]))
                 {
                     foreach (var loop in RangeProof.LoopsOf(cell))
                     {
@@ -119,7 +120,8 @@ internal sealed class MarginSearch
     {
         var ends = BoxSamples.Few(ranges.Length).Select(shares => BoxSamples.ValuesAt(ranges, shares)).Where(end => FactorOf(end) > 0)
             .Prepend(unstable).OfType<double[]>().Select(end => Scaled(end, 1 / FactorOf(end))).ToArray();
-        for (var (clear, factor) = (atLeast, Math.Max(1, 1.3 * atLeast)); clear < Most; (clear, factor) = (factor, Math.Min(Most, 1.3 * factor)))
+        for (var (clear, factor) = (atLeast, Math.Max(1, 1.3 * atLeast)); clear < Most; (clear, factor) =
+            (factor, Math.Min(Most, 1.3 * factor)))
         {
             var (best, level) = ((double[]?)null, factor);
             foreach (var end in ends.Where(end => !IsStable(Scaled(end, level))))
@@ -127,9 +129,11 @@ internal sealed class MarginSearch
                 (best, level) = (end, Boundary(end, clear, level));
             }
 
-            for (int i = 0, sinceBetter = 0; best is not null && sinceBetter < 2 * ranges.Length && i < 20 * ranges.Length; i++, sinceBetter++)
+            for (int i = 0, sinceBetter = 0; best is not null && sinceBetter < 2 * ranges.Length
+                && i < 20 * ranges.Length; i++, sinceBetter++)
             {
-                double[] other = [.. best.Select((value, k) => k != i / 2 % ranges.Length ? value : i % 2 == 0 ? ranges[k].Min : ranges[k].Max)];
+                double[] other =
+                    [.. best.Select((value, k) => k != i / 2 % ranges.Length ? value : i % 2 == 0 ? ranges[k].Min : ranges[k].Max)];
                 if (!other.SequenceEqual(best) && !IsStable(Scaled(other, level / Beyond)))
                 {
                     (best, level, sinceBetter) = (other, Boundary(other, atLeast, level / Beyond), 0);
@@ -149,7 +153,9 @@ internal sealed class MarginSearch
     {
         for (var step = 0; step < Bisections; step++)
         {
-            (stable, unstable) = IsStable(Scaled(end, (stable + unstable) / 2)) ? ((stable + unstable) / 2, unstable) : (stable, (stable + unstable) / 2);
+            (stable, unstable) = IsStable(Scaled(end, (stable + unstable) / 2))
+                ? ((stable + unstable) / 2, unstable)
+                : (stable, (stable + unstable) / 2);
         }
 
         return unstable;

@@ -25,7 +25,8 @@ internal sealed record RangeFindings(IReadOnlyList<double[]> Points, double[]? U
         var points = compiled.Limits.Select(limit => limit.Point).Concat(compiled.Metrics.Select(metric => metric.Plant / plants));
         return new(compiled.Points, compiled.UnstablePoint())
         {
-            Pulls = [.. points.Zip(multipliers ?? [], (point, multiplier) => (point, counts[point]++, multiplier)).Where(pull => pull.multiplier != 0)],
+            Pulls = [.. points.Zip(multipliers ?? [], (point, multiplier) => (point, counts[point]++, multiplier))
+                .Where(pull => pull.multiplier != 0)],
         };
     }
 }

@@ -17,7 +17,9 @@ internal sealed record ProofEnd(BoxOutcome Outcome, double[]? Point = null, stri
 /// <summary>Proofs over band and box together, for a design with given parameters.</summary>
 internal sealed class RangeProof(Terrain terrain, Effort effort)
 {
-    /// <summary>The work that one claim may take over all its plants, as <see cref="Boxes.BoxRun.Work"/> counts it: about a second.</summary>
+    /// <summary>
+    /// The work that one claim may take over all its plants, as <see cref="Boxes.BoxRun.Work"/> counts it: about a second.
+    /// </summary>
     public const long Budget = 120_000_000;
 
     private readonly Design design = terrain.Design;
@@ -78,7 +80,8 @@ internal sealed class RangeProof(Terrain terrain, Effort effort)
         var level = worst.Tops.TakeLast(design.Diagram.Plants.Count).Max() + 1e-5;
         return Run(
             cell => cell.Design.Diagram.Plants.Select(cell.LoopRound).Select(loop =>
-                (loop, GainConstraint.PeakOf(loop.Frequency, cell.Design.Objective!.Variables().OfType<MetricVariable>().Single().Of).OverBox(level))),
+                (loop, GainConstraint.PeakOf(loop.Frequency, cell.Design.Objective!.Variables().OfType<MetricVariable>().Single().Of)
+                    .OverBox(level))),
             point => terrain.At(point)[track] > worst[track],
             Budget / 4) with
         { Reason = null };
@@ -111,7 +114,8 @@ internal sealed class RangeProof(Terrain terrain, Effort effort)
         }
         catch (Exception error) when (error is InputException or StateSpace.DelaySpansSamplesException && failure is null)
         {
-            return new(BoxOutcome.Open, Reason: (error as InputException)?.Cause ?? "a cut diagram's delay crosses a whole number of samples");
+            return new(
+                BoxOutcome.Open, Reason: (error as InputException)?.Cause ?? "a cut diagram's delay crosses a whole number of samples");
         }
 
         return ProofEnd.Proved;

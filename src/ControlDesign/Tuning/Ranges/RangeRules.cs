@@ -22,7 +22,8 @@ internal static class RangeRules
             Variable[] used = [.. own.Variables()];
             if (used.Length > 0 && Array.TrueForAll(used, variable => variable is RangedValue) && UndefinedAt(own, used) is { } found)
             {
-                throw new InputException($"{string.Format(null, fault, formula)} where {RangedValue.Describe(used, found)}", "narrow the range")
+                throw new InputException(
+                    $"{string.Format(null, fault, formula)} where {RangedValue.Describe(used, found)}", "narrow the range")
                     .About(subject);
             }
         }
@@ -32,7 +33,8 @@ internal static class RangeRules
     public static IEnumerable<Expression> Delays(Design design) =>
         Conditions(design).Where(condition => condition.Fault == NegativeDelay).Select(condition => condition.Formula);
 
-    private const string NoValue = "{0} has no finite value", NegativeDelay = "the delay {0} is negative", ZeroDivisor = "the divisor {0} is 0";
+    private const string NoValue = "{0} has no finite value", NegativeDelay = "the delay {0} is negative", ZeroDivisor =
+        "the divisor {0} is 0";
 
     // Each is a test that has a value exactly where all is well.
     private static IEnumerable<(object Subject, Expression Formula, Expression Test, string Fault)> Conditions(Design design)
@@ -41,7 +43,9 @@ internal static class RangeRules
         foreach (var part in diagram.Plants.SelectMany(plant => diagram.AsWritten(plant).Parts).DistinctBy(part => part.Subject))
         {
             var entries = part.Plant?.Formulas?.Formulas.Select(entry => (entry, entry, NoValue)) ?? Of(part.Transfer ?? 0);
-            var delay = part.Plant?.Formulas?.Delay is { } own ? [(own, Expression.Sqrt(own), NegativeDelay)] : Array.Empty<(Expression, Expression, string)>();
+            var delay = part.Plant?.Formulas?.Delay is { } own
+                ? [(own, Expression.Sqrt(own), NegativeDelay)]
+                : Array.Empty<(Expression, Expression, string)>();
             foreach (var (formula, test, fault) in entries.Concat(delay))
             {
                 yield return (part.Subject, formula, test, fault);
@@ -85,7 +89,8 @@ internal static class RangeRules
         boxes.Push(whole);
         for (var count = 0; count < MostBoxes && boxes.TryPop(out var box); count++)
         {
-            if (double.IsFinite(Intervals.Of(formula, range => new(box.Low[Array.IndexOf(ranges, range)], box.High[Array.IndexOf(ranges, range)])).Magnitude))
+            if (double.IsFinite(Intervals.Of(
+                formula, range => new(box.Low[Array.IndexOf(ranges, range)], box.High[Array.IndexOf(ranges, range)])).Magnitude))
             {
                 continue;
             }

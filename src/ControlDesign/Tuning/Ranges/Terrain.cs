@@ -15,7 +15,9 @@ internal enum TrackKind
     /// <summary>φ of a limit, on its worst plant.</summary>
     Limit,
 
-    /// <summary>The second peak of φ, which may be rising unseen below a first that the ranges do not move; or a margin's next crossover.</summary>
+    /// <summary>
+    /// The second peak of φ, which may be rising unseen below a first that the ranges do not move; or a margin's next crossover.
+    /// </summary>
     RunnerUp,
 
     /// <summary>The log of the objective's size, with the sign that makes it a cost.</summary>
@@ -63,7 +65,8 @@ internal sealed class Terrain(Design design, double[] values)
     }
 
     public Site At(double[] point) =>
-        sites.GetOrAdd(Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(point)), _ => new(() => Measure(point))).Value;
+        sites.GetOrAdd(Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(point)),
+            _ => new(() => Measure(point))).Value;
 
     /// <summary>Whether a limit passes a level at a point, by its own proof over the band.</summary>
     public bool Passes(double[] point, Track track, double level)
@@ -82,7 +85,8 @@ internal sealed class Terrain(Design design, double[] values)
     public SemiInfinite.Model.Verdict StabilityAt(double[] point) => Compile(point).ConfirmStability().Verdict;
 
     private static void Raise(Dictionary<Track, double> heights, Track track, double height) =>
-        heights[track] = Math.Max(double.IsNaN(height) ? Undefined : Math.Min(height, Undefined), heights.GetValueOrDefault(track, double.NegativeInfinity));
+        heights[track] = Math.Max(double.IsNaN(height) ? Undefined
+            : Math.Min(height, Undefined), heights.GetValueOrDefault(track, double.NegativeInfinity));
 
     private CompiledDesign Compile(double[] point) => new(bare.OnPoints([point]), values);
 
@@ -104,7 +108,8 @@ internal sealed class Terrain(Design design, double[] values)
                 ? (margin.AtCrossovers(), tops[^1])
                 : (tops[^1], peaks.FirstOrDefault(peak => peak < tops[^1] - 1e-12, double.NegativeInfinity));
             Raise(heights, track, first);
-            Raise(heights, track with { Kind = TrackKind.RunnerUp }, first > Limit.Tolerance && limit.Limit.Constraint is MarginConstraint ? first : second);
+            Raise(heights, track with { Kind = TrackKind.RunnerUp }, first > Limit.Tolerance && limit.Limit.Constraint is MarginConstraint
+                ? first : second);
         }
 
         double[] metrics = [.. compiled.Metrics.Select(metric => Surveyor.Highest(metric.Log, Limit.Tolerance).Value)];

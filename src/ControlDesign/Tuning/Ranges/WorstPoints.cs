@@ -61,7 +61,8 @@ internal sealed class WorstPoints(Terrain terrain, Effort effort)
             var top = Highest(track)[track];
             var isNear = track.Kind is TrackKind.Objective or TrackKind.Fragility || top > -Far;
             var ranked = Enumerable.Range(0, seen.Count).Where(i => seen[i][track] > top - Far).OrderByDescending(i => seen[i][track]);
-            var starts = ranked.Where(i => IsLocalTop(track, i, shares)).DistinctBy(i => Math.Round(seen[i][track], 10)).Take(isNear ? most : 1);
+            var starts = ranked.Where(i => IsLocalTop(track, i, shares)).DistinctBy(i => Math.Round(seen[i][track], 10))
+                .Take(isNear ? most : 1);
 
             // A worst point that the solver has pushed down to its limit may have moved off to one side.
             var tracked = ranked.Where(i => isNear && seen[i][track] > top - Far / 3 && known.Skip(1).Any(seen[i].Point.SequenceEqual))
@@ -81,7 +82,8 @@ internal sealed class WorstPoints(Terrain terrain, Effort effort)
     {
         var origin = BoxSamples.SharesAt(ranges, start.Point);
         var precision = track.Kind == TrackKind.Fragility || (track.Kind != TrackKind.Objective && start[track] < -Far) ? Coarse : Fine;
-        return PointAt(new Climb(shares => effort.IsSpent ? double.NaN : terrain.At(PointAt(shares))[track], precision).From(origin, jumps));
+        return PointAt(
+            new Climb(shares => effort.IsSpent ? double.NaN : terrain.At(PointAt(shares))[track], precision).From(origin, jumps));
 
         // Ranges that have not moved keep their very values, so that known points are known again.
         double[] PointAt(double[] shares) =>

@@ -62,7 +62,8 @@ internal static class ValueChoice
         var end = new PresetDefault(design.WithOnly(design.Specs.Select(spec => spec.AsHard())), variant =>
         {
             var left = options.TimeLimit - tuner.Elapsed;
-            var attempt = new Tuner(variant, options with { Global = false, Progress = null, TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left })
+            var attempt = new Tuner(
+                variant, options with { Global = false, Progress = null, TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left })
                 .Run();
             tried[attempt.Values] = variant;
             return attempt;
