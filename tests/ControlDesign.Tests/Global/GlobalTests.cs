@@ -56,6 +56,20 @@ public class GlobalTests
     }
 
     [Fact]
+    public void AnObjectiveThatAPoorFitLeavesUnknownProvesNothing()
+    {
+        var random = new Random(1);
+        var rows = Enumerable.Range(0, 200).Select(k => Math.Pow(10, k / 50.0 - 2)).Select(omega => FormattableString.Invariant(
+            $"{omega},{-20 * Math.Log10(1 + omega * omega) + 9 * (random.NextDouble() - 0.5)},{-360 * double.AtanPi(omega)}"));
+        var table = DataFile.Parse(string.Join('\n', rows.Prepend("Frequency (rad/s),Magnitude (dB),Phase (deg)")));
+        var loop = new FeedbackLoop(table.ToPlant(), new Parameter("kp", 0.3, 0, 5) + new Parameter("ki", 0.1, 0.01, 5) / S);
+
+        var result = new Design(loop).Require(Spec.MaxGain(loop.S, 2)).Minimize(Metric.Iae(loop.PS)).Tune(Globally);
+
+        Assert.Equal((true, double.NaN, Evidence.Undecided), (result.IsMet, result.Objective, result.Global!.Evidence));
+    }
+
+    [Fact]
     public void TheBoundOverRangesIsThatOfTheWorstGain()
     {
         var ranged = new FeedbackLoop(RangedValue.Uncertain("k", 1, 2) / (S + 1).Pow(3), kp + ki / S);

@@ -130,8 +130,9 @@ internal sealed class GlobalSearch
             waiting.ForEach(Push);
         }
 
-        var (target, batch) = (!wasExploring ? Target : Best.IsMet && design.Objective is not null ? CostOf(Best)
-            : double.PositiveInfinity, new List<Node>());
+        // A design whose objective is unknown, as on a poor fit, rules nothing out.
+        var known = Best.IsMet && !double.IsNaN(Best.Objective) ? CostOf(Best) : double.PositiveInfinity;
+        var (target, batch) = (wasExploring ? known : Target, new List<Node>());
         lowestTarget = Math.Min(lowestTarget, target);
         for (var size = Math.Clamp(looked / 4, Judges, Judges * MostPerJudge); batch.Count < size && open.TryDequeue(out var node, out _);)
         {
