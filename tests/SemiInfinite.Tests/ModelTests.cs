@@ -119,9 +119,9 @@ public class ModelTests
 
         public int Derivatives { get; set; }
 
-        public override IReadOnlyList<Variable> Variables => inner.Variables;
+        public override List<Variable> Variables => inner.Variables;
 
-        public override IReadOnlyList<Constraint> Constraints { get; }
+        public override List<Constraint> Constraints { get; }
 
         public override double Objective => inner.Objective;
 

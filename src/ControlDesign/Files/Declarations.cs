@@ -46,7 +46,7 @@ internal static class Declarations
     /// <summary>Refuses a top-level key written below a heading, where it would silently declare a name.</summary>
     public static void RefuseCaptured(TomlEntry entry, TomlTable root, string[] topLevel)
     {
-        if ((Array.IndexOf(topLevel, entry.Key) >= 0 || entry is { Key: "inputs", Value.Items: not null }) && root[entry.Key] is null)
+        if ((topLevel.Has(entry.Key) || entry is { Key: "inputs", Value.Items: not null }) && root[entry.Key] is null)
         {
             throw entry.Error($"'{entry.Key}' has fallen inside a table", "move it above the first [table]");
         }

@@ -26,6 +26,11 @@ internal sealed class Readings
     /// <summary>The notation of the first of a name's values that has a unit. A later one must measure the same thing.</summary>
     public Notation? UnitOf(TomlEntry entry)
     {
+        if (Notations.Count == 0)
+        {
+            return null;
+        }
+
         Notation? first = null;
         foreach (var text in Strings(entry.Value))
         {

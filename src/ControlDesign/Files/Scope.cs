@@ -44,13 +44,13 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable, TomlTa
 
     /// <summary>The formula that a definition gives a name, or null.</summary>
     public Tf? DefinitionOf(string name) =>
-        defined.GetValueOrDefault(name) is InputException error ? throw error : (Tf?)defined.GetValueOrDefault(name);
+        !defined.TryGetValue(name, out var meaning) ? null : meaning is InputException error ? throw error : (Tf)meaning;
 
     /// <summary>Refuses a key that cannot be a new name.</summary>
     public void RequireFreeName(TomlEntry entry)
     {
         var name = entry.Key;
-        if (name.Length == 0 || char.IsDigit(name[0]) || !name.All(character => char.IsLetterOrDigit(character) || character == '_'))
+        if (name.Length == 0 || char.IsDigit(name[0]) || Array.Exists(name.ToCharArray(), letter => !char.IsLetterOrDigit(letter) && letter != '_'))
         {
             throw entry.Error($"{SourceText.Quote(name)} cannot be a name", "use letters, digits and _, with a letter first");
         }

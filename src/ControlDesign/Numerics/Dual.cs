@@ -72,6 +72,33 @@ internal readonly struct Dual(Vector256<double> lanes)
         }
     }
 
+    /// <summary>target = factor · source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SetScaled(Span<Dual> target, Dual factor, ReadOnlySpan<Dual> source)
+    {
+        var (value, derivatives) = (Spread(factor), Derivatives(factor.lanes));
+        source = source[..target.Length];
+        for (var i = 0; i < target.Length; i++)
+        {
+            target[i] = new(MultiplyAdd(derivatives, Spread(source[i]), value * source[i].lanes));
+        }
+    }
+
+    /// <summary>x[k] += gains[k] · x[k - 1], in turn from the second entry to the last; or the mirror image of that.</summary>
+    public static void Recur(Span<Dual> x, ReadOnlySpan<Dual> gains, bool isRising)
+    {
+        // The value runs beside the whole number, so that each turn waits for one product of the last and not for three.
+        var (k, step) = isRising ? (0, 1) : (x.Length - 1, -1);
+        var (whole, value) = (x[k].lanes, Spread(x[k]));
+        for (k += step; (uint)k < (uint)x.Length; k += step)
+        {
+            var gain = Spread(gains[k]);
+            whole = MultiplyAdd(gain, whole, MultiplyAdd(Derivatives(gains[k].lanes), value, x[k].lanes));
+            value = MultiplyAdd(gain, value, Spread(x[k]));
+            x[k] = new(whole);
+        }
+    }
+
     public double Derivative(int direction) => lanes[direction + 1];
 
     public Dual Sqrt() => Chain(Math.Sqrt(Value), 0.5 / Math.Sqrt(Value), this, 0, 0);

@@ -12,7 +12,7 @@ internal sealed class SpecPart(Spec whole, Func<Limit, bool> includes) : Spec
 
     internal override string Description => whole.Description;
 
-    internal override IEnumerable<Variable> Variables => whole.Variables;
+    internal override Variable[] Variables => whole.Variables;
 
     internal override IEnumerable<Tf> Formulas => whole.Formulas;
 

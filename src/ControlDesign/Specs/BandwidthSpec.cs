@@ -35,8 +35,7 @@ internal sealed class BandwidthSpec : Spec
 
     internal override string Description => $"bandwidth of {of}";
 
-    internal override IEnumerable<Variable> Variables =>
-        of.Variables().Concat(new[] { min, max }.SelectMany(limit => limit?.Variables() ?? []));
+    internal override Variable[] Variables => [.. of.Variables(), .. Expression.VariablesOf(min, max)];
 
     internal override IEnumerable<Tf> Formulas => [of];
 

@@ -20,7 +20,7 @@ internal sealed class ConstraintSpec(Relation relation) : Spec
     internal override string Description =>
         Greater.Is(0) ? relation.ToString() : $"{Lesser} {(relation.IsEquality ? "==" : "<=")} {Greater}";
 
-    internal override IEnumerable<Variable> Variables => relation.Excess.Variables();
+    internal override Variable[] Variables => relation.Excess.Variables();
 
     internal override bool IsAboutTheLoop => false;
 

@@ -32,7 +32,7 @@ internal sealed class CrossoverSpec : Spec
 
     internal override string Description => "crossover";
 
-    internal override IEnumerable<Variable> Variables => new[] { min, max }.SelectMany(limit => limit?.Variables() ?? []);
+    internal override Variable[] Variables => Expression.VariablesOf(min, max);
 
     internal override bool IsAMargin => true;
 

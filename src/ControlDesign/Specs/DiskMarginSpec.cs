@@ -27,7 +27,7 @@ internal sealed class DiskMarginSpec(MarginRequest request, Band band) : Spec
 
     internal override string Description => "disk margin";
 
-    internal override IEnumerable<Variable> Variables => request.Variables;
+    internal override Variable[] Variables => request.Variables;
 
     internal override bool IsAMargin => true;
 

@@ -34,7 +34,7 @@ internal sealed class FrequencySpec : Spec
 
     internal override string Description => relation.ToString();
 
-    internal override IEnumerable<Variable> Variables => relation.Lesser.Variables().Concat(relation.Greater.Variables());
+    internal override Variable[] Variables => [.. relation.Lesser.Variables(), .. relation.Greater.Variables()];
 
     // The side that the loop shapes is the value, and the other its limit.
     private (Tf Value, Tf Limit, int Side) Sides =>

@@ -56,7 +56,7 @@ public sealed class GainBound
 
     internal Tf? Formula => formula;
 
-    internal IEnumerable<Variable> Variables => formula?.Variables() ?? corners.SelectMany(corner => corner.Gain.Variables());
+    internal Variable[] Variables => formula?.Variables() ?? Expression.VariablesOf(Array.ConvertAll(corners, corner => corner.Gain));
 
     /// <summary>A level, as a ratio.</summary>
     public static implicit operator GainBound(double ratio) => Gain.FromRatio(ratio);

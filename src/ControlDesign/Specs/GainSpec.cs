@@ -46,7 +46,7 @@ internal sealed class GainSpec : Spec
 
     internal override string Description => $"gain of {of}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(side => side.Bound.Variables));
+    internal override Variable[] Variables => [.. of.Variables(), .. bounds[0].Bound.Variables, .. bounds[^1].Bound.Variables];
 
     internal override IEnumerable<Tf> Formulas => [of, .. bounds.Select(side => side.Bound.Formula).OfType<Tf>()];
 

@@ -6,7 +6,7 @@ namespace ControlDesign.Specs;
 /// <summary>The gain and phase margins that a classical or a disk margin spec asks for; either may be null.</summary>
 internal sealed record MarginRequest(Expression? Gain, Expression? Degrees, Expression? Delay = null)
 {
-    public IEnumerable<Variable> Variables => new[] { Gain, Degrees, Delay }.SelectMany(limit => limit?.Variables() ?? []);
+    public Variable[] Variables => Expression.VariablesOf(Gain, Degrees, Delay);
 
     public static MarginRequest Checked(Expression? gain, Expression? degrees, Expression? delay = null)
     {

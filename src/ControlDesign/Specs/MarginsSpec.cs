@@ -32,7 +32,7 @@ internal sealed class MarginsSpec(MarginRequest request) : Spec
 
     internal override string Description => "margins";
 
-    internal override IEnumerable<Variable> Variables => request.Variables;
+    internal override Variable[] Variables => request.Variables;
 
     internal override bool IsAMargin => true;
 

@@ -27,7 +27,7 @@ internal sealed class PassiveSpec(Tf of, Expression min, Band band) : Spec
 
     internal override string Description => $"passivity of {of}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(min.Variables());
+    internal override Variable[] Variables => [.. of.Variables(), .. min.Variables()];
 
     internal override IEnumerable<Tf> Formulas => [of];
 

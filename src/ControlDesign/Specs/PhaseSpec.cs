@@ -44,7 +44,7 @@ internal sealed class PhaseSpec : Spec
 
     internal override string Description => $"phase of {of}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(bounds.SelectMany(bound => bound.Degrees.Variables()));
+    internal override Variable[] Variables => [.. of.Variables(), .. Expression.VariablesOf(bounds[0].Degrees, bounds[^1].Degrees)];
 
     internal override IEnumerable<Tf> Formulas => [of];
 

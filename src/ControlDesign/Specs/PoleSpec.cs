@@ -49,8 +49,7 @@ internal sealed class PoleSpec(Expression? decay, Expression? damping, Expressio
 
     internal override string Description => isOfController ? "controller's pole region" : "pole region";
 
-    internal override IEnumerable<Variable> Variables =>
-        new[] { decay, damping, maxFrequency }.SelectMany(limit => limit?.Variables() ?? []);
+    internal override Variable[] Variables => Expression.VariablesOf(decay, damping, maxFrequency);
 
     internal override (string Key, object? Value)[] Describe() =>
         [("decay", decay), ("damping", damping), ("max_frequency", maxFrequency), ("of_controller", isOfController)];

@@ -31,7 +31,7 @@ public abstract partial class Spec
     internal abstract string Description { get; }
 
     /// <summary>The parameters that the spec itself names, with repeats.</summary>
-    internal abstract IEnumerable<Variable> Variables { get; }
+    internal abstract Variable[] Variables { get; }
 
     /// <summary>False for a spec on parameters alone, which is the same for every plant and has no slack worth seeking.</summary>
     internal virtual bool IsAboutTheLoop => true;

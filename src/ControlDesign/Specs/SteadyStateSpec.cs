@@ -53,7 +53,7 @@ internal sealed class SteadyStateSpec : Spec
         (this.of, this.max, this.input) = (of, max, Enum.IsDefined(input) ? input : throw new InputException("that is not a test input"));
 
         // The final value theorem speaks only of a response that is stable whenever the loop is.
-        if (of.WithoutSignals().Has(TfContent.NotAnalytic) || of.Nodes().Any(MayBeUnstable))
+        if (of.WithoutSignals().Has(TfContent.NotAnalytic) || of.HasNode(MayBeUnstable))
         {
             throw new InputException(
                 $"{of} need not come to rest when the loop does", "use sums and products of closed-loop responses, such as 1 - T*F or PS")
@@ -65,12 +65,12 @@ internal sealed class SteadyStateSpec : Spec
 
     internal override string Description => $"steady state of {of} on a {InputName}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(max.Variables());
+    internal override Variable[] Variables => [.. of.Variables(), .. max.Variables()];
 
     internal override IEnumerable<Tf> Formulas => [of];
 
     // The poles of a weight are checked point by point.
-    internal override bool CanBeEnclosed => !of.Nodes().Any(node => node is { Kind: TfKind.Power, Exponent: < 0, HasRanges: true });
+    internal override bool CanBeEnclosed => !of.HasNode(node => node is { Kind: TfKind.Power, Exponent: < 0, HasRanges: true });
 
     private string InputName => input.ToString().ToLowerInvariant();
 

@@ -60,7 +60,7 @@ internal sealed class StepSpec : Spec
 
     internal override string Description => $"step of {of}";
 
-    internal override IEnumerable<Variable> Variables => of.Variables().Concat(limits.Variables);
+    internal override Variable[] Variables => [.. of.Variables(), .. limits.Variables];
 
     internal override IEnumerable<Tf> Formulas => [of];
 

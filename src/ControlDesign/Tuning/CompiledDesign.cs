@@ -90,7 +90,7 @@ internal sealed class CompiledDesign
     public (Verdict Verdict, string Plant) ConfirmStability(bool alsoOpened = true)
     {
         var worst = (Verdict: Verdict.Proved, Plant: Loops[0].Plant.Name!);
-        foreach (var loop in alsoOpened ? Loops.Concat(Opened) : Loops)
+        foreach (var loop in alsoOpened && Opened.Count > 0 ? [.. Loops, .. Opened] : Loops)
         {
             var own = loop.Frequency.Stability.Confirm();
             own = loop.Cut.Length == 0 || own.Holds ? own : own.Because($"{WithOpen(loop)}, {own.Reason}");
@@ -118,7 +118,8 @@ internal sealed class CompiledDesign
     public Expression ObjectiveOf(int loop, Func<int, Expression> metric)
     {
         var (design, metrics) = frozen[loop / Design.Diagram.Plants.Count];
-        return design.Objective!.Substitute(variable => Array.IndexOf(metrics, variable) is >= 0 and var k ? metric(k) : variable);
+        return metrics.Length == 0 ? design.Objective!
+            : design.Objective!.Substitute(variable => Array.IndexOf(metrics, variable) is >= 0 and var k ? metric(k) : variable);
     }
 
     /// <summary>The objective for the worst plant, given the log of each of <see cref="Metrics"/>; NaN where there is none.</summary>
@@ -129,14 +130,26 @@ internal sealed class CompiledDesign
             return double.NaN;
         }
 
-        var perPlant = Enumerable.Range(0, Loops.Length).Where(loop => Metrics.Count > 0 || loop % Design.Diagram.Plants.Count == 0)
-            .Select(loop => ObjectiveOf(loop, k => Math.Exp(logMetrics[loop * MetricVariables.Length + k])).Evaluate(Point.ValueOf));
-        return Design.IsMaximizing ? perPlant.Min() : perPlant.Max();
+        var worst = double.NaN;
+        for (var loop = 0; loop < Loops.Length; loop += Metrics.Count > 0 ? 1 : Design.Diagram.Plants.Count)
+        {
+            var first = loop * MetricVariables.Length;
+            var value = ObjectiveOf(loop, k => Math.Exp(logMetrics[first + k])).Evaluate(Point.ValueOf);
+            worst = loop == 0 ? value : Design.IsMaximizing ? Math.Min(worst, value) : Math.Max(worst, value);
+        }
+
+        return worst;
     }
 
     /// <summary>What the models could not cover, and which broken specs fail in a limit, where tuning can seldom help.</summary>
-    public IEnumerable<string> Warnings(IReadOnlyList<SpecResult> specs)
+    public string[] Warnings(SpecResult[] specs)
     {
+        if (Design.Diagram.Loop is not null && Array.TrueForAll(specs, spec => spec.Satisfied)
+            && Array.TrueForAll(Loops, loop => loop is { Warnings.Count: 0, FitUses: 0 }))
+        {
+            return [];
+        }
+
         var unbounded = Limits
             .Where(limit => !specs[limit.Spec].Satisfied && limit.Limit.Constraint is GainConstraint gain && gain.GrowsWithoutLimit())
             .Select(limit => $"'{specs[limit.Spec].Name}' is missed by ever more toward zero or infinite frequency; it may need a band.");
@@ -148,16 +161,17 @@ internal sealed class CompiledDesign
         var ofSignals = Design.Diagram.Loop is null ? Opened.SelectMany(loop => loop.Warnings).Concat(unstable).Concat(Unused()) : [];
         var ofFits = Loops.Concat(Opened).Where(loop => loop.FitUses > 0).Select(loop => loop.Fitted.Note).Concat(
             fitsOfObjective.Where(fit => fit.Doubt is not null).Select(fit => $"The objective is unknown: {fit.Doubt}."));
-        return Loops.SelectMany(loop => loop.Warnings).Concat(ofFits).Concat(ofSignals).Concat(unbounded).Distinct();
+        return [.. Loops.SelectMany(loop => loop.Warnings).Concat(ofFits).Concat(ofSignals).Concat(unbounded).Distinct()];
     }
 
     private static string WithOpen(LoopModel loop) => $"with {string.Join(", ", loop.Cut)} open";
 
     private LoopModel[] Add(Design design, int point)
     {
-        LoopModel[] loops = [.. design.Diagram.Plants.Select(plant => new LoopModel(design.Diagram, plant, Point, design.Horizon))];
-        foreach (var loop in loops)
+        var loops = new LoopModel[design.Diagram.Plants.Count];
+        for (var i = 0; i < loops.Length; i++)
         {
+            var loop = loops[i] = new(design.Diagram, design.Diagram.Plants[i], Point, design.Horizon);
             if (loop.Loop is null)
             {
                 AlgebraicLoops.Check(loop);
@@ -166,26 +180,22 @@ internal sealed class CompiledDesign
             Include(loop, point);
         }
 
-        var loopOf = loops.ToDictionary(loop => loop.Plant);
         for (var i = 0; i < design.Specs.Count; i++)
         {
-            var (index, spec) = (i, design.Specs[i]);
-            foreach (var plant in design.PlantsOf(spec))
+            // A spec's plants are in the diagram's order.
+            var plants = design.PlantsOf(design.Specs[i]);
+            for (int k = 0, next = 0; next < plants.Count; k++)
             {
-                var view = Blame.On(spec, () => spec.ViewOf(loopOf[plant]));
-                if (view != loopOf[plant])
+                if (loops[k].Plant == plants[next])
                 {
-                    Opened.Add(view);
-                    Include(view, point);
+                    AddLimits(design.Specs[i], i, loops[k], point);
+                    next++;
                 }
-
-                var uses = view.FitUses;
-                var limits = Blame.On(spec, () => spec.Compile(view).ToArray());
-                Limits.AddRange(limits.Select(limit => new CompiledLimit(index, view, limit, point) { IsOnAFit = view.FitUses > uses }));
             }
         }
 
-        MetricVariable[] named = [.. design.Objective?.Variables().OfType<MetricVariable>() ?? []];
+        var named = Array.ConvertAll(
+            Array.FindAll(design.Objective?.Variables() ?? [], variable => variable is MetricVariable), metric => (MetricVariable)metric);
         var metrics = Array.FindAll(named, metric => !metric.IsAFigure);
         (frozen[point], HasFigures) = ((design, metrics), metrics.Length < named.Length);
         for (var i = 0; i < metrics.Length * loops.Length; i++)
@@ -198,6 +208,22 @@ internal sealed class CompiledDesign
 
         Array.ForEach(loops, WellPosedness.Check);
         return loops;
+    }
+
+    private void AddLimits(Spec spec, int index, LoopModel loop, int point)
+    {
+        var view = Blame.On(spec, () => spec.ViewOf(loop));
+        if (view != loop)
+        {
+            Opened.Add(view);
+            Include(view, point);
+        }
+
+        var uses = view.FitUses;
+        foreach (var limit in Blame.On(spec, () => new List<Limit>(spec.Compile(view))))
+        {
+            Limits.Add(new(index, view, limit, point) { IsOnAFit = view.FitUses > uses });
+        }
     }
 
     private void Include(LoopModel loop, int point)

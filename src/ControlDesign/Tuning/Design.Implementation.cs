@@ -37,7 +37,7 @@ public sealed partial class Design
         sampled = HeldTable.InPlaceOfIrrational(sampled, notes);
         return Changed(copy =>
         {
-            (copy.declared, copy.declaredRanges, copy.samplingNotes) = (Parameters, Ranges, [.. notes.Distinct()]);
+            (copy.declared, copy.declaredRanges, copy.samplingNotes) = ([.. Parameters], [.. Ranges], [.. notes.Distinct()]);
             (copy.Diagram, copy.written, copy.Implementation) = (sampled, new(continuous), implementation);
         });
     }

@@ -1,6 +1,7 @@
 using System.Collections.ObjectModel;
 using ControlDesign.Specs;
 using Sqp;
+using Sqp.Expressions;
 using static System.FormattableString;
 
 namespace ControlDesign;
@@ -10,7 +11,7 @@ public sealed partial class Design
 {
     internal const int MostRanges = 32;
 
-    private IReadOnlyList<RangedValue> declaredRanges = [];
+    private RangedValue[] declaredRanges = [];
     private RangedValue[]? ranges;
     private IReadOnlyList<double[]>? points;
     private Design? nominal;
@@ -22,7 +23,7 @@ public sealed partial class Design
     /// <summary>The points of the box at which it is compiled: a few that stand for all, the first of them nominal.</summary>
     internal IReadOnlyList<double[]> Points => points ?? [NominalPoint];
 
-    internal double[] NominalPoint => [.. Ranges.Select(range => range.Start)];
+    internal double[] NominalPoint => Ranges.Count == 0 ? [] : [.. Ranges.Select(range => range.Start)];
 
     /// <summary>The design with each range at its nominal value.</summary>
     internal Design Nominal => nominal ??= At(NominalPoint);
@@ -35,7 +36,7 @@ public sealed partial class Design
     /// <summary>Fixes the order of ranges, and includes ones that nothing uses.</summary>
     internal Design Declaring(IEnumerable<RangedValue> all) => Changed(copy => copy.declaredRanges = [.. all]);
 
-    internal Design OnPoints(IEnumerable<double[]> some) => Changed(copy => (copy.declaredRanges, copy.points) = (Ranges, [.. some]));
+    internal Design OnPoints(IEnumerable<double[]> some) => Changed(copy => (copy.declaredRanges, copy.points) = ([.. Ranges], [.. some]));
 
     /// <summary>The design with each range at one value.</summary>
     /// <exception cref="InputException">It makes no sense there; the message names the point.</exception>
@@ -53,7 +54,7 @@ public sealed partial class Design
             : replace(variable));
         var frozen = Changed(copy =>
             (copy.declared, copy.declaredRanges, copy.points, copy.Diagram, copy.Specs, copy.Objective) =
-                (Parameters, [], null, diagram, specs, objective));
+                ([.. Parameters], [], null, diagram, specs, objective));
         frozen.parameters = [.. Parameters];
         frozen.written = written is null ? null : new(() => Written.With(replace));
         return frozen;
@@ -94,11 +95,11 @@ public sealed partial class Design
 
     private RangedValue[] CollectRanges()
     {
-        var inObjective = Objective?.Variables()
-            .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
-        RangedValue[] all =
-            [.. declaredRanges.Union(Diagram.Ranges)
-                .Union(Specs.SelectMany(spec => spec.Variables).Concat(inObjective).OfType<RangedValue>())];
+        var found = new VariableSet();
+        found.Add(declaredRanges);
+        found.Add(Diagram.Variables);
+        found.Add(InSpecsAndObjective());
+        var all = Array.ConvertAll(Array.FindAll(found.ToArray(), variable => variable is RangedValue), variable => (RangedValue)variable);
         if (all.Length > MostRanges)
         {
             throw new InputException(Invariant($"{all.Length} ranges pass the limit of {MostRanges}"));

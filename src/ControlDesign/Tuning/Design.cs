@@ -3,6 +3,7 @@ using ControlDesign.Response;
 using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using Sqp;
+using Sqp.Expressions;
 using static System.FormattableString;
 
 namespace ControlDesign;
@@ -14,7 +15,7 @@ public sealed partial class Design
 {
     internal const int MostParameters = 500;
 
-    private IReadOnlyList<Parameter> declared = [];
+    private Parameter[] declared = [];
     private Dictionary<string, double>? starts;
     private Parameter[]? parameters;
 
@@ -59,7 +60,8 @@ public sealed partial class Design
     internal FrequencyUnits FrequencyUnits { get; private set; } = FrequencyUnits.Radians;
 
     /// <summary>Each parameter's start, moved inside its bounds as tuning needs it.</summary>
-    internal double[] Starts => [.. Parameters.Select(parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max))];
+    internal double[] Starts =>
+        Array.ConvertAll(parameters ??= CollectParameters(), parameter => Math.Clamp(StartOf(parameter), parameter.Min, parameter.Max));
 
     internal (IReadOnlyList<Parameter> Declared, IReadOnlyDictionary<string, double>? Starts) Given => (declared, starts);
 
@@ -108,7 +110,7 @@ public sealed partial class Design
         starts is not null && starts.TryGetValue(parameter.Name, out var start) ? start : parameter.Start;
 
     /// <summary>Fixes the order of parameters, and includes ones that nothing uses.</summary>
-    internal Design Declaring(IEnumerable<Parameter> all) => Changed(copy => copy.declared = [.. all]);
+    internal Design Declaring(IEnumerable<Parameter> all) => Changed(copy => copy.declared = all.ToArray());
 
     internal Design WithSource(string text) => Changed(copy => copy.Source = text);
 
@@ -117,7 +119,7 @@ public sealed partial class Design
 
     /// <summary>The same parameters and loop with other specs, and no objective.</summary>
     internal Design WithOnly(IEnumerable<Spec> specs) =>
-        Changed(copy => (copy.declared, copy.declaredRanges, copy.Specs, copy.Objective) = (Parameters, Ranges, [.. specs], null));
+        Changed(copy => (copy.declared, copy.declaredRanges, copy.Specs, copy.Objective) = ([.. Parameters], [.. Ranges], [.. specs], null));
 
     /// <summary>The same design with numbers in its blocks, which then have only the poles of their minimal realisations.</summary>
     internal Design FrozenAt(double[] values)
@@ -126,7 +128,7 @@ public sealed partial class Design
         var diagram = Ranges.Count == 0
             ? Diagram.At(point.ValueOf)
             : Diagram.With(variable => variable is Parameter ? point.ValueOf(variable) : variable);
-        return Changed(copy => (copy.declared, copy.declaredRanges, copy.Diagram) = (Parameters, Ranges, diagram));
+        return Changed(copy => (copy.declared, copy.declaredRanges, copy.Diagram) = ([.. Parameters], [.. Ranges], diagram));
     }
 
     /// <summary>The loop round a plant, with any ranges at their nominal values.</summary>
@@ -156,10 +158,7 @@ public sealed partial class Design
 
     private Parameter[] CollectParameters()
     {
-        var inObjective = Objective?.Variables()
-            .SelectMany(variable => variable is MetricVariable metric ? metric.Of.Variables() : [variable]) ?? [];
-        var used = Diagram.Parameters.Concat(Specs.SelectMany(spec => spec.Variables)).Concat(inObjective);
-        Parameter[] all = [.. declared.Union(used).Tuned()];
+        var all = LoopRules.Tuned([.. declared, .. Diagram.Parameters, .. InSpecsAndObjective()]);
         if (all.Length > MostParameters)
         {
             throw new InputException(Invariant($"{all.Length} parameters pass the limit of {MostParameters}"));
@@ -168,6 +167,22 @@ public sealed partial class Design
         var names = new HashSet<string>();
         var twin = Array.Find(all, parameter => !names.Add(parameter.Name));
         return twin is null ? all : throw new InputException($"two parameters are named {twin.Name}");
+    }
+
+    private Variable[] InSpecsAndObjective()
+    {
+        var found = new VariableSet();
+        for (var i = 0; i < Specs.Count; i++)
+        {
+            found.Add(Specs[i].Variables);
+        }
+
+        foreach (var variable in Objective?.Variables() ?? [])
+        {
+            found.Add(variable is MetricVariable metric ? metric.Of.Variables() : [variable]);
+        }
+
+        return found.ToArray();
     }
 
     private Design Changed(Action<Design> change)

@@ -34,33 +34,46 @@ internal sealed class DesignModel : SemiInfiniteModel
     public DesignModel(CompiledDesign design, Goal goal)
     {
         (this.design, Goal) = (design, goal);
-        unknowns = [.. design.Point.Parameters];
-        isInLoop = [.. unknowns.Select(design.Design.Diagram.Parameters.Contains<Variable>)];
-        variables =
-            [.. unknowns.Select((parameter, i) => new Variable(parameter.Name, design.Point.Values[i], parameter.Min, parameter.Max))];
+        (unknowns, variables, isInLoop) = ([], [], new bool[design.Point.Values.Length]);
+        for (var i = 0; i < isInLoop.Length; i++)
+        {
+            var parameter = design.Point.Parameters[i];
+            unknowns.Add(parameter);
+            variables.Add(new(parameter.Name, design.Point.Values[i], parameter.Min, parameter.Max));
+            isInLoop[i] = Array.IndexOf(design.Design.Diagram.Variables, parameter) >= 0;
+        }
+
         level = design.Limits.Exists(IsRelaxed) ? AddLevel() : -1;
         var groups = PlantGroups();
-        metricVariable = groups == 0 ? [] : AddMetricVariables(groups);
+        metricVariable = groups == 0 || design.Metrics.Count == 0 ? [] : AddMetricVariables(groups);
         var (minimised, ceilings) = groups == 0
             ? (level >= 0 && goal.Aim != Aim.Feasibility ? unknowns[level] : 0, [])
+            : groups == 1 ? (SignedObjective(0), [])
             : WorstOf([.. Enumerable.Range(0, groups).Select(SignedObjective)]);
 
-        point = new(unknowns, [.. variables.Select(variable => variable.Start)]);
+        point = new(unknowns, [.. variables.ConvertAll(variable => variable.Start)]);
         objective = new(minimised, isEquality: false, point);
         foreach (var limit in design.Limits)
         {
             constraints.Add(IsRelaxed(limit) ? RaisedConstraint.Of(limit.Limit.Constraint, point, level) : limit.Limit.Constraint);
         }
 
-        constraints.AddRange(metricVariable.Select((variable, i) => RaisedConstraint.Of(design.Metrics[i].Log, point, variable)));
-        constraints.AddRange(ceilings.Select(excess => new FormulaConstraint(excess, isEquality: false, point)));
+        for (var i = 0; i < metricVariable.Length; i++)
+        {
+            constraints.Add(RaisedConstraint.Of(design.Metrics[i].Log, point, metricVariable[i]));
+        }
+
+        foreach (var excess in ceilings)
+        {
+            constraints.Add(new FormulaConstraint(excess, isEquality: false, point));
+        }
     }
 
     public Goal Goal { get; }
 
-    public override IReadOnlyList<Variable> Variables => variables;
+    public override List<Variable> Variables => variables;
 
-    public override IReadOnlyList<Constraint> Constraints => constraints;
+    public override List<Constraint> Constraints => constraints;
 
     public override double Objective => objective.Evaluate()[0].Value;
 
@@ -150,11 +163,6 @@ internal sealed class DesignModel : SemiInfiniteModel
     // The largest of several formulas is one more variable, which a constraint per formula holds above each.
     private (Expression Minimised, Expression[] Ceilings) WorstOf(Expression[] formulas)
     {
-        if (formulas is [var only])
-        {
-            return (only, []);
-        }
-
         var size = Math.Max(formulas.Max(formula => Math.Abs(AtStart(formula))), 1e-300);
         var worst = unknowns[Add("worst", formulas.Max(AtStart) / size)];
         return (size * worst, Array.ConvertAll(formulas, formula => formula / size - worst));

@@ -86,23 +86,29 @@ internal static class LocalSolve
 
         // Short of its end, the solver's meshes may not hold the highest peaks, so the figures are measured as a check would.
         var isEarly = solution.StopReason is StopReason.Cancelled or StopReason.TimeLimit or StopReason.IterationLimit;
-        var findings = compiled.Limits.Select((limit, i) => !isStable ? null
-            : isEarly ? Inspection.Of(limit.Limit.Constraint) with { Active = solution.Constraints[i].Active }
-            : FindingOf(model, limit, solution.Constraints[i])).ToArray();
+        var findings = new ConstraintSolution?[compiled.Limits.Count];
+        for (var i = 0; i < findings.Length && isStable; i++)
+        {
+            var (limit, solved) = (compiled.Limits[i], solution.Constraints[i]);
+            findings[i] = isEarly ? Inspection.Of(limit.Limit.Constraint) with { Active = solved.Active } : FindingOf(model, limit, solved);
+        }
+
         var objective = compiled.ObjectiveFrom(
-            goal.Aim == Aim.Objective && !isEarly
+            compiled.Metrics.Count == 0 ? []
+            : goal.Aim == Aim.Objective && !isEarly
                 && solution.Constraints.Skip(findings.Length).All(found => found.Verdict.Outcome != Outcome.Broken)
                 ? model.LogMetrics(solution)
                 : [.. compiled.Metrics.Select(metric => metric.Highest())]);
         var signed = compiled.Design.IsMaximizing ? -objective : objective;
         var isTrueOptimum = goal.Aim != Aim.Objective || Math.Abs(signed - solution.Objective) <= SameObjective * Math.Abs(signed) + 1e-300;
-        var edge = isStable && solution.Status == Status.Optimal ? PoleOnTheAxis(compiled).ToArray() : [];
+        var isOfAMatrix = compiled.Design.Diagram.Loop is { IsSiso: false, SampleTime: null };
+        var edge = isOfAMatrix && isStable && solution.Status == Status.Optimal ? PoleOnTheAxis(compiled).ToArray() : [];
         isTrueOptimum &= edge.Length == 0;
         var isPriced = goal.Aim == Aim.Objective && solution.Status == Status.Optimal && isTrueOptimum;
         var specs = SpecResults.Of(compiled, stability.Verdict, findings, isPriced ? objective : double.NaN);
 
         // The status rests on the specs' own verdicts, whatever the solver made of its auxiliary variables.
-        var status = (isStable && specs.All(spec => spec.Satisfied || spec.Spec.IsSoft), solution.Status) switch
+        var status = (isStable && Array.TrueForAll(specs, spec => spec.Satisfied || spec.Spec.IsSoft), solution.Status) switch
         {
             (true, Status.Optimal) when isTrueOptimum => Status.Optimal,
             (true, Status.Unbounded) when goal.Aim == Aim.Objective => Status.Unbounded,
@@ -116,9 +122,9 @@ internal static class LocalSolve
             Merit = goal.Aim != Aim.Objective ? solution.Objective : double.IsNaN(signed) ? double.MaxValue : signed,
             Evaluations = solution.Evaluations,
             History = goal.Aim == Aim.Objective && compiled.Design.IsMaximizing
-                ? [.. solution.History.Select(step => step with { Objective = -step.Objective })]
+                ? solution.History.ConvertAll(step => step with { Objective = -step.Objective })
                 : solution.History,
-            Ranges = RangeFindings.Of(compiled, solution.Constraints.Select(found => found.Active.Sum(active => active.Multiplier))),
+            Ranges = RangeFindings.Of(compiled, solution.Constraints),
             Warnings =
             [
                 .. compiled.Warnings(specs), .. ParameterWarnings.Of(compiled, model, start, findings), .. edge,
@@ -129,8 +135,7 @@ internal static class LocalSolve
 
     // A matrix gain can hide a mode from every response, and slide it up to the axis. The point is then no optimum, only a limit.
     private static IEnumerable<string> PoleOnTheAxis(CompiledDesign compiled) =>
-        compiled.Loops.Where(loop => loop.Loop is { IsSiso: false, SampleTime: null })
-            .Select(loop => PoleModel.IfSmall(loop, EigenvalueTest.MostStates)?.Eigenvalues())
+        compiled.Loops.Select(loop => PoleModel.IfSmall(loop, EigenvalueTest.MostStates)?.Eigenvalues())
             .Where(poles => poles is [_, ..] && poles.Max(pole => pole.Real) > -OnTheAxis * poles.Max(Complex.Abs)).Take(1)
             .Select(poles => FormattableString.Invariant($"A closed-loop pole has a real part of {poles!.Max(pole => pole.Real):G2}, ")
                 + "which is all but on the axis. Add a poles spec with a decay, or bound the gains.");

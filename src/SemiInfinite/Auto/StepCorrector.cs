@@ -156,7 +156,7 @@ internal sealed class StepCorrector(SolverRun run, Iterate iterate, StepPlanner 
         }
 
         var terms = planner.Terms with { Tether = TetherShare * force / planner.Step.Length, IsShifted = true };
-        return program.Solve(Local, iterate.Hessian, terms, Move) ? planner.FallOf(program) + shared : double.NaN;
+        return program.Solve(Local, iterate.Hessian, terms, Move, planner.Step) ? planner.FallOf(program) + shared : double.NaN;
     }
 }
 

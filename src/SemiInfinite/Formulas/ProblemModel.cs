@@ -13,7 +13,7 @@ internal sealed class ProblemModel : SemiInfiniteModel
     public ProblemModel(
         IReadOnlyList<Variable> variables, PointFunction.Source objective, IEnumerable<Func<ProblemModel, Constraint>> constraints)
     {
-        (Variables, x) = (variables, new double[variables.Count]);
+        (Variables, x) = ([.. variables], new double[variables.Count]);
         foreach (var variable in variables)
         {
             positions[variable] = positions.Count;
@@ -23,9 +23,9 @@ internal sealed class ProblemModel : SemiInfiniteModel
         Constraints = [.. constraints.Select(compile => compile(this))];
     }
 
-    public override IReadOnlyList<Variable> Variables { get; }
+    public override List<Variable> Variables { get; }
 
-    public override IReadOnlyList<Constraint> Constraints { get; }
+    public override List<Constraint> Constraints { get; }
 
     public override double Objective => objective.Value();
 

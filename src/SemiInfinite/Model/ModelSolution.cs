@@ -18,7 +18,7 @@ internal sealed record ModelSolution(
     Status Status,
     StopReason StopReason,
     int Evaluations,
-    IReadOnlyList<Iteration> History,
+    List<Iteration> History,
     IReadOnlyList<ConstraintSolution> Constraints)
 {
     /// <summary>Whether the model ran out of time, so that the point is unverified and has no constraints.</summary>
@@ -31,4 +31,20 @@ internal sealed record ModelSolution(
 /// <param name="Verdict">What verification found.</param>
 /// <param name="Worst">Its highest refined peak or piece (in size, for an equality); (NaN, −∞) where it has none.</param>
 /// <param name="Active">The places that carry a multiplier.</param>
-internal sealed record ConstraintSolution(Verdict Verdict, Piece Worst, IReadOnlyList<ActivePoint> Active);
+internal sealed record ConstraintSolution(Verdict Verdict, Piece Worst, IReadOnlyList<ActivePoint> Active)
+{
+    /// <summary>The sum over its active places.</summary>
+    public double Multiplier
+    {
+        get
+        {
+            var sum = 0.0;
+            for (var i = 0; i < Active.Count; i++)
+            {
+                sum += Active[i].Multiplier;
+            }
+
+            return sum;
+        }
+    }
+}

@@ -9,9 +9,9 @@ namespace SemiInfinite.Model;
 internal abstract class SemiInfiniteModel
 {
     /// <summary>The unknowns, with their starts and bounds.</summary>
-    public abstract IReadOnlyList<Variable> Variables { get; }
+    public abstract List<Variable> Variables { get; }
 
-    public abstract IReadOnlyList<Constraint> Constraints { get; }
+    public abstract List<Constraint> Constraints { get; }
 
     public abstract double Objective { get; }
 

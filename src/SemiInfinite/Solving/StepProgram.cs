@@ -45,7 +45,9 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
     /// <param name="hessian">H, or nothing for a linear program.</param>
     /// <param name="terms">The weights and limits.</param>
     /// <param name="start">Where the search begins, if not at d = 0.</param>
-    public bool Solve(Linearization local, ReadOnlySpan<double> hessian, StepTerms terms, ReadOnlySpan<double> start = default)
+    /// <param name="like">A program that was just solved on the same rows, whose active set is a good guess.</param>
+    public bool Solve(
+        Linearization local, ReadOnlySpan<double> hessian, StepTerms terms, ReadOnlySpan<double> start = default, StepProgram? like = null)
     {
         program.Reset(n + 1);
         for (var i = 0; i < n; i++)
@@ -63,7 +65,7 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
 
         PoseRows(local, terms, start);
         PoseCost(local, hessian, terms);
-        if (solver.Solve(program) != QuadraticStatus.Optimal)
+        if (solver.Solve(program, like is null ? default : like.solver.Sides) != QuadraticStatus.Optimal)
         {
             return false;
         }

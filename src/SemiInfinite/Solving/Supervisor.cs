@@ -18,7 +18,7 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
     /// <summary>At an infeasible point, a violation is news when it is more than this · the worst one known.</summary>
     private const double NewViolation = 1.001;
 
-    private readonly IReadOnlyList<Constraint> constraints = run.Model.Constraints;
+    private readonly List<Constraint> constraints = run.Model.Constraints;
     private readonly Survey survey = new(run.Size);
 
     public ModelSolution Solve()

@@ -12,7 +12,7 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     /// <summary>A finite constraint is tightened by no more than this · the tolerance.</summary>
     private const double MaxMargin = 1e5;
 
-    private readonly IReadOnlyList<Constraint> constraints = model.Constraints;
+    private readonly List<Constraint> constraints = model.Constraints;
     private readonly HashSet<int> favoured = [];
 
     // How many more searches of each may find nothing.

@@ -5,12 +5,18 @@ namespace Sqp;
 /// <summary>An immutable real formula of variables, from which values, exact derivatives and enclosures all follow.</summary>
 public class Expression
 {
+    // A formula of up to this many nodes, a shared one counted once per use, is walked by plain recursion.
+    private const int FewNodes = 48;
+
+    private readonly int nodeCount;
+
     private protected Expression(Operation operation, Expression? left = null, Expression? right = null, double number = 0)
     {
         Operation = operation;
         Left = left;
         Right = right;
         Number = number;
+        nodeCount = Math.Min(1 + (left?.nodeCount ?? 0) + (right?.nodeCount ?? 0), FewNodes + 1);
     }
 
     internal Operation Operation { get; }
@@ -141,7 +147,14 @@ public class Expression
     public Relation EqualTo(Expression other) => new(this - other, isEquality: true);
 
     /// <summary>The value, where <paramref name="valueOf"/> gives each variable's.</summary>
-    public double Evaluate(Func<Variable, double> valueOf) => IsConstant ? Number : Substitute(variable => valueOf(variable)).Number;
+    public double Evaluate(Func<Variable, double> valueOf) => Operation switch
+    {
+        Operation.Constant => Number,
+        Operation.Variable => valueOf((Variable)this),
+        _ when nodeCount > FewNodes => EvaluateInOrder(valueOf),
+        Operation.Power => Math.Pow(Left!.Evaluate(valueOf), Number),
+        _ => Elementary.Value(Operation, Left!.Evaluate(valueOf), Right?.Evaluate(valueOf) ?? 0),
+    };
 
     /// <summary>The formula, in the syntax that <see cref="Parse"/> reads; cut short where it is very long.</summary>
     public override string ToString() => ExpressionText.Of(this);
@@ -154,7 +167,46 @@ public class Expression
     internal bool Is(double value) => IsConstant && Number == value;
 
     /// <summary>The distinct variables, in order of first use.</summary>
-    internal IEnumerable<Variable> Variables() => IsConstant ? [] : InEvaluationOrder([this]).OfType<Variable>();
+    internal Variable[] Variables()
+    {
+        if (Left is null)
+        {
+            return this is Variable variable ? [variable] : [];
+        }
+
+        var variables = new VariableSet();
+        AddVariablesTo(variables);
+        return variables.ToArray();
+    }
+
+    internal void AddVariablesTo(VariableSet variables)
+    {
+        if (nodeCount > FewNodes)
+        {
+            variables.Add(InEvaluationOrder([this]).OfType<Variable>().ToArray());
+        }
+        else if (Operation == Operation.Variable)
+        {
+            variables.Add((Variable)this);
+        }
+        else
+        {
+            Left?.AddVariablesTo(variables);
+            Right?.AddVariablesTo(variables);
+        }
+    }
+
+    /// <summary>The distinct variables of the formulas that are not null.</summary>
+    internal static Variable[] VariablesOf(params ReadOnlySpan<Expression?> formulas)
+    {
+        var variables = new VariableSet();
+        foreach (var formula in formulas)
+        {
+            formula?.AddVariablesTo(variables);
+        }
+
+        return variables.ToArray();
+    }
 
     /// <summary>The same formula with each variable replaced, and constants folded into plain numbers.</summary>
     internal Expression Substitute(Func<Variable, Expression> replace)
@@ -180,7 +232,7 @@ public class Expression
     }
 
     /// <summary>Each distinct node after its operands. It does not recurse, since a long sum is a deep tree.</summary>
-    internal static List<Expression> InEvaluationOrder(IEnumerable<Expression> roots)
+    internal static List<Expression> InEvaluationOrder(ReadOnlySpan<Expression> roots)
     {
         var order = new List<Expression>();
         var seen = new HashSet<Expression>();
@@ -207,6 +259,8 @@ public class Expression
 
         return order;
     }
+
+    private double EvaluateInOrder(Func<Variable, double> valueOf) => Substitute(variable => valueOf(variable)).Number;
 
     private static Expression Folded(double value, Operation operation, Expression left, Expression? right, double exponent = 0) =>
         (left.Written ?? right?.Written) is null || value == 0

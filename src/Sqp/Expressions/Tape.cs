@@ -11,18 +11,63 @@ internal readonly record struct Instruction(Operation Operation, int Left, int R
 /// </summary>
 internal sealed class Tape
 {
+    private const int FewInputs = 16;
+
     public Tape(IReadOnlyList<Expression> outputs, IReadOnlyList<Variable> inputs)
     {
-        var code = new List<Instruction>();
-        var slotOf = new Dictionary<Expression, int>();
-        var shared = new Dictionary<Instruction, int>();
-        foreach (var input in inputs)
+        Expression[] roots = [.. outputs];
+        var code = new List<Instruction>(2 * inputs.Count);
+        (InputCount, Outputs) = (inputs.Count, new int[roots.Length]);
+        for (var i = 0; i < InputCount; i++)
         {
-            slotOf[input] = code.Count;
-            code.Add(new(Operation.Variable, code.Count, code.Count, 0));
+            code.Add(new(Operation.Variable, i, i, 0));
         }
 
-        foreach (var node in Expression.InEvaluationOrder(outputs))
+        // Most of a small design's tapes only pass inputs on.
+        if (InputCount > FewInputs || !TryPassOn(roots, inputs))
+        {
+            Flatten(roots, inputs, code);
+        }
+
+        Code = [.. code];
+    }
+
+    public Instruction[] Code { get; }
+
+    public int InputCount { get; }
+
+    /// <summary>The slot of each output.</summary>
+    public int[] Outputs { get; }
+
+    private bool TryPassOn(Expression[] roots, IReadOnlyList<Variable> inputs)
+    {
+        for (var i = 0; i < roots.Length; i++)
+        {
+            var slot = roots[i] is Variable ? InputCount - 1 : -1;
+            while (slot >= 0 && inputs[slot] != roots[i])
+            {
+                slot--;
+            }
+
+            if ((Outputs[i] = slot) < 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Flatten(Expression[] roots, IReadOnlyList<Variable> inputs, List<Instruction> code)
+    {
+        var slotOf = new Dictionary<Expression, int>(2 * InputCount + 8);
+        var shared = new Dictionary<Instruction, int>();
+        for (var i = 0; i < InputCount; i++)
+        {
+            slotOf[inputs[i]] = i;
+        }
+
+        foreach (var node in Expression.InEvaluationOrder(roots))
         {
             if (node is Variable variable)
             {
@@ -40,19 +85,9 @@ internal sealed class Tape
             slotOf[node] = shared[instruction];
         }
 
-        Code = [.. code];
-        InputCount = inputs.Count;
-        Outputs = new int[outputs.Count];
         for (var i = 0; i < Outputs.Length; i++)
         {
-            Outputs[i] = slotOf[outputs[i]];
+            Outputs[i] = slotOf[roots[i]];
         }
     }
-
-    public Instruction[] Code { get; }
-
-    public int InputCount { get; }
-
-    /// <summary>The slot of each output.</summary>
-    public int[] Outputs { get; }
 }

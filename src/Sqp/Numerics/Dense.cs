@@ -1,25 +1,22 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Sqp;
 
 /// <summary>Vector kernels on spans, which allocate nothing. Matrices are row-major.</summary>
 internal static class Dense
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        var (i, sum) = (0, 0.0);
         if (Vector.IsHardwareAccelerated && a.Length >= 2 * Vector<double>.Count)
         {
-            var lanes = Vector<double>.Zero;
-            for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
-            {
-                lanes += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
-            }
-
-            sum = Vector.Sum(lanes);
+            return LongDot(a, b);
         }
 
-        for (; i < a.Length; i++)
+        var sum = 0.0;
+        b = b[..a.Length];
+        for (var i = 0; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }
@@ -28,6 +25,7 @@ internal static class Dense
     }
 
     /// <summary>Σ |a b|, which bounds the rounding error of <see cref="Dot"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double AbsoluteDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         var sum = 0.0;
@@ -82,16 +80,15 @@ internal static class Dense
     /// <summary>The largest magnitude; NaN if any entry is.</summary>
     public static double MaxNorm(ReadOnlySpan<double> a)
     {
-        var largest = 0.0;
+        // Magnitudes are in the order of their bits, with NaN above infinity.
+        var largest = 0L;
         foreach (var entry in a)
         {
-            if (Math.Abs(entry) > largest || double.IsNaN(entry))
-            {
-                largest = Math.Abs(entry);
-            }
+            var bits = BitConverter.DoubleToInt64Bits(entry) & long.MaxValue;
+            largest ^= (largest ^ bits) & ((largest - bits) >> 63);
         }
 
-        return largest;
+        return BitConverter.Int64BitsToDouble(largest);
     }
 
     /// <summary>The largest difference of two entries.</summary>
@@ -154,11 +151,29 @@ internal static class Dense
     }
 
     /// <summary>Grows a workspace array to at least this length, keeping what it holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Reserve<T>(ref T[] array, int length)
     {
         if (array.Length < length)
         {
             Array.Resize(ref array, Math.Max(length, 2 * array.Length));
         }
+    }
+
+    private static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var (i, lanes) = (0, Vector<double>.Zero);
+        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            lanes += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
+        }
+
+        var sum = Vector.Sum(lanes);
+        for (; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
     }
 }

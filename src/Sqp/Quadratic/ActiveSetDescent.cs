@@ -17,7 +17,7 @@ internal sealed class ActiveSetDescent(ConstraintTable constraints, WorkingSet w
     /// </summary>
     private const int NewtonStepsPerFace = 2;
 
-    private readonly RatioTest ratioTest = new(constraints);
+    private readonly RatioTest ratioTest = new(constraints, working);
     private QuadraticProgram program = null!;
     private double[] vectors = [];
     private double gradientNoise, hessianSize;
@@ -91,17 +91,17 @@ internal sealed class ActiveSetDescent(ConstraintTable constraints, WorkingSet w
 
     private void UpdateGradient(bool withObjective)
     {
-        Span<double> gradient = Gradient, x = X;
+        Span<double> gradient = Gradient, x = X, hessian = program.Hessian, linear = program.Gradient;
         var size = 0.0;
         gradient.Clear();
         for (var i = 0; withObjective && i < n; i++)
         {
-            var row = program.Hessian.Slice(i * n, hessianSize > 0 ? n : 0);
-            gradient[i] = program.Gradient[i] + Dense.Dot(row, x);
-            size = Math.Max(size, Math.Abs(program.Gradient[i]) + Dense.AbsoluteDot(row, x));
+            var row = hessian.Slice(i * n, hessianSize > 0 ? n : 0);
+            gradient[i] = linear[i] + Dense.Dot(row, x);
+            size = double.MaxNative(size, Math.Abs(linear[i]) + Dense.AbsoluteDot(row, x));
         }
 
-        for (var k = n; k < constraints.Count; k++)
+        for (var k = n; constraints.HasElastic && k < constraints.Count; k++)
         {
             if (constraints[k].PenaltySlope is var slope and not 0)
             {
@@ -281,11 +281,7 @@ internal sealed class ActiveSetDescent(ConstraintTable constraints, WorkingSet w
         }
 
         Dense.AddScaled(X, step, Direction);
-        for (var k = 0; k < constraints.Count; k++)
-        {
-            constraints[k].Value += step * constraints[k].Rate;
-        }
-
+        Dense.AddScaled(constraints.Values, step, constraints.Rates);
         standstills = step * Dense.MaxNorm(Direction) <= slack ? standstills + 1 : 0;
         newtonSteps = blocker < 0 && step == 1 ? newtonSteps + 1 : 0;
         if (blocker >= 0 && !working.TryAdd(blocker, constraints.Normal(blocker), independence: 0))

@@ -95,7 +95,7 @@ internal sealed class QuadraticSolver
             var status = FindFeasiblePoint();
             if (status == QuadraticStatus.Optimal)
             {
-                BeginPhase(withObjective: true);
+                constraints.BeginPhase(withObjective: true);
                 status = descent.Run(withObjective: true, FeasibilityTolerance);
             }
 
@@ -136,7 +136,7 @@ internal sealed class QuadraticSolver
             entry.Side = guess[k];
             if (entry.IsActive && double.IsFinite(entry.Target) && working.TryAdd(k, constraints.Normal(k), GuessIndependence))
             {
-                changes[working.Count - 1] = entry.Target - entry.Value;
+                changes[working.Count - 1] = entry.Target - constraints.Values[k];
             }
             else
             {
@@ -167,15 +167,11 @@ internal sealed class QuadraticSolver
         for (var j = 0; j < n; j++)
         {
             ref var entry = ref constraints[j];
-            entry.Value = entry.IsActive ? entry.Target : Math.Clamp(x[j], entry.Lower, entry.Upper);
-            (moved, x[j]) = (Math.Max(moved, Math.Abs(entry.Value - x[j])), entry.Value);
+            var inside = entry.IsActive ? entry.Target : Math.Clamp(x[j], entry.Lower, entry.Upper);
+            (moved, x[j]) = (Math.Max(moved, Math.Abs(inside - x[j])), inside);
         }
 
-        for (var k = n; k < constraints.Count; k++)
-        {
-            constraints[k].Value = constraints.Dot(k, x);
-        }
-
+        constraints.Multiply(x, constraints.Values);
         return moved;
     }
 
@@ -187,25 +183,11 @@ internal sealed class QuadraticSolver
             return QuadraticStatus.Optimal;
         }
 
-        BeginPhase(withObjective: false);
+        constraints.BeginPhase(withObjective: false);
         var status = descent.Run(withObjective: false, FeasibilityTolerance);
         ClampToBounds();
         return constraints.WorstViolation() <= Tolerance ? QuadraticStatus.Optimal
             : status == QuadraticStatus.Failed ? status : QuadraticStatus.Infeasible;
-    }
-
-    private void BeginPhase(bool withObjective)
-    {
-        for (var k = 0; k < constraints.Count; k++)
-        {
-            ref var entry = ref constraints[k];
-            entry.Weight = withObjective || k < n ? entry.Penalty : entry.IsHard ? 1 : 0;
-            if (!entry.IsActive)
-            {
-                var isInside = double.IsPositiveInfinity(entry.Weight) || entry.Violation <= 0;
-                entry.Side = isInside ? Side.Inside : entry.Value > entry.Upper ? Side.Above : Side.Below;
-            }
-        }
     }
 
     private bool IsAccurate()
@@ -213,7 +195,7 @@ internal sealed class QuadraticSolver
         var worst = constraints.WorstViolation();
         for (var i = 0; i < working.Count; i++)
         {
-            worst = Math.Max(worst, Math.Abs(constraints[working[i]].Value - constraints[working[i]].Target));
+            worst = Math.Max(worst, Math.Abs(constraints.Values[working[i]] - constraints[working[i]].Target));
         }
 
         return worst <= 2 * Tolerance;
@@ -228,8 +210,8 @@ internal sealed class QuadraticSolver
         {
             ref var entry = ref constraints[k];
             sides[k] = entry.Side;
-            multipliers[k] = status == QuadraticStatus.Optimal ? entry.PenaltySlope / entry.Length : 0;
-            Objective += entry.IsHard || entry.IsActive ? 0 : entry.Penalty * Math.Max(0, entry.Violation);
+            multipliers[k] = status == QuadraticStatus.Optimal && entry.PenaltySlope != 0 ? entry.PenaltySlope / entry.Length : 0;
+            Objective += entry.IsHard || entry.IsActive ? 0 : entry.Penalty * Math.Max(0, constraints.Violation(k));
         }
 
         for (var i = 0; status == QuadraticStatus.Optimal && i < working.Count; i++)

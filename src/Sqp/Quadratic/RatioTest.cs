@@ -1,22 +1,29 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace Sqp.Quadratic;
 
 /// <summary>
 /// The exact line search of the active-set method, over a quadratic plus the piecewise linear penalties of elastic rows.
 /// </summary>
-internal sealed class RatioTest(ConstraintTable constraints)
+internal sealed class RatioTest(ConstraintTable constraints, WorkingSet working)
 {
-    private double[] breakSteps = [];
+    private double[] breakSteps = [], stepsToEach = [];
     private int[] breakOwners = [];
 
     /// <summary>Sets each constraint's rate of change along a direction.</summary>
     public void Aim(ReadOnlySpan<double> direction)
     {
-        var negligible = constraints.PivotTolerance * Dense.Norm(direction);
-        for (var k = 0; k < constraints.Count; k++)
+        var negligible = new Vector<double>(constraints.PivotTolerance * Dense.Norm(direction));
+        constraints.Multiply(direction, constraints.Rates);
+        for (var i = 0; i < working.Count; i++)
         {
-            ref var entry = ref constraints[k];
-            var rate = entry.IsActive ? 0 : constraints.Dot(k, direction);
-            entry.Rate = Math.Abs(rate) > negligible ? rate : 0;
+            constraints.Rates[working[i]] = 0;
+        }
+
+        foreach (ref var rate in Lanes(constraints.Rates))
+        {
+            rate &= Vector.AsVectorDouble(Vector.GreaterThan(Vector.Abs(rate), negligible));
         }
     }
 
@@ -26,23 +33,32 @@ internal sealed class RatioTest(ConstraintTable constraints)
     /// </summary>
     public (double Step, int Blocker) FirstBlock(double slack, bool byIndex)
     {
-        var reach = double.PositiveInfinity;
-        for (var k = 0; k < constraints.Count; k++)
+        Dense.Reserve(ref stepsToEach, constraints.Rates.Length);
+        Span<Vector<double>> rates = Lanes(constraints.Rates), values = Lanes(constraints.Values), steps = Lanes(stepsToEach);
+        Span<Vector<double>> floors = Lanes(constraints.Floors), ceilings = Lanes(constraints.Ceilings);
+        var never = new Vector<double>(double.PositiveInfinity);
+        var reaches = never;
+        for (var i = 0; i < rates.Length; i++)
         {
-            ref var entry = ref constraints[k];
-            if (CanBlock(entry) && Room(entry) + slack < reach * Math.Abs(entry.Rate))
-            {
-                reach = Math.Max(0, Room(entry) + slack) / Math.Abs(entry.Rate);
-            }
+            var room = Vector.ConditionalSelect(Vector.GreaterThan(rates[i], default), ceilings[i] - values[i], values[i] - floors[i]);
+            room = Vector.ConditionalSelect(Vector.Equals(rates[i], default), never, room);
+            steps[i] = room / Vector.Abs(rates[i]);
+            var relaxed = (room + new Vector<double>(slack)) / Vector.Abs(rates[i]);
+            reaches = Vector.ConditionalSelect(Vector.LessThan(relaxed, reaches), relaxed, reaches);
         }
 
-        var (step, blocker, pivot) = (double.PositiveInfinity, -1, 0.0);
-        for (var k = 0; k < constraints.Count && double.IsFinite(reach) && !(byIndex && blocker >= 0); k++)
+        var reach = double.PositiveInfinity;
+        for (var lane = 0; lane < Vector<double>.Count; lane++)
         {
-            ref var entry = ref constraints[k];
-            if (CanBlock(entry) && Math.Abs(entry.Rate) > pivot && Room(entry) / Math.Abs(entry.Rate) <= reach)
+            reach = Math.Min(reach, Math.Max(0, reaches[lane]));
+        }
+
+        var (step, blocker, pivot, count) = (double.PositiveInfinity, -1, 0.0, double.IsFinite(reach) ? constraints.Count : 0);
+        for (var k = 0; k < count; k++)
+        {
+            if (stepsToEach[k] <= reach && Math.Abs(constraints.Rates[k]) > pivot && !(byIndex && blocker >= 0))
             {
-                (step, blocker, pivot) = (Math.Max(0, Room(entry) / Math.Abs(entry.Rate)), k, Math.Abs(entry.Rate));
+                (step, blocker, pivot) = (Math.Max(0, stepsToEach[k]), k, Math.Abs(constraints.Rates[k]));
             }
         }
 
@@ -56,18 +72,19 @@ internal sealed class RatioTest(ConstraintTable constraints)
     public (double Step, int Blocker) Search(double slope, double slopeNoise, double curvature, double slack, bool byIndex)
     {
         var (limit, blocker) = FirstBlock(slack, byIndex);
-        var count = CollectBreaks(Math.Min(limit, Minimiser(slope, curvature)));
+        var count = constraints.HasElastic ? CollectBreaks(Math.Min(limit, Minimiser(slope, curvature))) : 0;
         for (var i = 0; i < count && breakSteps[i] <= Minimiser(slope, curvature); i++)
         {
             ref var entry = ref constraints[breakOwners[i]];
-            slope += entry.Weight * Math.Abs(entry.Rate);
+            var rate = constraints.Rates[breakOwners[i]];
+            slope += entry.Weight * Math.Abs(rate);
             if (slope + breakSteps[i] * curvature >= -slopeNoise)
             {
-                entry.Side = SideMet(entry);
+                entry.Side = SideMet(entry, rate);
                 return (breakSteps[i], breakOwners[i]);
             }
 
-            entry.Side = entry.Side != Side.Inside ? Side.Inside : entry.Rate > 0 ? Side.Above : Side.Below;
+            entry.Side = entry.Side != Side.Inside ? Side.Inside : rate > 0 ? Side.Above : Side.Below;
         }
 
         if (blocker < 0 || Minimiser(slope, curvature) < limit)
@@ -75,18 +92,16 @@ internal sealed class RatioTest(ConstraintTable constraints)
             return (Minimiser(slope, curvature), -1);
         }
 
-        constraints[blocker].Side = SideMet(constraints[blocker]);
+        constraints[blocker].Side = SideMet(constraints[blocker], constraints.Rates[blocker]);
         return (limit, blocker);
     }
 
-    private static bool CanBlock(in ConstraintTable.Entry entry) => entry.Rate != 0 && double.IsPositiveInfinity(entry.Weight);
-
-    private static double Room(in ConstraintTable.Entry entry) => entry.Rate > 0 ? entry.Upper - entry.Value : entry.Value - entry.Lower;
+    private static Span<Vector<double>> Lanes(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
     private static double Minimiser(double slope, double curvature) => curvature > 0 ? -slope / curvature : double.PositiveInfinity;
 
-    private static Side SideMet(in ConstraintTable.Entry entry) =>
-        entry.Side == Side.Above || (entry.Side == Side.Inside && entry.Rate > 0) ? Side.AtUpper : Side.AtLower;
+    private static Side SideMet(in ConstraintTable.Entry entry, double rate) =>
+        entry.Side == Side.Above || (entry.Side == Side.Inside && rate > 0) ? Side.AtUpper : Side.AtLower;
 
     /// <summary>Sorts the steps below a limit at which an elastic row enters or leaves its range.</summary>
     private int CollectBreaks(double limit)
@@ -97,17 +112,18 @@ internal sealed class RatioTest(ConstraintTable constraints)
         for (var k = 0; k < constraints.Count; k++)
         {
             ref var entry = ref constraints[k];
-            if (entry.Rate == 0 || double.IsPositiveInfinity(entry.Weight) || entry.Side == (entry.Rate > 0 ? Side.Above : Side.Below))
+            var (rate, value) = (constraints.Rates[k], constraints.Values[k]);
+            if (rate == 0 || double.IsPositiveInfinity(entry.Weight) || entry.Side == (rate > 0 ? Side.Above : Side.Below))
             {
                 continue;
             }
 
             if (entry.Side != Side.Inside)
             {
-                Note(k, ((entry.Rate > 0 ? entry.Lower : entry.Upper) - entry.Value) / entry.Rate);
+                Note(k, ((rate > 0 ? entry.Lower : entry.Upper) - value) / rate);
             }
 
-            Note(k, Room(entry) / Math.Abs(entry.Rate));
+            Note(k, ((rate > 0 ? entry.Upper : entry.Lower) - value) / rate);
         }
 
         breakSteps.AsSpan(0, count).Sort(breakOwners.AsSpan(0, count));

@@ -177,7 +177,7 @@ internal sealed class WorkingSet
     /// <summary>The rotation that takes (a, b) to (length, 0).</summary>
     private static (double Cos, double Sin, double Length) Rotation(double a, double b)
     {
-        var length = Dense.Norm([a, b]);
+        var length = a * a + b * b is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : double.Hypot(a, b);
         return length == 0 ? (1, 0, 0) : (a / length, b / length, length);
     }
 

@@ -86,7 +86,7 @@ public class EnclosureTests
         for (var trial = 0; trial < 500; trial++)
         {
             var (middle, halfWidth) = (5 * random.NextDouble() - 0.5, random.LogUniform(1e-4, 0.5));
-            var model = TaylorModel.Lookup(table, default, middle - halfWidth, middle + halfWidth);
+            var model = TaylorModel.Lookup(table, middle - halfWidth, middle + halfWidth);
             for (var h = -1.0; h <= 1; h += 0.0625)
             {
                 var exact = Complex.Exp(table.At(middle + h * halfWidth).Value);

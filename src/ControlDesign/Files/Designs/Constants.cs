@@ -21,8 +21,8 @@ internal sealed class Constants(TomlTable root)
     /// <summary>Refuses a key that cannot be a new name. A number may have the letter of a response, as an inductance does.</summary>
     public static void RequireFreeName(TomlEntry entry, Scope scope, bool isNumber = true)
     {
-        if (Array.IndexOf(Symbols, entry.Key) >= 0
-            || (Array.IndexOf(TfBinder.ResponseNames, entry.Key) >= 0 && !(isNumber && entry.Key.Length == 1)))
+        if (Symbols.Has(entry.Key)
+            || (TfBinder.ResponseNames.Has(entry.Key) && !(isNumber && entry.Key.Length == 1)))
         {
             throw entry.Error($"the name '{entry.Key}' is reserved in a design file", $"choose another, such as {entry.Key}1");
         }

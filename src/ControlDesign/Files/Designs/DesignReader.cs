@@ -64,7 +64,7 @@ internal sealed class DesignReader
         definitions.RequireAllBound();
         var binder = new TfBinder(scope, diagram);
         var design = Design.Of(diagram).Declaring(parameters).Declaring(ranges.All).WithSource(root.Source.Text)
-            .Require([.. ReadSpecs(diagram, binder)]);
+            .Require(ReadSpecs(diagram, binder));
         design = root["title"] is { } title ? design.WithTitle(title.AsText()) : design;
         design = root["horizon"] is { } horizon ? horizon.Placing(() => design.WithHorizon(scope.Number(horizon, Units.Time))) : design;
         design = root["objective"] is { } objective
@@ -73,7 +73,7 @@ internal sealed class DesignReader
         design = implementation is null ? design : Implemented(design, implementation);
         var hertz = new HertzUse(root, readings);
         return design.WithFileNotes(
-            [.. root.Warnings, .. hertz.Warnings(), .. NameWarnings.Of(root, readings), .. ranges.Warnings], hertz.Of(design.Specs));
+            [.. root.Warnings, .. hertz.Warnings, .. NameWarnings.Of(root, readings), .. ranges.Warnings], hertz.Of(design.Specs));
     }
 
     // A mistake in a sampled part is placed where the continuous one was written.
@@ -148,9 +148,9 @@ internal sealed class DesignReader
         var form = ListedSystem.FormOf(table, "tf", "type", "a") ?? throw table.Error(
             "the controller needs 'tf' or 'type', or 'num' and 'den', or 'zeros', 'poles' and 'gain', or 'a', 'b' and 'c'",
             "add tf = \"kp + ki/s\"");
-        var isListed = ListedSystem.Keys.Contains(form.Key);
+        var isListed = ListedSystem.Keys.Has(form.Key);
         var matrices = MatrixControllers.PresetOf(table, form, plants[0], scope);
-        if (!isListed && form.Key != "a" && table.Entries.FirstOrDefault(entry => ListedSystem.Timing.Contains(entry.Key)) is { } stray)
+        if (!isListed && form.Key != "a" && table.Entries.Find(entry => ListedSystem.Timing.Has(entry.Key)) is { } stray)
         {
             throw stray.Error($"a controller given by '{form.Key}' has no '{stray.Key}'", "write it into the formula");
         }
@@ -158,9 +158,9 @@ internal sealed class DesignReader
         var sampleTime = SampleTime();
         var preset = form.Key == "type" ? (ControllerPreset?)form.Value.AsChoice(DesignKeys.Presets, "type of controller") : null;
         var automatic = preset is null ? null : Preset(null);
-        var parameters = ReadParameters(automatic?.Parameters ?? []);
+        var parameters = ReadParameters(automatic is null ? [] : [.. automatic.Parameters]);
         var loop = parameters.Count > 0 && preset is not null ? Preset(parameters.FindAll(IsNotAnExtra)) : automatic;
-        foreach (var parameter in parameters = [.. (loop?.Parameters ?? []).UnionBy(parameters, parameter => parameter.Name)])
+        foreach (var parameter in parameters = loop is null ? parameters : [.. loop.Parameters.UnionBy(parameters, own => own.Name)])
         {
             scope.Set(parameter.Name, parameter);
         }
@@ -201,13 +201,16 @@ internal sealed class DesignReader
         }
     }
 
-    private List<Parameter> ReadParameters(IReadOnlyList<Parameter> ofPreset)
+    private List<Parameter> ReadParameters(Parameter[] ofPreset)
     {
-        if (ofPreset.SelectMany(_ => RangeReader.Tables.Append("constants"), (parameter, table) => root[table]?.Table?.Find(parameter.Name))
-            .FirstOrDefault(entry => entry is not null) is { } clash)
+        foreach (var own in ofPreset)
         {
-            throw clash.Error(
-                $"{clash.Key} is a parameter of this type of controller", "to fix it, give it equal min and max under [parameters]");
+            if (RangeReader.Tables.Append("constants").Select(table => root[table]?.Table?.Find(own.Name)).OfType<TomlEntry>()
+                .FirstOrDefault() is { } clash)
+            {
+                throw clash.Error(
+                    $"{clash.Key} is a parameter of this type of controller", "to fix it, give it equal min and max under [parameters]");
+            }
         }
 
         var parameters = new List<Parameter>();
@@ -215,7 +218,7 @@ internal sealed class DesignReader
         {
             Declarations.RefuseCaptured(entry, root, DesignKeys.TopLevelValues);
             Constants.RequireFreeName(entry, scope);
-            var preset = ofPreset.FirstOrDefault(parameter => parameter.Name == entry.Key);
+            var preset = Array.Find(ofPreset, parameter => parameter.Name == entry.Key);
             var table = entry.Value.Table;
             parameters.Add(Declarations.Unknown(entry, scope, Create, preset, DesignKeys.Parameter));
             places[parameters[^1]] = entry.Value.Place;
@@ -240,7 +243,7 @@ internal sealed class DesignReader
             : start ?? readings.NotationOf(parameter.Value);
     }
 
-    private IEnumerable<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").Select(table =>
+    private List<Spec> ReadSpecs(Diagram diagram, TfBinder binder) => Declarations.Tables(root, "spec").ConvertAll(table =>
     {
         var spec = new SpecReader(table, scope, binder, diagram.Loop).Read();
         places[spec] = table.Place;

@@ -48,8 +48,13 @@ internal sealed class HertzUse
     /// <summary>A spec is shown as its own frequencies are written, and one that has none as the rest of the file is.</summary>
     public Tuning.FrequencyUnits Of(IReadOnlyList<Spec> specs)
     {
+        if (!IsUsed)
+        {
+            return Tuning.FrequencyUnits.Radians;
+        }
+
         var own = new Dictionary<object, bool>();
-        foreach (var (spec, table) in IsUsed ? specs.Zip(Declarations.Tables(root, "spec")) : [])
+        foreach (var (spec, table) in specs.Zip(Declarations.Tables(root, "spec")))
         {
             var values = table.Entries.Where(entry => entry.Key != "of").Select(entry => entry.Value).ToList();
             var isHertz = values.Exists(value => Readings.Strings(value).Any(IsInHertz)
@@ -63,9 +68,11 @@ internal sealed class HertzUse
         return new(IsUsed, own);
     }
 
-    public IEnumerable<string> Warnings()
+    public string[] Warnings => powers.Count == 0 ? [] : [.. Slips()];
+
+    private IEnumerable<string> Slips()
     {
-        foreach (var (value, syntax, scale) in readings.Formulas.Values.Where(_ => powers.Count > 0))
+        foreach (var (value, syntax, scale) in readings.Formulas.Values)
         {
             var twice = IsHertz(scale) && PowersOf(syntax).Hertz > 0 ? syntax
                 : Readings.Nodes(syntax).FirstOrDefault(node => node is ChainSyntax && PowersOf(node) is var (hertz, pi) && hertz * pi > 0);

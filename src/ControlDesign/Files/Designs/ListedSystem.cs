@@ -18,8 +18,9 @@ internal sealed class ListedSystem(TomlTable table, Scope scope)
     /// <summary>The entry that gives a table its form: one of <paramref name="others"/>, or the first of <see cref="Keys"/>.</summary>
     public static TomlEntry? FormOf(TomlTable table, params string[] others)
     {
-        var first = table.Entries.Where(entry => Keys.Contains(entry.Key)).DistinctBy(entry => entry.Key is "num" or "den");
-        return table.AtMostOneOf([.. others, .. first.Select(entry => entry.Key)]);
+        return table.Entries.FindAll(entry => Keys.Has(entry.Key)) is [_, ..] listed
+            ? table.AtMostOneOf([.. others, .. listed.DistinctBy(entry => entry.Key is "num" or "den").Select(entry => entry.Key)])
+            : table.AtMostOneOf(others);
     }
 
     /// <param name="sampleTime">The loop's.</param>

@@ -15,7 +15,7 @@ internal static class MatrixControllers
     {
         var type = form.Key == "type" ? DesignKeys.Presets[form.Value.AsChoice(DesignKeys.Presets, "type of controller")] : null;
         string[] own = form.Key == "a" ? Keys[..4] : type switch { "state-space" => ["order"], "pi" or "pid" => ["structure"], _ => [] };
-        if (table.Entries.FirstOrDefault(entry => Keys.Except(own).Contains(entry.Key)
+        if (table.Entries.Find(entry => (Keys.Has(entry.Key) && !own.Has(entry.Key))
             || (form.Key == "a" && entry.Key == "delay")) is { } stray)
         {
             throw stray.Error($"a controller {(type is null ? $"given by '{form.Key}'" : $"of type \"{type}\"")} has no '{stray.Key}'");

@@ -6,9 +6,11 @@ namespace ControlDesign.Files;
 /// <summary>Points out names in a design file that may not mean what its writer took them to.</summary>
 internal static class NameWarnings
 {
-    public static IEnumerable<string> Of(TomlTable root, Readings readings) => readings.Notations.Count == 0
-        ? Varied(root, readings)
-        : Varied(root, readings).Concat(Shadowing(root, readings)).Concat(Angles(root, readings));
+    public static string[] Of(TomlTable root, Readings readings)
+    {
+        string[] ofPlants = Declarations.Tables(root, "plant").Exists(plant => plant["vary"] is not null) ? [.. Varied(root, readings)] : [];
+        return readings.Notations.Count == 0 ? ofPlants : [.. ofPlants, .. Shadowing(root, readings), .. Angles(root, readings)];
+    }
 
     private static IEnumerable<string> Varied(TomlTable root, Readings readings)
     {

@@ -1,3 +1,4 @@
+using System.Globalization;
 using ControlDesign.Studies;
 using ControlDesign.Systems;
 using Sqp;
@@ -49,7 +50,7 @@ internal sealed class PlantReader(
             }
             else
             {
-                plants.Add((Build(table, form, nominal).Named(name ?? Invariant($"plant {i + 1}")), form.Value));
+                plants.Add((Build(table, form, nominal).Named(name ?? "plant " + (i + 1).ToString(CultureInfo.InvariantCulture)), form.Value));
             }
         }
 
@@ -84,9 +85,9 @@ internal sealed class PlantReader(
                 throw entry.Error($"'{entry.Key}' belongs to a plant given by 'tf', 'a' or 'data'", "remove it");
             }
 
-            var owner = ListedSystem.Keys.Contains(form.Key) && ListedSystem.Timing.Contains(entry.Key) ? form.Key
-                : Array.IndexOf(DesignKeys.StateSpace, entry.Key) >= 0 ? "a"
-                : Array.IndexOf(DataTables.Keys, entry.Key) >= 0 ? "data"
+            var owner = ListedSystem.Keys.Has(form.Key) && ListedSystem.Timing.Has(entry.Key) ? form.Key
+                : DesignKeys.StateSpace.Has(entry.Key) ? "a"
+                : DataTables.Keys.Has(entry.Key) ? "data"
                 : form.Key;
             if (owner != form.Key)
             {

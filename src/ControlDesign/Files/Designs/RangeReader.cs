@@ -13,15 +13,16 @@ internal sealed class RangeReader(TomlTable root)
     private static readonly string[] Signs = ["+/-", "+-", "±"];
 
     private readonly Dictionary<TomlEntry, RangedValue> known = [];
-    private readonly (TomlEntry Entry, bool IsScheduled)[] entries =
-        [.. Tables.SelectMany(root.EntriesOf, (table, entry) => (entry, table == "schedule"))];
+    private readonly (TomlEntry Entry, bool IsScheduled)[] entries = (root["uncertain"] ?? root["schedule"]) is null
+        ? []
+        : [.. Tables.SelectMany(root.EntriesOf, (table, entry) => (entry, table == "schedule"))];
 
     /// <summary>The ranges in the file's order, once a scope has had them all.</summary>
-    public IEnumerable<RangedValue> All => entries.Select(at => known[at.Entry]);
+    public RangedValue[] All => Array.ConvertAll(entries, at => known[at.Entry]);
 
-    public IEnumerable<string> Warnings => entries
+    public string[] Warnings => entries.Length == 0 ? [] : [.. entries
         .Where(at => !root.Entries.Any(part => !Tables.Contains(part.Key) && part.Key != "title" && part.Value.Mentions(at.Entry.Key)))
-        .Select(at => $"The range {at.Entry.Key} is not used anywhere.");
+        .Select(at => $"The range {at.Entry.Key} is not used anywhere.")];
 
     /// <summary>
     /// Adds to a scope the ranges that a value names, or all of them. Their ends may use the constants that it has so far.

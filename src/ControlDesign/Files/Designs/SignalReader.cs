@@ -20,7 +20,7 @@ internal sealed class SignalReader(TomlTable root, Action<Tf, TomlValue> remembe
     /// <summary>Refuses a key that only a diagram has.</summary>
     public static void RefuseInASingleLoop(TomlTable table, params string[] keys)
     {
-        if (keys.Select(table.Find).FirstOrDefault(entry => entry is not null) is { } entry)
+        if (table.Entries.Find(entry => keys.Has(entry.Key)) is { } entry)
         {
             throw entry.Error(
                 $"'{entry.Key}' belongs to a diagram, and this design is a single loop",

@@ -116,12 +116,14 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
         _ => Tf.Apply(ExpressionBinder.Call(function, Placeholder).Operation, argument),
     };
 
+    private bool IsSignal(string name) => Signals.Count > 0 && Signals.Contains(name);
+
     private Tf Read(TomlValue value, Units units) => scope.Read(
         value,
         units,
         Functions,
         (syntax, scale) => scale == Units.Decibels ? Power(10, Bind(syntax) / 20) : Bind(syntax),
-        word => word == "s" || Signals.Contains(word) || (diagram is not null && ResponseNames.Contains(word)));
+        word => word == "s" || IsSignal(word) || (diagram is not null && ResponseNames.Has(word)));
 
     private Tf BindOperand(Syntax syntax) => syntax switch
     {
@@ -154,26 +156,26 @@ internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
         diagram is null ? throw new InputException("a response can stand only in a spec or the objective")
         : diagram.Loop is not null
         ? throw new InputException("a single loop has no named signals", "write it as a diagram, with inputs = [...]")
-        : Signals.Contains(name.Name) ? Tf.Signal(name.Name)
+        : IsSignal(name.Name) ? Tf.Signal(name.Name)
         : throw DiagramRules.Unknown(name.Name, Signals).AtOffset(name.Offset));
 
     private Tf Name(NameSyntax name) => name.Name switch
     {
-        _ when diagram is null && Signals.Contains(name.Name) => Tf.Signal(name.Name),
+        _ when diagram is null && IsSignal(name.Name) => Tf.Signal(name.Name),
         "s" => Tf.S,
         "z" => Tf.Z,
         "pi" => Expression.Pi,
         "w" when diagram is not null => Tf.W,
-        _ when (IsBound || diagram?.Loop is null || !ResponseNames.Contains(name.Name))
+        _ when (IsBound || diagram?.Loop is null || !ResponseNames.Has(name.Name))
             && scope.Names.TryGetValue(name.Name, out var value) => value,
         _ when scope.DefinitionOf(name.Name) is { } formula => formula,
-        _ when Signals.Contains(name.Name) =>
+        _ when IsSignal(name.Name) =>
             throw new InputException($"{name.Name} is a signal, and a response is wanted here", $"name both ends, as in a -> {name.Name}"),
         _ when diagram is not null && Array.IndexOf(ResponseNames, name.Name) is >= 0 and var response =>
             diagram.Loop?.Response((ResponseKind)response)
             ?? throw new InputException($"in a diagram, {name.Name} names no response", "write a -> b, S(a), T(a) or L(a)"),
-        [var first, var second] when diagram?.Loop is not null && ResponseNames.Contains($"{first}")
-            && ResponseNames.Contains($"{second}") =>
+        [var first, var second] when diagram?.Loop is not null && ResponseNames.Has($"{first}")
+            && ResponseNames.Has($"{second}") =>
             throw new InputException($"no response is named {name.Name}", $"write {first}*{second}"),
         _ => throw ExpressionBinder.UnknownName(
             name, scope.Names.Keys.Concat(scope.DefinedNames).Concat(diagram?.Loop is null ? Signals : ResponseNames)),

@@ -12,7 +12,6 @@ internal sealed record TomlEntry(string Key, int KeyOffset, TomlValue Value)
 /// <summary>A TOML table, in the order of the file. Nothing changes it once the file is read.</summary>
 internal sealed class TomlTable(SourceText source, int offset, bool isInline)
 {
-    private readonly List<TomlEntry> entries = [];
     private readonly Dictionary<string, TomlEntry> byKey = [];
 
     public SourceText Source => source;
@@ -20,19 +19,19 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
     /// <summary>Whether it is written in braces.</summary>
     public bool IsInline => isInline;
 
-    public IReadOnlyList<TomlEntry> Entries => entries;
+    public List<TomlEntry> Entries { get; } = [];
 
     /// <summary>At the top of a file, where it is not valid TOML but was read all the same.</summary>
     public IReadOnlyList<string> Warnings { get; set; } = [];
 
     public TomlValue? this[string key] => Find(key)?.Value;
 
-    public TomlEntry? Find(string key) => byKey.GetValueOrDefault(key);
+    public TomlEntry? Find(string key) => byKey.TryGetValue(key, out var entry) ? entry : null;
 
     public void Add(TomlEntry entry)
     {
         byKey.Add(entry.Key, entry);
-        entries.Add(entry);
+        Entries.Add(entry);
     }
 
     /// <summary>The value of a key that <paramref name="owner"/> cannot do without.</summary>
@@ -40,16 +39,16 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
         this[key] ?? throw Error($"{owner} needs '{key}'", $"add {example}");
 
     /// <summary>The entries of a table under this one; none if it is absent.</summary>
-    public IReadOnlyList<TomlEntry> EntriesOf(string key) => this[key]?.AsTable($"a table, headed [{key}]").Entries ?? [];
+    public List<TomlEntry> EntriesOf(string key) => this[key]?.AsTable($"a table, headed [{key}]").Entries ?? [];
 
     /// <summary>
     /// Refuses any key but these. <paramref name="topLevel"/> are keys that a table heading may have captured by mistake.
     /// </summary>
     public void Allow(string[] keys, string owner, string[]? topLevel = null)
     {
-        foreach (var entry in entries)
+        foreach (var entry in Entries)
         {
-            if (Array.IndexOf(keys, entry.Key) < 0)
+            if (!keys.Has(entry.Key))
             {
                 var suggestion = topLevel is not null && Array.IndexOf(topLevel, entry.Key) >= 0
                     ? "move it above the first [table]"
@@ -63,9 +62,9 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
     public TomlEntry? AtMostOneOf(params string[] keys)
     {
         TomlEntry? found = null;
-        foreach (var entry in entries)
+        foreach (var entry in Entries)
         {
-            if (Array.IndexOf(keys, entry.Key) >= 0)
+            if (keys.Has(entry.Key))
             {
                 found = found is null ? entry : throw entry.Error($"'{found.Key}' and '{entry.Key}' cannot both be given", "keep one");
             }

@@ -2,6 +2,7 @@ using ControlDesign.Diagrams;
 using ControlDesign.Loops;
 using ControlDesign.Systems;
 using Sqp;
+using Sqp.Expressions;
 using static System.FormattableString;
 
 namespace ControlDesign;
@@ -41,7 +42,7 @@ public sealed class Diagram
 
         var formulas = Controller.Select(signal => signal.Row).Concat(netlists.Values.SelectMany(netlist => netlist.Parts)
             .Where(part => !part.IsController).Select(part => part.Formula).OfType<Tf>());
-        Parameters = [.. formulas.SelectMany(formula => formula.Variables()).Distinct().Tuned()];
+        Parameters = LoopRules.Tuned([.. formulas.SelectMany(formula => formula.Variables())]).AsReadOnly();
         LoopSignals = [.. Controller.Select(signal => signal.Name).Where(name => netlists.Values.Any(netlist => netlist.IsOnALoop(name)))];
     }
 
@@ -70,11 +71,8 @@ public sealed class Diagram
     /// <summary>The controller's signals that lie on a loop.</summary>
     internal string[] LoopSignals { get; } = [];
 
-    /// <summary>The ranges in its plants and its controller, with repeats.</summary>
-    internal IEnumerable<RangedValue> Ranges => Plants.SelectMany(plant => plant.Variables)
-        .Concat(Loop is null ? Controller.SelectMany(signal => signal.Row.Variables())
-            : [.. Loop.Controller.Variables(), .. Loop.Prefilter.Variables()])
-        .OfType<RangedValue>();
+    /// <summary>The variables in its plants and then its controller.</summary>
+    internal Variable[] Variables => field ??= CollectVariables();
 
     /// <summary>The sensitivity at signals: what their readers see, per unit added to them.</summary>
     public static Tf S(params IEnumerable<Tf> signals) => Tf.OfPath(SignalPath.Round(PathKind.Seen, Tf.NamesOf(signals)));
@@ -85,8 +83,16 @@ public sealed class Diagram
     /// <summary>The loop broken at signals with all others closed, S⁻¹ - I.</summary>
     public static Tf L(params IEnumerable<Tf> signals) => Tf.OfPath(SignalPath.Round(PathKind.Open, Tf.NamesOf(signals)));
 
-    internal static Plant[] Named(IEnumerable<Plant> plants) =>
-        [.. plants.Take(MostPlants + 1).Select((plant, i) => plant.Name is null ? plant.Named(Invariant($"plant {i + 1}")) : plant)];
+    internal static Plant[] Named(IEnumerable<Plant> plants)
+    {
+        var named = plants is List<Plant> listed ? listed.ToArray() : [.. plants.Take(MostPlants + 1)];
+        for (var i = 0; i < named.Length; i++)
+        {
+            named[i] = named[i].Name is null ? named[i].Named(Invariant($"plant {i + 1}")) : named[i];
+        }
+
+        return named;
+    }
 
     /// <summary>Every named signal round one plant.</summary>
     internal IEnumerable<string> SignalsOf(Plant plant) =>
@@ -169,4 +175,22 @@ public sealed class Diagram
         Realisability.Check(formula);
         return part with { Formula = formula };
     });
+
+    private Variable[] CollectVariables()
+    {
+        var found = new VariableSet();
+        for (var i = 0; i < Plants.Count; i++)
+        {
+            found.Add(Plants[i].Variables);
+        }
+
+        found.Add(Loop?.Controller.Variables());
+        found.Add(Loop?.Prefilter.Variables());
+        foreach (var signal in Controller)
+        {
+            found.Add(signal.Row.Variables());
+        }
+
+        return found.ToArray();
+    }
 }

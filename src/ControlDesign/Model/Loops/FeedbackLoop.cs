@@ -33,7 +33,7 @@ public sealed partial class FeedbackLoop
         Plants = Diagram.Named(plants);
         (Controller, Prefilter, SampleTime) = (controller, prefilter ?? 1, sampleTime);
         LoopRules.Check(this);
-        Parameters = [.. controller.Variables().Concat(Prefilter.Variables()).Distinct().Tuned()];
+        Parameters = LoopRules.Tuned([.. controller.Variables(), .. Prefilter.Variables()]).AsReadOnly();
     }
 
     /// <summary>The plants, each with a name.</summary>
@@ -101,7 +101,7 @@ public sealed partial class FeedbackLoop
         Realisability.Check(controller);
         var copy = (FeedbackLoop)MemberwiseClone();
         (copy.Controller, copy.Prefilter, copy.diagram) = (controller, prefilter, null);
-        copy.Parameters = [.. Parameters.Union(prefilter.Variables().Tuned())];
+        copy.Parameters = LoopRules.Tuned([.. Parameters, .. prefilter.Variables()]).AsReadOnly();
         return copy;
     }
 

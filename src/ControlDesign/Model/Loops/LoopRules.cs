@@ -1,6 +1,7 @@
 using ControlDesign.Diagrams;
 using ControlDesign.Systems;
 using Sqp;
+using Sqp.Expressions;
 using static System.FormattableString;
 
 namespace ControlDesign;
@@ -56,12 +57,20 @@ internal static class LoopRules
         }
     }
 
-    /// <summary>The variables that are no ranges, each of which must be a parameter.</summary>
-    public static IEnumerable<Parameter> Tuned(this IEnumerable<Variable> variables) =>
-        variables.Where(variable => variable is not RangedValue)
-        .Select(
-            variable =>
-                variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
+    /// <summary>The distinct variables that are no ranges, each of which must be a parameter.</summary>
+    public static Parameter[] Tuned(ReadOnlySpan<Variable> variables)
+    {
+        var tuned = new VariableSet();
+        foreach (var variable in variables)
+        {
+            if (variable is not RangedValue)
+            {
+                tuned.Add(variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
+            }
+        }
+
+        return Array.ConvertAll(tuned.ToArray(), variable => (Parameter)variable);
+    }
 
     private static void CheckFilter(FeedbackLoop loop, Tf filter, string role)
     {

@@ -13,6 +13,8 @@ internal readonly record struct Factor(QuasiPolynomial Base, int Power);
 /// </summary>
 internal sealed class Fraction
 {
+    private static readonly Fraction Variable = Of(QuasiPolynomial.Identity);
+
     private Fraction(Expression gain, Expression delay, Factor[] factors)
     {
         (Gain, Delay, Factors) = (gain, delay, gain.Is(0) ? [] : factors);
@@ -96,7 +98,7 @@ internal sealed class Fraction
             case TfKind.Coefficient:
                 return Constant(scalar.Coefficient!);
             case TfKind.S or TfKind.Z:
-                return Of(QuasiPolynomial.Identity);
+                return Variable;
             case TfKind.Sum or TfKind.Product when Of(scalar.Operands[0], leaf) is { } left && Of(scalar.Operands[1], leaf) is { } right:
                 return scalar.Kind == TfKind.Sum ? left + right : left * right;
             case TfKind.Power when double.IsInteger(scalar.Exponent):
@@ -113,12 +115,14 @@ internal sealed class Fraction
         Of(scalar, static leaf => leaf.Kind == TfKind.Z ? Of(QuasiPolynomial.Of(1, 1)) : null);
 
     /// <summary>θ where the node is exp(-θ·s), else null.</summary>
-    public static Expression? DelayOf(Tf node) =>
-        node is { Kind: TfKind.Function, Function: Operation.Exp } && node.Has(TfContent.S)
-        && Of(node.Operands[0]) is { Factors: [{ Power: 1 } factor] } exponent && factor.Base == QuasiPolynomial.Identity
-        && exponent.Delay.Is(0)
-            ? -exponent.Gain
-            : null;
+    public static Expression? DelayOf(Tf node) => node switch
+    {
+        not { Kind: TfKind.Function, Function: Operation.Exp } => null,
+        { Operands: [{ Kind: TfKind.Product, Operands: [{ Coefficient: { } rate }, { Kind: TfKind.S }] }] } when !rate.Is(0) => -rate,
+        _ when node.Has(TfContent.S) && Of(node.Operands[0]) is { Factors: [{ Power: 1 } factor] } exponent
+            && factor.Base == QuasiPolynomial.Identity && exponent.Delay.Is(0) => -exponent.Gain,
+        _ => null,
+    };
 
     public Fraction Pow(int power) =>
         Gain.Is(0) && power < 0
@@ -133,7 +137,7 @@ internal sealed class Fraction
 
     private static Factor[] Combine(Factor[] left, Factor[] right, Func<int, int, int> combine)
     {
-        var factors = new List<Factor>(left.Length + right.Length);
+        var (factors, count) = (left.Length + right.Length == 0 ? left : new Factor[left.Length + right.Length], 0);
         foreach (var (polynomial, power) in left)
         {
             Keep(polynomial, combine(power, PowerIn(right, polynomial)));
@@ -144,13 +148,13 @@ internal sealed class Fraction
             Keep(polynomial, PowerIn(left, polynomial) == 0 ? combine(0, power) : 0);
         }
 
-        return [.. factors];
+        return count == factors.Length ? factors : factors[..count];
 
         void Keep(QuasiPolynomial polynomial, int power)
         {
             if (power != 0)
             {
-                factors.Add(new(polynomial, power));
+                factors[count++] = new(polynomial, power);
             }
         }
     }

@@ -13,8 +13,11 @@ public sealed partial class Plant
     internal bool HasRanges => Formulas is not null || Transfer?.HasRanges == true;
 
     /// <summary>The variables of its model and its signals, with repeats.</summary>
-    internal IEnumerable<Variable> Variables => (Formulas?.Formulas.SelectMany(entry => entry.Variables()) ?? Transfer?.Variables() ?? [])
-        .Concat(Signals.SelectMany(signal => signal.Row.Variables()));
+    internal Variable[] Variables => Formulas is null && Signals.Length == 0 ? Transfer?.Variables() ?? [] :
+    [
+        .. Formulas?.Formulas.SelectMany(entry => entry.Variables()) ?? Transfer?.Variables() ?? [],
+        .. Signals.SelectMany(signal => signal.Row.Variables()),
+    ];
 
     /// <summary>A state-space model whose entries and delay may be formulas of <see cref="RangedValue"/>s.</summary>
     /// <param name="a">The state matrix.</param>
@@ -35,7 +38,7 @@ public sealed partial class Plant
     /// <summary>The same plant with each variable replaced.</summary>
     internal Plant With(Func<Variable, Expression> replace)
     {
-        if (!Variables.Any())
+        if (Variables.Length == 0)
         {
             return this;
         }

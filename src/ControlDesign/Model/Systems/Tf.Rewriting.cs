@@ -1,12 +1,27 @@
 using ControlDesign.Systems;
 using Sqp;
+using Sqp.Expressions;
 
 namespace ControlDesign;
 
 // Walking and rebuilding the formula.
 public sealed partial class Tf
 {
-    internal bool HasDelay => Nodes().Any(node => Fraction.DelayOf(node) is not null);
+    private Variable[]? variables;
+
+    internal bool HasDelay => HasNode(node => Fraction.DelayOf(node) is not null);
+
+    /// <summary>Whether this node or any below it passes a test.</summary>
+    internal bool HasNode(Func<Tf, bool> test)
+    {
+        var isFound = test(this);
+        for (var i = 0; i < Operands.Length && !isFound; i++)
+        {
+            isFound = Operands[i].HasNode(test);
+        }
+
+        return isFound;
+    }
 
     /// <summary>Every node, each before its operands. A shared node comes once per use.</summary>
     internal IEnumerable<Tf> Nodes()
@@ -23,9 +38,18 @@ public sealed partial class Tf
         }
     }
 
-    /// <summary>The variables in its coefficients, in order of use, with repeats.</summary>
-    internal IEnumerable<Variable> Variables() =>
-        Has(TfContent.Parameters) ? Nodes().SelectMany(node => node.Coefficient?.Variables() ?? []) : [];
+    /// <summary>The variables in its coefficients, in order of use, each once.</summary>
+    internal Variable[] Variables()
+    {
+        if (variables is null && Has(TfContent.Parameters))
+        {
+            var found = new VariableSet();
+            AddVariablesTo(found);
+            variables = found.ToArray();
+        }
+
+        return variables ?? [];
+    }
 
     /// <summary>The same formula with numbers for its parameters. Terms with a zero gain drop out, and their poles with them.</summary>
     internal Tf At(Func<Variable, double> valueOf) => Has(TfContent.Parameters)
@@ -34,7 +58,7 @@ public sealed partial class Tf
         : this;
 
     /// <summary>The same formula, with each multiple of pi printed as a plain number.</summary>
-    internal Tf InPlainNumbers() => Nodes().Any(node => node.Coefficient is { } gain && HasPi(gain))
+    internal Tf InPlainNumbers() => HasNode(node => node.Coefficient is { } gain && HasPi(gain))
         ? ReplaceLeaves(leaf => leaf.Coefficient is { } gain ? gain.Substitute(variable => variable) : leaf)
         : this;
 
@@ -78,6 +102,8 @@ public sealed partial class Tf
     {
         switch (Kind)
         {
+            case var _ when isWrittenInScalars && StateSpace is null:
+                return this;
             case TfKind.Sum:
                 return Term(Operands[0]) + Term(Operands[1]);
             case TfKind.Product when Operands[0].IsScalar || Operands[1].IsScalar:
@@ -109,6 +135,18 @@ public sealed partial class Tf
         Tf Factor(Tf operand) => operand.IsScalar ? operand.ScalarAt(0, 0) : operand.ScalarAt(row, column);
 
         Tf Term(Tf operand) => operand.IsScalar && row != column ? 0 : Factor(operand);
+    }
+
+    private void AddVariablesTo(VariableSet found)
+    {
+        Coefficient?.AddVariablesTo(found);
+        foreach (var operand in Operands)
+        {
+            if (operand.Has(TfContent.Parameters))
+            {
+                operand.AddVariablesTo(found);
+            }
+        }
     }
 
     private static bool HasPi(Expression gain) => Expression.InEvaluationOrder([gain]).Exists(node => node.Written is not null);

@@ -17,12 +17,15 @@ public sealed partial class Tf
     private const int MostNodes = 1_000_000;
 
     private readonly int depth;
+    private readonly bool isWrittenInScalars;
 
     private Tf(TfKind kind, int rows, int columns, Tf[] operands, TfContent content = TfContent.None)
     {
         (Kind, Rows, Columns, Operands) = (kind, rows, columns, operands);
+        isWrittenInScalars = IsScalar;
         foreach (var operand in operands)
         {
+            isWrittenInScalars &= operand.isWrittenInScalars;
             content |= operand.Content;
             depth = Math.Max(depth, operand.depth + 1);
             NodeCount += operand.NodeCount + 1;
@@ -264,7 +267,6 @@ public sealed partial class Tf
             return Expression.Apply(function, gain);
         }
 
-        var name = function.ToString().ToLowerInvariant();
         return function switch
         {
             Operation.Exp when x is { Kind: TfKind.Product, Operands: [{ Coefficient.IsConstant: true } power, var log] }
@@ -272,9 +274,11 @@ public sealed partial class Tf
             Operation.Sqrt => Sqrt(x),
             Operation.Abs => Abs(x),
             Operation.Asin or Operation.Acos or Operation.Erf =>
-                throw new InputException($"{name} takes parameters and constants, not frequency"),
-            _ => new(TfKind.Function, 1, 1, [x.Scalar(name)]) { Function = function },
+                throw new InputException($"{Name()} takes parameters and constants, not frequency"),
+            _ => new(TfKind.Function, 1, 1, [x.IsScalar ? x : x.Scalar(Name())]) { Function = function },
         };
+
+        string Name() => function.ToString().ToLowerInvariant();
     }
 
     internal bool Is(double value) => Coefficient?.Is(value) == true;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ControlDesign.Circuits;
 
@@ -50,7 +51,7 @@ internal readonly record struct Ball(Complex Center, double Radius)
             return Unknown;
         }
 
-        return Between(1 / far / Outward, 1 / near * Outward) * Rounded(Complex.Conjugate(Center) / size, 0);
+        return Between(1 / far / Outward, 1 / near * Outward) * Rounded(new(Center.Real / size, -Center.Imaginary / size), 0);
     }
 
     /// <summary>A smooth gate over the disk.</summary>
@@ -83,6 +84,7 @@ internal readonly record struct Ball(Complex Center, double Radius)
     public Ball TowardZero() => Center.Size() is var size && size <= Radius ? this : Rounded(Center / 2, size / 2 + Radius);
 
     // The centre comes from a few operations, each within a few units in the last place.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Ball Rounded(Complex center, double radius) =>
         new(center, (radius + 8 * Roundoff * center.Bound()) * Outward + Underflow);
 }

@@ -22,8 +22,9 @@ internal readonly struct ComplexLanes(Vector<double> real, Vector<double> imagin
         new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Real * b.Imaginary + a.Imaginary * b.Real);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Affine(in ComplexLanes a, Complex scale, Complex offset) =>
-        Add(Multiply(a, Constant(scale)), Constant(offset));
+    public static ComplexLanes Affine(in ComplexLanes a, Complex scale, Complex offset) => scale.Imaginary == 0
+        ? new(a.Real * scale.Real + new Vector<double>(offset.Real), a.Imaginary * scale.Real + new Vector<double>(offset.Imaginary))
+        : Add(Multiply(a, Constant(scale)), Constant(offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexLanes Conjugate(in ComplexLanes a) => new(a.Real, -a.Imaginary);

@@ -22,6 +22,10 @@ internal static class ComplexMath
     public static Complex Inverse(this Complex z) =>
         z.Norm() is > 1e-290 and < 1e290 and var norm ? new(z.Real / norm, -z.Imaginary / norm) : Complex.One / z;
 
+    /// <summary>The product with a real number, which the operator would first test for infinite parts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Times(this Complex z, double factor) => new(z.Real * factor, z.Imaginary * factor);
+
     /// <summary>The angle that differs from <paramref name="angle"/> by whole turns and lies nearest to <paramref name="guide"/>.</summary>
     public static double Unwrap(double angle, double guide) => angle + Math.Tau * Math.Round((guide - angle) / Math.Tau);
 }

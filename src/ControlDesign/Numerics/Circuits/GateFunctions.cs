@@ -19,7 +19,7 @@ internal static class GateFunctions
     /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>.</summary>
     public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value, LogTable? table) => gate.Kind switch
     {
-        GateKind.Inverse => (-value * value, 2 * value * value * value),
+        GateKind.Inverse => (-value * value, value.Times(2) * value * value),
         GateKind.Exp or GateKind.CoefficientPower => (value, value),
         GateKind.Log => (a.Inverse(), -a.Inverse() * a.Inverse()),
         GateKind.Power => OfPower(gate.Scale, a, value),

@@ -1,38 +1,68 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static ControlDesign.Circuits.ComplexFactor;
 
 namespace ControlDesign.Circuits;
 
 /// <summary>A complex value at one frequency, with its first two derivatives in u = ln ω.</summary>
-internal readonly record struct IndexJet(Complex Value, Complex Slope, Complex Curvature) : IGateNumber<IndexJet>
+internal readonly struct IndexJet(Vector128<double> value, Vector128<double> slope, Vector128<double> curvature) : IGateNumber<IndexJet>
 {
+    private readonly Vector128<double> value = value, slope = slope, curvature = curvature;
+
+    public Complex Value => Unpack(value);
+
+    public Complex Slope => Unpack(slope);
+
+    public Complex Curvature => Unpack(curvature);
+
     public static IndexJet FrequencyAt(double place)
     {
-        var frequency = Math.Exp(place);
+        var frequency = Pack(Math.Exp(place));
         return new(frequency, frequency, frequency);
     }
 
-    public static IndexJet Constant(Complex value) => new(value, 0, 0);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static IndexJet Constant(Complex value) => new(Pack(value), default, default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Add(in IndexJet a, in IndexJet b) => new(a.Value + b.Value, a.Slope + b.Slope, a.Curvature + b.Curvature);
+    public static IndexJet Add(in IndexJet a, in IndexJet b) => new(a.value + b.value, a.slope + b.slope, a.curvature + b.curvature);
 
-    public static IndexJet Multiply(in IndexJet a, in IndexJet b) => new(
-        a.Value * b.Value, a.Slope * b.Value + a.Value * b.Slope, a.Curvature * b.Value + 2 * a.Slope * b.Slope + a.Value * b.Curvature);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static IndexJet Multiply(in IndexJet a, in IndexJet b)
+    {
+        ComplexFactor value = new(a.value), slope = new(a.slope), curvature = new(a.curvature);
+        return new(
+            value * b.value, slope * b.value + value * b.slope, curvature * b.value + slope * (b.slope + b.slope) + value * b.curvature);
+    }
 
-    public static IndexJet Affine(in IndexJet a, Complex scale, Complex offset) =>
-        new(scale * a.Value + offset, scale * a.Slope, scale * a.Curvature);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static IndexJet Affine(in IndexJet a, Complex scale, Complex offset)
+    {
+        if (scale.Imaginary == 0)
+        {
+            return new(a.value * scale.Real + Pack(offset), a.slope * scale.Real, a.curvature * scale.Real);
+        }
 
-    public static IndexJet Conjugate(in IndexJet a) =>
-        new(Complex.Conjugate(a.Value), Complex.Conjugate(a.Slope), Complex.Conjugate(a.Curvature));
+        var factor = new ComplexFactor(scale);
+        return new(factor * a.value + Pack(offset), factor * a.slope, factor * a.curvature);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static IndexJet Conjugate(in IndexJet a)
+    {
+        var signs = Vector128.Create(1.0, -1.0);
+        return new(a.value * signs, a.slope * signs, a.curvature * signs);
+    }
 
     public static IndexJet Norm(in IndexJet a) => Multiply(a, Conjugate(a));
 
     public static IndexJet Inverse(in IndexJet a)
     {
-        var value = a.Value.Inverse();
-        var rate = a.Slope * value;
-        return new(value, -rate * value, (2 * rate * rate - a.Curvature * value) * value);
+        var value = Pack(a.Value.Inverse());
+        var factor = new ComplexFactor(value);
+        var rate = factor * a.slope;
+        return new(value, -(factor * rate), factor * (new ComplexFactor(rate) * (rate + rate) - factor * a.curvature));
     }
 
     public static IndexJet Apply(in Gate gate, in IndexJet a) => Chain(gate, a, null);
@@ -44,6 +74,6 @@ internal readonly record struct IndexJet(Complex Value, Complex Slope, Complex C
     {
         var value = GateFunctions.Value(gate, a.Value, table);
         var (first, second) = GateFunctions.Derivatives(gate, a.Value, value, table);
-        return new(value, first * a.Slope, first * a.Curvature + second * a.Slope * a.Slope);
+        return new(Pack(value), Pack(first * a.Slope), Pack(first * a.Curvature + second * a.Slope * a.Slope));
     }
 }

@@ -1,5 +1,9 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using SemiInfinite.Model;
+using static ControlDesign.Circuits.ComplexFactor;
+using Complex = System.Numerics.Complex;
 
 namespace ControlDesign.Circuits;
 
@@ -16,7 +20,10 @@ internal sealed class ParameterJets
     private readonly CoefficientValues coefficients;
     private readonly int stride;
     private readonly int[] rowOf;
-    private readonly Complex[] jets;
+
+    // For each slot, the first place in its gradient that can be other than 0.
+    private readonly int[] firstOf;
+    private readonly Vector128<double>[] jets;
     private readonly double[] gradient;
     private readonly double[] hessian;
     private int coefficientVersion;
@@ -29,7 +36,8 @@ internal sealed class ParameterJets
         Dimension = parameters + 1;
         stride = 1 + Dimension + (keepsHessians ? Dimension * (Dimension + 1) / 2 : 0);
         (gradient, hessian) = (new double[parameters], new double[keepsHessians ? parameters * parameters : 0]);
-        rowOf = new int[routine.Gates.Length];
+        (rowOf, firstOf) = (new int[routine.Gates.Length], new int[routine.Gates.Length]);
+        firstOf.AsSpan(0, routine.FixedCount).Fill(Dimension);
         var rows = 0;
         foreach (var slot in routine.Frontier)
         {
@@ -41,19 +49,19 @@ internal sealed class ParameterJets
             rowOf[slot] = rows++;
         }
 
-        jets = new Complex[rows * stride];
+        jets = new Vector128<double>[rows * stride];
     }
 
     /// <summary>The number of parameters, plus one for u.</summary>
     public int Dimension { get; }
 
     /// <summary>Whether the last run gave Hessians.</summary>
-    public bool HasHessian { get; private set; }
+    public bool HasHessian => Length > 1 + Dimension;
 
     /// <summary>The length of a jet from the last run.</summary>
-    public int Length => HasHessian ? stride : 1 + Dimension;
+    public int Length { get; private set; }
 
-    public ReadOnlySpan<Complex> Output(int output) => Row(routine.Outputs[output]);
+    public ReadOnlySpan<Complex> Output(int output) => MemoryMarshal.Cast<Vector128<double>, Complex>(Row(routine.Outputs[output]));
 
     /// <summary>Runs the gates, given the fixed slots at the frequency wanted.</summary>
     public void Run(IndexJet[] fixedSlots, bool secondOrder)
@@ -63,21 +71,18 @@ internal sealed class ParameterJets
             LoadCoefficients();
         }
 
-        HasHessian = secondOrder && stride > 1 + Dimension;
+        Length = secondOrder ? stride : 1 + Dimension;
         foreach (var slot in routine.Frontier)
         {
             var row = Row(slot);
-            (row[0], row[Dimension]) = (fixedSlots[slot].Value, fixedSlots[slot].Slope);
+            (row[0], row[Dimension]) = (Pack(fixedSlots[slot].Value), Pack(fixedSlots[slot].Slope));
             if (HasHessian)
             {
-                row[^1] = fixedSlots[slot].Curvature;
+                row[^1] = Pack(fixedSlots[slot].Curvature);
             }
         }
 
-        for (var slot = routine.FixedCount; slot < rowOf.Length; slot++)
-        {
-            RunGate(routine.Gates[slot], Row(slot));
-        }
+        RunGates();
     }
 
     /// <summary>Copies a real jet in this layout to the solver's.</summary>
@@ -102,23 +107,27 @@ internal sealed class ParameterJets
         }
     }
 
-    private Span<Complex> Row(int slot) => jets.AsSpan(rowOf[slot] * stride, Length);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Vector128<double>> Row(int slot) => jets.AsSpan(rowOf[slot] * stride, Length);
 
     private void LoadCoefficients()
     {
         for (var slot = routine.FixedCount; slot < rowOf.Length; slot++)
         {
-            if (routine.Gates[slot] is { Kind: GateKind.Coefficient, Index: var index })
+            ref readonly var gate = ref routine.Gates[slot];
+            firstOf[slot] = Math.Min(firstOf[gate.A], firstOf[gate.B]);
+            if (gate.Kind == GateKind.Coefficient)
             {
                 var row = jets.AsSpan(rowOf[slot] * stride, stride);
-                coefficients.Differentiate(index, gradient, hessian);
-                row[0] = coefficients.Values[index];
+                coefficients.Differentiate(gate.Index, gradient, hessian);
+                row[0] = Pack(coefficients.Values[gate.Index]);
                 for (int i = 0, at = 1 + Dimension; i < gradient.Length; i++)
                 {
-                    row[1 + i] = gradient[i];
+                    row[1 + i] = Pack(gradient[i]);
+                    firstOf[slot] = gradient[i] != 0 ? Math.Min(firstOf[slot], 1 + i) : firstOf[slot];
                     for (var j = 0; j <= i && hessian.Length > 0; j++)
                     {
-                        row[at++] = hessian[i * gradient.Length + j];
+                        row[at++] = Pack(hessian[i * gradient.Length + j]);
                     }
                 }
             }
@@ -127,97 +136,111 @@ internal sealed class ParameterJets
         coefficientVersion = coefficients.Point.Version;
     }
 
-    private void RunGate(in Gate gate, Span<Complex> result)
+    private void RunGates()
     {
-        ReadOnlySpan<Complex> a = Row(gate.A);
-        switch (gate.Kind)
+        var gates = routine.Gates;
+        for (var slot = routine.FixedCount; slot < gates.Length; slot++)
         {
-            case GateKind.Coefficient:
-                break;
-            case GateKind.Add or GateKind.AddCoefficient:
-                ReadOnlySpan<Complex> b = Row(gate.B);
-                for (var i = 0; i < result.Length; i++)
-                {
-                    result[i] = a[i] + b[i];
-                }
+            ref readonly var gate = ref gates[slot];
+            Span<Vector128<double>> result = Row(slot), a = Row(gate.A), b = Row(gate.B);
+            switch (gate.Kind)
+            {
+                case GateKind.Coefficient:
+                    break;
+                case GateKind.Add or GateKind.AddCoefficient:
+                    for (var i = 0; i < result.Length; i++)
+                    {
+                        result[i] = a[i] + b[i];
+                    }
 
-                break;
-            case GateKind.Multiply or GateKind.MultiplyCoefficient:
-                Multiply(a, Row(gate.B), result);
-                break;
-            case GateKind.Conjugate:
-                for (var i = 0; i < result.Length; i++)
-                {
-                    result[i] = Complex.Conjugate(a[i]);
-                }
+                    break;
+                case GateKind.Multiply or GateKind.MultiplyCoefficient:
+                    ComplexFactor a0 = new(a[0]), b0 = new(b[0]);
+                    result[0] = a0 * b[0];
+                    for (var i = 1; i < result.Length; i++)
+                    {
+                        result[i] = a0 * b[i] + b0 * a[i];
+                    }
 
-                break;
-            case GateKind.Norm:
-                Norm(a, result);
-                break;
-            case GateKind.Affine:
-                Chain(a, gate.Scale * a[0] + gate.Offset, (gate.Scale, 0), result);
-                break;
-            default:
-                var value = GateFunctions.Value(gate, a[0], null);
-                Chain(a, value, GateFunctions.Derivatives(gate, a[0], value, null), result);
-                break;
+                    if (HasHessian)
+                    {
+                        AddOuterProduct(result, 1, a, firstOf[gate.A], b, firstOf[gate.B]);
+                        AddOuterProduct(result, 1, b, firstOf[gate.B], a, firstOf[gate.A]);
+                    }
+
+                    break;
+                case GateKind.Conjugate:
+                    for (var i = 0; i < result.Length; i++)
+                    {
+                        result[i] = a[i] * Vector128.Create(1.0, -1.0);
+                    }
+
+                    break;
+                case GateKind.Norm:
+                    Norm(a, result);
+                    break;
+                default:
+                    Chain(gate, a, result);
+                    break;
+            }
         }
     }
 
-    private void Multiply(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> result)
+    // Adds factor·a[i]·b[j] to the Hessian's entry (i, j), where the gradients are 0 before their first places.
+    private void AddOuterProduct(
+        Span<Vector128<double>> jet, Complex factor, Span<Vector128<double>> a, int firstA, Span<Vector128<double>> b, int firstB)
     {
-        var (a0, b0) = (a[0], b[0]);
-        result[0] = a0 * b0;
+        var (dimension, scale) = (Dimension, new ComplexFactor(factor));
+        for (var i = Math.Max(firstA, firstB); i <= dimension; i++)
+        {
+            if (a[i] != Vector128<double>.Zero)
+            {
+                var own = new ComplexFactor(scale * a[i]);
+                var row = jet.Slice(dimension + i * (i - 1) / 2 + firstB, i - firstB + 1);
+                var others = b.Slice(firstB, row.Length);
+                for (var j = 0; j < row.Length; j++)
+                {
+                    row[j] += own * others[j];
+                }
+            }
+        }
+    }
+
+    private void Norm(Span<Vector128<double>> a, Span<Vector128<double>> result)
+    {
+        result[0] = Dot(a[0], a[0]);
         for (var i = 1; i < result.Length; i++)
         {
-            result[i] = a0 * b[i] + b0 * a[i];
+            result[i] = Dot(a[0] + a[0], a[i]);
         }
 
         for (int i = 1, at = 1 + Dimension; at < result.Length; i++)
         {
-            var (ai, bi) = (a[i], b[i]);
             for (var j = 1; j <= i; j++)
             {
-                result[at++] += ai * b[j] + bi * a[j];
+                result[at++] += Dot(a[i] + a[i], a[j]);
             }
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector128<double> Dot(Vector128<double> x, Vector128<double> y) => Vector128.CreateScalar(Vector128.Sum(x * y));
     }
 
-    private void Norm(ReadOnlySpan<Complex> a, Span<Complex> result)
+    private void Chain(in Gate gate, Span<Vector128<double>> a, Span<Vector128<double>> result)
     {
-        result[0] = a[0].Norm();
+        var (isAffine, at) = (gate.Kind == GateKind.Affine, Unpack(a[0]));
+        var value = isAffine ? gate.Scale * at + gate.Offset : GateFunctions.Value(gate, at, null);
+        var (first, second) = isAffine ? (gate.Scale, 0) : GateFunctions.Derivatives(gate, at, value, null);
+        var slope = new ComplexFactor(first);
+        result[0] = Pack(value);
         for (var i = 1; i < result.Length; i++)
         {
-            result[i] = TwiceDot(a[0], a[i]);
+            result[i] = slope * a[i];
         }
 
-        for (int i = 1, at = 1 + Dimension; at < result.Length; i++)
+        if (HasHessian && second != 0)
         {
-            for (var j = 1; j <= i; j++)
-            {
-                result[at++] += TwiceDot(a[i], a[j]);
-            }
-        }
-
-        static double TwiceDot(Complex x, Complex y) => 2 * (x.Real * y.Real + x.Imaginary * y.Imaginary);
-    }
-
-    private void Chain(ReadOnlySpan<Complex> a, Complex value, (Complex First, Complex Second) derivatives, Span<Complex> result)
-    {
-        result[0] = value;
-        for (var i = 1; i < result.Length; i++)
-        {
-            result[i] = derivatives.First * a[i];
-        }
-
-        for (int i = 1, at = 1 + Dimension; at < result.Length && derivatives.Second != 0; i++)
-        {
-            var scaled = derivatives.Second * a[i];
-            for (var j = 1; j <= i; j++)
-            {
-                result[at++] += scaled * a[j];
-            }
+            AddOuterProduct(result, second, a, firstOf[gate.A], a, firstOf[gate.A]);
         }
     }
 }

@@ -11,10 +11,12 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
 
     private readonly IndexJet[] point = new IndexJet[routine.Gates.Length];
     private double fixedPlace = double.NaN;
-    private TaylorModel[]? models;
+    private (double Low, double High) fixedTail;
+    private PowerLawModel[]? models;
+    private TaylorModel[]? enclosed;
     private Asymptote[]? asymptotes;
     private ParameterJets? jets;
-    private Dictionary<(double, double), TaylorModel[]>? remembered;
+    private Dictionary<(double, double), PowerLawModel[]>? remembered;
 
     public Routine Routine { get; } = routine;
 
@@ -24,7 +26,10 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     public ref readonly IndexJet Point(int output = 0) => ref point[Routine.Outputs[output]];
 
     /// <summary>An output after <see cref="Enclose"/>.</summary>
-    public ref readonly TaylorModel Model(int output = 0) => ref models![Routine.Outputs[output]];
+    public ref readonly TaylorModel Model(int output = 0) => ref enclosed![output];
+
+    /// <summary>The same less a positive factor, which has its angle and is tighter.</summary>
+    public TaylorModel Shape(int output = 0) => models![Routine.Outputs[output]].Shape;
 
     /// <summary>An output after <see cref="EncloseTail"/>.</summary>
     public Asymptote Tail(int output = 0) => asymptotes![Routine.Outputs[output]];
@@ -42,8 +47,17 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     public List<double> Delays()
     {
         Sample(0);
-        return [.. Routine.Gates.Where(gate => gate.Kind == GateKind.Turn).Select(gate => Math.Abs(point[gate.A].Value.Real))
-            .Where(double.IsNormal).Distinct()];
+        List<double> delays = [];
+        foreach (var gate in Routine.Gates)
+        {
+            if (gate.Kind == GateKind.Turn && Math.Abs(point[gate.A].Value.Real) is var delay && double.IsNormal(delay)
+                && !delays.Contains(delay))
+            {
+                delays.Add(delay);
+            }
+        }
+
+        return delays;
     }
 
     public ParameterJets Differentiate(double place, bool secondOrder)
@@ -57,7 +71,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     public void Enclose(double low, double high)
     {
         Spend(4);
-        models ??= new TaylorModel[point.Length];
+        models ??= new PowerLawModel[point.Length];
         if (remembered?.GetValueOrDefault((low, high)) is { } frontier)
         {
             for (var i = 0; i < frontier.Length; i++)
@@ -67,7 +81,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
         }
         else
         {
-            Routine.RunFixed(models, TaylorModel.FrequencyOver(low, high), low, high);
+            Routine.RunFixed(models, PowerLawModel.FrequencyOver(low, high), low, high);
             if (Routine.FixedCount >= WorthRemembering && (remembered ??= []).Count < MostRemembered)
             {
                 remembered[(low, high)] = Array.ConvertAll(Routine.Frontier, slot => models[slot]);
@@ -75,13 +89,23 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
         }
 
         Routine.RunVarying(models, coefficients.Values);
+        enclosed ??= new TaylorModel[Count];
+        for (var i = 0; i < enclosed.Length; i++)
+        {
+            enclosed[i] = models[Routine.Outputs[i]].Whole;
+        }
     }
 
     /// <summary>Encloses a range of ln ω that has one infinite end, and returns the first output's enclosure.</summary>
     public Asymptote EncloseTail(double low, double high)
     {
         Spend(2);
-        Routine.RunFixed(asymptotes ??= new Asymptote[point.Length], Asymptote.FrequencyOver(low, high), low, high);
+        if (asymptotes is null || fixedTail != (low, high))
+        {
+            Routine.RunFixed(asymptotes ??= new Asymptote[point.Length], Asymptote.FrequencyOver(low, high), low, high);
+            fixedTail = (low, high);
+        }
+
         Routine.RunVarying(asymptotes, coefficients.Values);
         return Tail();
     }

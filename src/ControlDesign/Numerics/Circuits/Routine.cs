@@ -86,24 +86,55 @@ internal sealed class Routine
         {
             ref readonly var gate = ref gates[i];
             ref readonly var a = ref slots[gate.A];
-            slots[i] = gate.Kind switch
+            ref var result = ref slots[i];
+
+            // Each case stores its own result. A switch expression would copy it once more, which costs as much as most gates.
+            switch (gate.Kind)
             {
-                GateKind.Constant => T.Constant(gate.Offset),
-                GateKind.Coefficient => T.Constant(coefficients[gate.Index]),
-                GateKind.Add => T.Add(a, slots[gate.B]),
-                GateKind.Multiply => T.Multiply(a, slots[gate.B]),
-                GateKind.AddCoefficient => T.Affine(a, 1, coefficients[gate.Index]),
-                GateKind.MultiplyCoefficient => T.Affine(a, coefficients[gate.Index], 0),
-                GateKind.Affine => T.Affine(a, gate.Scale, gate.Offset),
-                GateKind.Conjugate => T.Conjugate(a),
-                GateKind.Norm => T.Norm(a),
-                GateKind.Inverse => T.Inverse(a),
-                GateKind.CoefficientPower => T.Apply(new(GateKind.Power, Scale: coefficients[gate.Index]), slots[gate.B]),
-                GateKind.Table => T.Lookup(circuit.Tables[gate.Index], a, low, high),
-                _ => T.Apply(gate, a),
-            };
+                case GateKind.Constant:
+                    result = T.Constant(gate.Offset);
+                    break;
+                case GateKind.Coefficient:
+                    result = T.Constant(coefficients[gate.Index]);
+                    break;
+                case GateKind.Add:
+                    result = T.Add(a, slots[gate.B]);
+                    break;
+                case GateKind.Multiply:
+                    result = T.Multiply(a, slots[gate.B]);
+                    break;
+                case GateKind.AddCoefficient:
+                    result = T.Affine(a, 1, coefficients[gate.Index]);
+                    break;
+                case GateKind.MultiplyCoefficient:
+                    result = T.Affine(a, coefficients[gate.Index], 0);
+                    break;
+                case GateKind.Affine:
+                    result = T.Affine(a, gate.Scale, gate.Offset);
+                    break;
+                case GateKind.Conjugate:
+                    result = T.Conjugate(a);
+                    break;
+                case GateKind.Norm:
+                    result = T.Norm(a);
+                    break;
+                case GateKind.Inverse:
+                    result = T.Inverse(a);
+                    break;
+                default:
+                    result = Transcendental(gate, slots, coefficients, low, high);
+                    break;
+            }
         }
     }
+
+    private T Transcendental<T>(in Gate gate, T[] slots, ReadOnlySpan<double> coefficients, double low, double high)
+        where T : struct, IGateNumber<T> => gate.Kind switch
+        {
+            GateKind.CoefficientPower => T.Apply(new(GateKind.Power, Scale: coefficients[gate.Index]), slots[gate.B]),
+            GateKind.Table => T.Lookup(circuit.Tables[gate.Index], slots[gate.A], low, high),
+            _ => T.Apply(gate, slots[gate.A]),
+        };
 
     private int[] FindFrontier()
     {

@@ -7,7 +7,7 @@ namespace ControlDesign.Circuits;
 /// Encloses a complex function over one piece of the frequency axis: for every h in [-1, 1], where ln ω = middle + h·halfWidth,
 /// its value is within <see cref="Remainder"/> of C0 + C1·h + C2·h² + C3·h³. Rounding errors go into the remainder.
 /// </summary>
-internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, Complex C3, double Remainder) : IGateNumber<TaylorModel>
+internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, Complex C3, double Remainder)
 {
     // Each coefficient of a product is a sum of at most four complex products, within this share of the sum of their sizes.
     private const double Rounding = 8 * Ball.Roundoff;
@@ -24,14 +24,9 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
         get => C0.Bound() + C1.Bound() + (C2.Bound() + C3.Bound());
     }
 
-    /// <summary>ω itself, over [low, high] in ln ω.</summary>
-    public static TaylorModel FrequencyOver(double low, double high)
-    {
-        var (middle, h) = Piece(low, high);
-        var frequency = Math.Exp(middle);
-        var remainder = frequency * Math.Exp(h) * (h * h * h * h / 24 + Rounding);
-        return Outward(frequency, frequency * h, frequency * h * h / 2, frequency * h * h * h / 6, remainder);
-    }
+    /// <summary>The half-width has room for the rounding of the middle, and of the logarithms that gave a band's ends.</summary>
+    public static (double Middle, double HalfWidth) Piece(double low, double high) =>
+        ((low + high) / 2, (high - low) / 2 + 4 * Ball.Roundoff * (1 + Math.Abs(low) + Math.Abs(high)));
 
     public static TaylorModel Constant(Complex value) => new(value, 0, 0, 0, 0);
 
@@ -58,7 +53,12 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
     {
         var (doubt, real) = (a.Remainder + 3 * Ball.Roundoff * a.Bound, scale.Real);
         return scale.Imaginary == 0
-            ? Outward(real * a.C0 + offset, real * a.C1, real * a.C2, real * a.C3, Math.Abs(real) * doubt + Ball.Roundoff * offset.Bound())
+            ? Outward(
+                a.C0.Times(real) + offset,
+                a.C1.Times(real),
+                a.C2.Times(real),
+                a.C3.Times(real),
+                Math.Abs(real) * doubt + Ball.Roundoff * offset.Bound())
             : Outward(
                 scale * a.C0 + offset, scale * a.C1, scale * a.C2, scale * a.C3, scale.Size() * doubt + Ball.Roundoff * offset.Bound());
     }
@@ -111,12 +111,12 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
         {
             case GateKind.Exp when reach < 2:
                 var exp = Complex.Exp(a.C0);
-                return Series(Change(a, a.C0), exp, exp, exp / 2, exp / 6, exp.Size() * Math.Exp(reach) * Fourth(reach) / 24);
+                return Series(Change(a, a.C0), exp, exp, exp.Times(0.5), exp.Times(1.0 / 6), exp.Size() * Math.Exp(reach) * Fourth(reach) / 24);
             case GateKind.Turn when reach < 1.5:
                 var turn = GateFunctions.Turn(a.C0.Real);
                 var first = Complex.ImaginaryOne * (turn + 1);
                 return Series(
-                    Change(a, a.C0.Real), turn, first, -(turn + 1) / 2, -first / 6, Fourth(reach + Math.Abs(a.C0.Imaginary)) / 24);
+                    Change(a, a.C0.Real), turn, first, (turn + 1).Times(-0.5), first.Times(-1.0 / 6), Fourth(reach + Math.Abs(a.C0.Imaginary)) / 24);
             case GateKind.Log when relative < SeriesReach && range.AvoidsNegativeAxis:
                 return a.LocalLog();
             case GateKind.Power or GateKind.Root when relative < SeriesReach && range.AvoidsNegativeAxis:
@@ -131,7 +131,7 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
         }
     }
 
-    public static TaylorModel Lookup(LogTable table, in TaylorModel frequency, double low, double high)
+    public static TaylorModel Lookup(LogTable table, double low, double high)
     {
         var (middle, h) = Piece(low, high);
         var (value, rise, deviation) = table.Chord(middle - h, middle + h);
@@ -158,9 +158,25 @@ internal readonly record struct TaylorModel(Complex C0, Complex C1, Complex C2, 
         return c0 + rise + c3 + Remainder + Rounding * (Math.Abs(c0) + c1 + Math.Abs(c2) + c3 + Remainder);
     }
 
-    // The half-width has room for the rounding of the middle, and of the logarithms that gave a band's ends.
-    private static (double Middle, double HalfWidth) Piece(double low, double high) =>
-        ((low + high) / 2, (high - low) / 2 + 4 * Ball.Roundoff * (1 + Math.Abs(low) + Math.Abs(high)));
+    /// <summary>The product with exp(rate·h), where the rate may carry one rounding.</summary>
+    public TaylorModel TimesExp(double rate)
+    {
+        var (x, second) = (Math.Abs(rate), rate * rate / 2);
+        var third = second * rate * (1.0 / 3);
+        var series = 1 + x + second + Math.Abs(third);
+
+        // From the fourth on, each term of the series is at most x/5 of the one before.
+        var tail = x < 4 ? second * second / (6 - 1.2 * x) : Math.Exp(x * Ball.Outward);
+        var (size1, size2, size3) = (C1.Bound(), C2.Bound(), C3.Bound());
+        var dropped = size3 * x + (size2 + size3) * second + (size1 + size2 + size3) * Math.Abs(third);
+        var size = C0.Size() + size1 + size2 + size3;
+        return Outward(
+            C0,
+            C1 + C0.Times(rate),
+            C2 + C1.Times(rate) + C0.Times(second),
+            C3 + C2.Times(rate) + C1.Times(second) + C0.Times(third),
+            dropped + size * (tail + Rounding * series) + Remainder * (series + tail));
+    }
 
     private static TaylorModel Of(Ball disk) => new(disk.Center, 0, 0, 0, disk.Radius);
 

@@ -40,7 +40,7 @@ internal sealed class FrequencyModel
 
         // A loop whose variables are ranges is only ever enclosed.
         _ = loop.Point.Parameters is [RangedValue, ..] ? null : Stability;
-        if (data is not null && new TableEnds(data) is { IsSignKnown: true, Mismatch: > Math.PI / 4 })
+        if (data is not null && TableEnds.Of(data) is { IsSignKnown: true, Mismatch: > Math.PI / 4 })
         {
             loop.Warnings.Add(
                 "The table's first phases are over 45 degrees from what its slope implies, so the plant's sign at low frequency, "

@@ -70,9 +70,9 @@ internal sealed class LoopCorners
     }
 
     // Whether a parameter sits in a divisor or a function beside a delay or an irrational part, where roots do not show its poles.
-    private static bool HidesPoles(Tf formula) => formula.Has(TfContent.Parameters) && formula.Nodes().Any(node =>
+    private static bool HidesPoles(Tf formula) => formula.Has(TfContent.Parameters) && formula.HasNode(node =>
         node.Kind is TfKind.Power or TfKind.Function && node.Has(TfContent.Parameters)
-        && node.Nodes().Any(inner => inner.Kind == TfKind.Function || !double.IsInteger(inner.Exponent)));
+        && node.HasNode(inner => inner.Kind == TfKind.Function || !double.IsInteger(inner.Exponent)));
 
     // Returns its longest delay.
     private double Cover(Plant plant)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using ControlDesign.Circuits;
 
 namespace ControlDesign.FrequencyDomain;
@@ -120,5 +121,9 @@ internal readonly ref struct MeshValues(double[] real, double[] imaginary, ReadO
 
     public int Length => order.Length;
 
-    public Complex this[int index] => new(real[order[index]], imaginary[order[index]]);
+    public Complex this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(real[order[index]], imaginary[order[index]]);
+    }
 }

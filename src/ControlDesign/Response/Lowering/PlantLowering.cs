@@ -17,7 +17,7 @@ internal static class PlantLowering
     {
         if (plant.Data is { } data)
         {
-            var measured = lowering.Table(new TableEnds(data).Table);
+            var measured = lowering.Table(TableEnds.Of(data).Table);
             return sampleTime is { } period
                 ? measured * lowering.Turn(-period) * (lowering.Omega * new Complex(0, -period)).Power(-1)
                 : measured;

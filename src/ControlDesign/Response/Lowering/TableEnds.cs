@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using ControlDesign.Circuits;
 
 namespace ControlDesign.Lowering;
@@ -11,7 +12,9 @@ internal sealed class TableEnds
 {
     private const int FewestRows = 9, MostRows = 60;
 
-    public TableEnds(MeasuredResponse data)
+    private static readonly ConditionalWeakTable<MeasuredResponse, TableEnds> Known = [];
+
+    private TableEnds(MeasuredResponse data)
     {
         var (places, logs) = (data.LogFrequencies, data.LogValues);
         var inDecade = Array.FindIndex(places, place => place > places[0] + Math.Log(10)) is > 0 and var found ? found : places.Length;
@@ -19,17 +22,29 @@ internal sealed class TableEnds
         int[] rows = [.. Enumerable.Range(0, Math.Min(count, MostRows)).Select(k => k * count / Math.Min(count, MostRows))];
 
         // Siegel's repeated median, which up to half of the rows cannot upset.
-        var slope =
-            Median(rows.Select(i => Median(rows.Where(j => j != i).Select(j => (logs[j].Real - logs[i].Real) / (places[j] - places[i])))));
+        var slopes = new double[rows.Length - 1];
+        var slope = Median(Array.ConvertAll(rows, i =>
+        {
+            var next = 0;
+            foreach (var j in rows)
+            {
+                if (j != i)
+                {
+                    slopes[next++] = (logs[j].Real - logs[i].Real) / (places[j] - places[i]);
+                }
+            }
+
+            return Median(slopes);
+        }));
 
         // A slope of -1 brings a right angle of lag with it (Bode's relation); what is left is the gain's sign.
-        var phase = Median(rows.Select(i => logs[i].Imaginary));
+        var phase = Median(Array.ConvertAll(rows, i => logs[i].Imaginary));
         var sign = Math.PI * Math.Round(phase / Math.PI - slope / 2);
         Mismatch = Math.Abs(phase - slope * Math.PI / 2 - sign);
         Integrators = (int)Math.Round(-slope);
 
         // One knot below the first row leads from the measured value to that line.
-        var level = Median(rows.Select(i => logs[i].Real - slope * (places[i] - places[0])));
+        var level = Median(Array.ConvertAll(rows, i => logs[i].Real - slope * (places[i] - places[0])));
         Table =
             new([places[0] - 1, .. places], [new Complex(level + Integrators, sign - Integrators * Math.PI / 2), .. logs], -Integrators);
     }
@@ -44,9 +59,12 @@ internal sealed class TableEnds
 
     public LogTable Table { get; }
 
-    private static double Median(IEnumerable<double> values)
+    public static TableEnds Of(MeasuredResponse data) => Known.GetValue(data, static data => new(data));
+
+    // The values end in another order.
+    private static double Median(double[] values)
     {
-        double[] sorted = [.. values.Order()];
-        return (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2;
+        Array.Sort(values);
+        return (values[values.Length / 2] + values[(values.Length - 1) / 2]) / 2;
     }
 }

@@ -41,7 +41,7 @@ internal sealed class PoleModel
         {
             var wiring = new LoopWiring(loop, isForPoles: true);
             (system, mayRepeatModes) = (wiring.Unforced(), wiring.MayRepeatModes);
-            var parts = wiring.Netlist.Parts.Where(part => part is { Formula: not null, Inputs.Length: > 0 });
+            var parts = Array.FindAll(wiring.Netlist.Parts, part => part is { Formula: not null, Inputs.Length: > 0 });
             formulas = !system.HasDelays
                 ? new(() => [.. parts.Select(part => (wiring.Alone(part), part.Outputs.Length))], isThreadSafe: false)
                 : throw new InputException(
@@ -78,12 +78,18 @@ internal sealed class PoleModel
     /// <summary>The model of a rational loop of at most about this order; otherwise null.</summary>
     public static PoleModel? IfSmall(LoopModel loop, int mostStates)
     {
-        var (parts, sampleTime) = (Array.FindAll(loop.Netlist.Parts, part => part.Inputs.Length > 0), loop.SampleTime);
-        var models = parts.Select(part => part.Plant?.Matrices).OfType<StateSpaceMatrices>().ToArray();
-        var hasDelay = Array.Exists(models, model => model.Delay > 0)
-            || Array.Exists(parts, part => part.Transfer?.Nodes().Any(node => node.Kind == TfKind.Function) == true);
-        if ((sampleTime is null && hasDelay) || TransformInversion.IsNeeded(loop)
-            || Array.Exists(models, model => model.States + model.Delay / (sampleTime ?? 1) > mostStates))
+        foreach (var part in loop.Netlist.Parts)
+        {
+            var matrices = part.Plant?.Matrices;
+            var hasDelay = matrices?.Delay > 0 || part.Transfer?.HasNode(node => node.Kind == TfKind.Function) == true;
+            var isLarge = matrices?.States + matrices?.Delay / (loop.SampleTime ?? 1) > mostStates;
+            if (part.Inputs.Length > 0 && (isLarge || (hasDelay && loop.SampleTime is null)))
+            {
+                return null;
+            }
+        }
+
+        if (TransformInversion.IsNeeded(loop))
         {
             return null;
         }

@@ -51,7 +51,7 @@ internal sealed class PhaseGuide : Claim
         return isGap || value == 0 || !Complex.IsFinite(value) ? guide : ComplexMath.Unwrap(value.Phase, guide);
     }
 
-    public override Finding Examine(double low, double high) => Probe.Model().Range.AngleSpread < MostSpread ? Finding.Holds : Finding.Open;
+    public override Finding Examine(double low, double high) => Probe.Shape().Range.AngleSpread < MostSpread ? Finding.Holds : Finding.Open;
 
     public override bool HoldsOnTail(bool towardZero) => double.IsFinite(Probe.Tail().Order) && Probe.Tail().Disk.AngleSpread < MostSpread;
 

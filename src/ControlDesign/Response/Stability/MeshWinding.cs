@@ -126,7 +126,7 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
     }
 
     // Scaled so that a product of two cannot overflow.
-    private static Complex Direction(Complex value) => value * (1 / value.Bound());
+    private static Complex Direction(Complex value) => value.Times(1 / value.Bound());
 
     // A negative zero would put the negative real axis at -π, where the count of turns has it at π.
     private static double Angle(Complex value) => Math.Atan2(value.Imaginary == 0 ? 0 : value.Imaginary, value.Real);

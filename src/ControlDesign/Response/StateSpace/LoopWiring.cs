@@ -88,7 +88,7 @@ internal sealed class LoopWiring
         return new(Network, inputs, [.. outputs, .. Network.States[first..]], loop.Point);
     }
 
-    private static bool IsClosedLoop(Tf formula) => formula.Nodes().Any(node => node is
+    private static bool IsClosedLoop(Tf formula) => formula.HasNode(node => node is
     {
         Kind: TfKind.Response,
         Response: not (ResponseKind.P or ResponseKind.C or ResponseKind.F or ResponseKind.L or ResponseKind.Li),

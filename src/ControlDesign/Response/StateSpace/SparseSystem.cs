@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ControlDesign.Numerics;
 using Sqp;
 
@@ -132,12 +133,13 @@ internal sealed class SparseSystem
     }
 
     /// <summary>One row times a value per column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Dual Row(int row, ReadOnlySpan<Dual> values)
     {
-        Dual sum = 0;
-        for (var entry = RowStart[row]; entry < RowStart[row + 1]; entry++)
+        var (sum, gains, columns, end) = (default(Dual), Gains, Columns, RowStart[row + 1]);
+        for (var entry = RowStart[row]; entry < end; entry++)
         {
-            sum += Gains[entry] * values[Columns[entry]];
+            sum += gains[entry] * values[columns[entry]];
         }
 
         return sum;

@@ -63,9 +63,9 @@ internal sealed class SimulatedResponse(Simulation simulation, int index, Sparse
         {
             var c = trace[piece];
             var (even, odd) = (0.0, 0.0);
-            for (var k = 0; k < c.Length; k++)
+            for (var k = 0; k < c.Length; k += 2)
             {
-                (even, odd) = k % 2 == 0 ? (even + c[k].Value, odd) : (even, odd + c[k].Value);
+                (even, odd) = (even + c[k].Value, k + 1 < c.Length ? odd + c[k + 1].Value : odd);
             }
 
             if (piece > 0 && c.Length > 1 && Math.Abs(even - odd - before) > Trace.Jump * trace.Peak)

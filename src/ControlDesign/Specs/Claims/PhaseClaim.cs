@@ -13,7 +13,7 @@ internal sealed class PhaseClaim(Probe probe, PhaseGuide guide, int side, double
 {
     public override Finding Examine(double low, double high)
     {
-        ref readonly var model = ref Probe.Model();
+        var model = Probe.Shape();
         if (!(model.Range.AngleSpread < MostSpread))
         {
             return Finding.Open;

@@ -18,7 +18,7 @@ internal sealed class GainConstraint : BandConstraint
 {
     private readonly EigenvalueJets eigenvalues;
     private readonly HermitianEigen eigen;
-    private readonly Complex[] upper;
+    private Complex[]? gathered;
     private double[] real = [];
 
     // Where the last derivative found the top eigenvalue well apart, which spares differentiating again to look for branches.
@@ -28,7 +28,7 @@ internal sealed class GainConstraint : BandConstraint
         : base(model, band, gram.UpperTriangle())
     {
         eigenvalues = new(gram.Rows);
-        (eigen, upper) = (eigenvalues.Eigen, new Complex[eigenvalues.Eigen.Packed]);
+        eigen = eigenvalues.Eigen;
     }
 
     /// <summary>Where φ is the log of one response's magnitude, that response.</summary>
@@ -109,21 +109,17 @@ internal sealed class GainConstraint : BandConstraint
 
     protected override void Fill(int first, Span<double> excesses)
     {
-        var values = Values();
-        for (var i = 0; i < excesses.Length; i++)
+        if (eigen.Size == 1)
         {
-            upper[0] = values[first + i];
-            for (var k = 1; k < upper.Length; k++)
+            var values = Values();
+            for (var i = 0; i < excesses.Length; i++)
             {
-                upper[k] = Values(k)[first + i];
+                excesses[i] = values[first + i].Real;
             }
-
-            if (upper.Length > 3)
-            {
-                Model.Circuit.Coefficients.Point.Deadline.Spend(20L * eigen.Size * upper.Length);
-            }
-
-            excesses[i] = upper.Length == 1 ? upper[0].Real : eigen.Largest(upper);
+        }
+        else
+        {
+            FillWithLargestEigenvalues(first, excesses);
         }
 
         var whole = excesses.Length - excesses.Length % Vector<double>.Count;
@@ -146,6 +142,31 @@ internal sealed class GainConstraint : BandConstraint
 
     private static void HalfLog(Span<double> jet, int dimension) =>
         RealJets.Chain(jet, dimension, 0.5 * Math.Log(jet[0]), 0.5 / jet[0], -2);
+
+    private void FillWithLargestEigenvalues(int first, Span<double> largest)
+    {
+        const int Stretch = 32;
+        var upper = eigen.Packed;
+        var entries = gathered ??= new Complex[Stretch * upper];
+        for (var from = 0; from < largest.Length; from += Stretch)
+        {
+            var count = Math.Min(Stretch, largest.Length - from);
+            for (var k = 0; k < upper; k++)
+            {
+                var values = Values(k);
+                for (var i = 0; i < count; i++)
+                {
+                    entries[i * upper + k] = values[first + from + i];
+                }
+            }
+
+            for (var i = 0; i < count; i++)
+            {
+                Model.Circuit.Coefficients.Point.Deadline.Spend(upper > 3 ? 20L * eigen.Size * upper : 0);
+                largest[from + i] = eigen.Largest(entries.AsSpan(i * upper, upper));
+            }
+        }
+    }
 
     private bool Grows(double low, double high) => Probe.EncloseTail(low, high) is { Order: < 0, Disk.Smallest: > 0 };
 }

@@ -49,7 +49,7 @@ internal sealed class FigureSpec : Spec
 
     internal override string Description => figure.Name;
 
-    internal override IEnumerable<Variable> Variables => figure.Of.Variables().Concat(bound.Variables());
+    internal override Variable[] Variables => [.. figure.Of.Variables(), .. bound.Variables()];
 
     internal override IEnumerable<Tf> Formulas => [figure.Of];
 

@@ -22,9 +22,9 @@ internal sealed record StepLimits(
     public IEnumerable<(string Key, StepBound Bound, int Sign)> Bounds =>
         [.. Max is null ? [] : new[] { ("max", Max, 1) }, .. Min is null ? [] : new[] { ("min", Min, -1) }];
 
-    public IEnumerable<Variable> Variables =>
-        new[] { Overshoot, Undershoot, SettlingTime, SettlingBand, RiseTime }.Concat(Bounds.SelectMany(side => side.Bound.Values))
-            .SelectMany(value => value?.Variables() ?? []).Where(variable => !ReferenceEquals(variable, StepBound.TimeVariable));
+    public Variable[] Variables => Array.FindAll(
+        Expression.VariablesOf([Overshoot, Undershoot, SettlingTime, SettlingBand, RiseTime, .. Bounds.SelectMany(side => side.Bound.Values)]),
+        variable => !ReferenceEquals(variable, StepBound.TimeVariable));
 
     /// <summary>Refuses a limit that depends on time, or that is a number which fails the test.</summary>
     public static void Require(string key, Expression? limit, Func<double, bool> test, string range)

@@ -17,38 +17,46 @@ internal static class ParameterWarnings
     /// <summary>A parameter is huge from this multiple of its start, or of 1 if that is more.</summary>
     private const double Huge = 1e6;
 
-    public static IEnumerable<string> Of(
+    public static List<string> Of(
         CompiledDesign compiled, DesignModel model, double[] start, IReadOnlyList<ConstraintSolution?> findings)
     {
-        var figures = compiled.Design.Specs.Count(spec => spec is Specs.FigureSpec);
+        var (warnings, figures) = (new List<string>(), compiled.Design.Specs.Count(spec => spec is Specs.FigureSpec));
         for (var i = 0; i < start.Length - figures; i++)
         {
             var (variable, value) = (compiled.Point.Parameters[i], compiled.Point.Values[i]);
             if (value == start[i] && variable.Min < variable.Max && !HasEffect(compiled, model, i, findings))
             {
-                yield return $"{variable.Name} has no effect on the objective or on any spec's worst place, and keeps its start.";
+                warnings.Add($"{variable.Name} has no effect on the objective or on any spec's worst place, and keeps its start.");
             }
             else if (Math.Abs(value) <= Vanished * Math.Abs(start[i]) && SwitchedOff(compiled, variable) is { } what)
             {
-                yield return Invariant($"{variable.Name} has all but vanished, at {value:G2}, which switches off {what}. ")
-                    + "Bound it away from 0, or add a spec that needs it, such as a settling time.";
+                warnings.Add(Invariant($"{variable.Name} has all but vanished, at {value:G2}, which switches off {what}. ")
+                    + "Bound it away from 0, or add a spec that needs it, such as a settling time.");
             }
             else if (variable.Min < variable.Max && Math.Min(value - variable.Min, variable.Max - value) <= AtBound * Math.Abs(start[i]))
             {
                 var (side, bound) = value - variable.Min < variable.Max - value ? ("lower", variable.Min) : ("upper", variable.Max);
-                yield return $"{variable.Name} is at its {side} bound, {UnitText.Value(variable, bound, 6)}; a wider range may do better.";
+                warnings.Add($"{variable.Name} is at its {side} bound, {UnitText.Value(variable, bound, 6)}; a wider range may do better.");
             }
         }
+
+        return warnings;
     }
 
     /// <summary>Points out the parameter that has grown most, if that is past any sense.</summary>
-    public static IEnumerable<string> OfSizes(Design design, double[] start, double[] values) =>
-        Enumerable.Range(0, start.Length)
-            .Where(i =>
-                Math.Abs(values[i]) >= Huge * Math.Max(1, Math.Abs(start[i])) && design.Diagram.Parameters.Contains(design.Parameters[i]))
-            .OrderByDescending(i => Math.Abs(values[i])).Take(1)
-            .Select(i => Invariant($"{design.Parameters[i].Name} has grown from {start[i]:G3} to {values[i]:G3}. ")
-                + "Unless the units call for that, so large a gain will saturate actuators and amplify noise and rounding; bound it.");
+    public static string[] OfSizes(Design design, double[] start, double[] values)
+    {
+        var most = -1;
+        for (var i = 0; i < start.Length; i++)
+        {
+            var isHuge =
+                Math.Abs(values[i]) >= Huge * Math.Max(1, Math.Abs(start[i])) && design.Diagram.Parameters.Contains(design.Parameters[i]);
+            most = isHuge && (most < 0 || Math.Abs(values[i]) > Math.Abs(values[most])) ? i : most;
+        }
+
+        return most < 0 ? [] : [Invariant($"{design.Parameters[most].Name} has grown from {start[most]:G3} to {values[most]:G3}. ")
+            + "Unless the units call for that, so large a gain will saturate actuators and amplify noise and rounding; bound it."];
+    }
 
     // What a parameter of exactly 0 would take out of the controller, if that is a whole path or its gain at zero frequency.
     private static string? SwitchedOff(CompiledDesign compiled, Variable parameter)

@@ -19,11 +19,11 @@ internal static class ResponseWarnings
     private const double Creeps = 100;
 
     /// <summary>The goal is null for a check.</summary>
-    public static IEnumerable<string> Of(CompiledDesign compiled, Goal? goal, IReadOnlyList<SpecResult> specs) =>
-        !specs.All(spec => spec.Satisfied || spec.Spec.IsSoft) ? []
+    public static string[] Of(CompiledDesign compiled, Goal? goal, SpecResult[] specs) =>
+        !Array.TrueForAll(specs, spec => spec.Satisfied || spec.Spec.IsSoft) ? []
         : goal?.Aim is Aim.Slack or Aim.Wishes && compiled.Design.Objective is null
             ? [.. Creeping(compiled, specs), .. Faster(specs), .. Harsher(compiled), .. Fragile(compiled, FarFromRobust)]
-        : Creeping(compiled, specs);
+        : compiled.Limits.Exists(IsRelative) ? [.. Creeping(compiled, specs)] : [];
 
     /// <summary>For a loop that was tuned for a norm alone, which may have given up its margins for the last percent.</summary>
     public static IEnumerable<string> OfMargins(CompiledDesign compiled) =>
@@ -67,10 +67,11 @@ internal static class ResponseWarnings
             : [];
     }
 
+    private static bool IsRelative(CompiledLimit limit) => limit.Limit.Key is "overshoot" or "rise_time";
+
     private static IEnumerable<string> Creeping(CompiledDesign compiled, IReadOnlyList<SpecResult> specs)
     {
-        var relative = compiled.Limits.Where(limit => limit.Limit.Key is "overshoot" or "rise_time"
-            && !specs[limit.Spec].Limits.Any(own => own.Key == "settling_time"));
+        var relative = compiled.Limits.Where(limit => IsRelative(limit) && !specs[limit.Spec].Limits.Any(own => own.Key == "settling_time"));
         foreach (var limit in relative.DistinctBy(limit => limit.Spec))
         {
             var response = StepAnalysis.AddTo(limit.Loop.Simulation, compiled.SpecOf(limit).Formulas.First());

@@ -5,8 +5,14 @@ namespace ControlDesign;
 /// <summary>How one spec fares. Its figures are those of its tightest limit.</summary>
 public sealed class SpecResult
 {
-    internal SpecResult(Spec spec, string name, IReadOnlyList<LimitResult> limits, LimitResult tightest) =>
-        (Spec, Name, Limits, Tightest) = (spec, name, limits, tightest);
+    internal SpecResult(Spec spec, string name, IReadOnlyList<LimitResult> limits, LimitResult tightest)
+    {
+        (Spec, Name, Limits, Tightest, Satisfied) = (spec, name, limits, tightest, true);
+        for (var i = 0; i < limits.Count; i++)
+        {
+            Satisfied &= limits[i].Satisfied;
+        }
+    }
 
     /// <summary>The spec.</summary>
     public Spec Spec { get; }
@@ -15,7 +21,7 @@ public sealed class SpecResult
     public string Name { get; }
 
     /// <summary>Whether the loop is stable and every limit holds, for every plant.</summary>
-    public bool Satisfied => Limits.All(limit => limit.Satisfied);
+    public bool Satisfied { get; }
 
     /// <summary>Proved only where that is so for every limit and plant; undecided where that is all that keeps it from being met.</summary>
     public Evidence Evidence =>

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using ControlDesign.Specs;
 using SemiInfinite.Model;
 using static System.FormattableString;
@@ -73,7 +74,12 @@ internal static class SpecResults
         }
 
         var description = specs[index].Label;
-        var isShared = specs.Where((other, i) => i != index && (other.Name ?? other.Label) == description).Any();
+        var isShared = false;
+        for (var i = 0; i < specs.Count && !isShared; i++)
+        {
+            isShared = i != index && (specs[i].Name ?? specs[i].Label) == description;
+        }
+
         var name = description.Length <= LongestName ? description : description[..(LongestName - 1)] + "…";
         return isShared ? Invariant($"{name} (spec {index + 1})") : name;
     }
@@ -94,13 +100,16 @@ internal static class SpecResults
         CompiledDesign compiled, string name, List<(CompiledLimit Limit, ConstraintSolution? Finding)> group, double optimum)
     {
         var design = compiled.Design;
-        var verdict = group.Aggregate(Verdict.Proved, (all, entry) =>
-            all.And(entry.Limit.IsOnAFit ? entry.Limit.Loop.Fitted.Temper(entry.Finding!.Verdict) : entry.Finding!.Verdict));
-        var candidates = group.ConvertAll(
-            entry => (Excess: entry.Finding!.Worst.Value, Multiplier: entry.Finding.Active.Sum(active => active.Multiplier)));
+        var (verdict, multiplier, candidates) = (Verdict.Proved, 0.0, new List<(double Excess, double Multiplier)>(group.Count));
+        foreach (var (limit, found) in group)
+        {
+            verdict = verdict.And(limit.IsOnAFit ? limit.Loop.Fitted.Temper(found!.Verdict) : found!.Verdict);
+            candidates.Add((found.Worst.Value, found.Multiplier));
+            multiplier += found.Multiplier;
+        }
+
         var tightest = Tightest(candidates);
         var (worst, reading) = WorstValue(group, tightest);
-        var multiplier = candidates.Sum(candidate => candidate.Multiplier);
         var (active, perLimit) = (new List<(string Plant, double Place)>(), 0.0);
         foreach (var (limit, found) in group)
         {
@@ -133,7 +142,7 @@ internal static class SpecResults
             Slack = verdict.Outcome == Outcome.Unknown ? double.NaN : -candidates[tightest].Excess,
             WorstAt = reading.At,
             PlaceUnit = reading.AtUnit,
-            ActiveAt = [.. active.Select(mark => mark.Place).Where(place => !double.IsNaN(place)).Distinct().Order()],
+            ActiveAt = PlacesOf(active),
             Marks = active.Count > 0 ? active : [(worst.Loop.Plant.Name!, reading.At)],
             Plant = worst.Loop.Plant.Name!,
             WorstFor = design.ByName(compiled.Points[worst.Point]),
@@ -144,6 +153,20 @@ internal static class SpecResults
                 ? Explain(design, name, worst, reading, Loosening(reading, perLimit / multiplier), price, optimum)
                 : null,
         };
+    }
+
+    private static ReadOnlyCollection<double> PlacesOf(List<(string Plant, double Place)> marks)
+    {
+        var places = new List<double>(marks.Count);
+        foreach (var (_, place) in marks)
+        {
+            if (!double.IsNaN(place) && places.BinarySearch(place) is < 0 and var after)
+            {
+                places.Insert(~after, place);
+            }
+        }
+
+        return places.AsReadOnly();
     }
 
     // A settling time, unlike a gain, need not be longest on the plant whose φ is highest.
@@ -167,7 +190,7 @@ internal static class SpecResults
     // As with max = "gamma", where loosening the limit would only restate the objective.
     private static bool BoundsTheObjective(Design design, int spec) =>
         design.Specs[spec].IsAboutTheLoop
-            && design.Specs[spec].Variables.OfType<Parameter>().Intersect(design.Objective!.Variables()).Any();
+            && Array.Exists(design.Specs[spec].Variables, own => own is Parameter && design.Objective!.Variables().Contains(own));
 
     // Never more than a small share of the limit, past which a slope says little.
     private static double Loosening(Reading reading, double excessPerLimit)

@@ -1,3 +1,5 @@
+using SemiInfinite.Model;
+
 namespace ControlDesign.Tuning;
 
 /// <summary>What an attempt found about a design's ranges.</summary>
@@ -13,8 +15,8 @@ internal sealed record RangeFindings(IReadOnlyList<double[]> Points, double[]? U
 
     /// <summary>Null for a design with no ranges.</summary>
     /// <param name="compiled">The design, at the point in question.</param>
-    /// <param name="multipliers">The multiplier of each limit and then of each metric, if there are any.</param>
-    public static RangeFindings? Of(CompiledDesign compiled, IEnumerable<double>? multipliers = null)
+    /// <param name="solved">What the solver found of each limit and then of each metric, if it ran.</param>
+    public static RangeFindings? Of(CompiledDesign compiled, IReadOnlyList<ConstraintSolution>? solved = null)
     {
         if (compiled.Design.Ranges.Count == 0)
         {
@@ -25,8 +27,8 @@ internal sealed record RangeFindings(IReadOnlyList<double[]> Points, double[]? U
         var points = compiled.Limits.Select(limit => limit.Point).Concat(compiled.Metrics.Select(metric => metric.Plant / plants));
         return new(compiled.Points, compiled.UnstablePoint())
         {
-            Pulls = [.. points.Zip(multipliers ?? [], (point, multiplier) => (point, counts[point]++, multiplier))
-                .Where(pull => pull.multiplier != 0)],
+            Pulls = [.. points.Zip(solved ?? [], (point, found) => (point, counts[point]++, found.Multiplier))
+                .Where(pull => pull.Multiplier != 0)],
         };
     }
 }

@@ -15,11 +15,16 @@ internal static class RangeRules
     /// <exception cref="InputException">A formula is undefined, or a delay negative, somewhere in the box.</exception>
     public static void Check(Design design, double[] values)
     {
+        if (design.Ranges.Count == 0)
+        {
+            return;
+        }
+
         var point = new Numerics.OperatingPoint(design.Parameters, values);
-        foreach (var (subject, formula, test, fault) in design.Ranges.Count == 0 ? [] : Conditions(design))
+        foreach (var (subject, formula, test, fault) in Conditions(design))
         {
             var own = test.Substitute(variable => variable is Parameter ? point.ValueOf(variable) : variable);
-            Variable[] used = [.. own.Variables()];
+            var used = own.Variables();
             if (used.Length > 0 && Array.TrueForAll(used, variable => variable is RangedValue) && UndefinedAt(own, used) is { } found)
             {
                 throw new InputException(

@@ -57,7 +57,7 @@ internal static class Blocks
     {
         if (plant.Data is { } data)
         {
-            return OfTable(new(data), plant.UnstablePoles, sampleTime);
+            return OfTable(TableEnds.Of(data), plant.UnstablePoles, sampleTime);
         }
 
         if (plant.PolesFrom is { } model)

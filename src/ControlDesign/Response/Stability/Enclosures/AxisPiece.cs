@@ -50,7 +50,7 @@ internal sealed class AxisPiece(double? sampleTime) : Region<TaylorModel>
     public override TaylorModel Root(in TaylorModel a, double exponent) => TaylorModel.Apply(new(GateKind.Power, Scale: exponent), a);
 
     // A table's model is in ln ω, so only its range carries over.
-    public override TaylorModel Table(LogTable table) => Constant(TaylorModel.Lookup(table, omega, Math.Log(low), Math.Log(high)).Range);
+    public override TaylorModel Table(LogTable table) => Constant(TaylorModel.Lookup(table, Math.Log(low), Math.Log(high)).Range);
 
     public override (double Order, Ball Disk) Bound(in TaylorModel a) => (0, a.Range);
 

@@ -21,7 +21,7 @@ internal sealed class Neighbourhood(Ball center, double radius, double? sampleTi
         if (center != default)
         {
             var (low, high) = (Math.Log(center.Center.Imaginary - radius), Math.Log(center.Center.Imaginary + radius));
-            return Constant(TaylorModel.Lookup(table, default, low, high).Range);
+            return Constant(TaylorModel.Lookup(table, low, high).Range);
         }
 
         // Below its first knot a table is a power of s, and t = j on the axis.

@@ -105,7 +105,7 @@ internal sealed class TransformInversion(LoopModel loop, Tf[] formulas, double h
         }
     }
 
-    private static bool IsIrrational(Tf formula) => formula.Nodes().Any(static node =>
+    private static bool IsIrrational(Tf formula) => formula.HasNode(static node =>
         node.Kind == TfKind.Power ? !double.IsInteger(node.Exponent) : node.Kind == TfKind.Function && Fraction.DelayOf(node) is null);
 
     /// <summary>

@@ -88,22 +88,33 @@ internal sealed class BlockForm
     /// <summary>A row, less its diagonal block, times the signals' polynomials. False if only the constant input took part.</summary>
     public bool Combine(int row, ReadOnlySpan<Dual> signals, Span<Dual> result)
     {
-        result.Clear();
-        var varies = false;
-        for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+        var (varies, constant, inner) = (false, default(Dual), System.Inner);
+        var (columns, gains, end) = (System.Columns, System.Gains, System.RowStart[row + 1]);
+        result = result[..Count];
+        for (var entry = System.RowStart[row]; entry < end; entry++)
         {
-            var column = System.Columns[entry];
-            if (column >= System.Inner)
+            var source = signals.Slice(columns[entry] * Count, Count);
+            if (columns[entry] >= inner)
             {
-                result[0] += System.Gains[entry] * signals[column * Count];
+                constant += gains[entry] * source[0];
+            }
+            else if (places[entry] < 0 && varies)
+            {
+                Dual.AddScaled(result, gains[entry], source);
             }
             else if (places[entry] < 0)
             {
-                Dual.AddScaled(result, System.Gains[entry], signals[(column * Count)..]);
+                Dual.SetScaled(result, gains[entry], source);
                 varies = true;
             }
         }
 
+        if (!varies)
+        {
+            result.Clear();
+        }
+
+        result[0] += constant;
         return varies;
     }
 

@@ -171,7 +171,8 @@ internal sealed class ContinuousStepper : Stepper
                 error = Math.Max(error, lines[i].Misfit(Channel(i), piece) / MisfitShare);
             }
 
-            if (!(error <= worst * tolerance * size))
+            // An error that allows a doubling may as well be 0, and needs no look at the noise.
+            if (!(error <= Math.Max(worst, StepSchedule.ErrorThatAllowsDoubling) * tolerance * size))
             {
                 worst = Math.Max(worst, (error - Noise(System.States + i)) / (tolerance * size + double.Epsilon));
             }
@@ -184,13 +185,9 @@ internal sealed class ContinuousStepper : Stepper
     {
         for (var i = 0; i < System.Inner; i++)
         {
-            Dual end = 0;
-            foreach (var coefficient in Signals.AsSpan(i * Count, Count))
-            {
-                end += coefficient;
-            }
-
-            (ends[i], Sizes[i]) = (end, Math.Max(Sizes[i], Math.Max(end.Size, Signals[i * Count].Size)));
+            var piece = Signals.AsSpan(i * Count, Count);
+            var end = ends[i] = AtEnd(piece);
+            Sizes[i] = Math.Max(Sizes[i], Math.Max(end.Size, piece[0].Size));
         }
 
         for (var i = 0; i < peaks.Length; i++)

@@ -38,32 +38,37 @@ internal sealed class DiscreteStepper(SparseSystem system, double sampleTime) : 
 
     public override bool Advance()
     {
-        var (n, q, total) = (System.States, System.Channels, 0.0);
+        var (n, inner, total) = (System.States, System.Inner, 0.0);
+        Span<Dual> signals = Signals, rates = changes;
+        for (var i = 0; i < inner; i++)
+        {
+            signals[i] = i < n ? signals[i] + rates[i] : default;
+        }
+
+        for (var j = n; j < inner; j++)
+        {
+            rates[j] = System.Row(j, signals);
+        }
+
+        for (int j = n, q = inner - n; j < inner; j++)
+        {
+            signals[j] = Dual.Dot(inverse.AsSpan((j - n) * q, q), rates[n..]);
+        }
+
         for (var i = 0; i < n; i++)
         {
-            Signals[i] += changes[i];
+            rates[i] = System.Row(i, signals);
         }
 
-        Signals.AsSpan(n, q).Clear();
-        for (var j = n; j < n + q; j++)
+        for (var i = 0; i < inner; i++)
         {
-            changes[j] = System.Row(j, Signals);
-        }
-
-        for (var j = 0; j < q; j++)
-        {
-            Signals[n + j] = Dual.Dot(inverse.AsSpan(j * q, q), changes.AsSpan(n));
-        }
-
-        for (var i = 0; i < n + q; i++)
-        {
-            changes[i] = i < n ? System.Row(i, Signals) : 0;
-            total += Sizes[i] = Math.Max(Sizes[i], Signals[i].Size);
+            total += signals[i].Size;
+            Sizes[i] = double.MaxNative(Sizes[i], signals[i].Size);
         }
 
         for (var i = 0; i < Outputs.Length; i++)
         {
-            Outputs[i] = System.Row(n + q + i, Signals);
+            Outputs[i] = System.Row(inner + i, signals);
         }
 
         Time = ++samples * sampleTime;

@@ -44,7 +44,7 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
     private bool IsAtSteadyState()
     {
         // The signal that moved last time most likely still does.
-        for (var tried = 0; tried < marks.Length; tried++, restless = (restless + 1) % marks.Length)
+        for (var tried = 0; tried < marks.Length; tried++, restless = restless + 1 < marks.Length ? restless + 1 : 0)
         {
             var piece = stepper.Signals.AsSpan(restless * stepper.Width, stepper.Width);
             if (!(Legendre.Departure(piece, steady.Signals[restless].Value) <= Settled * stepper.Sizes[restless]))

@@ -10,16 +10,19 @@ namespace ControlDesign.Time;
 /// </summary>
 internal sealed class StepEquations
 {
-    private const int Top = Count - 1;
+    private const int Top = Count - 1, PerEntry = 3 * Count;
 
     private static readonly double[] OverOdd = [.. Enumerable.Range(0, Count + 1).Select(k => 1.0 / (2 * k + 1))];
 
     private readonly BlockForm form;
 
-    /// <summary>For each block and degree, the inverse N of the pivot and then NZ.</summary>
+    /// <summary>
+    /// For each block and degree, the inverse N of the pivot and then NZ. A block of one state has instead N for each degree, then the gain
+    /// from the degree above, then that from the degree below.
+    /// </summary>
     private readonly Dual[] factors;
 
-    public StepEquations(BlockForm form) => (this.form, factors) = (form, new Dual[2 * Count * form.Diagonal.Length]);
+    public StepEquations(BlockForm form) => (this.form, factors) = (form, new Dual[PerEntry * form.Diagonal.Length]);
 
     public double Length { get; private set; }
 
@@ -30,7 +33,15 @@ internal sealed class StepEquations
         for (int block = 0, offset = 0; block + 1 < starts.Length; block++)
         {
             var n = starts[block + 1] - starts[block];
-            Factor(form.Diagonal.AsSpan(offset, n * n), form.Scales.AsSpan(starts[block], n), factors.AsSpan(2 * Count * offset));
+            if (n == 1)
+            {
+                FactorAlone(form.Diagonal[offset], factors.AsSpan(PerEntry * offset, PerEntry));
+            }
+            else
+            {
+                Factor(form.Diagonal.AsSpan(offset, n * n), form.Scales.AsSpan(starts[block], n), factors.AsSpan(PerEntry * offset));
+            }
+
             offset += n * n;
         }
     }
@@ -45,6 +56,12 @@ internal sealed class StepEquations
         for (int block = 0, offset = 0; block + 1 < starts.Length; block++)
         {
             var (first, n) = (starts[block], starts[block + 1] - starts[block]);
+            if (n == 1)
+            {
+                SolveAlone(first, form.Diagonal[offset], factors.AsSpan(PerEntry * offset++, PerEntry), start, signals);
+                continue;
+            }
+
             var degree = 0;
             for (var i = 0; i < n; i++)
             {
@@ -56,7 +73,7 @@ internal sealed class StepEquations
                 Integrate(forcing, form.Right.AsSpan(i), n);
             }
 
-            Substitute(factors.AsSpan(2 * Count * offset, 2 * Count * n * n), n, degree, signals.Slice(first * Count, n * Count));
+            Substitute(factors.AsSpan(PerEntry * offset, 2 * Count * n * n), n, degree, signals.Slice(first * Count, n * Count));
             for (var i = first; !start.IsEmpty && i < first + n; i++)
             {
                 signals[i * Count] += start[i];
@@ -64,6 +81,40 @@ internal sealed class StepEquations
 
             offset += n * n;
         }
+    }
+
+    private void FactorAlone(Dual rate, Span<Dual> result)
+    {
+        var (z, coupling) = (Length / 2 * rate, default(Dual));
+        for (var k = Top; k >= 0; k--)
+        {
+            var pivot = 1 + OverOdd[k] * (OverOdd[k + 1] * (z * coupling) - (k is 0 or Top ? z : 0));
+            result[k] = pivot.Reciprocal();
+            coupling = result[k] * z;
+            (result[Count + k], result[2 * Count + k]) = (-OverOdd[k + 1] * coupling, k == 0 ? 0 : OverOdd[k - 1] * coupling);
+        }
+    }
+
+    // Most blocks are one lag or one integrator, and take no matrices.
+    private void SolveAlone(int state, Dual rate, ReadOnlySpan<Dual> own, ReadOnlySpan<Dual> start, Span<Dual> signals)
+    {
+        Span<Dual> forcing = form.Row, x = signals.Slice(state * Count, Count);
+        var from = start.IsEmpty ? 0 : start[state];
+        form.Combine(state, signals, forcing);
+        forcing[0] += rate * from;
+        Integrate(forcing, x, 1);
+        if (!rate.IsZero)
+        {
+            for (var k = 0; k < x.Length; k++)
+            {
+                x[k] *= own[k];
+            }
+
+            Dual.Recur(x, own.Slice(Count, Count), isRising: false);
+            Dual.Recur(x, own.Slice(2 * Count, Count), isRising: true);
+        }
+
+        x[0] += from;
     }
 
     private void Factor(ReadOnlySpan<Dual> a, ReadOnlySpan<double> scales, Span<Dual> result)
@@ -96,11 +147,11 @@ internal sealed class StepEquations
     /// <summary>The integral from the step's start. Its term of one degree more is folded into the top one, as at Radau points.</summary>
     private void Integrate(ReadOnlySpan<Dual> f, Span<Dual> integral, int stride)
     {
-        var half = Length / 2;
+        var (half, overOdd) = (Length / 2, OverOdd);
         var (before, now) = (half * f[0], half * f[0]);
         for (var k = 0; k < Top; k++)
         {
-            var next = half * OverOdd[k + 1] * f[k + 1];
+            var next = half * overOdd[k + 1] * f[k + 1];
             integral[k * stride] = before - next;
             (before, now) = (now, next);
         }

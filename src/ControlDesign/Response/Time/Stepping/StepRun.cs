@@ -87,7 +87,7 @@ internal sealed class StepRun : IResponseSource
         var stop = needsFinal && !hasSteadyState ? double.PositiveInfinity : reach;
         stepper.Begin(horizon);
         rest.Begin(hasSteadyState);
-        while (stepper.Time < stop && !isSettled && isBounded && traces[0].Count < stepper.MostPieces)
+        for (var most = stepper.MostPieces; stepper.Time < stop && !isSettled && isBounded && traces[0].Count < most;)
         {
             system.Deadline.Spend(2L * system.Gains.Length);
             isBounded = stepper.Advance() && Append(traces);

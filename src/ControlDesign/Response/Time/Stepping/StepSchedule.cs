@@ -11,7 +11,7 @@ internal sealed class StepSchedule(double[] allDelays)
     private const double SameTime = 1e-13;
 
     /// <summary>Doubling a step multiplies its last coefficient by about 2¹¹.</summary>
-    private const double ErrorThatAllowsDoubling = 1.0 / 2048;
+    public const double ErrorThatAllowsDoubling = 1.0 / 2048;
 
     /// <summary>Halving a step would not cure an error of this many tolerances.</summary>
     private const double FarTooLong = 1e4;

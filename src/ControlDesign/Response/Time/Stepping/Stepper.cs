@@ -40,11 +40,10 @@ internal abstract class Stepper(SparseSystem system, int width)
     /// <summary>The size of the rounding errors in a row of the system.</summary>
     public double Noise(int row)
     {
-        var terms = 0.0;
-        for (var entry = System.RowStart[row]; entry < System.RowStart[row + 1]; entry++)
+        var (terms, gains, columns, end) = (0.0, System.Gains, System.Columns, System.RowStart[row + 1]);
+        for (var entry = System.RowStart[row]; entry < end; entry++)
         {
-            var column = System.Columns[entry];
-            terms += System.Gains[entry].Size * Math.Max(Sizes[column], Signals[column * Width].Size);
+            terms += gains[entry].Size * double.MaxNative(Sizes[columns[entry]], Signals[columns[entry] * Width].Size);
         }
 
         return 64 * RealSchur.Epsilon * terms;

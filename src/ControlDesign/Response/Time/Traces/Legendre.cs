@@ -36,23 +36,37 @@ internal static class Legendre
     public static Dual At(ReadOnlySpan<Dual> c, double x)
     {
         var (before, now, sum) = (0.0, 1.0, default(Dual));
+        ReadOnlySpan<double> rising = Rising.AsSpan(0, c.Length), falling = Falling.AsSpan(0, c.Length);
         for (var k = 0; k < c.Length; k++)
         {
             sum += now * c[k];
-            (before, now) = (now, Rising[k] * x * now - Falling[k] * before);
+            (before, now) = (now, rising[k] * x * now - falling[k] * before);
         }
 
         return sum;
     }
 
+    /// <summary>The value at 1 of a polynomial of the full degree.</summary>
+    public static Dual AtEnd(ReadOnlySpan<Dual> c)
+    {
+        var (even, odd) = (default(Dual), default(Dual));
+        for (var k = Count - 1; k > 0; k -= 2)
+        {
+            (even, odd) = (even + c[k - 1], odd + c[k]);
+        }
+
+        return even + odd;
+    }
+
     /// <summary>The value and the first two derivatives.</summary>
     public static (double Value, double Slope, double Curvature) Jet(ReadOnlySpan<double> c, double x)
     {
-        var (p, slope, bend, before, sum) = (1.0, 0.0, 0.0, 0.0, (Value: 0.0, Slope: 0.0, Curvature: 0.0));
-        for (var k = 0; k < c.Length; k++)
+        var (p, slope, bend, before, sum, next) = (1.0, 0.0, 0.0, 0.0, (Value: 0.0, Slope: 0.0, Curvature: 0.0), 1.0);
+        ReadOnlySpan<double> rising = Rising.AsSpan(0, c.Length), falling = Falling.AsSpan(0, c.Length);
+        for (var k = 0; k < c.Length; k++, next++)
         {
             sum = (sum.Value + c[k] * p, sum.Slope + c[k] * slope, sum.Curvature + c[k] * bend);
-            (before, p, slope, bend) = (p, Rising[k] * x * p - Falling[k] * before, x * slope + (k + 1) * p, x * bend + (k + 2) * slope);
+            (before, p, slope, bend) = (p, rising[k] * x * p - falling[k] * before, x * slope + next * p, x * bend + (next + 1) * slope);
         }
 
         return sum;

@@ -51,6 +51,7 @@ internal sealed class Trace(double? sampleTime)
 
     public ReadOnlySpan<Dual> this[int piece] => Slot(piece);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Start(int piece) => SampleTime is { } step ? piece * step : starts[piece];
 
     /// <summary>The end of the last piece that a horizon covers; in a discrete loop, the sample at the horizon counts.</summary>
@@ -61,9 +62,15 @@ internal sealed class Trace(double? sampleTime)
     public void Append(ReadOnlySpan<Dual> piece, double end)
     {
         Dense.Reserve(ref chunks, (Count >> chunkBits) + 1);
-        chunks[Count >> chunkBits] ??= new Dual[Width << chunkBits];
-        piece.CopyTo(Slot(Count));
-        Peak = Math.Max(Peak, piece[0].Size + Legendre.Spread(piece));
+        chunks[Count >> chunkBits] ??= GC.AllocateUninitializedArray<Dual>(Width << chunkBits);
+        var slot = Slot(Count);
+        var size = 0.0;
+        for (var k = 0; k < slot.Length; k++)
+        {
+            size += (slot[k] = piece[k]).Size;
+        }
+
+        Peak = Math.Max(Peak, size);
         Count++;
         if (SampleTime is null)
         {
