@@ -23,28 +23,43 @@ internal readonly record struct Asymptote(double Order, Ball Disk) : IGateNumber
         return new(order, new(edge, 4 * Ball.Roundoff * edge));
     }
 
-    public static Asymptote Constant(Complex value) => new(value == 0 ? double.PositiveInfinity : 0, new(value, 0));
+    public static void Constant(Complex value, out Asymptote result) =>
+        result = new(value == 0 ? double.PositiveInfinity : 0, new(value, 0));
 
-    public static Asymptote Add(in Asymptote a, in Asymptote b)
+    public static void Add(in Asymptote a, in Asymptote b, out Asymptote result)
     {
-        var (slower, faster) = a.Order <= b.Order ? (a, b) : (b, a);
-        return faster.IsZero ? slower : new(slower.Order, slower.Disk + (a.Order == b.Order ? faster.Disk : faster.Disk.TowardZero()));
+        ref readonly var slower = ref a.Order <= b.Order ? ref a : ref b;
+        ref readonly var faster = ref a.Order <= b.Order ? ref b : ref a;
+        result = faster.IsZero ? slower : new(slower.Order, slower.Disk + (a.Order == b.Order ? faster.Disk : faster.Disk.TowardZero()));
     }
 
-    public static Asymptote Multiply(in Asymptote a, in Asymptote b) =>
-        a.IsZero ? a : b.IsZero ? b : new(a.Order + b.Order, a.Disk * b.Disk);
+    public static void Multiply(in Asymptote a, in Asymptote b, out Asymptote result) =>
+        result = a.IsZero ? a : b.IsZero ? b : new(a.Order + b.Order, a.Disk * b.Disk);
 
-    public static Asymptote Affine(in Asymptote a, Complex scale, Complex offset) => Add(Multiply(a, Constant(scale)), Constant(offset));
+    public static void Affine(in Asymptote a, Complex scale, Complex offset, out Asymptote result)
+    {
+        Constant(scale, out var factor);
+        Constant(offset, out var shift);
+        var product = a;
+        if (scale != 1)
+        {
+            Multiply(a, factor, out product);
+        }
 
-    public static Asymptote Conjugate(in Asymptote a) => a with { Disk = a.Disk with { Center = Complex.Conjugate(a.Disk.Center) } };
+        Add(product, shift, out result);
+    }
 
-    public static Asymptote Norm(in Asymptote a)
+    public static void Conjugate(in Asymptote a, out Asymptote result) =>
+        result = a with { Disk = a.Disk with { Center = Complex.Conjugate(a.Disk.Center) } };
+
+    public static void Norm(in Asymptote a, out Asymptote result)
     {
         var (least, most) = (Math.Max(a.Disk.Smallest, 0), a.Disk.Largest);
-        return a.IsZero ? a : new(2 * a.Order, Ball.Between(least * least / Ball.Outward, most * most * Ball.Outward));
+        result = a.IsZero ? a : new(2 * a.Order, Ball.Between(least * least / Ball.Outward, most * most * Ball.Outward));
     }
 
-    public static Asymptote Inverse(in Asymptote a) => a.IsZero ? new(0, Ball.Unknown) : new(-a.Order, a.Disk.Inverse());
+    public static void Inverse(in Asymptote a, out Asymptote result) =>
+        result = a.IsZero ? new(0, Ball.Unknown) : new(-a.Order, a.Disk.Inverse());
 
     public static Asymptote Apply(in Gate gate, in Asymptote a)
     {

@@ -26,8 +26,10 @@ internal readonly record struct Ball(Complex Center, double Radius)
     /// <summary>How far the angle of any point is from the centre's; NaN where the disk may hold 0.</summary>
     public double AngleSpread => Smallest > 0 ? Math.Asin(Math.Min(1, Radius / Center.Size() * Outward)) + 8 * Roundoff : double.NaN;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Ball operator +(Ball a, Ball b) => Rounded(a.Center + b.Center, a.Radius + b.Radius);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Ball operator *(Ball a, Ball b) =>
         Rounded(a.Center * b.Center, a.Center.Size() * b.Radius + b.Center.Size() * a.Radius + a.Radius * b.Radius);
 

@@ -11,7 +11,7 @@ internal readonly struct ComplexFactor
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ComplexFactor(Vector128<double> value) =>
-        (real, imaginary) = (Vector128.Create(value[0]), Vector128.Create(value[1]) * Vector128.Create(-1.0, 1.0));
+        (real, imaginary) = (Vector128.Create(value[0]), Vector128.Shuffle(value, Vector128.Create(1L, 1L)) ^ Vector128.Create(-0.0, 0.0));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ComplexFactor(Complex value)

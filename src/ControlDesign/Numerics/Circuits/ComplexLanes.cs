@@ -12,37 +12,49 @@ internal readonly struct ComplexLanes(Vector<double> real, Vector<double> imagin
     public static int Width => Vector<double>.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Constant(Complex value) => new(new(value.Real), new(value.Imaginary));
+    public static void Constant(Complex value, out ComplexLanes result) => result = new(new(value.Real), new(value.Imaginary));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Add(in ComplexLanes a, in ComplexLanes b) => new(a.Real + b.Real, a.Imaginary + b.Imaginary);
+    public static void Add(in ComplexLanes a, in ComplexLanes b, out ComplexLanes result) =>
+        result = new(a.Real + b.Real, a.Imaginary + b.Imaginary);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Multiply(in ComplexLanes a, in ComplexLanes b) =>
-        new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Real * b.Imaginary + a.Imaginary * b.Real);
+    public static void Multiply(in ComplexLanes a, in ComplexLanes b, out ComplexLanes result) =>
+        result = new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Real * b.Imaginary + a.Imaginary * b.Real);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Affine(in ComplexLanes a, Complex scale, Complex offset) => scale.Imaginary == 0
-        ? new(a.Real * scale.Real + new Vector<double>(offset.Real), a.Imaginary * scale.Real + new Vector<double>(offset.Imaginary))
-        : Add(Multiply(a, Constant(scale)), Constant(offset));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Conjugate(in ComplexLanes a) => new(a.Real, -a.Imaginary);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Norm(in ComplexLanes a) => new(a.Real * a.Real + a.Imaginary * a.Imaginary, Vector<double>.Zero);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexLanes Inverse(in ComplexLanes a)
+    public static void Affine(in ComplexLanes a, Complex scale, Complex offset, out ComplexLanes result)
     {
-        var norm = Norm(a).Real;
+        var real = a.Real * scale.Real;
+        var imaginary = a.Imaginary * scale.Real;
+        if (scale.Imaginary != 0)
+        {
+            real -= a.Imaginary * scale.Imaginary;
+            imaginary += a.Real * scale.Imaginary;
+        }
+
+        result = new(real + new Vector<double>(offset.Real), imaginary + new Vector<double>(offset.Imaginary));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Conjugate(in ComplexLanes a, out ComplexLanes result) => result = new(a.Real, -a.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Norm(in ComplexLanes a, out ComplexLanes result) =>
+        result = new(a.Real * a.Real + a.Imaginary * a.Imaginary, Vector<double>.Zero);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Inverse(in ComplexLanes a, out ComplexLanes result)
+    {
+        var norm = a.Real * a.Real + a.Imaginary * a.Imaginary;
         if (!Vector.GreaterThanAll(norm, new(1e-290)) || !Vector.LessThanAll(norm, new(1e290)))
         {
-            return LaneByLane(new(GateKind.Inverse), a, null);
+            result = Apply(new(GateKind.Inverse), a);
+            return;
         }
 
         var scale = Vector<double>.One / norm;
-        return new(a.Real * scale, -a.Imaginary * scale);
+        result = new(a.Real * scale, -a.Imaginary * scale);
     }
 
     public static ComplexLanes Apply(in Gate gate, in ComplexLanes a) =>

@@ -10,7 +10,7 @@ internal static class GateFunctions
         GateKind.Inverse => a.Inverse(),
         GateKind.Exp or GateKind.CoefficientPower => Complex.Exp(a),
         GateKind.Log => new(Math.Log(a.Size()), a.Phase),
-        GateKind.Power => Complex.Pow(a, gate.Scale.Real),
+        GateKind.Power => gate.Scale.Real == 0.5 ? Complex.Sqrt(a) : Complex.Pow(a, gate.Scale.Real),
         GateKind.Root => Math.Sqrt(Math.Max(a.Real, 0)),
         GateKind.Turn => Turn(a.Real),
         _ => Complex.Exp(table!.At(Math.Log(a.Real)).Value),

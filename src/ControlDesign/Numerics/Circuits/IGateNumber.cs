@@ -2,23 +2,26 @@ using System.Numerics;
 
 namespace ControlDesign.Circuits;
 
-/// <summary>A kind of number that a <see cref="Routine"/> can run on.</summary>
+/// <summary>
+/// A kind of number that a <see cref="Routine"/> can run on. The common gates write straight into their slot, since copying a result there
+/// would cost as much as computing it.
+/// </summary>
 internal interface IGateNumber<T>
     where T : struct, IGateNumber<T>
 {
-    static abstract T Constant(Complex value);
+    static abstract void Constant(Complex value, out T result);
 
-    static abstract T Add(in T a, in T b);
+    static abstract void Add(in T a, in T b, out T result);
 
-    static abstract T Multiply(in T a, in T b);
+    static abstract void Multiply(in T a, in T b, out T result);
 
-    static abstract T Affine(in T a, Complex scale, Complex offset);
+    static abstract void Affine(in T a, Complex scale, Complex offset, out T result);
 
-    static abstract T Conjugate(in T a);
+    static abstract void Conjugate(in T a, out T result);
 
-    static abstract T Norm(in T a);
+    static abstract void Norm(in T a, out T result);
 
-    static abstract T Inverse(in T a);
+    static abstract void Inverse(in T a, out T result);
 
     /// <summary>Any other smooth gate but a table.</summary>
     static abstract T Apply(in Gate gate, in T a);

@@ -23,46 +23,52 @@ internal readonly struct IndexJet(Vector128<double> value, Vector128<double> slo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Constant(Complex value) => new(Pack(value), default, default);
+    public static void Constant(Complex value, out IndexJet result) => result = new(Pack(value), default, default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Add(in IndexJet a, in IndexJet b) => new(a.value + b.value, a.slope + b.slope, a.curvature + b.curvature);
+    public static void Add(in IndexJet a, in IndexJet b, out IndexJet result) =>
+        result = new(a.value + b.value, a.slope + b.slope, a.curvature + b.curvature);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Multiply(in IndexJet a, in IndexJet b)
+    public static void Multiply(in IndexJet a, in IndexJet b, out IndexJet result)
     {
         ComplexFactor value = new(a.value), slope = new(a.slope), curvature = new(a.curvature);
-        return new(
+        result = new(
             value * b.value, slope * b.value + value * b.slope, curvature * b.value + slope * (b.slope + b.slope) + value * b.curvature);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Affine(in IndexJet a, Complex scale, Complex offset)
+    public static void Affine(in IndexJet a, Complex scale, Complex offset, out IndexJet result)
     {
         if (scale.Imaginary == 0)
         {
-            return new(a.value * scale.Real + Pack(offset), a.slope * scale.Real, a.curvature * scale.Real);
+            result = new(a.value * scale.Real + Pack(offset), a.slope * scale.Real, a.curvature * scale.Real);
+            return;
         }
 
         var factor = new ComplexFactor(scale);
-        return new(factor * a.value + Pack(offset), factor * a.slope, factor * a.curvature);
+        result = new(factor * a.value + Pack(offset), factor * a.slope, factor * a.curvature);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static IndexJet Conjugate(in IndexJet a)
+    public static void Conjugate(in IndexJet a, out IndexJet result)
     {
         var signs = Vector128.Create(1.0, -1.0);
-        return new(a.value * signs, a.slope * signs, a.curvature * signs);
+        result = new(a.value * signs, a.slope * signs, a.curvature * signs);
     }
 
-    public static IndexJet Norm(in IndexJet a) => Multiply(a, Conjugate(a));
+    public static void Norm(in IndexJet a, out IndexJet result)
+    {
+        Conjugate(a, out var conjugate);
+        Multiply(a, conjugate, out result);
+    }
 
-    public static IndexJet Inverse(in IndexJet a)
+    public static void Inverse(in IndexJet a, out IndexJet result)
     {
         var value = Pack(a.Value.Inverse());
         var factor = new ComplexFactor(value);
         var rate = factor * a.slope;
-        return new(value, -(factor * rate), factor * (new ComplexFactor(rate) * (rate + rate) - factor * a.curvature));
+        result = new(value, -(factor * rate), factor * (new ComplexFactor(rate) * (rate + rate) - factor * a.curvature));
     }
 
     public static IndexJet Apply(in Gate gate, in IndexJet a) => Chain(gate, a, null);

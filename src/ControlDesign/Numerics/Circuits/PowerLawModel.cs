@@ -1,71 +1,119 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ControlDesign.Circuits;
 
 /// <summary>
-/// Encloses a function over one piece of the axis as (ω / the piece's middle)^<see cref="Order"/> times a Taylor model. Away from its
-/// corners a response is nearly a power of ω, so the model is nearly constant there, and a ratio of two steep factors stays tight.
+/// Encloses a function over one piece of the axis as (ω / the piece's middle)^order times a Taylor model. Away from its corners a
+/// response is nearly a power of ω, so the model is nearly constant there, and a ratio of two steep factors stays tight.
 /// </summary>
-/// <param name="Shape">What is left when the power is taken out.</param>
-/// <param name="Order">The power.</param>
-/// <param name="HalfWidth">Half the piece's width in ln ω; a constant, which has no use for it, has 0.</param>
-internal readonly record struct PowerLawModel(TaylorModel Shape, double Order, double HalfWidth) : IGateNumber<PowerLawModel>
+internal struct PowerLawModel : IGateNumber<PowerLawModel>
 {
+    /// <summary>What is left when the power is taken out.</summary>
+    public TaylorModel Shape;
+
+    private double order;
+
+    // Half the piece's width in ln ω. A constant, which has no use for it, has 0.
+    private double halfWidth;
+
     /// <summary>The same enclosure with the power multiplied in.</summary>
-    public TaylorModel Whole => ShapeFor(0, HalfWidth);
+    public readonly TaylorModel Whole => order == 0 ? Shape : Shape.TimesExp(order * halfWidth);
 
     /// <summary>ω itself, over [low, high] in ln ω.</summary>
     public static PowerLawModel FrequencyOver(double low, double high)
     {
         var (middle, halfWidth) = TaylorModel.Piece(low, high);
         var frequency = Math.Exp(middle);
-        return new(new(frequency, 0, 0, 0, 8 * Ball.Roundoff * frequency + Ball.Underflow), 1, halfWidth);
+        return new() { Shape = new(frequency, 0, 8 * Ball.Roundoff * frequency + Ball.Underflow), order = 1, halfWidth = halfWidth };
     }
 
-    public static PowerLawModel Constant(Complex value) => new(TaylorModel.Constant(value), 0, 0);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Constant(Complex value, out PowerLawModel result)
+    {
+        result.Shape = new(value, 0, 0);
+        (result.order, result.halfWidth) = (0, 0);
+    }
 
     // The larger term gives the sum its order, so that the series of a power is taken only of the smaller one.
-    public static PowerLawModel Add(in PowerLawModel a, in PowerLawModel b)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Add(in PowerLawModel a, in PowerLawModel b, out PowerLawModel result)
     {
-        var halfWidth = a.HalfWidth > 0 ? a.HalfWidth : b.HalfWidth;
-        return a.Order == b.Order ? new(TaylorModel.Add(a.Shape, b.Shape), a.Order, halfWidth)
-            : a.Shape.C0.Bound() >= b.Shape.C0.Bound() ? new(TaylorModel.Add(a.Shape, b.ShapeFor(a.Order, halfWidth)), a.Order, halfWidth)
-            : new(TaylorModel.Add(a.ShapeFor(b.Order, halfWidth), b.Shape), b.Order, halfWidth);
-    }
-
-    public static PowerLawModel Multiply(in PowerLawModel a, in PowerLawModel b) =>
-        new(TaylorModel.Multiply(a.Shape, b.Shape), a.Order + b.Order, a.HalfWidth > 0 ? a.HalfWidth : b.HalfWidth);
-
-    public static PowerLawModel Affine(in PowerLawModel a, Complex scale, Complex offset)
-    {
-        if (a.Order == 0 || offset == 0)
+        var halfWidth = double.MaxNative(a.halfWidth, b.halfWidth);
+        var isFirstLarger = a.Shape.Level >= b.Shape.Level;
+        ref readonly var larger = ref isFirstLarger ? ref a : ref b;
+        ref readonly var smaller = ref isFirstLarger ? ref b : ref a;
+        if (a.order == b.order)
         {
-            return new(TaylorModel.Affine(a.Shape, scale, offset), a.Order, a.HalfWidth);
+            result.Shape = TaylorModel.Add(a.Shape, b.Shape);
+        }
+        else
+        {
+            result.Shape = TaylorModel.Add(larger.Shape, smaller.Shape.TimesExp((smaller.order - larger.order) * halfWidth));
         }
 
-        if (offset.Bound() >= scale.Bound() * a.Shape.C0.Bound())
-        {
-            return new(TaylorModel.Affine(a.Whole, scale, offset), 0, a.HalfWidth);
-        }
-
-        var lesser = TaylorModel.Constant(offset).TimesExp(-a.Order * a.HalfWidth);
-        return new(TaylorModel.Add(scale == 1 ? a.Shape : TaylorModel.Affine(a.Shape, scale, 0), lesser), a.Order, a.HalfWidth);
+        (result.order, result.halfWidth) = (larger.order, halfWidth);
     }
 
-    public static PowerLawModel Conjugate(in PowerLawModel a) => new(TaylorModel.Conjugate(a.Shape), a.Order, a.HalfWidth);
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Multiply(in PowerLawModel a, in PowerLawModel b, out PowerLawModel result)
+    {
+        result.Shape = TaylorModel.Multiply(a.Shape, b.Shape);
+        (result.order, result.halfWidth) = (a.order + b.order, double.MaxNative(a.halfWidth, b.halfWidth));
+    }
 
-    public static PowerLawModel Norm(in PowerLawModel a) => new(TaylorModel.Norm(a.Shape), 2 * a.Order, a.HalfWidth);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Affine(in PowerLawModel a, Complex scale, Complex offset, out PowerLawModel result) =>
+        Affine(a, scale.Real, scale.Imaginary, offset.Real, offset.Imaginary, out result);
 
-    public static PowerLawModel Inverse(in PowerLawModel a) => new(TaylorModel.Inverse(a.Shape), -a.Order, a.HalfWidth);
+    public static void Conjugate(in PowerLawModel a, out PowerLawModel result)
+    {
+        result.Shape = TaylorModel.Conjugate(a.Shape);
+        (result.order, result.halfWidth) = (a.order, a.halfWidth);
+    }
 
-    // Halving an order is exact, as sums and doubles of orders are; any other power would round it.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Norm(in PowerLawModel a, out PowerLawModel result)
+    {
+        result.Shape = TaylorModel.Norm(a.Shape);
+        (result.order, result.halfWidth) = (2 * a.order, a.halfWidth);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Inverse(in PowerLawModel a, out PowerLawModel result)
+    {
+        result.Shape = TaylorModel.Inverse(a.Shape);
+        (result.order, result.halfWidth) = (-a.order, a.halfWidth);
+    }
+
+    // Halving a whole order is exact, as sums and doubles of orders are; any other power would round it.
     public static PowerLawModel Apply(in Gate gate, in PowerLawModel a) =>
-        gate is { Kind: GateKind.Root } or { Kind: GateKind.Power, Scale.Real: 0.5 } && double.IsInteger(a.Order)
-            ? new(TaylorModel.Apply(gate, a.Shape), a.Order / 2, a.HalfWidth)
-            : new(TaylorModel.Apply(gate, a.Whole), 0, a.HalfWidth);
+        gate is { Kind: GateKind.Root } or { Kind: GateKind.Power, Scale.Real: 0.5 } && double.IsInteger(a.order)
+            ? a with { Shape = TaylorModel.Apply(gate, a.Shape), order = a.order / 2 }
+            : a with { Shape = TaylorModel.Apply(gate, a.Whole), order = 0 };
 
     public static PowerLawModel Lookup(LogTable table, in PowerLawModel frequency, double low, double high) =>
-        new(TaylorModel.Lookup(table, low, high), 0, frequency.HalfWidth);
+        frequency with { Shape = TaylorModel.Lookup(table, low, high), order = 0 };
 
-    private TaylorModel ShapeFor(double order, double halfWidth) => order == Order ? Shape : Shape.TimesExp((Order - order) * halfWidth);
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Affine(in PowerLawModel a, double real, double imaginary, double shift, double rise, out PowerLawModel result)
+    {
+        var (order, offset) = (a.order, new Complex(shift, rise));
+        var scaled = TaylorModel.Affine(a.Shape, new(real, imaginary), 0);
+        if (order == 0 || (shift == 0 && rise == 0))
+        {
+            result.Shape = scaled.Plus(offset);
+        }
+        else if (offset.Bound() >= scaled.Level)
+        {
+            result.Shape = scaled.TimesExp(order * a.halfWidth).Plus(offset);
+            order = 0;
+        }
+        else
+        {
+            result.Shape = scaled.PlusExp(offset, -order * a.halfWidth);
+        }
+
+        (result.order, result.halfWidth) = (order, a.halfWidth);
+    }
 }

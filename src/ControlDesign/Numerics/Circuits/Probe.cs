@@ -29,7 +29,7 @@ internal sealed class Probe(Routine routine, CoefficientValues coefficients)
     public ref readonly TaylorModel Model(int output = 0) => ref enclosed![output];
 
     /// <summary>The same less a positive factor, which has its angle and is tighter.</summary>
-    public TaylorModel Shape(int output = 0) => models![Routine.Outputs[output]].Shape;
+    public ref readonly TaylorModel Shape(int output = 0) => ref models![Routine.Outputs[output]].Shape;
 
     /// <summary>An output after <see cref="EncloseTail"/>.</summary>
     public Asymptote Tail(int output = 0) => asymptotes![Routine.Outputs[output]];

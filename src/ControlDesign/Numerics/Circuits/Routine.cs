@@ -87,39 +87,37 @@ internal sealed class Routine
             ref readonly var gate = ref gates[i];
             ref readonly var a = ref slots[gate.A];
             ref var result = ref slots[i];
-
-            // Each case stores its own result. A switch expression would copy it once more, which costs as much as most gates.
             switch (gate.Kind)
             {
                 case GateKind.Constant:
-                    result = T.Constant(gate.Offset);
+                    T.Constant(gate.Offset, out result);
                     break;
                 case GateKind.Coefficient:
-                    result = T.Constant(coefficients[gate.Index]);
+                    T.Constant(coefficients[gate.Index], out result);
                     break;
                 case GateKind.Add:
-                    result = T.Add(a, slots[gate.B]);
+                    T.Add(a, slots[gate.B], out result);
                     break;
                 case GateKind.Multiply:
-                    result = T.Multiply(a, slots[gate.B]);
+                    T.Multiply(a, slots[gate.B], out result);
                     break;
                 case GateKind.AddCoefficient:
-                    result = T.Affine(a, 1, coefficients[gate.Index]);
+                    T.Affine(a, 1, coefficients[gate.Index], out result);
                     break;
                 case GateKind.MultiplyCoefficient:
-                    result = T.Affine(a, coefficients[gate.Index], 0);
+                    T.Affine(a, coefficients[gate.Index], 0, out result);
                     break;
                 case GateKind.Affine:
-                    result = T.Affine(a, gate.Scale, gate.Offset);
+                    T.Affine(a, gate.Scale, gate.Offset, out result);
                     break;
                 case GateKind.Conjugate:
-                    result = T.Conjugate(a);
+                    T.Conjugate(a, out result);
                     break;
                 case GateKind.Norm:
-                    result = T.Norm(a);
+                    T.Norm(a, out result);
                     break;
                 case GateKind.Inverse:
-                    result = T.Inverse(a);
+                    T.Inverse(a, out result);
                     break;
                 default:
                     result = Transcendental(gate, slots, coefficients, low, high);

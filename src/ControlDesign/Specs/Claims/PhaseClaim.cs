@@ -13,7 +13,7 @@ internal sealed class PhaseClaim(Probe probe, PhaseGuide guide, int side, double
 {
     public override Finding Examine(double low, double high)
     {
-        var model = Probe.Shape();
+        ref readonly var model = ref Probe.Shape();
         if (!(model.Range.AngleSpread < MostSpread))
         {
             return Finding.Open;

@@ -9,7 +9,7 @@ internal sealed class AxisPiece(double? sampleTime) : Region<TaylorModel>
     // Past this many radians either side of the middle, the unit disk holds a delay more tightly than its series does.
     private const double SeriesReach = 0.75;
 
-    private static readonly TaylorModel UnitDisk = new(0, 0, 0, 0, Ball.Outward);
+    private static readonly TaylorModel UnitDisk = new(0, 0, Ball.Outward);
 
     private TaylorModel omega, variable;
     private double low, high;
@@ -22,24 +22,24 @@ internal sealed class AxisPiece(double? sampleTime) : Region<TaylorModel>
 
     public AxisPiece Over(double from, double to)
     {
-        (low, high, omega) = (from, to, new((from + to) / 2, (to - from) / 2, 0, 0, 2 * Ball.Roundoff * to));
+        (low, high, omega) = (from, to, new((from + to) / 2, (to - from) / 2, 2 * Ball.Roundoff * to));
         variable = sampleTime is { } period ? Turn(period) : S;
         return this;
     }
 
-    public override TaylorModel Constant(Ball value) => new(value.Center, 0, 0, 0, value.Radius);
+    public override TaylorModel Constant(Ball value) => TaylorModel.Of(value);
 
     public override TaylorModel Delay(double seconds) =>
-        Math.Abs(seconds) * (high - low) / 2 > SeriesReach ? UnitDisk : TaylorModel.Affine(Turn(-seconds), 1, 1);
+        Math.Abs(seconds) * (high - low) / 2 > SeriesReach ? UnitDisk : Turn(-seconds).Plus(1);
 
     public override TaylorModel Add(in TaylorModel a, in TaylorModel b) => TaylorModel.Add(a, b);
 
     public override TaylorModel Multiply(in TaylorModel a, in TaylorModel b) => TaylorModel.Multiply(a, b);
 
     public override TaylorModel Scale(in TaylorModel a, Ball factor) =>
-        Widened(TaylorModel.Affine(a, factor.Center, 0), factor.Radius == 0 ? 0 : factor.Radius * a.Range.Largest);
+        TaylorModel.Affine(a, factor.Center, 0).Widened(factor.Radius == 0 ? 0 : factor.Radius * a.Range.Largest);
 
-    public override TaylorModel Shift(in TaylorModel a, Ball offset) => Widened(TaylorModel.Affine(a, 1, offset.Center), offset.Radius);
+    public override TaylorModel Shift(in TaylorModel a, Ball offset) => a.Plus(offset.Center).Widened(offset.Radius);
 
     public override TaylorModel Inverse(in TaylorModel a) => TaylorModel.Inverse(a);
 
@@ -53,8 +53,6 @@ internal sealed class AxisPiece(double? sampleTime) : Region<TaylorModel>
     public override TaylorModel Table(LogTable table) => Constant(TaylorModel.Lookup(table, Math.Log(low), Math.Log(high)).Range);
 
     public override (double Order, Ball Disk) Bound(in TaylorModel a) => (0, a.Range);
-
-    private static TaylorModel Widened(in TaylorModel a, double by) => a with { Remainder = (a.Remainder + by) * Ball.Outward };
 
     private TaylorModel Turn(double seconds) => TaylorModel.Apply(new(GateKind.Turn), TaylorModel.Affine(omega, seconds, 0));
 }
