@@ -84,20 +84,21 @@ internal static class ShoulderRows
         var atRisk = 0;
         foreach (var value in values)
         {
-            atRisk += value >= level ? 1 : 0;
+            atRisk += Convert.ToInt32(value >= level);
         }
 
         var wanted = atRisk > tooFew ? Math.Min(atRisk, 2 * local.X.Length + 2) : 0;
-        for (int i = 0, rank = 0, taken = 0; taken < wanted; i++)
+        for (int i = 0, rank = 0, taken = 0, nextRank = 0; taken < wanted; i++)
         {
-            if (values[i] >= level && rank++ == (long)taken * (atRisk - 1) / Math.Max(wanted - 1, 1))
+            if (values[i] >= level && rank++ == nextRank)
             {
-                if (local.SummitOver(number, constraint.Mesh[i])?.Site.Describes(constraint.Mesh[i], values[i]) != true)
+                var place = constraint.Mesh[i];
+                if (local.SummitOver(number, place)?.Site.Describes(place, values[i]) != true)
                 {
-                    local.AddCut(number, constraint.Mesh[i]);
+                    local.AddCut(number, place);
                 }
 
-                taken++;
+                nextRank = (int)((long)++taken * (atRisk - 1) / Math.Max(wanted - 1, 1));
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SemiInfinite.Tracking;
 using Sqp;
 using Sqp.Solving;
@@ -30,12 +31,13 @@ internal sealed class Stationarity(SolverRun run, Iterate iterate)
     private double Violation => iterate.Point.Violation;
 
     /// <summary>The largest entry of a gradient in the scaled variables.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Slope(ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales)
     {
         var largest = 0.0;
         for (var i = 0; i < gradient.Length; i++)
         {
-            largest = Math.Max(largest, Math.Abs(gradient[i]) * scales[i]);
+            largest = Dense.Larger(largest, Math.Abs(gradient[i] * scales[i]));
         }
 
         return largest;

@@ -12,11 +12,11 @@ internal sealed partial class Linearization
 {
     private readonly SemiInfiniteModel model;
     private readonly Surveyor surveyor;
-    private readonly List<Row> pool = [];
     private readonly List<Jet> branchJets = [];
     private readonly Func<Jet> nextBranchJet;
     private readonly Jet scratch;
     private readonly double[] move;
+    private Row[] pool = [];
     private int count, peakCount, branchCount;
 
     public Linearization(SemiInfiniteModel model, Surveyor surveyor)
@@ -36,7 +36,7 @@ internal sealed partial class Linearization
     /// <summary>The count of rows before any cut was added.</summary>
     public int BuiltRowCount { get; private set; }
 
-    public ReadOnlySpan<Row> Rows => CollectionsMarshal.AsSpan(pool)[..count];
+    public ReadOnlySpan<Row> Rows => new(pool, 0, count);
 
     /// <summary>
     /// Linearises at a surveyed point, and hands on the multipliers of the <paramref name="previous"/> iterate by position.
@@ -170,12 +170,8 @@ internal sealed partial class Linearization
 
     private Row Add(in Peak site, RowKind kind)
     {
-        if (count == pool.Count)
-        {
-            pool.Add(new(X.Length));
-        }
-
-        pool[count].Reset(site, kind);
+        Dense.Reserve(ref pool, Math.Max(count + 1, 16));
+        (pool[count] ??= new(X.Length)).Reset(site, kind);
         return pool[count++];
     }
 

@@ -13,10 +13,13 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     private const double MaxMargin = 1e5;
 
     private readonly List<Constraint> constraints = model.Constraints;
-    private readonly HashSet<int> favoured = [];
+    private readonly bool[] favoured = new bool[model.Constraints.Count];
 
     // How many more searches of each may find nothing.
     private readonly Dictionary<int, int> suspects = [];
+
+    // The latest point at which a search of each found nothing.
+    private readonly Dictionary<int, double[]> clearAt = [];
     private readonly Dictionary<int, double> margins = [];
 
     // At most n + 1 places carry a multiplier; the rest of each quota is for those that are about to.
@@ -74,13 +77,10 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     /// <summary>From now on, keeps the peaks of the constraints that carry multipliers here, however many others are higher.</summary>
     public void Favour(Linearization local)
     {
-        favoured.Clear();
+        Array.Clear(favoured);
         foreach (var row in local.Rows)
         {
-            if (row.Multiplier != 0)
-            {
-                favoured.Add(row.Site.Constraint);
-            }
+            favoured[row.Site.Constraint] |= row.Multiplier != 0;
         }
     }
 
@@ -117,9 +117,10 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         (survey.Objective, survey.Violation) = (model.Objective, 0);
         for (var j = 0; j < constraints.Count; j++)
         {
-            if (suspects.Count > 0 && suspects.GetValueOrDefault(j) > 0)
+            if (suspects.Count > 0 && suspects.GetValueOrDefault(j) > 0 && !survey.X.SequenceEqual(clearAt.GetValueOrDefault(j)))
             {
-                suspects[j] = InsertHiddenPeaks((FunctionalConstraint)constraints[j]) ? int.MaxValue : suspects[j] - 1;
+                var hasFound = InsertHiddenPeaks((FunctionalConstraint)constraints[j]);
+                (suspects[j], clearAt[j]) = hasFound ? (int.MaxValue, []) : (suspects[j] - 1, survey.X.ToArray());
             }
 
             var first = peaks.Count;
@@ -245,7 +246,7 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         for (var i = count; i < span.Length; i++)
         {
             if (span[i].Ceiling > level || constraints[span[i].Constraint] is FiniteConstraint { IsEquality: true }
-                || (spareFavoured && favoured.Contains(span[i].Constraint)))
+                || (spareFavoured && favoured[span[i].Constraint]))
             {
                 span[count++] = span[i];
             }

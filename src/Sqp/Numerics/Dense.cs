@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Sqp;
 
@@ -40,13 +41,15 @@ internal static class Dense
     /// <summary>target += factor · source.</summary>
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        var i = 0;
-        for (; Vector.IsHardwareAccelerated && i <= target.Length - Vector<double>.Count; i += Vector<double>.Count)
+        source = source[..target.Length];
+        var sums = MemoryMarshal.Cast<double, Vector<double>>(target);
+        var terms = MemoryMarshal.Cast<double, Vector<double>>(source);
+        for (var i = 0; i < sums.Length; i++)
         {
-            (new Vector<double>(target[i..]) + factor * new Vector<double>(source[i..])).CopyTo(target[i..]);
+            sums[i] += factor * terms[i];
         }
 
-        for (; i < target.Length; i++)
+        for (var i = sums.Length * Vector<double>.Count; i < target.Length; i++)
         {
             target[i] += factor * source[i];
         }
@@ -90,6 +93,29 @@ internal static class Dense
 
         return BitConverter.Int64BitsToDouble(largest);
     }
+
+    /// <summary>The sum of the magnitudes.</summary>
+    public static double SumNorm(ReadOnlySpan<double> a)
+    {
+        var lanes = Vector<double>.Zero;
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(a);
+        foreach (var part in whole)
+        {
+            lanes += Vector.Abs(part);
+        }
+
+        var sum = Vector.Sum(lanes);
+        foreach (var entry in a[(whole.Length * Vector<double>.Count)..])
+        {
+            sum += Math.Abs(entry);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The larger of two sizes, or NaN if either is. Math.Max takes twice as long, since it also sorts the two zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Larger(double a, double b) => double.IsNaN(a + b) ? double.NaN : double.MaxNative(a, b);
 
     /// <summary>The largest difference of two entries.</summary>
     public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
@@ -162,14 +188,16 @@ internal static class Dense
 
     private static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        var (i, lanes) = (0, Vector<double>.Zero);
-        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+        var left = MemoryMarshal.Cast<double, Vector<double>>(a);
+        var right = MemoryMarshal.Cast<double, Vector<double>>(b[..a.Length]);
+        var lanes = Vector<double>.Zero;
+        for (var i = 0; i < left.Length; i++)
         {
-            lanes += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
+            lanes += left[i] * right[i];
         }
 
         var sum = Vector.Sum(lanes);
-        for (; i < a.Length; i++)
+        for (var i = left.Length * Vector<double>.Count; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }

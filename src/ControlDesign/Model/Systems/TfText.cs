@@ -17,6 +17,8 @@ internal static class TfText
         Atom,
     }
 
+    private static readonly string[] ResponseNames = Enum.GetNames<ResponseKind>();
+
     public static string Of(Tf tf) => Write(tf).Text;
 
     private static string Within(Tf tf, Binding least) => Write(tf) is var (text, binding) && binding < least ? $"({text})" : text;
@@ -29,7 +31,7 @@ internal static class TfText
         TfKind.Omega => ("w", Binding.Atom),
         TfKind.Signal => (tf.SignalName!, Binding.Atom),
         TfKind.Response when tf.Path is { } path => (path.ToString(), path.IsRound ? Binding.Atom : Binding.Arrow),
-        TfKind.Response => (tf.Response.ToString(), Binding.Atom),
+        TfKind.Response => (ResponseNames[(int)tf.Response], Binding.Atom),
         TfKind.Sum => (Within(tf.Operands[0], Binding.Sum) + Signed(Within(tf.Operands[1], Binding.Sum)), Binding.Sum),
         TfKind.Product => (Product(tf.Operands[0], tf.Operands[1]), Binding.Product),
         TfKind.Power when tf.Exponent < 0 => ("1/" + Within(tf.Pow(-1), Binding.Power), Binding.Product),

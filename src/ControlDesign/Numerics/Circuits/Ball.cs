@@ -33,6 +33,11 @@ internal readonly record struct Ball(Complex Center, double Radius)
     public static Ball operator *(Ball a, Ball b) =>
         Rounded(a.Center * b.Center, a.Center.Size() * b.Radius + b.Center.Size() * a.Radius + a.Radius * b.Radius);
 
+    // A record's own comparison goes through generic code, and disks are compared with 0 at every turn.
+    public bool Equals(Ball other) => Center.Equals(other.Center) && Radius.Equals(other.Radius);
+
+    public override int GetHashCode() => HashCode.Combine(Center, Radius);
+
     /// <summary>The disk that holds the real interval [low, high].</summary>
     public static Ball Between(double low, double high) => Rounded((low + high) / 2, (high - low) / 2);
 

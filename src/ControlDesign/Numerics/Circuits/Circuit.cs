@@ -11,8 +11,7 @@ internal sealed class Circuit
 {
     public const int Frequency = 0;
 
-    private readonly List<Gate> gates = [new(GateKind.Frequency)];
-    private readonly Dictionary<Gate, int> known = new(GateComparer.Instance);
+    private readonly GateTable gates = new();
     private readonly List<Expression> coefficients = [];
     private readonly List<LogTable> tables = [];
 
@@ -23,11 +22,11 @@ internal sealed class Circuit
 
     public IReadOnlyList<LogTable> Tables => tables;
 
-    public Gate this[int gate] => gates[gate];
+    public ref readonly Gate this[int gate] => ref gates[gate];
 
     public bool IsZero(int gate) => gates[gate] is { Kind: GateKind.Constant } constant && constant.Offset == 0;
 
-    public int Constant(Complex value) => Share(new(GateKind.Constant, Offset: value));
+    public int Constant(Complex value) => gates.Share(new(GateKind.Constant, Offset: value));
 
     public int Coefficient(Expression value)
     {
@@ -43,7 +42,7 @@ internal sealed class Circuit
             coefficients.Add(value);
         }
 
-        return Share(new(GateKind.Coefficient, Index: index));
+        return gates.Share(new(GateKind.Coefficient, Index: index));
     }
 
     public int Table(LogTable table)
@@ -53,7 +52,7 @@ internal sealed class Circuit
             tables.Add(table);
         }
 
-        return Share(new(GateKind.Table, Frequency, Index: tables.IndexOf(table)));
+        return gates.Share(new(GateKind.Table, Frequency, Index: tables.IndexOf(table)));
     }
 
     public int Add(int a, int b)
@@ -62,8 +61,8 @@ internal sealed class Circuit
         return gates[b].Kind switch
         {
             GateKind.Constant => Affine(a, 1, gates[b].Offset),
-            GateKind.Coefficient => Share(new(GateKind.AddCoefficient, a, b, gates[b].Index)),
-            _ => Share(new(GateKind.Add, a, b)),
+            GateKind.Coefficient => gates.Share(new(GateKind.AddCoefficient, a, b, gates[b].Index)),
+            _ => gates.Share(new(GateKind.Add, a, b)),
         };
     }
 
@@ -73,8 +72,8 @@ internal sealed class Circuit
         return gates[b].Kind switch
         {
             GateKind.Constant => Affine(a, gates[b].Offset, 0),
-            GateKind.Coefficient => Share(new(GateKind.MultiplyCoefficient, a, b, gates[b].Index)),
-            _ => Share(new(GateKind.Multiply, a, b)),
+            GateKind.Coefficient => gates.Share(new(GateKind.MultiplyCoefficient, a, b, gates[b].Index)),
+            _ => gates.Share(new(GateKind.Multiply, a, b)),
         };
     }
 
@@ -92,7 +91,7 @@ internal sealed class Circuit
             (a, scale, offset) = (inner.A, scale * inner.Scale, scale * inner.Offset + offset);
         }
 
-        return scale == 1 && offset == 0 ? a : Share(new(GateKind.Affine, a, Scale: scale, Offset: offset));
+        return scale == 1 && offset == 0 ? a : gates.Share(new(GateKind.Affine, a, Scale: scale, Offset: offset));
     }
 
     public int RealPart(int a) => Affine(Add(a, Apply(GateKind.Conjugate, a)), 0.5, 0);
@@ -114,10 +113,10 @@ internal sealed class Circuit
         // A tail has no logarithm, so s^λ is kept as the power that it is.
         if (kind == GateKind.Exp && gates[a] is { Kind: GateKind.MultiplyCoefficient } product && gates[product.A].Kind == GateKind.Log)
         {
-            return Share(new(GateKind.CoefficientPower, a, gates[product.A].A, product.Index));
+            return gates.Share(new(GateKind.CoefficientPower, a, gates[product.A].A, product.Index));
         }
 
-        return kind == GateKind.Inverse && gates[a].Kind == GateKind.Inverse ? gates[a].A : Share(gate);
+        return kind == GateKind.Inverse && gates[a].Kind == GateKind.Inverse ? gates[a].A : gates.Share(gate);
     }
 
     /// <summary>A whole power, by squaring.</summary>
@@ -131,18 +130,7 @@ internal sealed class Circuit
     };
 
     // Constants go last, then coefficients, so that a commutative gate has one spelling.
-    private (int, int) Ordered(int a, int b) => (Rank(a), a).CompareTo((Rank(b), b)) <= 0 ? (a, b) : (b, a);
+    private (int, int) Ordered(int a, int b) => (Rank(a) == Rank(b) ? a <= b : Rank(a) < Rank(b)) ? (a, b) : (b, a);
 
     private int Rank(int gate) => gates[gate].Kind switch { GateKind.Constant => 2, GateKind.Coefficient => 1, _ => 0 };
-
-    private int Share(Gate gate)
-    {
-        if (known.TryAdd(gate, gates.Count))
-        {
-            gates.Add(gate);
-            return gates.Count - 1;
-        }
-
-        return known[gate];
-    }
 }

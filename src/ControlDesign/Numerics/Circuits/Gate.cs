@@ -50,17 +50,3 @@ internal enum GateKind : byte
 
 /// <summary>One step of a circuit. Its inputs are earlier gates; an unused one is 0.</summary>
 internal readonly record struct Gate(GateKind Kind, int A = 0, int B = 0, int Index = 0, Complex Scale = default, Complex Offset = default);
-
-/// <summary>Compares gates directly. A record's own comparison goes through generic code that is not compiled ahead of time.</summary>
-internal sealed class GateComparer : IEqualityComparer<Gate>
-{
-    public static GateComparer Instance { get; } = new();
-
-    public bool Equals(Gate x, Gate y) =>
-        x.Kind == y.Kind && x.A == y.A && x.B == y.B && x.Index == y.Index && x.Scale.Equals(y.Scale) && x.Offset.Equals(y.Offset);
-
-    public int GetHashCode(Gate obj) =>
-        (((((int)obj.Kind * 397 + obj.A) * 397 + obj.B) * 397 + obj.Index) * 397 + Hash(obj.Scale)) * 397 + Hash(obj.Offset);
-
-    private static int Hash(Complex value) => value.Real.GetHashCode() * 31 + value.Imaginary.GetHashCode();
-}

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using static ControlDesign.Circuits.ComplexFactor;
 
@@ -15,6 +16,10 @@ internal readonly struct IndexJet(Vector128<double> value, Vector128<double> slo
     public Complex Slope => Unpack(slope);
 
     public Complex Curvature => Unpack(curvature);
+
+    /// <summary>The value, the slope and the curvature, where they lie.</summary>
+    public static ReadOnlySpan<Complex> AsSpan(ref readonly IndexJet jet) =>
+        MemoryMarshal.Cast<IndexJet, Complex>(new ReadOnlySpan<IndexJet>(in jet));
 
     public static IndexJet FrequencyAt(double place)
     {

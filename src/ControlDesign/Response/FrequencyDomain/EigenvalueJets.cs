@@ -3,8 +3,8 @@ using ControlDesign.Circuits;
 
 namespace ControlDesign.FrequencyDomain;
 
-/// <summary>One index of the jet of one entry of a Hermitian matrix's upper triangle.</summary>
-internal delegate Complex EntryOf<TSource>(TSource source, int output, int index);
+/// <summary>The jet of one entry of a Hermitian matrix's upper triangle; nothing for one that is 0.</summary>
+internal delegate ReadOnlySpan<Complex> EntryOf<TSource>(TSource source, int output);
 
 /// <summary>Derivatives of the largest eigenvalue of a Hermitian matrix, from those of its entries.</summary>
 internal sealed class EigenvalueJets(int size)
@@ -31,10 +31,7 @@ internal sealed class EigenvalueJets(int size)
     public void Largest<TSource>(TSource source, EntryOf<TSource> entry, int dimension, Span<double> jet)
     {
         Decompose(source, entry);
-        for (var i = 0; i < jet.Length; i++)
-        {
-            jet[i] = Form(source, entry, i, top, top).Real;
-        }
+        QuadraticForm(source, entry, top, jet);
 
         coupling = coupling.Length <= dimension ? new Complex[dimension + 1] : coupling;
         for (var k = 1; k < size && jet.Length > 1 + dimension; k++)
@@ -71,15 +68,14 @@ internal sealed class EigenvalueJets(int size)
                 }
 
                 branches.Add(new double[1 + dimension]);
-                for (var i = 0; i <= dimension; i++)
-                {
-                    branches[^1][i] = Form(source, entry, i, other, other).Real;
-                }
+                QuadraticForm(source, entry, other, branches[^1]);
             }
         }
 
         return branches;
     }
+
+    private static Complex At(ReadOnlySpan<Complex> jet, int index) => jet.IsEmpty ? 0 : jet[index];
 
     private bool IsNear(int k) => Eigen.Value(k) > (1 - NearlyMeeting) * Eigen.Value(0);
 
@@ -87,11 +83,29 @@ internal sealed class EigenvalueJets(int size)
     {
         for (var k = 0; k < upper.Length; k++)
         {
-            upper[k] = entry(source, k, 0);
+            upper[k] = At(entry(source, k), 0);
         }
 
         Eigen.Solve(upper);
         Eigen.CopyVector(0, top);
+    }
+
+    // vᴴ·H·v at each index of the jets.
+    private void QuadraticForm<TSource>(TSource source, EntryOf<TSource> entry, Complex[] v, Span<double> jet)
+    {
+        jet.Clear();
+        for (int i = 0, at = 0; i < size; i++)
+        {
+            for (var j = i; j < size; j++)
+            {
+                var weight = i == j ? v[i].Norm() : (Complex.Conjugate(v[i]) * v[j]).Times(2);
+                var values = entry(source, at++);
+                for (var k = 0; k < jet.Length && k < values.Length; k++)
+                {
+                    jet[k] += weight.Real * values[k].Real - weight.Imaginary * values[k].Imaginary;
+                }
+            }
+        }
     }
 
     // leftᴴ·H·right, where H is the matrix at one index of the jets.
@@ -100,10 +114,10 @@ internal sealed class EigenvalueJets(int size)
         var sum = Complex.Zero;
         for (int i = 0, at = 0; i < size; i++)
         {
-            sum += Complex.Conjugate(left[i]) * right[i] * entry(source, at++, index).Real;
+            sum += Complex.Conjugate(left[i]) * right[i] * At(entry(source, at++), index).Real;
             for (var j = i + 1; j < size; j++)
             {
-                var value = entry(source, at++, index);
+                var value = At(entry(source, at++), index);
                 sum += Complex.Conjugate(left[i]) * value * right[j] + Complex.Conjugate(left[j] * value) * right[i];
             }
         }

@@ -28,7 +28,7 @@ internal sealed class FrequencyMesh(double ceiling)
     // Past the lattice, magnitudes are within about exp(-2·(CornerMargin + 10)) of their limits.
     private static readonly double[] TailSteps = [0.5, 1.5, 4, 10];
 
-    private readonly List<double> pending = [];
+    private readonly List<double> pending = new(64);
     private double[] stored = new double[128];
     private double[] places = new double[128];
     private int[] order = new int[128];

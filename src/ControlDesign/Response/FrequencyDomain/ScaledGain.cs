@@ -86,7 +86,7 @@ internal sealed class ScaledGain(int size)
     public List<double[]> Branches(Func<int, int, Complex> entry, int dimension)
     {
         WithScales(entry, dimension, isSecondOrder: false);
-        return eigenvalues.Branches(jets, static (jets, k, i) => jets[k]?[i] ?? 0, dimension);
+        return eigenvalues.Branches(jets, static (jets, k) => jets[k], dimension);
     }
 
     private static double Second(double[] jet, int dimension, int i, int j) =>
@@ -170,7 +170,7 @@ internal sealed class ScaledGain(int size)
             }
         }
 
-        eigenvalues.Largest(jets, static (jets, k, i) => jets[k]?[i] ?? 0, all, whole);
+        eigenvalues.Largest(jets, static (jets, k) => jets[k], all, whole);
         return whole;
 
         int Exponent(int k, int scale) => (k / size == scale ? 1 : 0) - (k % size == scale ? 1 : 0);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using ControlDesign.Circuits;
 using ControlDesign.FrequencyDomain;
 
@@ -63,8 +64,10 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
             last--;
         }
 
+        // Up to here the whole lag of the delay is less than one step.
+        var slowUpTo = Math.Log(RippleStep / delay);
         var (turns, passed, refined, isSure) = (0, 0, false, first < last);
-        var before = Direction(values[first]);
+        var (before, loudBefore) = (Direction(values[first]), (values[first] - 1).Norm());
         for (var i = first + 1; i <= last; i++)
         {
             while (passed < undamped.Count && undamped[passed] < places[i])
@@ -72,16 +75,18 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
                 passed++;
             }
 
-            var value = passed % 2 == 0 ? Direction(values[i]) : -Direction(values[i]);
+            var here = values[i];
+            var value = (passed & 1) == 0 ? Direction(here) : -Direction(here);
             var step = value * Complex.Conjugate(before);
             var (low, gap) = (places[i - 1], places[i] - places[i - 1]);
-            if (!Complex.IsFinite(step))
+            if (!double.IsFinite(step.Real + step.Imaginary))
             {
                 return (null, false);
             }
 
-            var loud = delay > 0 ? Math.Max((values[i] - 1).Norm(), (values[i - 1] - 1).Norm()) : 0;
-            var lag = loud > FaintRipple ? delay * Math.Exp(low) : 0;
+            var loudHere = new Complex(here.Real - 1, here.Imaginary).Norm();
+            (var loud, loudBefore) = (double.MaxNative(loudHere, loudBefore), loudHere);
+            var lag = loud > FaintRipple && places[i] > slowUpTo ? delay * Math.Exp(low) : 0;
             var spins = lag > 0 && delay * Math.Exp(places[i]) - lag > RippleStep;
             var isTail = gap > 1.5 * FrequencyMesh.Spacing;
             if (spins && lag > RippleReach)
@@ -126,6 +131,7 @@ internal sealed class MeshWinding(FrequencyMesh mesh, MeshSweep sweep, int handl
     }
 
     // Scaled so that a product of two cannot overflow.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Complex Direction(Complex value) => value.Times(1 / value.Bound());
 
     // A negative zero would put the negative real axis at -π, where the count of turns has it at π.

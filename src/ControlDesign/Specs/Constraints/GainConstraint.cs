@@ -62,11 +62,7 @@ internal sealed class GainConstraint : BandConstraint
         }
         else
         {
-            eigenvalues.Largest(
-                Probe,
-                static (probe, k, i) => i == 0 ? probe.Point(k).Value : i == 1 ? probe.Point(k).Slope : probe.Point(k).Curvature,
-                1,
-                jet);
+            eigenvalues.Largest(Probe, static (probe, k) => IndexJet.AsSpan(in probe.Point(k)), 1, jet);
         }
 
         HalfLog(jet, 1);
@@ -79,7 +75,7 @@ internal sealed class GainConstraint : BandConstraint
         var result = RealJets.RealPart(jets.Output(0), ref real);
         if (eigen.Size > 1)
         {
-            eigenvalues.Largest(jets, static (jets, k, i) => jets.Output(k)[i], jets.Dimension, result);
+            eigenvalues.Largest(jets, static (jets, k) => jets.Output(k), jets.Dimension, result);
             lastApart = eigenvalues.IsApart ? (place, Model.Circuit.Coefficients.Point.Version) : null;
         }
 
@@ -96,7 +92,7 @@ internal sealed class GainConstraint : BandConstraint
         }
 
         var jets = Probe.Differentiate(place, secondOrder: false);
-        foreach (var branch in eigenvalues.Branches(jets, static (jets, k, i) => jets.Output(k)[i], jets.Dimension))
+        foreach (var branch in eigenvalues.Branches(jets, static (jets, k) => jets.Output(k), jets.Dimension))
         {
             HalfLog(branch, jets.Dimension);
             jets.Export(branch, nextJet());

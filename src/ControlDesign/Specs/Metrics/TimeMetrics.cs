@@ -135,6 +135,18 @@ internal sealed class TimeMetrics(SimulatedResponse[] entries, MetricKind kind) 
         }
 
         // The integrand is zero at a crossing, so that its moving adds nothing to the derivatives.
+        if (kind == MetricKind.Iae)
+        {
+            var before = default(Dual);
+            for (var part = 0; part <= crossings.Length; part++)
+            {
+                var upToHere = part == crossings.Length ? 2 * c[0] : Legendre.IntegralTo(c, crossings[part]);
+                (sum, before) = (sum + Math.CopySign(length / 2, (upToHere - before).Value) * (upToHere - before), upToHere);
+            }
+
+            return sum;
+        }
+
         for (var part = 0; part <= crossings.Length; part++)
         {
             var (low, high) = (part == 0 ? -1 : crossings[part - 1], part == crossings.Length ? 1 : crossings[part]);

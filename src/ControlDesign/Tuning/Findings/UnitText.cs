@@ -23,7 +23,7 @@ internal static class UnitText
     public static string Value(Variable parameter, double value, int digits = 7) =>
         (parameter as Parameter)?.Notation?.Text(value, digits) ?? Number(value + 0.0, Invariant($"g{digits}"));
 
-    public static string Percent(double share) => share >= 0.0995 ? Invariant($"{100 * share:F0}%") : Invariant($"{100 * share:G2}%");
+    public static string Percent(double share) => (100 * share).ToString(share >= 0.0995 ? "F0" : "G2", CultureInfo.InvariantCulture) + "%";
 
     private static string Number(double value, string format) =>
         double.IsNaN(value) ? "-"

@@ -59,7 +59,42 @@ internal abstract class GermRegion(int mostTerms, bool cancels) : Region<Germ>
                 (a.Rest == 0 ? 0 : a.Rest * b.Size) + (b.Rest == 0 ? 0 : b.Rest * a.Size));
     }
 
-    public override Germ Inverse(in Germ a) => a.HasLead ? Binomial(a, -1, a.Terms[0].Coefficient.Inverse()) : Unknown;
+    public override Germ Scale(in Germ a, Ball factor)
+    {
+        if (a.Terms.Length == 0 || factor == default)
+        {
+            return base.Scale(a, factor);
+        }
+
+        var terms = new (double, Ball)[a.Terms.Length];
+        for (var i = 0; i < terms.Length; i++)
+        {
+            terms[i] = (a.Terms[i].Order, a.Terms[i].Coefficient * factor);
+        }
+
+        return WithRest(terms, a.RestOrder, a.Rest == 0 ? 0 : a.Rest * factor.Largest);
+    }
+
+    public override Germ Shift(in Germ a, Ball offset)
+    {
+        if (offset == default)
+        {
+            return a;
+        }
+
+        foreach (var (order, coefficient) in a.Terms)
+        {
+            Gather(order, coefficient);
+        }
+
+        Gather(0, offset);
+        return Gathered(a.RestOrder, a.Rest);
+    }
+
+    public override Germ Inverse(in Germ a) =>
+        !a.HasLead ? Unknown
+        : a is { Terms: [var (order, only)], RestOrder: double.PositiveInfinity } ? Germ.Of(-order, only.Inverse())
+        : Binomial(a, -1, a.Terms[0].Coefficient.Inverse());
 
     // With a positive lead, the power of t carries the angle, which stays on the principal branch in the right half-plane.
     public override Germ Root(in Germ a, double exponent) =>
@@ -89,6 +124,9 @@ internal abstract class GermRegion(int mostTerms, bool cancels) : Region<Germ>
     /// <summary>exp(a) - 1, for a germ that vanishes at the point.</summary>
     protected Germ ExpMinusOne(Germ a) =>
         Multiply(a, Series(a, static k => 1 / Factorial(k + 1), Math.Exp(a.Size) / Factorial(mostTerms + 1)));
+
+    private static Germ WithRest((double, Ball)[] terms, double restOrder, double rest) =>
+        new(terms, restOrder, double.IsNaN(rest) ? double.PositiveInfinity : rest * Ball.Outward);
 
     private static double Factorial(int k) => k <= 1 ? 1 : k * Factorial(k - 1);
 
@@ -134,7 +172,11 @@ internal abstract class GermRegion(int mostTerms, bool cancels) : Region<Germ>
         }
 
         Sqp.Dense.Reserve(ref sums, count + 1);
-        Array.Copy(sums, at, sums, at + 1, count++ - at);
+        for (var later = count++; later > at; later--)
+        {
+            sums[later] = sums[later - 1];
+        }
+
         sums[at] =
             (Math.Abs(order - Math.Round(order)) < Germ.SameOrder ? Math.Round(order) : order, coefficient, coefficient.Center.Bound());
     }
@@ -154,13 +196,13 @@ internal abstract class GermRegion(int mostTerms, bool cancels) : Region<Germ>
             }
         }
 
-        var terms = new (double, Ball)[kept];
+        var terms = kept == 0 ? [] : new (double, Ball)[kept];
         for (var i = 0; i < kept; i++)
         {
             terms[i] = (sums[i].Order, sums[i].Sum);
         }
 
         count = 0;
-        return new(terms, restOrder, double.IsNaN(rest) ? double.PositiveInfinity : rest * Ball.Outward);
+        return WithRest(terms, restOrder, rest);
     }
 }

@@ -60,7 +60,7 @@ internal sealed class DelayResiduals
 
         for (var i = 0; i < sizes.Length; i++)
         {
-            sizes[i] = Total(Piece(i));
+            sizes[i] = Dense.SumNorm(Piece(i));
         }
 
         for (var i = 0; i < system.Inner + outputs.Length / Count; i++)
@@ -71,7 +71,7 @@ internal sealed class DelayResiduals
                 row[k] -= outputs[(i - system.Inner) * Count + k].Value;
             }
 
-            var left = i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Total(row);
+            var left = i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Dense.SumNorm(row);
             Latest[i] = left + rounding;
             Leftovers[i].Add(Latest[i], length);
             if (i < system.Inner)
@@ -101,19 +101,7 @@ internal sealed class DelayResiduals
         return pieces;
     }
 
-    private static double ValueAt(double time, ReadOnlySpan<double> piece, (double From, double To) span) =>
-        Jet(piece, 2 * (time - span.From) / (span.To - span.From) - 1).Value;
-
-    private static double Total(ReadOnlySpan<double> coefficients)
-    {
-        var sum = 0.0;
-        foreach (var coefficient in coefficients)
-        {
-            sum += Math.Abs(coefficient);
-        }
-
-        return sum;
-    }
+    private static double Local(double time, (double From, double To) span) => 2 * (time - span.From) / (span.To - span.From) - 1;
 
     private static double[] Tabulate()
     {
@@ -146,15 +134,15 @@ internal sealed class DelayResiduals
     {
         var piece = Piece(i);
         var (first, last) = (0.0, 0.0);
-        for (var k = 0; k < Count; k++)
+        for (var k = 0; k < Count; k += 2)
         {
-            (first, last) = (first + (k % 2 == 0 ? piece[k] : -piece[k]), last + piece[k]);
+            (first, last) = (first + (piece[k] - piece[k + 1]), last + (piece[k] + piece[k + 1]));
         }
 
         (Jumps[i], ends[i]) = (Jumps[i] + Math.Abs(first - ends[i]) + Count * RealSchur.Epsilon * sizes[i], last);
         Differentiate(piece, slope);
         Dense.AddScaled(row, -2 / length, slope);
-        return Total(row) + Count * RealSchur.Epsilon * Total(slope) * 2 / length;
+        return Dense.SumNorm(row) + Count * RealSchur.Epsilon * Dense.SumNorm(slope) * 2 / length;
     }
 
     // The largest distance between a channel and its source one delay ago, which is 0 before the start.
@@ -192,16 +180,17 @@ internal sealed class DelayResiduals
         {
             a.CopyTo(slope);
             Dense.AddScaled(slope, -1, b);
-            return Total(slope);
+            return Dense.SumNorm(slope);
         }
 
         Array.Clear(slope);
         var (low, high) = (Math.Max(ofA.From, ofB.From), Math.Min(ofA.To, ofB.To));
+        Span<double> ofFirst = stackalloc double[Count], ofSecond = stackalloc double[Count];
+        AtNodes(a, Local(low, ofA), Local(high, ofA), ofFirst);
+        AtNodes(b, Local(low, ofB), Local(high, ofB), ofSecond);
         for (var node = 0; node < Count; node++)
         {
-            var time = low + (1 + Nodes[node]) / 2 * (high - low);
-            var difference = ValueAt(time, a, ofA) - ValueAt(time, b, ofB);
-            Dense.AddScaled(slope, Weights[node] * difference, BasisAtNodes.AsSpan(node * Count, Count));
+            Dense.AddScaled(slope, Weights[node] * (ofFirst[node] - ofSecond[node]), BasisAtNodes.AsSpan(node * Count, Count));
         }
 
         var bound = 0.0;

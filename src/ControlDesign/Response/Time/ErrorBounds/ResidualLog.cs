@@ -21,6 +21,7 @@ internal sealed class ResidualLog
     private readonly Realisation closed;
     private readonly int n, width;
 
+    private readonly int[] entryCounts;
     private readonly Leftover[] leftovers;
     private readonly double[] outputErrors, state, pieces, rate, slope;
     private ModalForm? modes;
@@ -32,6 +33,11 @@ internal sealed class ResidualLog
         (leftovers, outputErrors) = (new Leftover[n], new double[closed.Outputs]);
         (state, pieces, rate, slope) = (new double[n], new double[(n + 1) * width], new double[width], new double[width]);
         pieces[n * width] = 1;
+        entryCounts = new int[n + closed.Outputs];
+        for (var i = 0; i < entryCounts.Length; i++)
+        {
+            entryCounts[i] = n + 1 - closed.Row(i)[..(n + 1)].Count(0.0);
+        }
     }
 
     /// <summary>Takes in the stepper's latest piece.</summary>
@@ -65,7 +71,7 @@ internal sealed class ResidualLog
                 rate[k] -= stepper.Outputs[output * width + k].Value;
             }
 
-            outputErrors[output] = Math.Max(outputErrors[output], Total(rate) + rounding);
+            outputErrors[output] = Math.Max(outputErrors[output], Dense.SumNorm(rate) + rounding);
         }
     }
 
@@ -81,21 +87,10 @@ internal sealed class ResidualLog
         return errors;
     }
 
-    private static double Total(ReadOnlySpan<double> coefficients)
-    {
-        var sum = 0.0;
-        foreach (var coefficient in coefficients)
-        {
-            sum += Math.Abs(coefficient);
-        }
-
-        return sum;
-    }
-
     private void RecordState(int i, double length, double rounding)
     {
         var piece = pieces.AsSpan(i * width, width);
-        var (half, slip) = (length / 2, width * RealSchur.Epsilon * Total(piece));
+        var (half, slip) = (length / 2, width * RealSchur.Epsilon * Dense.SumNorm(piece));
         var (first, last, integrated) = (0.0, 0.0, Math.Abs(half * rate[^1] / (2 * width - 1)));
         for (var k = 0; k < width; k++)
         {
@@ -110,7 +105,7 @@ internal sealed class ResidualLog
         leftover.Jumps += Math.Abs(first - state[i]) + slip;
         Legendre.Differentiate(piece, slope);
         Dense.AddScaled(rate, -1 / half, slope);
-        leftover.Plain.Add(Total(rate) + rounding + width * RealSchur.Epsilon * Total(slope) / half, length);
+        leftover.Plain.Add(Dense.SumNorm(rate) + rounding + width * RealSchur.Epsilon * Dense.SumNorm(slope) / half, length);
         state[i] = last;
     }
 
@@ -184,15 +179,21 @@ internal sealed class ResidualLog
     /// </summary>
     private double ApplyRow(int i)
     {
-        Array.Clear(rate);
         var row = closed.Row(i);
-        var (terms, count) = (0.0, 4);
+        var (terms, count) = (0.0, 4 + entryCounts[i]);
+        if (width == 1)
+        {
+            rate[0] = Dense.Dot(pieces, row);
+            return count * RealSchur.Epsilon * Dense.AbsoluteDot(pieces, row);
+        }
+
+        Array.Clear(rate);
         for (var j = 0; j <= n; j++)
         {
             if (row[j] != 0)
             {
                 Dense.AddScaled(rate, row[j], pieces.AsSpan(j * width, width));
-                (terms, count) = (terms + Math.Abs(row[j]) * Total(pieces.AsSpan(j * width, width)), count + 1);
+                terms += Math.Abs(row[j]) * Dense.SumNorm(pieces.AsSpan(j * width, width));
             }
         }
 

@@ -36,9 +36,9 @@ internal sealed class DelayLine(double delay, StepSchedule step)
     /// </summary>
     public bool Read(Span<Dual> channel)
     {
-        channel.Clear();
         if (delay == 0 || step.Start + To <= step.Slack)
         {
+            channel.Clear();
             return true;
         }
 
@@ -53,17 +53,7 @@ internal sealed class DelayLine(double delay, StepSchedule step)
             return true;
         }
 
-        Span<double> transfer = stackalloc double[Count * Count];
-        var piece = cursor;
-        for (; IsSeen(piece); piece++)
-        {
-            var (start, end) = (StartOf(piece), StartOf(piece + 1));
-            var (low, high) = Overlap(start, end);
-            Transfer(Local(low, start, end), Local(high, start, end), Local(low, From, To), Local(high, From, To), transfer);
-            AddTransferred(transfer, history[piece], channel);
-        }
-
-        return piece == cursor + 1 && step.Start + From >= -step.Slack && To <= 0;
+        return Fit(channel) == 1 && step.Start + From >= -step.Slack && To <= 0;
     }
 
     /// <summary>
@@ -81,6 +71,23 @@ internal sealed class DelayLine(double delay, StepSchedule step)
     }
 
     private static double Local(double time, double start, double end) => 2 * (time - start) / (end - start) - 1;
+
+    // Returns the count of pieces that the step sees.
+    private int Fit(Span<Dual> channel)
+    {
+        Span<double> transfer = stackalloc double[Count * Count];
+        channel.Clear();
+        var piece = cursor;
+        for (; IsSeen(piece); piece++)
+        {
+            var (start, end) = (StartOf(piece), StartOf(piece + 1));
+            var (low, high) = Overlap(start, end);
+            Transfer(Local(low, start, end), Local(high, start, end), Local(low, From, To), Local(high, From, To), transfer);
+            AddTransferred(transfer, history[piece], channel);
+        }
+
+        return piece - cursor;
+    }
 
     private double StartOf(int piece) => history.Start(piece) - step.Start;
 

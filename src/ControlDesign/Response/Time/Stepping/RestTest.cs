@@ -11,11 +11,14 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
     /// <summary>Beside outputs that are level, a state need only be straight to within Straight · its size.</summary>
     private const double Straight = 1e-7;
 
-    private readonly double longestDelay = stepper.System.Delays.DefaultIfEmpty().Max();
+    private readonly double longestDelay = Sqp.Dense.MaxNorm(stepper.System.Delays);
 
     /// <summary>A signal that has not moved by this time never will.</summary>
     private readonly double allDelays = stepper.System.Delays.Sum() + stepper.System.States * sampleTime;
     private readonly double[] levels = new double[stepper.System.Outputs];
+
+    // Each output's rounding error, as of the last mark. It only grows, so an old figure can only put off the end.
+    private readonly double[] noises = new double[stepper.System.Outputs];
     private readonly (double Value, double Slope)[] marks = new (double, double)[stepper.System.Inner];
     private double restingSince, levelSince, markedAt, start;
     private int restless;
@@ -26,6 +29,7 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
     {
         (hasSteadyState, restingSince, levelSince, markedAt, start, restless) = (isSteadyStateKnown, 0, 0, 0, 0, 0);
         Array.Clear(levels);
+        Array.Clear(noises);
         Array.Clear(marks);
     }
 
@@ -62,7 +66,7 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
         for (var i = 0; i < traces.Length; i++)
         {
             var piece = traces[i][traces[i].Count - 1];
-            if (Legendre.Departure(piece, levels[i]) > 10 * Settled * traces[i].Peak + stepper.Noise(stepper.System.Inner + i))
+            if (Legendre.Departure(piece, levels[i]) > 10 * Settled * traces[i].Peak + noises[i])
             {
                 (levels[i], levelSince) = (piece[0].Value, stepper.Time);
             }
@@ -85,6 +89,11 @@ internal sealed class RestTest(Stepper stepper, SteadyState steady, double sampl
             var (value, span) = (stepper.Signals[i * stepper.Width].Value, time - markedAt);
             isStraight &= Math.Abs(value - marks[i].Value - marks[i].Slope * span) <= Straight * stepper.Sizes[i];
             marks[i] = (value, hasSteadyState ? 0 : (value - marks[i].Value) / span);
+        }
+
+        for (var i = 0; i < noises.Length; i++)
+        {
+            noises[i] = stepper.Noise(stepper.System.Inner + i);
         }
 
         markedAt = time;

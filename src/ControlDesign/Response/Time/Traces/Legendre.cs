@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using ControlDesign.Numerics;
 
 namespace ControlDesign.Time;
@@ -41,6 +43,19 @@ internal static class Legendre
         {
             sum += now * c[k];
             (before, now) = (now, rising[k] * x * now - falling[k] * before);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The integral from -1, in which Pₖ gives (Pₖ₊₁ - Pₖ₋₁)/(2k + 1).</summary>
+    public static Dual IntegralTo(ReadOnlySpan<Dual> c, double x)
+    {
+        var (before, now, sum) = (1.0, x, (x + 1) * c[0]);
+        for (var k = 1; k < c.Length; k++)
+        {
+            var next = Rising[k] * x * now - Falling[k] * before;
+            (before, now, sum) = (now, next, sum + (next - before) / (2 * k + 1) * c[k]);
         }
 
         return sum;
@@ -123,17 +138,30 @@ internal static class Legendre
     /// <inheritdoc cref="Transfer(double, double, double, double)"/>
     public static void Transfer(double from, double to, double start, double end, Span<double> matrix)
     {
-        Span<double> source = stackalloc double[Count], target = stackalloc double[Count];
-        matrix.Clear();
-        for (var i = 0; i < Count; i++)
+        Span<double> source = stackalloc double[Count * Count], target = stackalloc double[Count * Count];
+        BasisAtNodes(from, to, source);
+        BasisAtNodes(start, end, target);
+        for (var k = 0; k < Count; k++)
         {
-            var share = (1 + Nodes[i]) / 2;
-            Basis(from + share * (to - from), source);
-            Basis(start + share * (end - start), target);
-            for (var k = 0; k < Count; k++)
+            var weighted = target.Slice(k * Count, Count);
+            for (var i = 0; i < Count; i++)
             {
-                Sqp.Dense.AddScaled(matrix.Slice(k * Count, Count), (2 * k + 1) * (end - start) / 4 * Weights[i] * target[k], source);
+                weighted[i] *= (2 * k + 1) * (end - start) / 4 * Weights[i];
             }
+
+            Sqp.Dense.Multiply(source, weighted, matrix.Slice(k * Count, Count));
+        }
+    }
+
+    /// <summary>A polynomial's values at the Gauss points of a stretch [from, to] of its interval.</summary>
+    public static void AtNodes(ReadOnlySpan<double> c, double from, double to, Span<double> values)
+    {
+        Span<double> basis = stackalloc double[Count * Count];
+        BasisAtNodes(from, to, basis);
+        values.Clear();
+        for (var k = 0; k < Count; k++)
+        {
+            Sqp.Dense.AddScaled(values, c[k], basis[(k * Count)..]);
         }
     }
 
@@ -156,6 +184,23 @@ internal static class Legendre
     /// Writes the places where the polynomial changes sign, rising, and returns their count. Wiggles below the noise are passed over.
     /// </summary>
     public static int Roots(ReadOnlySpan<double> c, double noise, Span<double> roots) => Roots(c, -1, 1, noise, MostHalvings, roots);
+
+    // A row for each Legendre polynomial, with its values at the Gauss points of [from, to].
+    private static void BasisAtNodes(double from, double to, Span<double> table)
+    {
+        var rows = MemoryMarshal.Cast<double, Vector256<double>>(table);
+        var nodes = MemoryMarshal.Cast<double, Vector256<double>>(Nodes);
+        for (var part = 0; part < nodes.Length; part++)
+        {
+            var x = Vector256.Create(from) + (nodes[part] + Vector256<double>.One) * ((to - from) / 2);
+            var (before, now) = (Vector256<double>.Zero, Vector256<double>.One);
+            for (var k = 0; k < Count; k++)
+            {
+                rows[k * nodes.Length + part] = now;
+                (before, now) = (now, Rising[k] * x * now - Falling[k] * before);
+            }
+        }
+    }
 
     private static int Roots(ReadOnlySpan<double> c, double low, double high, double noise, int halvings, Span<double> roots)
     {
