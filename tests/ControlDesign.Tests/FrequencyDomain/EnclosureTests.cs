@@ -40,6 +40,52 @@ public class EnclosureTests
         Assert.InRange(finite, 3500, 4000);
     }
 
+    // Terms that are parameters alone have no order or width of their own, and steep products put large powers on a wide piece.
+    [Fact]
+    public void ModelsOfSteepFormulasWithParametersContainSampledValues()
+    {
+        var (random, finite) = (new Random(5), 0);
+        for (var trial = 0; trial < 300; trial++)
+        {
+            Parameter a = new("a", random.LogUniform(0.01, 100)), b = new("b", random.LogUniform(0.01, 100));
+            var (first, second) = (S.Pow(random.Next(-4, 5)), S.Pow(random.Next(-4, 5)));
+            var formula = random.Next(4) switch
+            {
+                0 => (a * first + b * second) / (S + b).Pow(random.Next(1, 9)),
+                1 => Tf.Abs(a + first * b).Pow(3) / (1 + a * second),
+                2 => Tf.Sqrt(a * S + b) * first,
+                _ => (Tf.Re(a) * Tf.Re(b) + a * S) * second,
+            };
+            var model = Fixture.FrequencyModelOf(new(1 / (S + 1), a / (S + b)));
+            var probe = model.Circuit.ProbeOf(model.Circuit.Lowering.Lower(formula).Scalar.ToGate());
+            for (var piece = 0; piece < 10; piece++)
+            {
+                var (middle, halfWidth) = (16 * random.NextDouble() - 8, random.LogUniform(1e-3, 1));
+                probe.Enclose(middle - halfWidth, middle + halfWidth);
+                var enclosure = probe.Model();
+                finite += double.IsFinite(enclosure.Remainder) ? 1 : 0;
+                for (var h = -1.0; h <= 1 && double.IsFinite(enclosure.Remainder); h += 0.25)
+                {
+                    var exact = probe.Sample(middle + h * halfWidth);
+                    var miss = (exact - (enclosure.C0 + h * (enclosure.C1 + h * (enclosure.C2 + h * enclosure.C3)))).Magnitude;
+                    Assert.True(miss <= enclosure.Remainder + ReferenceError * exact.Magnitude, $"{formula} at {middle} ± {halfWidth}");
+                }
+            }
+        }
+
+        Assert.InRange(finite, 2700, 3000);
+    }
+
+    [Fact]
+    public void AFlatTailOfSteepFactorsIsEnclosedTightlyOnAWidePiece()
+    {
+        var probe = ProbeOf((S + 1) * (S + 2) / ((S + 3) * (S + 4)));
+        probe.Enclose(15, 16);
+
+        Assert.InRange(probe.Model().Range.Radius, 0, 1e-5);
+        Assert.InRange(probe.Model().Remainder, 0, 1e-7);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(-1)]
