@@ -33,6 +33,9 @@ internal sealed class LoopModel(Diagram diagram, Plant plant, OperatingPoint poi
 
     public double? SampleTime => Diagram.SampleTime;
 
+    /// <summary>What it shares with the loops round other plants, if there are any.</summary>
+    public Stability.TunedBlocks? TunedBlocks { get; init; }
+
     /// <summary>The signals that are cut here.</summary>
     public string[] Cut { get; private init; } = [];
 

@@ -3,6 +3,7 @@ using ControlDesign.Loops;
 using ControlDesign.Numerics;
 using ControlDesign.Response;
 using ControlDesign.Specs;
+using ControlDesign.Stability;
 using SemiInfinite.Model;
 using Sqp;
 
@@ -169,9 +170,10 @@ internal sealed class CompiledDesign
     private LoopModel[] Add(Design design, int point)
     {
         var loops = new LoopModel[design.Diagram.Plants.Count];
+        var shared = loops.Length > 1 && design.Diagram.Loop is not null ? new TunedBlocks(Point, design.Diagram.SampleTime) : null;
         for (var i = 0; i < loops.Length; i++)
         {
-            var loop = loops[i] = new(design.Diagram, design.Diagram.Plants[i], Point, design.Horizon);
+            var loop = loops[i] = new(design.Diagram, design.Diagram.Plants[i], Point, design.Horizon) { TunedBlocks = shared };
             if (loop.Loop is null)
             {
                 AlgebraicLoops.Check(loop);

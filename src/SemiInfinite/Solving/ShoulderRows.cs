@@ -81,12 +81,7 @@ internal static class ShoulderRows
     private static void Spread(FunctionalConstraint constraint, int number, Linearization local, double level, int tooFew)
     {
         var values = constraint.Sweep();
-        var atRisk = 0;
-        foreach (var value in values)
-        {
-            atRisk += Convert.ToInt32(value >= level);
-        }
-
+        var atRisk = Vectors.CountFrom(values, level);
         var wanted = atRisk > tooFew ? Math.Min(atRisk, 2 * local.X.Length + 2) : 0;
         for (int i = 0, rank = 0, taken = 0, nextRank = 0; taken < wanted; i++)
         {

@@ -26,6 +26,8 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
     private readonly int quota = 2 * model.Variables.Count + 2;
     private readonly int totalQuota = 8 * model.Variables.Count + 64;
 
+    private double[] ceilings = [];
+
     /// <summary>Peaks further than this below 0 stay at their mesh points.</summary>
     public double Depth { get; set; } = double.PositiveInfinity;
 
@@ -157,9 +159,7 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
         return double.IsFinite(survey.Objective + survey.Violation);
     }
 
-    private static int ByCeiling(Peak a, Peak b) => a.Ceiling != b.Ceiling ? b.Ceiling.CompareTo(a.Ceiling) : ByPosition(a, b);
-
-    private static int ByPosition(Peak a, Peak b) => a.Constraint != b.Constraint ? a.Constraint - b.Constraint : a.Index - b.Index;
+    private static int ByCeiling(Peak a, Peak b) => a.Ceiling != b.Ceiling ? b.Ceiling.CompareTo(a.Ceiling) : a.Index - b.Index;
 
     private static bool Collect(Constraint constraint, int number, double noise, List<Peak> peaks)
     {
@@ -242,17 +242,26 @@ internal sealed class Surveyor(SemiInfiniteModel model, double tolerance)
             return;
         }
 
-        span.Sort(ByCeiling);
-        for (var i = count; i < span.Length; i++)
+        // Sorting the ceilings alone finds the cut, and leaves the peaks in order of position.
+        Sqp.Dense.Reserve(ref ceilings, span.Length);
+        for (var i = 0; i < span.Length; i++)
         {
-            if (span[i].Ceiling > level || constraints[span[i].Constraint] is FiniteConstraint { IsEquality: true }
-                || (spareFavoured && favoured[span[i].Constraint]))
+            ceilings[i] = span[i].Ceiling;
+        }
+
+        var sorted = ceilings.AsSpan(0, span.Length);
+        sorted.Sort();
+        var (cut, kept) = (sorted[^count], 0);
+        var ties = sorted[^count..].Count(cut);
+        foreach (ref var peak in span)
+        {
+            if (peak.Ceiling > cut || (peak.Ceiling == cut && ties-- > 0) || peak.Ceiling > level
+                || constraints[peak.Constraint] is FiniteConstraint { IsEquality: true } || (spareFavoured && favoured[peak.Constraint]))
             {
-                span[count++] = span[i];
+                span[kept++] = peak;
             }
         }
 
-        span[..count].Sort(ByPosition);
-        CollectionsMarshal.SetCount(peaks, first + count);
+        CollectionsMarshal.SetCount(peaks, first + kept);
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using Sqp;
 
 namespace SemiInfinite.Tracking;
@@ -11,6 +13,25 @@ internal static class Vectors
         {
             Dense.AddScaled(matrix.Slice(i * a.Length, a.Length), factor * a[i], a);
         }
+    }
+
+    /// <summary>How many values are at least a level.</summary>
+    public static int CountFrom(ReadOnlySpan<double> values, double level)
+    {
+        var lanes = Vector<long>.Zero;
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(values);
+        foreach (var part in whole)
+        {
+            lanes -= Vector.GreaterThanOrEqual(part, new Vector<double>(level));
+        }
+
+        var count = (int)Vector.Sum(lanes);
+        foreach (var value in values[(whole.Length * Vector<double>.Count)..])
+        {
+            count += value >= level ? 1 : 0;
+        }
+
+        return count;
     }
 
     /// <summary>difference = a - b.</summary>

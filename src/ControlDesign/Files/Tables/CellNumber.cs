@@ -109,6 +109,32 @@ internal static class CellNumber
         return TryParse(plain[..length], out value) && isRegular;
     }
 
-    private static bool TryParse(ReadOnlySpan<char> digits, out double value) =>
-        double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    private static bool TryParse(ReadOnlySpan<char> digits, out double value) => TryParseShort(digits, out value)
+        || (double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value));
+
+    // Up to 15 digits and their power of ten are both exact, so the quotient is rounded once, as it should be (Clinger, 1990).
+    private static bool TryParseShort(ReadOnlySpan<char> text, out double value)
+    {
+        var digits = text is ['-', ..] ? text[1..] : text;
+        var (whole, scale, step) = (0L, 1L, 1);
+        value = double.NaN;
+        foreach (var character in digits.Length <= 15 ? digits : "?")
+        {
+            if (char.IsAsciiDigit(character))
+            {
+                (whole, scale) = (10 * whole + (character - '0'), step * scale);
+            }
+            else if (character == '.' && step == 1)
+            {
+                step = 10;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        value = (digits.Length < text.Length ? -1.0 : 1) * whole / scale;
+        return digits is not ([] or ['.']);
+    }
 }

@@ -11,6 +11,9 @@ public sealed partial class Tf
 
     internal bool HasDelay => HasNode(node => Fraction.DelayOf(node) is not null);
 
+    /// <summary>Kept, since the loop round each of many plants asks for the controller's.</summary>
+    internal Factorisation Factorisation => field ??= new(this);
+
     /// <summary>Whether this node or any below it passes a test.</summary>
     internal bool HasNode(Func<Tf, bool> test)
     {

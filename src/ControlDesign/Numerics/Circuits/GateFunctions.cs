@@ -16,16 +16,15 @@ internal static class GateFunctions
         _ => Complex.Exp(table!.At(Math.Log(a.Real)).Value),
     };
 
-    /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>.</summary>
-    public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value, LogTable? table) => gate.Kind switch
+    /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>, for any gate but a table.</summary>
+    public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value) => gate.Kind switch
     {
         GateKind.Inverse => (-value * value, value.Times(2) * value * value),
         GateKind.Exp or GateKind.CoefficientPower => (value, value),
         GateKind.Log => (a.Inverse(), -a.Inverse() * a.Inverse()),
         GateKind.Power => OfPower(gate.Scale, a, value),
         GateKind.Root => a.Real > 0 ? OfPower(0.5, a, value) : default,
-        GateKind.Turn => (Complex.ImaginaryOne * (value + 1), -(value + 1)),
-        _ => OfPower(table!.At(Math.Log(a.Real)).Slope, a, value),
+        _ => (new Complex(-value.Imaginary, value.Real + 1), -(value + 1)),
     };
 
     /// <summary>exp(j·angle) - 1, by half angles, so that it is accurate relative to its own size.</summary>

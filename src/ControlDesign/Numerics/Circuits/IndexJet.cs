@@ -76,15 +76,18 @@ internal readonly struct IndexJet(Vector128<double> value, Vector128<double> slo
         result = new(value, -(factor * rate), factor * (new ComplexFactor(rate) * (rate + rate) - factor * a.curvature));
     }
 
-    public static IndexJet Apply(in Gate gate, in IndexJet a) => Chain(gate, a, null);
-
-    public static IndexJet Lookup(LogTable table, in IndexJet frequency, double low, double high) =>
-        Chain(new(GateKind.Table), frequency, table);
-
-    private static IndexJet Chain(in Gate gate, in IndexJet a, LogTable? table)
+    public static IndexJet Apply(in Gate gate, in IndexJet a)
     {
-        var value = GateFunctions.Value(gate, a.Value, table);
-        var (first, second) = GateFunctions.Derivatives(gate, a.Value, value, table);
-        return new(Pack(value), Pack(first * a.Slope), Pack(first * a.Curvature + second * a.Slope * a.Slope));
+        var value = GateFunctions.Value(gate, a.Value, null);
+        var (first, second) = GateFunctions.Derivatives(gate, a.Value, value);
+        ComplexFactor slope = new(first), bend = new(second);
+        return new(Pack(value), slope * a.slope, slope * a.curvature + bend * (new ComplexFactor(a.slope) * a.slope));
+    }
+
+    public static IndexJet Lookup(LogTable table, in IndexJet frequency, double low, double high)
+    {
+        var (log, slope) = table.At(Math.Log(frequency.Value.Real));
+        var (value, rate) = (Pack(Complex.Exp(log)), new ComplexFactor(slope));
+        return new(value, rate * value, rate * (rate * value));
     }
 }

@@ -13,27 +13,22 @@ internal sealed class LogTable(double[] knots, Complex[] logs, double lowSlope =
     public double LowSlope { get; } = lowSlope;
 
     /// <summary>The logarithm and its slope.</summary>
-    public (Complex Value, Complex Slope) At(double place)
-    {
-        var next = FirstAbove(place);
-        var from = Math.Max(next - 1, 0);
-        var slope = next == 0 ? LowSlope : next == Knots.Length ? 0 : (logs[next] - logs[from]) / (Knots[next] - Knots[from]);
-        return (logs[from] + slope * (place - Knots[from]), slope);
-    }
+    public (Complex Value, Complex Slope) At(double place) => At(place, FirstAbove(place));
 
     /// <summary>The chord over [low, high] as middle + rise·h, h in [-1, 1], and how far the logarithm strays from it.</summary>
     public (Complex Middle, Complex Rise, double Deviation) Chord(double low, double high)
     {
-        var (left, right) = (At(low).Value, At(high).Value);
+        var (afterLow, afterHigh) = (FirstAbove(low), FirstAbove(high));
+        var (left, right) = (At(low, afterLow).Value, At(high, afterHigh).Value);
         var deviation = 0.0;
-        for (var i = FirstAbove(low); i < Knots.Length && Knots[i] < high; i++)
+        for (var i = afterLow; i < Knots.Length && Knots[i] < high; i++)
         {
-            deviation = Math.Max(deviation, (logs[i] - left - (right - left) * ((Knots[i] - low) / (high - low))).Size());
+            deviation = Math.Max(deviation, (logs[i] - left - (right - left).Times((Knots[i] - low) / (high - low))).Size());
         }
 
         // The ends are interpolated from their neighbouring knots, whose size sets the rounding error.
-        var rounding = 8 * Ball.Roundoff * (left.Bound() + right.Bound() + NearestSize(low) + NearestSize(high));
-        return ((left + right) / 2, (right - left) / 2, deviation + rounding);
+        var rounding = 8 * Ball.Roundoff * (left.Bound() + right.Bound() + SizeBefore(afterLow) + SizeBefore(afterHigh));
+        return ((left + right).Times(0.5), (right - left).Times(0.5), deviation + rounding);
     }
 
     /// <summary>The knot nearest the middle of (low, high), or NaN where none lies clearly inside.</summary>
@@ -45,7 +40,24 @@ internal sealed class LogTable(double[] knots, Complex[] logs, double lowSlope =
         return knot > low + margin && knot < high - margin ? knot : double.NaN;
     }
 
-    private double NearestSize(double place) => logs[Math.Max(FirstAbove(place) - 1, 0)].Bound();
+    private (Complex Value, Complex Slope) At(double place, int next)
+    {
+        var from = Math.Max(next - 1, 0);
+        var slope = next == 0 ? LowSlope : next == Knots.Length ? 0 : (logs[next] - logs[from]) / (Knots[next] - Knots[from]);
+        return (logs[from] + slope * (place - Knots[from]), slope);
+    }
 
-    private int FirstAbove(double place) => Array.BinarySearch(Knots, place) is var at && at >= 0 ? at + 1 : ~at;
+    private double SizeBefore(int knot) => logs[Math.Max(knot - 1, 0)].Bound();
+
+    // A bisection with no branch to mispredict.
+    private int FirstAbove(double place)
+    {
+        var (all, first) = (Knots, 0);
+        for (var length = all.Length; length > 1; length -= length / 2)
+        {
+            first += Convert.ToInt32(all[first + length / 2 - 1] <= place) * (length / 2);
+        }
+
+        return all[first] <= place ? first + 1 : first;
+    }
 }

@@ -230,7 +230,7 @@ internal sealed class ParameterJets
     {
         var (isAffine, at) = (gate.Kind == GateKind.Affine, Unpack(a[0]));
         var value = isAffine ? gate.Scale * at + gate.Offset : GateFunctions.Value(gate, at, null);
-        var (first, second) = isAffine ? (gate.Scale, 0) : GateFunctions.Derivatives(gate, at, value, null);
+        var (first, second) = isAffine ? (gate.Scale, 0) : GateFunctions.Derivatives(gate, at, value);
         var slope = new ComplexFactor(first);
         result[0] = Pack(value);
         for (var i = 1; i < result.Length; i++)

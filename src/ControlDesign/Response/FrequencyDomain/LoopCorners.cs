@@ -24,7 +24,7 @@ internal sealed class LoopCorners
             var (part, passes) = (loop.Netlist.Parts[index], Math.Min(OnALoop(inputs), OnALoop(outputs)));
             if (part.Formula is { } formula)
             {
-                formulas.Add((new(formula), part.IsDiscrete, passes));
+                formulas.Add((formula.Factorisation, part.IsDiscrete, passes));
                 Cover(formulas[^1].Factors, part.IsDiscrete);
                 hidesPoles |= HidesPoles(formula);
             }

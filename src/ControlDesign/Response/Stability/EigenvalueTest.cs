@@ -27,15 +27,20 @@ internal static class EigenvalueTest
             return null;
         }
 
-        var (isCleared, largest) = (true, 0.0);
-        Array.ForEach(bounds.Eigenvalues, pole => largest = Math.Max(largest, Complex.Abs(pole)));
-        List<int> visible = [.. Enumerable.Range(0, bounds.Eigenvalues.Length)];
-        if (visible.TrueForAll(index => Margin(bounds.Eigenvalues[index]) > 0 && bounds.IsWithin(index, pole => Math.Abs(Margin(pole)))))
+        var cleared = 0;
+        while (cleared < bounds.Eigenvalues.Length && Margin(bounds.Eigenvalues[cleared]) > 0
+            && bounds.IsWithin(cleared, pole => Math.Abs(Margin(pole))))
+        {
+            cleared++;
+        }
+
+        if (cleared == bounds.Eigenvalues.Length)
         {
             return Verdict.Proved;
         }
 
-        visible = model.Visible(bounds.Eigenvalues);
+        var (isCleared, largest) = (true, bounds.Eigenvalues.Max(Complex.Abs));
+        var visible = model.Visible(bounds.Eigenvalues);
         bool? areSlowOnesStable = null;
         visible.Sort((i, j) => Margin(bounds.Eigenvalues[i]).CompareTo(Margin(bounds.Eigenvalues[j])));
         foreach (var index in visible)

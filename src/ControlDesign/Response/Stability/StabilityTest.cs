@@ -47,7 +47,11 @@ internal sealed class StabilityTest
         (this.loop, this.model) = (loop, model);
         fixedBlocks = Array.ConvertAll(
             loop.Netlist.Parts, part => part.Formula?.Has(TfContent.Parameters) == true ? null : BlockOf(part, loop.Point.ValueOf));
-        fixedUnstable = fixedBlocks.Sum(static block => block?.Poles.Unstable ?? 0);
+        foreach (var block in fixedBlocks)
+        {
+            fixedUnstable += block?.Poles.Unstable ?? 0;
+        }
+
         var gate = model.Circuit.ReturnDifference.ToGate();
         meshWinding = new(model.Mesh, model.Sweep, model.Sweep.Track(gate));
         returnDifference = model.Circuit.ProbeOf(gate);
@@ -140,7 +144,7 @@ internal sealed class StabilityTest
         for (var i = 0; i < order.Length; i++)
         {
             var (part, known) = (parts[order[i].Index], fixedBlocks[order[i].Index]);
-            connections[i] = new(known ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
+            connections[i] = new(known ?? loop.TunedBlocks?.Of(part) ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
         return new(connections, loop.SampleTime)
@@ -189,7 +193,10 @@ internal sealed class StabilityTest
         List<double> undamped = [];
         foreach (var (frequency, _, order) in poles.OnAxis)
         {
-            undamped.AddRange(frequency > 0 ? Enumerable.Repeat(Math.Log(frequency), (int)order) : []);
+            if (frequency > 0)
+            {
+                undamped.AddRange(Enumerable.Repeat(Math.Log(frequency), (int)order));
+            }
         }
 
         if (meshWinding.Follow(undamped, model.Corners.Delay) is not { } turns || distrustsMesh)

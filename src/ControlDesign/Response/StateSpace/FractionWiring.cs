@@ -76,14 +76,15 @@ internal sealed class FractionWiring(Network network)
     /// </param>
     public Signal[] ApplyByColumns(Fraction[,] matrix, IReadOnlyList<Signal> inputs, bool sharesAll)
     {
-        var outputs = new Signal[matrix.GetLength(0)];
-        for (var i = 0; i < outputs.Length; i++)
-        {
-            outputs[i] = Network.Sum();
-        }
-
+        var outputs = Network.Sums(matrix.GetLength(0));
         for (var j = 0; j < inputs.Count; j++)
         {
+            if (outputs.Length == 1 && !sharesAll)
+            {
+                outputs[0].Add(1, Apply(matrix[0, j], inputs[j]));
+                continue;
+            }
+
             Fraction[] column = [.. Enumerable.Range(0, outputs.Length).Select(i => matrix[i, j])];
             var shared = SharedDenominator(column);
             shared = sharesAll && shared.NumeratorDegree > 1 ? SharedDenominator([.. column, .. column]) : shared;
@@ -140,7 +141,10 @@ internal sealed class FractionWiring(Network network)
                 : c.Length == 1 || side * power < 0 ? 0
                 : Math.Pow(Math.Abs((c[0] / c[^1]).Evaluate(static variable => variable.Start)), 1.0 / (c.Length - 1));
             var place = factors.FindIndex(other => other.Rate < rate);
-            factors.InsertRange(place < 0 ? factors.Count : place, Enumerable.Repeat((factor, rate), Math.Max(side * power, 0)));
+            for (var copy = 0; copy < side * power; copy++)
+            {
+                factors.Insert(place < 0 ? factors.Count : place, (factor, rate));
+            }
         }
 
         return factors;
@@ -205,7 +209,7 @@ internal sealed class FractionWiring(Network network)
         return shared;
     }
 
-    private Signal Multiply(Signal signal, IEnumerable<DelayedPolynomial> terms)
+    private Signal Multiply(Signal signal, DelayedPolynomial[] terms)
     {
         var product = Network.Sum();
         foreach (var (delay, coefficients) in terms)
@@ -213,7 +217,7 @@ internal sealed class FractionWiring(Network network)
             var (sum, derivative) = (Network.Sum().Add(coefficients[0], signal), signal);
             foreach (var coefficient in coefficients.AsSpan(1))
             {
-                sum.Add(coefficient, derivative = network.Derivative(derivative));
+                sum.Add(coefficient, derivative = Network.Derivative(derivative));
             }
 
             product.Add(1, network.Delayed(sum, Seconds(delay)));
@@ -239,7 +243,7 @@ internal sealed class FractionWiring(Network network)
             balance.Add(-principal[k], quotient);
         }
 
-        balance.Add(-1, Multiply(quotient, divisor.Terms.Where(term => !term.Delay.Is(0))));
+        balance.Add(-1, divisor.Terms.Length > 1 ? Multiply(quotient, Array.FindAll(divisor.Terms, term => !term.Delay.Is(0))) : Network.Zero);
         return quotients[(signal, divisor)] = quotient;
     }
 }

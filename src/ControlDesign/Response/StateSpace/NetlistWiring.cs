@@ -55,9 +55,20 @@ internal sealed class NetlistWiring
     public Dictionary<string, Signal> Whole(Dictionary<string, Signal> sources)
     {
         // A formula has no states for an input that is known to be 0; a model has them all the same.
-        var seen = netlist.Parts.SelectMany(part => part.Formula is null ? part.Outputs : [.. part.Inputs, .. part.Outputs])
-            .Union(sources.Keys)
-                .ToDictionary(signal => signal, signal => Network.Sum().Add(1, sources.GetValueOrDefault(signal, Network.Zero)));
+        var seen = new Dictionary<string, Signal>();
+        foreach (var part in netlist.Parts)
+        {
+            foreach (var signal in part.Formula is null ? part.Outputs : [.. part.Inputs, .. part.Outputs])
+            {
+                seen.TryAdd(signal, Network.Sum());
+            }
+        }
+
+        foreach (var (signal, source) in sources)
+        {
+            seen[signal] = Network.Sum().Add(1, source);
+        }
+
         Wire(seen, []);
         return seen;
     }
@@ -72,7 +83,7 @@ internal sealed class NetlistWiring
                 continue;
             }
 
-            var inputs = Array.ConvertAll(part.Inputs, signal => seen.GetValueOrDefault(signal, Network.Zero));
+            var inputs = Array.ConvertAll(part.Inputs, signal => seen.TryGetValue(signal, out var input) ? input : Network.Zero);
             var outputs = part.Plant is { } plant ? WiringOf(plant).Apply(Network, inputs) : Apply(part, inputs);
             for (var i = 0; i < outputs.Length; i++)
             {

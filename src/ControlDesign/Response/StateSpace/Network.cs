@@ -3,50 +3,6 @@ using static System.FormattableString;
 
 namespace ControlDesign.StateSpace;
 
-internal enum SignalKind
-{
-    Input,
-
-    /// <summary>The weighted sum of its terms.</summary>
-    Sum,
-
-    /// <summary>Its derivative is the weighted sum of its terms.</summary>
-    State,
-
-    /// <summary>Its source, some time ago. With no delay it only cuts a loop, so that a large plant keeps its sparsity.</summary>
-    Channel,
-
-    /// <summary>The derivative of its source.</summary>
-    Derivative,
-}
-
-internal readonly record struct Term(Signal Signal, Expression Gain);
-
-/// <summary>A node of a <see cref="Network"/>.</summary>
-internal sealed class Signal(SignalKind kind, Signal? source = null, double delay = 0)
-{
-    public SignalKind Kind { get; } = kind;
-
-    public Signal? Source { get; } = source;
-
-    public double Delay { get; } = delay;
-
-    public List<Term> Terms { get; } = [];
-
-    /// <summary>How many times it has been differentiated.</summary>
-    public int Order { get; init; }
-
-    public Signal Add(Expression gain, Signal term)
-    {
-        if (!gain.Is(0) && term != Network.Zero)
-        {
-            Terms.Add(new(term, gain));
-        }
-
-        return this;
-    }
-}
-
 /// <summary>A response would need the derivative of its input.</summary>
 internal sealed class ImproperException : Exception;
 
@@ -66,11 +22,8 @@ internal sealed class Network(bool isDiscrete)
     /// </summary>
     private const double Cancelled = 1e-12;
 
-    private readonly Dictionary<Signal, Signal> derivatives = [];
     private readonly Dictionary<(Signal, double), Signal> delayed = [];
-    private readonly Dictionary<Signal, Term[]> forms = [];
-    private readonly Dictionary<Signal, Signal> rates = [];
-    private readonly HashSet<Signal> open = [];
+    private int resolutions;
 
     public static Signal Zero { get; } = new(SignalKind.Sum);
 
@@ -80,6 +33,8 @@ internal sealed class Network(bool isDiscrete)
     public List<Signal> States { get; } = [];
 
     public static Signal Sum() => new(SignalKind.Sum);
+
+    public static Signal[] Sums(int count) => Array.ConvertAll(new Signal[count], static _ => Sum());
 
     public Signal State()
     {
@@ -104,38 +59,35 @@ internal sealed class Network(bool isDiscrete)
         return IsDiscrete || delay == 0 ? source : Channel(source, delay);
     }
 
-    public Signal Derivative(Signal source)
-    {
-        if (source != Zero && !derivatives.ContainsKey(source))
-        {
-            derivatives[source] = source.Order < MostOrder
-                ? new(SignalKind.Derivative, source) { Order = source.Order + 1 }
-                : throw new ImproperException();
-        }
-
-        return derivatives.GetValueOrDefault(source, Zero);
-    }
+    public static Signal Derivative(Signal source) => source == Zero ? Zero
+        : source.Derivative ??= source.Order < MostOrder
+            ? new(SignalKind.Derivative, source) { Order = source.Order + 1 }
+            : throw new ImproperException();
 
     /// <summary>A signal as a combination of states, channels and inputs alone.</summary>
     /// <exception cref="ImproperException">There is none.</exception>
     public Term[] Resolve(Signal signal)
     {
-        open.Clear();
+        resolutions++;
         return FormOf(signal);
     }
 
     /// <summary>What defines a state or a channel: the one's derivative, or the other's source.</summary>
-    public Signal DriverOf(Signal signal)
+    public static Signal DriverOf(Signal signal)
     {
-        if (signal.Kind == SignalKind.State && !rates.ContainsKey(signal))
+        if (signal is { Kind: SignalKind.State, Rate: null })
         {
-            (rates[signal] = Sum()).Terms.AddRange(signal.Terms);
+            (signal.Rate = Sum()).Terms.AddRange(signal.Terms);
         }
 
-        return signal.Source ?? rates[signal];
+        return signal.Source ?? signal.Rate!;
     }
 
     private static bool IsBasic(Signal signal) => signal.Kind is not (SignalKind.Sum or SignalKind.Derivative);
+
+    private static Term[] SolvedFor(Signal signal, Expression rest, Term[] form) => rest.Is(0)
+        ? throw new ImproperException()
+        : Array.ConvertAll(Array.FindAll(form, term => term.Signal != signal), term => term with { Gain = term.Gain / rest });
 
     private Signal Channel(Signal source, double delay)
     {
@@ -152,28 +104,26 @@ internal sealed class Network(bool isDiscrete)
     /// <summary>Gaussian elimination, depth first. A signal that is being resolved stands for itself until its own turn ends.</summary>
     private Term[] FormOf(Signal signal)
     {
-        if (IsBasic(signal) || open.Contains(signal))
+        if (IsBasic(signal) || signal.OpenIn == resolutions)
         {
             return [new(signal, 1)];
         }
 
-        if (forms.TryGetValue(signal, out var known) && Array.TrueForAll(known, static term => IsBasic(term.Signal)))
+        var known = signal == Zero ? [] : signal.Form;
+        if (known is not null && Array.TrueForAll(known, static term => IsBasic(term.Signal)))
         {
             return known;
         }
 
-        open.Add(signal);
+        signal.OpenIn = resolutions;
         var form = Substitute(known ?? (signal.Kind == SignalKind.Sum ? [.. signal.Terms] : Differentiate(signal.Source!)));
-        open.Remove(signal);
-        if (Array.FindIndex(form, term => term.Signal == signal) is >= 0 and var self)
+        signal.OpenIn = 0;
+        foreach (var (inner, gain) in form)
         {
-            var rest = 1 - form[self].Gain;
-            form = rest.Is(0)
-                ? throw new ImproperException()
-                : [.. form.Where(term => term.Signal != signal).Select(term => term with { Gain = term.Gain / rest })];
+            form = inner == signal ? SolvedFor(signal, 1 - gain, form) : form;
         }
 
-        return forms[signal] = form;
+        return signal.Form = form;
     }
 
     private Term[] Differentiate(Signal source) => Array.ConvertAll(FormOf(source), term => term with
@@ -189,33 +139,42 @@ internal sealed class Network(bool isDiscrete)
 
     private Term[] Substitute(Term[] terms)
     {
-        if (terms is [var only])
+        if (terms is [var only] && only.Gain.Is(1))
         {
-            return only.Gain.Is(1)
-                ? FormOf(only.Signal)
-                : Array.ConvertAll(FormOf(only.Signal), term => term with { Gain = only.Gain * term.Gain });
+            return FormOf(only.Signal);
         }
 
-        var sums = new OrderedDictionary<Signal, (Expression Gain, double Largest)>(terms.Length);
-        foreach (var (outer, weight) in terms)
+        // Resolving may collect other sums, so it is all done before this one is begun.
+        var (forms, most) = (new Term[terms.Length][], 0);
+        for (var i = 0; i < terms.Length; i++)
         {
-            foreach (var (inner, gain) in FormOf(outer))
+            most += (forms[i] = FormOf(terms[i].Signal)).Length;
+        }
+
+        var (sums, largest, count) = (new Term[Math.Min(most, 16)], new double[Math.Min(most, 16)], 0);
+        for (var i = 0; i < terms.Length; i++)
+        {
+            foreach (var (inner, gain) in forms[i])
             {
-                var part = weight * gain;
-                var size = part.IsConstant ? Math.Abs(part.Number) : 0;
-                sums[inner] = sums.TryGetValue(inner, out var sum) ? (sum.Gain + part, Math.Max(sum.Largest, size)) : (part, size);
+                var part = terms[i].Gain * gain;
+                var isNew = inner.Place >= count || sums[inner.Place].Signal != inner;
+                var at = isNew ? inner.Place = count++ : inner.Place;
+                Dense.Reserve(ref sums, count);
+                Dense.Reserve(ref largest, count);
+                sums[at] = new(inner, isNew ? part : sums[at].Gain + part);
+                largest[at] = Math.Max(largest[at], part.IsConstant ? Math.Abs(part.Number) : 0);
             }
         }
 
-        var form = new List<Term>(sums.Count);
-        foreach (var (inner, (gain, largest)) in sums)
+        var kept = 0;
+        for (var at = 0; at < count; at++)
         {
-            if (!gain.IsConstant || !(Math.Abs(gain.Number) <= Cancelled * largest))
+            if (sums[at].Gain is var gain && (terms.Length == 1 || !gain.IsConstant || !(Math.Abs(gain.Number) <= Cancelled * largest[at])))
             {
-                form.Add(new(inner, gain));
+                sums[kept++] = sums[at];
             }
         }
 
-        return [.. form];
+        return kept == sums.Length ? sums : sums[..kept];
     }
 }

@@ -55,7 +55,7 @@ internal sealed class PlantWiring
         {
             fractions = new FractionWiring(new(plant.IsDiscrete)).FractionsOf(plant.Transfer!);
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
-            system = fractions is { Length: 1 } && fractions[0, 0].Factors.All(factor => factor.Power < 0) ? written : written?.Minimal();
+            system = fractions is { Length: 1 } && Array.TrueForAll(fractions[0, 0].Factors, factor => factor.Power < 0) ? written : written?.Minimal();
             HasCancellation = system != written;
             MayRepeatModes = system is not null && (system.Inputs > plant.Inputs || plant.PolesFrom is not null)
                 && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));
@@ -103,9 +103,8 @@ internal sealed class PlantWiring
         }
 
         var isLarge = system.States > MostDenseStates;
-        Signal[] states = [.. Enumerable.Range(0, system.States).Select(_ => network.State())];
-        Signal[] outputs = [.. Enumerable.Range(0, system.Outputs).Select(_ => Network.Sum())];
-        Signal[] columns = [.. states, .. taps.Select(tap => isLarge && tap.Delay == 0 && inputs[tap.Input] != Network.Zero
+        var (states, outputs) = (Array.ConvertAll(new Signal[system.States], _ => network.State()), Network.Sums(system.Outputs));
+        Signal[] columns = [.. states, .. taps.ConvertAll(tap => isLarge && tap.Delay == 0 && inputs[tap.Input] != Network.Zero
             ? new Signal(SignalKind.Channel, inputs[tap.Input])
             : network.Delayed(inputs[tap.Input], tap.Delay))];
         for (var i = 0; i < states.Length + outputs.Length; i++)
@@ -166,7 +165,7 @@ internal sealed class PlantWiring
     {
         var (network, inputs) = (new Network(isDiscrete: false), new List<Signal>());
         var wiring = new FractionWiring(network);
-        Signal[] outputs = [.. Enumerable.Range(0, entries.GetLength(0)).Select(_ => Network.Sum())];
+        var outputs = Network.Sums(entries.GetLength(0));
         for (var k = 0; k < entries.Length; k++)
         {
             var (row, column) = Math.DivRem(k, entries.GetLength(1));

@@ -32,12 +32,12 @@ internal static class RowWiring
 
         while (pending.TryDequeue(out var node))
         {
-            Reverse(column.DriverOf(node), node.Kind == SignalKind.State ? network.State().Add(1, sums[node])
+            Reverse(Network.DriverOf(node), node.Kind == SignalKind.State ? network.State().Add(1, sums[node])
                 : network.Delayed(sums[node], node.Delay));
         }
 
         return chain.Skip(1)
-            .Aggregate(sums[chain[0]], (higher, link) => Network.Sum().Add(1, network.Derivative(higher)).Add(1, sums[link]));
+            .Aggregate(sums[chain[0]], (higher, link) => Network.Sum().Add(1, Network.Derivative(higher)).Add(1, sums[link]));
 
         void Reverse(Signal reader, Signal reversed)
         {

@@ -24,49 +24,59 @@ internal sealed class SparseSystem
         Network network, IReadOnlyList<Signal> inputs, IReadOnlyList<Signal> outputs, OperatingPoint point,
         IEnumerable<Signal>? kept = null)
     {
-        var (rates, sources) = (new OrderedDictionary<Signal, Term[]>(), new OrderedDictionary<Signal, Term[]>());
-        List<Term[]> reached = [.. outputs.Select(network.Resolve), .. kept?.Select(network.Resolve) ?? []];
+        var (read, states, channels) = (new List<Term[]>(outputs.Count), new List<Signal>(), new List<Signal>());
+        for (var i = 0; i < outputs.Count; i++)
+        {
+            read.Add(network.Resolve(outputs[i]));
+        }
+
+        // A signal's number is its place among the states or the channels, until it becomes its column.
+        var (numbers, rates, sources) = (new Dictionary<Signal, int>(16), new List<Term[]>(), new List<Term[]>());
+        List<Term[]> reached = kept is null ? [.. read] : [.. read, .. kept.Select(network.Resolve)];
         for (var i = 0; i < reached.Count; i++)
         {
             foreach (var (signal, _) in reached[i])
             {
-                var known = signal.Kind == SignalKind.State ? rates : sources;
-                if (signal.Kind != SignalKind.Input && !known.ContainsKey(signal))
+                var (signals, drivers) = signal.Kind == SignalKind.State ? (states, rates) : (channels, sources);
+                if (signal.Kind != SignalKind.Input && numbers.TryAdd(signal, signals.Count))
                 {
-                    reached.Add(known[signal] = network.Resolve(network.DriverOf(signal)));
+                    signals.Add(signal);
+                    drivers.Add(network.Resolve(Network.DriverOf(signal)));
+                    reached.Add(drivers[^1]);
                 }
             }
         }
 
-        var (columnOf, rows, blockStart) = (new Dictionary<Signal, int>(), new List<Term[]>(), new List<int> { 0 });
-        foreach (var block in StateOrder.Blocks(rates))
+        (var order, BlockStart) = StateOrder.Of(rates, numbers);
+        (this.point, IsDiscrete, States, Inputs, Outputs) = (point, network.IsDiscrete, states.Count, inputs.Count, outputs.Count);
+        var rows = new List<Term[]>(States + channels.Count + Outputs);
+        foreach (var state in order)
         {
-            block.ForEach(state => Place(state, rates[state]));
-            blockStart.Add(rows.Count);
+            numbers[states[state]] = rows.Count;
+            rows.Add(rates[state]);
         }
 
-        foreach (var (channel, source) in sources)
+        Delays = new double[channels.Count];
+        for (var j = 0; j < Delays.Length; j++)
         {
-            Place(channel, source);
+            (numbers[channels[j]], Delays[j]) = (rows.Count, channels[j].Delay);
+            rows.Add(sources[j]);
         }
 
-        foreach (var input in inputs)
+        for (var k = 0; k < Inputs; k++)
         {
-            columnOf[input] = columnOf.Count;
+            numbers[inputs[k]] = Inner + k;
         }
 
-        rows.AddRange(reached.Take(outputs.Count));
-        (this.point, IsDiscrete, States, Inputs, Outputs) = (point, network.IsDiscrete, rates.Count, inputs.Count, outputs.Count);
-        (BlockStart, Delays, RowStart) = ([.. blockStart], [.. sources.Keys.Select(channel => channel.Delay)], new int[rows.Count + 1]);
-        var count = rows.Sum(row => row.Length);
-        (Columns, Gains) = (new int[count], new Dual[count]);
-        Tape = new(Fill(rows, columnOf), point);
-
-        void Place(Signal signal, Term[] row)
+        rows.AddRange(read);
+        RowStart = new int[rows.Count + 1];
+        for (var i = 0; i < rows.Count; i++)
         {
-            columnOf[signal] = rows.Count;
-            rows.Add(row);
+            RowStart[i + 1] = RowStart[i] + rows[i].Length;
         }
+
+        (Columns, Gains) = (new int[RowStart[^1]], new Dual[RowStart[^1]]);
+        Tape = new(Fill(rows, numbers), point);
     }
 
     public bool IsDiscrete { get; }
@@ -156,7 +166,7 @@ internal sealed class SparseSystem
             Spread(States + j, channels.AsSpan(j * width, width), (channel, gain) => loop[j * Channels + channel] -= gain);
         }
 
-        DualMatrix.Solve(loop, channels, [.. Enumerable.Repeat(1.0, Channels)]);
+        DualMatrix.Solve(loop, channels, Array.ConvertAll(Delays, static _ => 1.0));
         for (var i = 0; i < States + Outputs; i++)
         {
             Spread(i < States ? i : i + Channels, closed.AsSpan(i * width, width), (channel, gain) =>
@@ -197,8 +207,6 @@ internal sealed class SparseSystem
                 (Columns[entry], Gains[entry]) = (columnOf[signal], gain.Number);
                 entry++;
             }
-
-            RowStart[i + 1] = entry;
         }
 
         return tuned;

@@ -3,10 +3,12 @@ namespace ControlDesign.StateSpace;
 /// <summary>Tarjan's strongly connected components, which order states so that the state matrix is block lower triangular.</summary>
 internal static class StateOrder
 {
-    /// <summary>The states in groups, each of which depends only on itself and earlier ones.</summary>
-    public static List<List<Signal>> Blocks(OrderedDictionary<Signal, Term[]> rates)
+    /// <summary>The states in blocks that each depend only on themselves and earlier ones; where each block starts, and the last ends.</summary>
+    /// <param name="rates">Each state's derivative.</param>
+    /// <param name="numbers">Each state's place among those.</param>
+    public static (List<int> Order, int[] BlockStart) Of(List<Term[]> rates, Dictionary<Signal, int> numbers)
     {
-        var (blocks, pending, path) = (new List<List<Signal>>(), new Stack<int>(), new Stack<(int State, int Next)>());
+        var (order, starts, pending, path) = (new List<int>(rates.Count), new List<int> { 0 }, new Stack<int>(), new Stack<(int State, int Next)>());
         var (visit, low, clock) = (new int[rates.Count], new int[rates.Count], 0);
         for (var root = 0; root < rates.Count; root++)
         {
@@ -17,14 +19,14 @@ internal static class StateOrder
 
             while (path.TryPop(out var top))
             {
-                var (state, terms) = (top.State, rates.GetAt(top.State).Value);
+                var (state, terms) = (top.State, rates[top.State]);
                 if (top.Next == terms.Length)
                 {
                     Leave(state);
                     continue;
                 }
 
-                var other = rates.IndexOf(terms[top.Next].Signal);
+                var other = terms[top.Next].Signal is { Kind: SignalKind.State } signal ? numbers[signal] : -1;
                 var isNew = other >= 0 && visit[other] == 0;
                 path.Push((state, isNew ? top.Next : top.Next + 1));
                 if (isNew)
@@ -38,7 +40,7 @@ internal static class StateOrder
             }
         }
 
-        return blocks;
+        return (order, [.. starts]);
 
         void Enter(int state)
         {
@@ -54,12 +56,12 @@ internal static class StateOrder
                 return;
             }
 
-            blocks.Add([]);
             for (var member = -1; member != state; low[member] = int.MaxValue)
             {
-                member = pending.Pop();
-                blocks[^1].Add(rates.GetAt(member).Key);
+                order.Add(member = pending.Pop());
             }
+
+            starts.Add(order.Count);
         }
     }
 }

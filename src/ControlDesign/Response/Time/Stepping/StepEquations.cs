@@ -140,9 +140,7 @@ internal sealed class StepEquations
             scales.CopyTo(form.PivotScales);
             DualMatrix.Solve(pivot, inverse, form.PivotScales.AsSpan(0, n));
             coupling.Clear();
-
-            // N is a function of A, and so commutes with it. On the left, the zeros of A are passed over.
-            DualMatrix.AddProduct(coupling, half, a, inverse, n);
+            DualMatrix.AddProduct(coupling, half, inverse, a, n);
         }
     }
 
