@@ -26,13 +26,16 @@ internal static class LearntCurvature
             if (row.Successor is { HasHessian: false } heir)
             {
                 row.Learnt = heir.Learnt = Update(row.Learnt, step, row.Gradient, heir.Gradient, scales);
+                before.HasLearnt |= row.Learnt is not null;
             }
         }
 
-        foreach (var row in after.Rows)
+        foreach (var row in before.HasLearnt ? after.Rows : [])
         {
             row.Learnt ??= row.HasHessian ? null : before.LearntNear(row.Site);
         }
+
+        after.HasLearnt = before.HasLearnt;
     }
 
     private static double[]? Update(

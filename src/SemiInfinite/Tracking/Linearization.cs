@@ -33,6 +33,9 @@ internal sealed partial class Linearization
     /// <summary>Where the model gives no Hessian of the objective, what has been learnt of it.</summary>
     public double[]? LearntObjective { get; set; }
 
+    /// <summary>Whether any row may have a learnt Hessian.</summary>
+    public bool HasLearnt { get; set; }
+
     /// <summary>The count of rows before any cut was added.</summary>
     public int BuiltRowCount { get; private set; }
 
@@ -130,7 +133,7 @@ internal sealed partial class Linearization
 
         var row = Add(site, KindOf(constraint, RowKind.FixedPlace));
         row.Summit = row.Kind == RowKind.FixedPlace ? SummitOver(constraint, place) : null;
-        row.Learnt = LearntNear(site);
+        row.Learnt = HasLearnt ? LearntNear(site) : null;
         Differentiate(row, 1);
         AddBranches(row);
         return row;

@@ -169,6 +169,15 @@ internal sealed class ParameterJets
                     }
 
                     break;
+                case GateKind.Affine:
+                    var scale = new ComplexFactor(gate.Scale);
+                    for (var i = 0; i < result.Length; i++)
+                    {
+                        result[i] = scale * a[i];
+                    }
+
+                    result[0] += Pack(gate.Offset);
+                    break;
                 case GateKind.Conjugate:
                     for (var i = 0; i < result.Length; i++)
                     {
@@ -228,9 +237,8 @@ internal sealed class ParameterJets
 
     private void Chain(in Gate gate, Span<Vector128<double>> a, Span<Vector128<double>> result)
     {
-        var (isAffine, at) = (gate.Kind == GateKind.Affine, Unpack(a[0]));
-        var value = isAffine ? gate.Scale * at + gate.Offset : GateFunctions.Value(gate, at, null);
-        var (first, second) = isAffine ? (gate.Scale, 0) : GateFunctions.Derivatives(gate, at, value);
+        var value = GateFunctions.Value(gate, Unpack(a[0]), null);
+        var (first, second) = GateFunctions.Derivatives(gate, Unpack(a[0]), value);
         var slope = new ComplexFactor(first);
         result[0] = Pack(value);
         for (var i = 1; i < result.Length; i++)

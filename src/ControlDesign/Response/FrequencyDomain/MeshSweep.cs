@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ControlDesign.Circuits;
 
 namespace ControlDesign.FrequencyDomain;
@@ -12,13 +14,15 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
 {
     private readonly List<int> tracked = [];
     private Routine? routine;
-    private ComplexLanes[] slots = [];
-    private ComplexLanes[] kept = [];
+    private ComplexLanes[] fixedSlots = [];
+    private LaneBlock[] kept = [];
     private double[][] real = [];
     private double[][] imaginary = [];
     private int keptCount;
     private int sweptCount;
     private int version;
+
+    private static int BlockWidth => LaneBlock.Count * ComplexLanes.Width;
 
     /// <summary>Adds a gate to the sweep, and returns the handle by which to read it.</summary>
     public int Track(int gate)
@@ -39,7 +43,7 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
         if (routine is null)
         {
             routine = new(circuit, [.. tracked]);
-            (slots, kept, keptCount, version) = (new ComplexLanes[routine.Gates.Length], [], 0, 0);
+            (fixedSlots, kept, keptCount, version) = (new ComplexLanes[routine.FixedCount], [], 0, 0);
             (real, imaginary) = (new double[tracked.Count][], new double[tracked.Count][]);
         }
 
@@ -59,33 +63,40 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
 
     private static int Chunks(int count) => (count + ComplexLanes.Width - 1) / ComplexLanes.Width;
 
+    private static int Blocks(int count) => (count + BlockWidth - 1) / BlockWidth;
+
     private void SampleNewPlaces(Routine routine, int count)
     {
         var frontier = routine.Frontier;
-        if (real[0] is null || real[0].Length < Chunks(count) * ComplexLanes.Width)
+        if (real[0] is null || real[0].Length < Blocks(count) * BlockWidth)
         {
-            var room = Chunks(count + count / 2);
+            var room = Blocks(count + count / 4);
             Array.Resize(ref kept, room * frontier.Length);
             for (var i = 0; i < real.Length; i++)
             {
-                Array.Resize(ref real[i], room * ComplexLanes.Width);
-                Array.Resize(ref imaginary[i], room * ComplexLanes.Width);
+                Array.Resize(ref real[i], room * BlockWidth);
+                Array.Resize(ref imaginary[i], room * BlockWidth);
             }
         }
 
         Span<double> frequencies = stackalloc double[ComplexLanes.Width];
-        for (var chunk = keptCount / ComplexLanes.Width; chunk < Chunks(count); chunk++)
+        for (var chunk = keptCount / ComplexLanes.Width; chunk < Blocks(count) * LaneBlock.Count; chunk++)
         {
-            for (var lane = 0; lane < frequencies.Length; lane++)
+            // The last block is filled up with copies, since zeros would take the slow way through an inverse.
+            if (chunk < Chunks(count))
             {
-                frequencies[lane] = Math.Exp(mesh.Stored[Math.Min(chunk * frequencies.Length + lane, count - 1)]);
+                for (var lane = 0; lane < frequencies.Length; lane++)
+                {
+                    frequencies[lane] = Math.Exp(mesh.Stored[Math.Min(chunk * frequencies.Length + lane, count - 1)]);
+                }
+
+                coefficients.Point.Deadline.Spend(fixedSlots.Length);
+                routine.RunFixed(fixedSlots, new(new(frequencies), Vector<double>.Zero));
             }
 
-            coefficients.Point.Deadline.Spend(slots.Length);
-            routine.RunFixed(slots, new(new(frequencies), Vector<double>.Zero));
             for (var i = 0; i < frontier.Length; i++)
             {
-                kept[chunk * frontier.Length + i] = slots[frontier[i]];
+                kept[chunk / LaneBlock.Count * frontier.Length + i][chunk % LaneBlock.Count] = fixedSlots[frontier[i]];
             }
         }
 
@@ -96,21 +107,29 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
     {
         var (frontier, outputs) = (routine.Frontier, routine.Outputs);
         var values = coefficients.Values;
-        for (var chunk = from / ComplexLanes.Width; chunk < Chunks(count); chunk++)
+        var slots = ArrayPool<LaneBlock>.Shared.Rent(routine.Gates.Length);
+        for (var block = from / BlockWidth; block < Blocks(count); block++)
         {
             for (var i = 0; i < frontier.Length; i++)
             {
-                slots[frontier[i]] = kept[chunk * frontier.Length + i];
+                slots[frontier[i]] = kept[block * frontier.Length + i];
             }
 
-            coefficients.Point.Deadline.Spend(slots.Length);
+            coefficients.Point.Deadline.Spend(LaneBlock.Count * routine.Gates.Length);
             routine.RunVarying(slots, values);
             for (var i = 0; i < outputs.Length; i++)
             {
-                slots[outputs[i]].Real.CopyTo(real[i], chunk * ComplexLanes.Width);
-                slots[outputs[i]].Imaginary.CopyTo(imaginary[i], chunk * ComplexLanes.Width);
+                var reals = MemoryMarshal.Cast<double, Vector<double>>(real[i].AsSpan(block * BlockWidth, BlockWidth));
+                var imaginaries = MemoryMarshal.Cast<double, Vector<double>>(imaginary[i].AsSpan(block * BlockWidth, BlockWidth));
+                for (var k = 0; k < LaneBlock.Count; k++)
+                {
+                    reals[k] = slots[outputs[i]][k].Real;
+                    imaginaries[k] = slots[outputs[i]][k].Imaginary;
+                }
             }
         }
+
+        ArrayPool<LaneBlock>.Shared.Return(slots);
     }
 }
 
@@ -125,5 +144,14 @@ internal readonly ref struct MeshValues(double[] real, double[] imaginary, ReadO
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => new(real[order[index]], imaginary[order[index]]);
+    }
+
+    public void CopyRealParts(int first, Span<double> parts)
+    {
+        var stored = order.Slice(first, parts.Length);
+        for (var i = 0; i < parts.Length; i++)
+        {
+            parts[i] = real[stored[i]];
+        }
     }
 }

@@ -107,11 +107,7 @@ internal sealed class GainConstraint : BandConstraint
     {
         if (eigen.Size == 1)
         {
-            var values = Values();
-            for (var i = 0; i < excesses.Length; i++)
-            {
-                excesses[i] = values[first + i].Real;
-            }
+            Values().CopyRealParts(first, excesses);
         }
         else
         {
