@@ -11,15 +11,23 @@ internal static class TextFile
     private const int Megabyte = 1_000_000;
 
     /// <summary>Reads a file or a pipe, refusing one past the limit before it is in memory.</summary>
-    public static SourceText Read(string path, int mostMegabytes) => Placing(path, () =>
+    public static SourceText Read(string path, int mostMegabytes) => Of(BytesOf(path, mostMegabytes), path);
+
+    /// <summary>The first half of <see cref="Read(string, int)"/>, for a file that may not be text.</summary>
+    public static byte[] BytesOf(string path, int mostMegabytes) => Placing(path, () =>
     {
         if (!File.Exists(path))
         {
             throw Directory.Exists(path) ? new InputException("this is a folder, not a file") : Missing(path);
         }
 
-        return Decode(ReadBytes(path, mostMegabytes), path);
+        // Sharing for writing lets the file stay open in a spreadsheet.
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        return ReadBytes(stream, mostMegabytes);
     });
+
+    /// <summary>The second half.</summary>
+    public static SourceText Of(byte[] bytes, string path) => Placing(path, () => Decode(bytes, path));
 
     /// <summary>The same for a stream, which messages call by a name.</summary>
     public static SourceText Read(Stream stream, string name, int mostMegabytes) =>
@@ -29,7 +37,7 @@ internal static class TextFile
     public static SourceText Adopt(string text, int mostMegabytes) =>
         text.Length <= mostMegabytes * Megabyte ? new(text, null) : throw TooLarge(mostMegabytes);
 
-    private static SourceText Placing(string path, Func<SourceText> read)
+    private static T Placing<T>(string path, Func<T> read)
     {
         try
         {
@@ -45,29 +53,22 @@ internal static class TextFile
         }
     }
 
-    private static ArraySegment<byte> ReadBytes(string path, int mostMegabytes)
-    {
-        // Sharing for writing lets the file stay open in a spreadsheet.
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        return ReadBytes(stream, mostMegabytes);
-    }
-
-    private static ArraySegment<byte> ReadBytes(Stream stream, int mostMegabytes)
+    private static byte[] ReadBytes(Stream stream, int mostMegabytes)
     {
         var most = mostMegabytes * Megabyte;
         var known = stream.CanSeek ? stream.Length : 0;
-        var bytes = known <= most ? new byte[Math.Max(known + 1, 4096)] : throw TooLarge(mostMegabytes);
-        var length = 0;
-        while (stream.Read(bytes, length, bytes.Length - length) is > 0 and var count)
+        var bytes = known <= most ? new byte[known] : throw TooLarge(mostMegabytes);
+        var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+
+        // A pipe has no length, and a file may have grown.
+        while (length == bytes.Length && stream.ReadByte() is >= 0 and var next)
         {
-            length += count;
-            if (length == bytes.Length)
-            {
-                Array.Resize(ref bytes, length <= most ? Math.Min(2 * length, most + 1) : throw TooLarge(mostMegabytes));
-            }
+            Array.Resize(ref bytes, length < most ? Math.Min(Math.Max(2 * length, 4096), most) : throw TooLarge(mostMegabytes));
+            bytes[length++] = (byte)next;
+            length += stream.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, throwOnEndOfStream: false);
         }
 
-        return new(bytes, 0, length);
+        return length == bytes.Length ? bytes : bytes[..length];
     }
 
     private static SourceText Decode(ReadOnlySpan<byte> bytes, string path)

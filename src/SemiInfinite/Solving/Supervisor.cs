@@ -41,11 +41,14 @@ internal sealed class Supervisor(SolverRun run, IMethod method)
             survey.X[i] = run.Model.Variables[i].Start;
         }
 
+        // This look is for the violation alone. The method takes its own, of every peak.
+        run.Surveyor.Depth = 0;
         if (!run.Evaluate(survey))
         {
             return Undefined(survey.X);
         }
 
+        run.Surveyor.Depth = double.PositiveInfinity;
         run.Record(survey, 0);
         var ending = method.Run([.. survey.X]);
         for (var round = 1; ; round++)

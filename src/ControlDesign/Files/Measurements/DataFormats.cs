@@ -13,8 +13,11 @@ internal static class DataFormats
     /// <summary>About the most that a number takes as text.</summary>
     private const int NumberLength = 24;
 
-    public static DataFile Load(string path, TableOptions options) =>
-        BinaryContent(path) is { } bytes ? Read(bytes, options) : Read(TextFile.Read(path, DataLimits.MostMegabytes), options);
+    public static DataFile Load(string path, TableOptions options)
+    {
+        var bytes = TextFile.BytesOf(path, DataLimits.MostMegabytes);
+        return IsBinary(bytes) ? Read(bytes, options) : Read(TextFile.Of(bytes, path), options);
+    }
 
     /// <summary>Reads a workbook, a MAT-file or a SPICE raw file.</summary>
     public static DataFile Read(byte[] bytes, TableOptions options)
@@ -109,39 +112,11 @@ internal static class DataFormats
     }
 
     // Null for text, and for a pipe, which cannot be looked into and then read again.
-    private static byte[]? BinaryContent(string path)
+    private static bool IsBinary(ReadOnlySpan<byte> bytes)
     {
-        try
-        {
-            if (!File.Exists(path) || new FileInfo(path).Length == 0)
-            {
-                return null;
-            }
-
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            var head = new byte[stream.CanSeek ? Math.Min(HeadLength, stream.Length) : 0];
-            stream.ReadExactly(head);
-            if (head is [0x1F, 0x8B, ..] or [0x89, (byte)'H', (byte)'D', (byte)'F', ..] || head.AsSpan().StartsWith("Octave-1-"u8))
-            {
-                throw new InputException(
-                    "this is gzip, plain HDF5 or Octave's own binary form", "unpack it, or save it with -v7 or as text");
-            }
-
-            if (!IsWorkbook(head) && !IsMat(head) && !SpiceRaw.Is(head))
-            {
-                return null;
-            }
-
-            var bytes = new byte[stream.Length <= DataLimits.MostBytes
-                ? stream.Length
-                : throw new InputException(Invariant($"the file passes the limit of {DataLimits.MostMegabytes} MB"))];
-            stream.Position = 0;
-            stream.ReadExactly(bytes);
-            return bytes;
-        }
-        catch (Exception error) when (FileFault.Is(error))
-        {
-            throw FileFault.Of(error, path, "read");
-        }
+        var head = bytes[..Math.Min(HeadLength, bytes.Length)];
+        return head is [0x1F, 0x8B, ..] or [0x89, (byte)'H', (byte)'D', (byte)'F', ..] || head.StartsWith("Octave-1-"u8)
+            ? throw new InputException("this is gzip, plain HDF5 or Octave's own binary form", "unpack it, or save it with -v7 or as text")
+            : IsWorkbook(head) || IsMat(head) || SpiceRaw.Is(head);
     }
 }
