@@ -62,13 +62,14 @@ internal abstract class DesignCommand : FileCommand
         result = map.Text(Given)?.Split(',', StringSplitOptions.TrimEntries) is [var across, var up]
             ? result.WithMapOf(across, up)
             : result;
+        var shown = result.Deadline.Binds ? result.AnalysedInTime() : result;
         if (PrintsJson)
         {
-            PrintJson(path, result.Status, result.Message, json => DesignJson.Write(json, result, writeRun));
+            PrintJson(path, result.Status, result.Message, json => DesignJson.Write(json, shown, writeRun));
         }
         else
         {
-            DesignView.Show(new(Terminal), path, result, effort, Given.GetValue(verbose));
+            DesignView.Show(new(Terminal), path, shown, effort, Given.GetValue(verbose));
         }
 
         if ((report.Text(Given) ?? figures.Text(Given)) is not null)

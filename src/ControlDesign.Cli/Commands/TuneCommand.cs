@@ -29,8 +29,11 @@ internal sealed class TuneCommand : DesignCommand
         var root = Load(path);
         var started = Stopwatch.GetTimestamp();
         var file = Open(root);
-        var result =
-            ProgressLine.During(Terminal, progress => file.Tune(options with { Progress = progress.Show, GlobalProgress = progress.Show }));
+
+        // Reading tables and finding a preset's start count toward the limit.
+        var left = options.TimeLimit - Stopwatch.GetElapsedTime(started) is var rest && rest <= TimeSpan.Zero ? new TimeSpan(1) : rest;
+        var result = ProgressLine.During(
+            Terminal, progress => file.Tune(options with { TimeLimit = left, Progress = progress.Show, GlobalProgress = progress.Show }));
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         tuned = (file, result);
         return Print(

@@ -56,10 +56,12 @@ internal static class ComplexDense
     }
 
     /// <summary>Σ a[i]·b[i], over the length of a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Complex Dot(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b) =>
         Products(a, b) is var (straight, crossed) ? new Complex(straight[0] - straight[1], crossed[0] + crossed[1]) : 0;
 
     /// <summary>Σ conj(a[i])·b[i], over the length of a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Complex Inner(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b) =>
         Products(a, b) is var (straight, crossed) ? new Complex(straight[0] + straight[1], crossed[0] - crossed[1]) : 0;
 

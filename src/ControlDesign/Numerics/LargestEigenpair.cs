@@ -14,11 +14,16 @@ internal sealed class LargestEigenpair(int size)
     private readonly double[] diagonal = new double[size], beside = new double[size], pivots = new double[size], ritz = new double[size];
 
     /// <summary>The unit eigenvector from the last call.</summary>
-    public Complex[] Vector { get; } = new Complex[size];
+    public Complex[] Vector { get; } = size == 1 ? [1] : new Complex[size];
 
     /// <summary>The eigenvalue of a row-major matrix.</summary>
     public double Of(ReadOnlySpan<Complex> gram)
     {
+        if (size <= 2)
+        {
+            return size == 2 ? OfTwo(gram[0].Real, gram[1], gram[3].Real) : gram[0].Real;
+        }
+
         var trace = 0.0;
         for (var i = 0; i < size; i++)
         {
@@ -53,6 +58,17 @@ internal sealed class LargestEigenpair(int size)
         var length = Math.Sqrt(ComplexDense.Inner(vector, vector).Real);
         Sqp.Dense.Scale(System.Runtime.InteropServices.MemoryMarshal.Cast<Complex, double>(vector), length > 0 ? 1 / length : 0);
         return length;
+    }
+
+    // Of the two forms of the eigenvector, the one with no cancellation.
+    private double OfTwo(double first, Complex cross, double second)
+    {
+        var scale = first + second > 0 ? 1 / (first + second) : 0;
+        var (half, off) = (scale * (first - second) / 2, scale * cross);
+        var radius = Math.Sqrt(half * half + off.Real * off.Real + off.Imaginary * off.Imaginary);
+        (Vector[0], Vector[1]) = radius == 0 ? (1, 0) : half >= 0 ? (radius + half, Complex.Conjugate(off)) : (off, (Complex)(radius - half));
+        Normalise(Vector);
+        return (0.5 + radius) * (first + second);
     }
 
     private Span<Complex> Row(int k) => basis.AsSpan(k * size, size);

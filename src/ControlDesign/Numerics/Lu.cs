@@ -76,6 +76,34 @@ internal static class Lu
         }
     }
 
+    /// <summary>Replaces the identity by A⁻¹. Zeros in the factors cost nothing.</summary>
+    public static void Invert(ReadOnlySpan<double> factors, ReadOnlySpan<int> pivots, Span<double> rows)
+    {
+        var n = pivots.Length;
+        for (var k = 0; k < n; k++)
+        {
+            SwapRows(rows, n, k, pivots[k]);
+            Eliminate(factors.Slice(k * n, k), rows, rows.Slice(k * n, n));
+        }
+
+        for (var k = n - 1; k >= 0; k--)
+        {
+            Eliminate(factors.Slice(k * n + k + 1, n - k - 1), rows[((k + 1) * n)..], rows.Slice(k * n, n));
+            Dense.Scale(rows.Slice(k * n, n), 1 / factors[k * n + k]);
+        }
+    }
+
+    private static void Eliminate(ReadOnlySpan<double> weights, ReadOnlySpan<double> rows, Span<double> target)
+    {
+        for (var j = 0; j < weights.Length; j++)
+        {
+            if (weights[j] != 0)
+            {
+                Dense.AddScaled(target, -weights[j], rows.Slice(j * target.Length, target.Length));
+            }
+        }
+    }
+
     private static void SwapRows(Span<double> a, int n, int i, int j)
     {
         for (var k = 0; i != j && k < n; k++)

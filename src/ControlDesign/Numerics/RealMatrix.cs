@@ -5,6 +5,8 @@ namespace ControlDesign.Numerics;
 /// <summary>A small row-major matrix, for formulas that are run too often for a general library's overhead.</summary>
 internal sealed class RealMatrix(int rows, int columns)
 {
+    private const int MostOnStack = 128;
+
     public int Rows { get; } = rows;
 
     public int Columns { get; } = columns;
@@ -13,25 +15,8 @@ internal sealed class RealMatrix(int rows, int columns)
 
     public ref double this[int row, int column] => ref Entries[row * Columns + column];
 
-    /// <summary>The product. Zeros on the left cost nothing.</summary>
-    public static RealMatrix operator *(RealMatrix left, RealMatrix right)
-    {
-        var product = new RealMatrix(left.Rows, right.Columns);
-        for (var i = 0; i < left.Rows; i++)
-        {
-            var row = product.Row(i);
-            var factors = left.Row(i);
-            for (var k = 0; k < factors.Length; k++)
-            {
-                if (factors[k] != 0)
-                {
-                    Dense.AddScaled(row, factors[k], right.Row(k));
-                }
-            }
-        }
-
-        return product;
-    }
+    public static RealMatrix operator *(RealMatrix left, RealMatrix right) =>
+        new RealMatrix(left.Rows, right.Columns).AddProduct(1, left, right);
 
     public static RealMatrix operator *(double factor, RealMatrix matrix) =>
         new RealMatrix(matrix.Rows, matrix.Columns).Add(factor, matrix);
@@ -40,12 +25,7 @@ internal sealed class RealMatrix(int rows, int columns)
 
     public static RealMatrix operator -(RealMatrix left, RealMatrix right) => (1 * left).Add(-1, right);
 
-    public static RealMatrix Identity(int size)
-    {
-        var identity = new RealMatrix(size, size);
-        Dense.AddToDiagonal(identity.Entries, size, 1);
-        return identity;
-    }
+    public static RealMatrix Identity(int size) => new RealMatrix(size, size).Reset(1);
 
     /// <summary>[a b; c d].</summary>
     public static RealMatrix Of(RealMatrix a, RealMatrix b, RealMatrix c, RealMatrix d)
@@ -69,31 +49,65 @@ internal sealed class RealMatrix(int rows, int columns)
         return this;
     }
 
-    public RealMatrix Part(Range rows, Range columns)
+    /// <summary>Adds a multiple of a product in place. Zeros on the left cost nothing.</summary>
+    public RealMatrix AddProduct(double factor, RealMatrix left, RealMatrix right)
     {
-        var ((top, height), (left, width)) = (rows.GetOffsetAndLength(Rows), columns.GetOffsetAndLength(Columns));
-        var part = new RealMatrix(height, width);
-        for (var i = 0; i < height; i++)
+        for (var i = 0; i < Rows; i++)
         {
-            Row(top + i).Slice(left, width).CopyTo(part.Row(i));
+            var row = Row(i);
+            var factors = left.Row(i);
+            for (var k = 0; k < factors.Length; k++)
+            {
+                if (factors[k] != 0)
+                {
+                    Dense.AddScaled(row, factor * factors[k], right.Row(k));
+                }
+            }
         }
 
-        return part;
+        return this;
     }
 
-    public RealMatrix Transposed()
+    /// <summary>Becomes a multiple of the identity.</summary>
+    public RealMatrix Reset(double diagonal = 0)
     {
-        var transposed = new RealMatrix(Columns, Rows);
+        Entries.AsSpan().Clear();
+        Dense.AddToDiagonal(Entries, diagonal == 0 ? 0 : Rows, diagonal);
+        return this;
+    }
+
+    /// <summary>Becomes the part of another matrix that has this corner.</summary>
+    public RealMatrix Take(RealMatrix source, int top, int left)
+    {
+        for (var i = 0; i < Rows; i++)
+        {
+            source.Row(top + i).Slice(left, Columns).CopyTo(Row(i));
+        }
+
+        return this;
+    }
+
+    /// <summary>Becomes the transpose of that part.</summary>
+    public RealMatrix TakeTransposed(RealMatrix source, int top = 0, int left = 0)
+    {
         for (var i = 0; i < Rows; i++)
         {
             for (var j = 0; j < Columns; j++)
             {
-                transposed[j, i] = this[i, j];
+                this[i, j] = source[top + j, left + i];
             }
         }
 
-        return transposed;
+        return this;
     }
+
+    public RealMatrix Part(Range rows, Range columns)
+    {
+        var ((top, height), (left, width)) = (rows.GetOffsetAndLength(Rows), columns.GetOffsetAndLength(Columns));
+        return new RealMatrix(height, width).Take(this, top, left);
+    }
+
+    public RealMatrix Transposed() => new RealMatrix(Columns, Rows).TakeTransposed(this);
 
     /// <summary>The size of each entry.</summary>
     public RealMatrix Sizes()
@@ -108,20 +122,19 @@ internal sealed class RealMatrix(int rows, int columns)
     }
 
     /// <summary>Null where it is singular.</summary>
-    public RealMatrix? Inverse()
+    public RealMatrix? Inverse() => new RealMatrix(Rows, Rows) is var inverse && Part(.., ..).TryInvert(inverse) ? inverse : null;
+
+    /// <summary>Writes its inverse into another matrix, and is itself used up; false where it is singular.</summary>
+    public bool TryInvert(RealMatrix inverse)
     {
-        var (factors, pivots, inverse) = ((double[])Entries.Clone(), new int[Rows], Identity(Rows));
-        if (!Lu.Factor(factors, pivots))
+        var pivots = Rows <= MostOnStack ? stackalloc int[Rows] : new int[Rows];
+        if (!Lu.Factor(Entries, pivots))
         {
-            return null;
+            return false;
         }
 
-        for (var i = 0; i < Rows; i++)
-        {
-            Lu.SolveTransposed(factors, pivots, inverse.Row(i));
-        }
-
-        return inverse;
+        Lu.Invert(Entries, pivots, inverse.Reset(1).Entries);
+        return true;
     }
 
     public double[,] ToArray()

@@ -1,3 +1,4 @@
+using ControlDesign.Analysis;
 using ControlDesign.Figures;
 using ControlDesign.Numerics;
 using ControlDesign.Results;
@@ -11,7 +12,7 @@ namespace ControlDesign;
 public sealed class DesignResult
 {
     private readonly Attempt attempt;
-    private readonly Lazy<LoopAnalysis[]> analysis;
+    private Lazy<LoopAnalysis[]> analysis;
     private ControllerModel? model;
 
     internal DesignResult(Design design, Attempt attempt, bool isTuned, Conflict? conflict, TimeSpan elapsed)
@@ -83,7 +84,7 @@ public sealed class DesignResult
     public string? Choice => attempt.Choice;
 
     /// <summary>Things to know before trusting the design, as sentences.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings { get; private set; }
 
     /// <summary>For tuning that ends infeasible at a stable point, which specs conflict and what would resolve it.</summary>
     public Conflict? Conflict { get; }
@@ -105,6 +106,9 @@ public sealed class DesignResult
 
     /// <summary>The worst plant's verdict on stability.</summary>
     internal SemiInfinite.Model.Verdict Stability => attempt.Stability.Verdict;
+
+    /// <summary>That of the run.</summary>
+    internal Deadline Deadline { get; init; } = Deadline.None;
 
     /// <summary>Whether its figures leave out the design before tuning.</summary>
     internal bool HidesStart { get; private set; }
@@ -138,7 +142,11 @@ public sealed class DesignResult
     {
         var names = Design.Parameters.Select(parameter => parameter.Name).ToList();
         return across != up && names.Contains(across) && names.Contains(up)
-            ? new(Design, attempt, IsTuned, Conflict, Elapsed) { MappedPair = (names.IndexOf(across), names.IndexOf(up)) }
+            ? new(Design, attempt, IsTuned, Conflict, Elapsed)
+            {
+                MappedPair = (names.IndexOf(across), names.IndexOf(up)),
+                Deadline = Deadline,
+            }
             : throw new InputException(
                 $"a map needs two of the design's parameters, not '{across}' and '{up}'",
                     $"it has {Sentences.List(names.DefaultIfEmpty("none"))}");
@@ -156,6 +164,18 @@ public sealed class DesignResult
         }
 
         return byName.AsReadOnly();
+    }
+
+    /// <summary>The same result, with only as much of its analysis as the run's deadline leaves time for.</summary>
+    internal DesignResult AnalysedInTime()
+    {
+        var copy = (DesignResult)MemberwiseClone();
+        copy.analysis = new([.. Design.Diagram.Plants.Select(plant =>
+            TimedAnalysis.Of(plant.Name!, () => Design.ModelAt(plant, Values), Deadline, Stability, Design.FrequencyUnits.IsHertz))]);
+        copy.Warnings = copy.Analysis.Any(own => own.IsCutShort)
+            ? [.. Warnings, "The run ended before all its margins, poles and step figures were found; check the result to see them."]
+            : Warnings;
+        return copy;
     }
 
     internal DesignResult WithoutStart()

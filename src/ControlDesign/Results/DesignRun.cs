@@ -23,7 +23,7 @@ internal static class DesignRun
 
         best = ValueChoice.IsNeeded(design) ? ValueChoice.From(best, design, tuner, options) : best;
         best = best with { Evaluations = tuner.Evaluations };
-        return new(design, best, isTuned: true, best.IsMet ? null : conflict, tuner.Elapsed);
+        return new(design, best, isTuned: true, best.IsMet ? null : conflict, tuner.Elapsed) { Deadline = tuner.Deadline };
     }
 
     // A conflict that was not followed to its end would blame specs that have no part in it.

@@ -99,7 +99,7 @@ internal sealed class Stabiliser(Design design, StartSampler sampler, Func<bool>
     private IEnumerable<double[]> Centres(double[] start)
     {
         DenseLoop[] loops = [.. Guides(new(design.Parameters, start)).Select(guide => DenseLoop.Of(guide, null)).OfType<DenseLoop>()];
-        if (loops.Length == 0 || NormLandscape.Of(loops, design, start) is not { } landscape)
+        if (loops.Length == 0 || NormLandscape.Of([.. loops.Select(loop => new PeakTerm(loop))], design, start) is not { } landscape)
         {
             yield break;
         }

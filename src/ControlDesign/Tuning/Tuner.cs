@@ -138,6 +138,13 @@ internal sealed class Tuner(Design design, TuneOptions options)
             }
         }
 
+        var guide = SpecGuide.For(compiled, goal, options);
+        var guided = guide is { Leads: true } ? Guided(guide, variant, start) : null;
+        if (guided is { IsMet: true } or { WasInterrupted: true })
+        {
+            return guided;
+        }
+
         var wasStable = false;
         var best = InTime(compiled, () => start, () =>
         {
@@ -151,9 +158,37 @@ internal sealed class Tuner(Design design, TuneOptions options)
             best = other.Beats(best) ? other : best;
         }
 
+        guided = guide is { Leads: false } && best.Status != Status.Optimal && !IsInterrupted ? Guided(guide, variant, start) : guided;
+        best = guided?.Beats(best) == true ? guided : best;
         var mayHop = best.Status == Status.Optimal && goal.Aim == Aim.Objective && options.Method == SemiInfiniteMethod.Auto
             && compiled.Loops[0] is { Loop: null, Written.LoopCount: > 1 } && !HasVanished(best.Values, start);
         return mayHop ? Hop(variant, best, goal) : best;
+    }
+
+    private Attempt? Guided(SpecGuide guide, Design variant, double[] start)
+    {
+        try
+        {
+            return guide.Run(
+                () => Compile(variant, start) is var own && own.IsStableAt(start) ? start : Stabilised(own.Design, start, seed: 0),
+                (from, goal) => From(Compile(variant, from), goal, options.Progress, seed: 0));
+        }
+        catch (OutOfTimeException)
+        {
+            return null;
+        }
+        finally
+        {
+            Interlocked.Add(ref evaluations, guide.Evaluations);
+        }
+    }
+
+    private double[]? Stabilised(Design variant, double[] start, int seed)
+    {
+        var search = new Stabiliser(variant, new(variant, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);
+        var stable = search.Find(start);
+        Interlocked.Add(ref evaluations, search.Evaluations);
+        return stable;
     }
 
     // Beside a gain that has all but vanished, a response takes an age to settle, and so to compute.
@@ -238,10 +273,7 @@ internal sealed class Tuner(Design design, TuneOptions options)
         // The final verdict overrules the quick one, which must not cost a stable start.
         if (!compiled.IsStableAt(start) && !(compiled.ConfirmStability().Verdict.Holds && compiled.IsStableAt(start)))
         {
-            var search = new Stabiliser(
-                compiled.Design, new(compiled.Design, unchecked(options.Seed * 104729 + seed)), () => IsInterrupted);
-            var stable = search.Find(start);
-            Interlocked.Add(ref evaluations, search.Evaluations);
+            var stable = Stabilised(compiled.Design, start, seed);
             compiled = stable is null ? compiled : new(compiled.Design, stable);
             if (stable is null || !compiled.IsStableAt(stable))
             {

@@ -13,7 +13,7 @@ internal sealed class BlackBoxConstraint(ProblemModel model, BlackBox excess, do
 
     public override void Differentiate(double place, bool secondOrder, Jet jet) => excess.Differentiate(secondOrder, jet, place);
 
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+    protected override Verdict Search(double tolerance, CancellationToken cancellation) =>
         SampledSearch.Verify(this, tolerance, cancellation, Density);
 
     protected override void Sweep(Span<double> results, bool isMeshNew)

@@ -32,7 +32,7 @@ internal sealed class FormulaConstraint : IntervalConstraint
     public override void DifferentiateBranches(double place, Func<Jet> nextJet) =>
         mirror?.Differentiate(secondOrder: false, nextJet(), place);
 
-    public override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+    protected override Verdict Search(double tolerance, CancellationToken cancellation) =>
         BranchAndBound.Verify(this, new(formula.Tape, formula.Inputs()), tolerance, cancellation);
 
     protected override void Sweep(Span<double> results, bool isMeshNew)

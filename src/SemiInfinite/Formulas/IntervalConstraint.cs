@@ -75,5 +75,10 @@ internal abstract class IntervalConstraint : FunctionalConstraint
         return isMeshNew;
     }
 
+    public sealed override Verdict Verify(double tolerance, CancellationToken cancellation) =>
+        Search(tolerance, cancellation.CanBeCanceled ? cancellation : model.Ending);
+
+    protected abstract Verdict Search(double tolerance, CancellationToken cancellation);
+
     protected abstract void Sweep(Span<double> results, bool isMeshNew);
 }

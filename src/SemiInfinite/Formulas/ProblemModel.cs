@@ -32,6 +32,9 @@ internal sealed class ProblemModel : SemiInfiniteModel
     /// <summary>Whether the last variable stands for a minimax objective.</summary>
     public bool HasLevel { get; init; }
 
+    /// <summary>Ends any verification that is still going, which is then undecided unless it has found a violation.</summary>
+    public CancellationToken Ending { get; set; }
+
     public ReadOnlySpan<double> X => x;
 
     /// <summary>Counts the moves, so that a constraint can tell whether its values are current.</summary>

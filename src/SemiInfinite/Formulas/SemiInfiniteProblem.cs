@@ -106,7 +106,10 @@ public sealed class SemiInfiniteProblem
             options = options with { Progress = entry => progress(Signed(entry)) };
         }
 
-        var solution = ModelSolver.Solve(Compile(), options);
+        using var grace = new Grace(options);
+        var model = Compile();
+        model.Ending = grace.Ending;
+        var solution = ModelSolver.Solve(model, options);
         var terms = solution.Constraints.Where((_, j) => statement.Demands[j].IsTerm);
         return new()
         {

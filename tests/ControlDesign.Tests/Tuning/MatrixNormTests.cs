@@ -29,7 +29,7 @@ public class MatrixNormTests
             var proved = PeakProof.LogPeak(DenseLoop.Of(compiled.Loops[0], response)!, compiled.Point);
             Assert.Equal(Inspection.Highest(compiled.Metrics[0].Log, 1e-9), proved!.Value, 1e-7);
 
-            var landscape = NormLandscape.Of([DenseLoop.Of(compiled.Loops[0], response)!], compiled.Design, values)!;
+            var landscape = NormLandscape.Of([new(DenseLoop.Of(compiled.Loops[0], response)!)], compiled.Design, values)!;
             var (function, x, gradient) = (landscape.Peak(0.3), landscape.Start, new double[values.Length]);
             function(x, double.MaxValue, gradient, isHasty: false);
             Assert.All(Enumerable.Range(0, x.Length), i => Assert.Equal((At(i, 1e-5) - At(i, -1e-5)) / 2e-5, gradient[i], 1e-3));

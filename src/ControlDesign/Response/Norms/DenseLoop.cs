@@ -23,15 +23,21 @@ internal sealed class DenseLoop
     // Rows are states, outputs and channels; columns are states, inputs and channels.
     private readonly RealMatrix constant, open;
     private readonly List<(int Row, int Column, double Factor, int Formula)> tuned = [];
-    private RealMatrix loops, fromChannels, toChannels;
+
+    // A search evaluates thousands of points, and in a new process fresh memory costs more than their arithmetic.
+    private readonly RealMatrix loops, fromChannels, toChannels, square, across, through, ofChannels;
+    private readonly double[] weights;
 
     private DenseLoop(SparseSystem system)
     {
         var (n, isTransposed) = (system.States, system.Inputs > system.Outputs);
         (States, tape, channels) = (n, system.Tape, system.Channels + (system.IsDiscrete ? n : 0));
         (Inputs, Outputs) = (Math.Min(system.Inputs, system.Outputs), Math.Max(system.Inputs, system.Outputs));
-        loops = fromChannels = toChannels = constant = new(n + Outputs + channels, n + Inputs + channels);
-        open = new(constant.Rows, constant.Columns);
+        var (rows, columns) = (n + Outputs, n + Inputs);
+        (constant, open) = (new(rows + channels, columns + channels), new(rows + channels, columns + channels));
+        (loops, square, fromChannels) = (new(channels, channels), new(channels, channels), new(rows, channels));
+        (toChannels, through, ofChannels) = (new(channels, columns), new(channels, columns), new(channels, columns));
+        (across, weights) = (new(channels, rows), new double[tape.Count]);
         var (firstRow, firstColumn) = (n + system.Outputs, n + system.Inputs);
         for (int row = 0, formula = 0; row < system.Inner + system.Outputs; row++)
         {
@@ -79,8 +85,8 @@ internal sealed class DenseLoop
         !Array.Exists(loop.Netlist.Parts, part => part.Plant?.Matrices?.States > MostStates)
         && ResponseWiring.Of(loop, response) is { States: <= MostStates } system ? new(system) : null;
 
-    /// <summary>[A B; C D]; null where the loop is undefined or ill-posed.</summary>
-    public RealMatrix? At(ReadOnlySpan<double> values)
+    /// <summary>[A B; C D], in a new matrix or a given one; null where the loop is undefined or ill-posed.</summary>
+    public RealMatrix? At(ReadOnlySpan<double> values, RealMatrix? closed = null)
     {
         if (!tape.Evaluate(values, 0))
         {
@@ -93,14 +99,14 @@ internal sealed class DenseLoop
             open[row, column] += factor * tape[formula].Value;
         }
 
-        if ((RealMatrix.Identity(channels) - open.Part(^channels.., ^channels..)).Inverse() is not { } inverse)
+        var (rows, columns) = (States + Outputs, States + Inputs);
+        if (!loops.Reset(1).Add(-1, square.Take(open, rows, columns)).TryInvert(square))
         {
             return null;
         }
 
-        (loops, fromChannels) = (inverse, open.Part(..^channels, ^channels..));
-        toChannels = loops * open.Part(^channels.., ..^channels);
-        var closed = open.Part(..^channels, ..^channels).Add(1, fromChannels * toChannels);
+        toChannels.Reset().AddProduct(1, loops.Take(square, 0, 0), through.Take(open, rows, 0));
+        closed = (closed ?? new(rows, columns)).Take(open, 0, 0).AddProduct(1, fromChannels.Take(open, 0, columns), toChannels);
         return double.IsFinite(Dense.Dot(closed.Entries, closed.Entries)) ? closed : null;
     }
 
@@ -116,7 +122,9 @@ internal sealed class DenseLoop
     /// <summary>Turns a function's slope in each entry of the last result of <see cref="At"/> into its gradient, and adds that.</summary>
     public void AddGradient(RealMatrix slopes, Span<double> gradient)
     {
-        var (ofChannels, weights) = (loops.Transposed() * (fromChannels.Transposed() * slopes), new double[tape.Count]);
+        through.Reset().AddProduct(1, across.TakeTransposed(fromChannels), slopes);
+        ofChannels.Reset().AddProduct(1, square.TakeTransposed(loops), through);
+        weights.AsSpan().Clear();
         foreach (var (row, column, factor, formula) in tuned)
         {
             var along = row < slopes.Rows ? slopes.Row(row) : ofChannels.Row(row - slopes.Rows);

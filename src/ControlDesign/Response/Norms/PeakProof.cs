@@ -13,6 +13,12 @@ internal static class PeakProof
     /// <summary>The log of the peak gain at the values; null where the system is not stable or no proof confirms it.</summary>
     public static double? LogPeak(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, Margins);
 
+    /// <summary>
+    /// The same for a figure that is only reported. Rounding moves S by a share that grows with S, so where that is huge, no method can
+    /// confirm more than its first digits.
+    /// </summary>
+    public static double? LogPeakOfSensitivity(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, [.. Margins, 1e-2]);
+
     /// <summary>Whether it has a proof with room to spare, which no other order of rounding will lose.</summary>
     public static bool IsProvable(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, [Margins[^1] / 3]) is not null;
 

@@ -4,10 +4,10 @@ using ControlDesign.Numerics;
 namespace ControlDesign.Norms;
 
 /// <summary>
-/// The peak gain of a stable system. It climbs the peaks that it last saw, and then asks the Hamiltonian for any band in which the gain
+/// The peak gain of a stable system over a band. It climbs the peaks that it last saw, and then asks the Hamiltonian where the gain
 /// is higher still (Bruinsma and Steinbuch, 1990). It is a search: nothing bounds its rounding.
 /// </summary>
-internal sealed class PeakSearch(SchurLoop loop)
+internal sealed class PeakSearch(SchurLoop loop, double bottom = 0, double top = double.PositiveInfinity)
 {
     private const int MostRounds = 12, MostSteps = 30, MostRemembered = 12;
 
@@ -18,6 +18,8 @@ internal sealed class PeakSearch(SchurLoop loop)
     private const double AboveTheLimit = 1e-6;
 
     private readonly List<Summit> remembered = [];
+    private readonly Hamiltonian hamiltonian = new(loop.States, loop.Inputs, loop.Outputs);
+    private readonly double firstPlace = Math.Log(bottom), lastPlace = Math.Log(top);
     private double limit;
     private int turn;
 
@@ -37,8 +39,8 @@ internal sealed class PeakSearch(SchurLoop loop)
 
         if (Log <= ceiling)
         {
-            Sample(0);
-            limit = Sample(double.PositiveInfinity).Log;
+            Sample(bottom);
+            limit = Sample(top).Log is var log && double.IsInfinity(top) ? log : double.NegativeInfinity;
         }
 
         for (var k = 0; k < loop.States && Log <= ceiling && double.IsNegativeInfinity(Log); k++)
@@ -64,7 +66,11 @@ internal sealed class PeakSearch(SchurLoop loop)
 
     public void ClimbFrom(double frequency)
     {
-        remembered.AddRange(frequency > 0 ? [Climb(new(Math.Log(frequency)), double.PositiveInfinity)] : []);
+        if (frequency > 0)
+        {
+            remembered.Add(Climb(new(Math.Log(frequency)), double.PositiveInfinity));
+        }
+
         Tidy();
     }
 
@@ -79,7 +85,7 @@ internal sealed class PeakSearch(SchurLoop loop)
 
         for (var (round, before) = (0, double.NegativeInfinity); round < MostRounds && Log > before + Higher && Log <= ceiling; round++)
         {
-            var crossings = Crossings(Math.Max((before = Log) + Higher, limit + AboveTheLimit));
+            var crossings = hamiltonian.Crossings(loop.System, Math.Max((before = Log) + Higher, limit + AboveTheLimit), bottom, top);
             for (var i = 0; i <= crossings.Count && crossings.Count > 0; i++)
             {
                 var between =
@@ -117,7 +123,7 @@ internal sealed class PeakSearch(SchurLoop loop)
     // The slope is in ln ω.
     private (double Log, double Slope) Sample(double frequency)
     {
-        var (log, slope) = loop.Gain(frequency);
+        var (log, slope) = loop.Gain(frequency = Math.Clamp(frequency, bottom, top));
         (Log, Frequency) = log > Log || double.IsNaN(log) ? (log, frequency) : (Log, Frequency);
         return (log, slope * frequency);
     }
@@ -135,10 +141,10 @@ internal sealed class PeakSearch(SchurLoop loop)
         return Math.Sqrt(least) / frequency;
     }
 
-    // The secant method on the slope, kept inside a bracket. A climb toward zero or infinity ends with no place.
+    // The secant method on the slope, kept inside a bracket. A climb off an end of the band ends with no place.
     private Summit Climb(Summit from, double ceiling)
     {
-        var (place, bend, (log, slope)) = (from.Place, from.Bend, Sample(Math.Exp(from.Place)));
+        var (place, bend, (log, slope)) = (Math.Clamp(from.Place, firstPlace, lastPlace), from.Bend, Sample(Math.Exp(from.Place)));
         var (low, high) = (double.NegativeInfinity, double.PositiveInfinity);
         for (var step = 0; step < MostSteps && Log <= ceiling; step++)
         {
@@ -153,7 +159,12 @@ internal sealed class PeakSearch(SchurLoop loop)
 
             (low, high) = slope > 0 ? (place, high) : (low, place);
             var next = place + move > low && place + move < high ? place + move : (low + high) / 2;
-            var there = Sample(Math.Exp(next));
+            if (place == (slope > 0 ? lastPlace : firstPlace))
+            {
+                return new(double.NaN);
+            }
+
+            var there = Sample(Math.Exp(next = Math.Clamp(next, firstPlace, lastPlace)));
             bend = (slope - there.Slope) / (next - place);
             if (there.Log < log)
             {
@@ -181,45 +192,6 @@ internal sealed class PeakSearch(SchurLoop loop)
         }
 
         return isPast;
-    }
-
-    // Where a singular value passes a level, rising. An eigenvalue off the axis has a mirror image, so no tolerance is needed.
-    private List<double> Crossings(double logLevel)
-    {
-        var (n, system, scale, crossings) = (loop.States, loop.System, Math.Exp(-logLevel), new List<double>());
-        var (b, c, d) = (system.Part(..n, n..), scale * system.Part(n.., ..n), scale * system.Part(n.., n..));
-        var (a, fromInputs, fromOutputs) = (system.Part(..n, ..n), b.Transposed(), c);
-        if (d.Entries.AsSpan().ContainsAnyExcept(0.0))
-        {
-            var across = d.Transposed();
-            if ((RealMatrix.Identity(d.Columns) - across * d).Inverse() is not { } inverse)
-            {
-                return crossings;
-            }
-
-            var gain = inverse * (across * c);
-            (a, fromInputs, fromOutputs) = (a.Add(1, b * gain), inverse * fromInputs, c + d * gain);
-        }
-
-        var eigenvalues = new Complex[2 * n];
-        RealSchur.Eigenvalues(
-            RealMatrix.Of(a, b * fromInputs, -1 * c.Transposed() * fromOutputs, -1 * a.Transposed()).Entries, eigenvalues);
-        foreach (var value in eigenvalues)
-        {
-            var isOnTheAxis = value.Imaginary > 0;
-            for (var j = 0; j < eigenvalues.Length && isOnTheAxis; j++)
-            {
-                isOnTheAxis = !(ComplexDense.Size(eigenvalues[j] + Complex.Conjugate(value)) < 0.1 * Math.Abs(value.Real));
-            }
-
-            if (isOnTheAxis)
-            {
-                crossings.Add(value.Imaginary);
-            }
-        }
-
-        crossings.Sort();
-        return crossings;
     }
 
     /// <summary>A local peak: its place in ln ω, how sharply it bends there if that is known, and its height.</summary>

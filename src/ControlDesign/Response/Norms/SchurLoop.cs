@@ -16,11 +16,17 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         new Complex[inputs * inputs];
     private readonly Complex[] inverses = new Complex[n], right = new Complex[n], left = new Complex[n], output = new Complex[outputs];
     private readonly Complex[] gramian = new Complex[n * n], dual = new Complex[n * n], work = new Complex[n * n];
+    private readonly Complex[] rows = new Complex[n + outputs], columns = new Complex[n + inputs];
+    private readonly RealMatrix realForm = new(n, n), realBasis = new(n, n);
     private readonly LargestEigenpair top = new(inputs);
 
     public int States => n;
 
-    public RealMatrix System { get; private set; } = new(0, 0);
+    public int Inputs => inputs;
+
+    public int Outputs => outputs;
+
+    public RealMatrix System { get; private set; } = new(n + outputs, n + inputs);
 
     /// <summary>The real part of the rightmost pole.</summary>
     public double Abscissa { get; private set; }
@@ -30,7 +36,7 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     /// <summary>False where the poles cannot be computed.</summary>
     public bool Load(RealMatrix system)
     {
-        var (schur, basis) = (system.Part(..n, ..n).Entries, RealMatrix.Identity(n).Entries);
+        var (schur, basis) = (realForm.Take(system, 0, 0).Entries, realBasis.Reset(1).Entries);
         var matrix = new Similarity(schur, n, basis);
         matrix.ReduceToHessenberg(0, n);
         if (!RealSchur.Iterate(matrix, eigenvaluesOnly: false))
@@ -81,9 +87,9 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     {
         Respond(frequency);
         var square = top.Of(gram);
-        Array.Clear(output);
-        Array.Clear(right);
-        Array.Clear(left);
+        output.AsSpan().Clear();
+        right.AsSpan().Clear();
+        left.AsSpan().Clear();
         for (var j = 0; j < inputs && square > 0; j++)
         {
             ComplexDense.AddScaled(output, top.Vector[j] / square, response.AsSpan(j * outputs, outputs));
@@ -103,10 +109,11 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         return (0.5 * Math.Log(square), ComplexDense.Dot(left, right).Imaginary);
     }
 
-    /// <summary>The slope of the last log gain in each entry of the system, which is the real part of a matrix of rank one.</summary>
-    public RealMatrix GainSlopes()
+    /// <summary>Adds a multiple of the last log gain's slope in each entry of the system: the real part of a matrix of rank one.</summary>
+    public void AddGainSlopes(double factor, RealMatrix slopes)
     {
-        var (rows, columns, slopes) = (new Complex[n + outputs], new Complex[n + inputs], new RealMatrix(n + outputs, n + inputs));
+        rows.AsSpan().Clear();
+        columns.AsSpan().Clear();
         for (var k = 0; k < n; k++)
         {
             ComplexDense.AddScaled(rows.AsSpan(0, n), left[k], back.AsSpan(k * n, n));
@@ -123,11 +130,9 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         {
             for (var j = 0; j < columns.Length; j++)
             {
-                slopes[i, j] = rows[i].Real * columns[j].Real + rows[i].Imaginary * columns[j].Imaginary;
+                slopes[i, j] += factor * (rows[i].Real * columns[j].Real + rows[i].Imaginary * columns[j].Imaginary);
             }
         }
-
-        return slopes;
     }
 
     /// <summary>

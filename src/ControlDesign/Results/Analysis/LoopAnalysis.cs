@@ -8,6 +8,7 @@ using ControlDesign.Results;
 using ControlDesign.Specs;
 using ControlDesign.Tuning;
 using SemiInfinite;
+using SemiInfinite.Model;
 using Sqp;
 
 namespace ControlDesign;
@@ -46,15 +47,24 @@ public sealed class LoopAnalysis
         PeakSensitivity = loop.Loop is { } single
             ? PeakOf(single.S)
             : loops.Aggregate(loops.Count > 0 ? 0 : double.NaN, (top, one) => Math.Max(top, one.PeakSensitivity));
-        step = new(StepOfTracking);
-        poles = new(() => ClosedLoopPoles.Of(build()));
+        step = new(() => InTime(StepOfTracking));
+        poles = new(() => InTime(() => ClosedLoopPoles.Of(build())));
 
         double PeakOf(Tf sensitivity) => !Stable ? double.NaN : Math.Exp(
-            (isByModes && DenseLoop.Of(loop, sensitivity) is { } dense ? PeakProof.LogPeak(dense, loop.Point) : null)
+            (isByModes && DenseLoop.Of(loop, sensitivity) is { } dense ? PeakProof.LogPeakOfSensitivity(dense, loop.Point) : null)
             ?? Inspection.Highest(GainConstraint.PeakOf(model, sensitivity), Limit.Tolerance));
 
         double Least(Func<LoopMargins, double> margin) =>
             LoopMargins.Observed(loop, loops.Select(margin).Aggregate(Stable ? double.PositiveInfinity : double.NaN, Math.Min));
+    }
+
+    /// <summary>One with no figures, for which there was no time.</summary>
+    internal LoopAnalysis(Func<LoopModel> build, string plant, Verdict stability)
+    {
+        (this.build, Plant, step, poles) = (build, plant, new(() => null), new(() => null));
+        (Stable, StabilityEvidence, StabilityReason) = (stability.Holds, stability.Evidence, stability.Reason);
+        (Loops, PhaseMargins, GainMargins) = (new Dictionary<string, LoopMargins>(), [], []);
+        (GainMargin, PhaseMargin, PeakSensitivity, IsCutShort) = (double.NaN, double.NaN, double.NaN, true);
     }
 
     /// <summary>The plant's name.</summary>
@@ -108,6 +118,9 @@ public sealed class LoopAnalysis
     /// <summary>The closed-loop poles in the s-plane; null with a continuous delay, or an irrational or measured plant.</summary>
     public IReadOnlyList<Complex>? Poles => poles.Value?.AsReadOnly();
 
+    /// <summary>Whether a deadline has cost it a figure.</summary>
+    internal bool IsCutShort { get; private set; }
+
     /// <summary>Whether frequencies are shown in Hz.</summary>
     internal bool InHertz { get; init; }
 
@@ -138,6 +151,20 @@ public sealed class LoopAnalysis
     /// </exception>
     public StepResponse StepResponse(Tf of) =>
         Stable ? StepAnalysis.Of(build(), of) : throw new InputException("an unstable loop has no step response that settles");
+
+    private T? InTime<T>(Func<T?> compute)
+        where T : class
+    {
+        try
+        {
+            return compute();
+        }
+        catch (OutOfTimeException)
+        {
+            IsCutShort = true;
+            return null;
+        }
+    }
 
     private StepFigures? StepOfTracking()
     {

@@ -8,13 +8,13 @@ namespace ControlDesign.Tuning;
 /// </summary>
 internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[] Scales)
 {
-    /// <summary>The gain at a point; or, from a slope in the coordinates, the slope in the gain.</summary>
-    public RealMatrix In(double[] x, bool isSlope = false)
+    /// <summary>The gain at a point.</summary>
+    public RealMatrix In(double[] x)
     {
         var matrix = new RealMatrix(Rows, Columns);
         for (var at = 0; at < Indices.Length; at++)
         {
-            matrix.Entries[at] = isSlope ? x[Indices[at]] * Scales[at] : x[Indices[at]] / Scales[at];
+            matrix.Entries[at] = x[Indices[at]] / Scales[at];
         }
 
         return matrix;
@@ -39,6 +39,11 @@ internal sealed record GainMatrix(int Rows, int Columns, int[] Indices, double[]
 /// </summary>
 internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix left, RealMatrix right, RealMatrix bend)
 {
+    private readonly RealMatrix step = new(layout.Rows, layout.Columns), before = new(layout.Rows, layout.Columns);
+    private readonly RealMatrix outer = new(layout.Rows, layout.Rows), outerAcross = new(layout.Rows, layout.Rows);
+    private readonly RealMatrix square = RealMatrix.Identity(layout.Columns), closing = RealMatrix.Identity(layout.Columns);
+    private readonly RealMatrix after = RealMatrix.Identity(layout.Columns);
+
     /// <summary>Null where the gain is too large for one.</summary>
     public static GainChart? Round(GainMatrix layout, double[] x)
     {
@@ -57,18 +62,29 @@ internal sealed class GainChart(GainMatrix layout, RealMatrix center, RealMatrix
                 ? root : null;
     }
 
-    /// <summary>The point, and what turns a slope there into one in Δ; null at an infinite gain.</summary>
-    public (double[] X, Func<double[], double[]> PullBack)? At(double[] delta)
+    /// <summary>The point; null at an infinite gain.</summary>
+    public double[]? At(double[] delta)
     {
-        var step = new RealMatrix(layout.Rows, layout.Columns);
         delta.CopyTo(step.Entries, 0);
-        if ((RealMatrix.Identity(layout.Columns) - bend * step).Inverse() is not { } closing)
+        if (!square.Reset(1).AddProduct(-1, bend, step).TryInvert(closing))
         {
             return null;
         }
 
-        var (before, after) = (left * step, closing * right);
-        return (layout.Coordinates(center + before * after),
-            slope => ((left + before * closing * bend).Transposed() * layout.In(slope, isSlope: true) * after.Transposed()).Entries);
+        before.Reset().AddProduct(1, left, step);
+        return layout.Coordinates(step.Take(center, 0, 0).AddProduct(1, before, after.Reset().AddProduct(1, closing, right)));
+    }
+
+    /// <summary>Turns a slope at the last point into one in Δ.</summary>
+    public void PullBack(double[] gradient)
+    {
+        outer.Take(left, 0, 0).AddProduct(1, step.Reset().AddProduct(1, before, closing), bend);
+        for (var at = 0; at < gradient.Length; at++)
+        {
+            step.Entries[at] = gradient[layout.Indices[at]] * layout.Scales[at];
+        }
+
+        before.Reset().AddProduct(1, outerAcross.TakeTransposed(outer), step);
+        step.Reset().AddProduct(1, before, square.TakeTransposed(after)).Entries.CopyTo(gradient, 0);
     }
 }

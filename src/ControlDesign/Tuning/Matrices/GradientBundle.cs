@@ -23,7 +23,7 @@ internal sealed class GradientBundle(Landscape landscape, int size)
         var value = landscape(x, ceiling + Gap, gradient, isHasty);
         if (double.IsFinite(value))
         {
-            seen.Enqueue((x, value, [.. gradient]));
+            seen.Enqueue(([.. x], value, [.. gradient]));
             _ = seen.Count > 20 + 4 * size ? seen.Dequeue() : default;
         }
 

@@ -22,11 +22,15 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
     private const int MostTrials = 30, MostDoublings = 10;
 
     private readonly int size = start.Length;
-    private double[] gradient = new double[start.Length];
+    private readonly double[] gradient = new double[start.Length], earlier = new double[start.Length], there = new double[start.Length];
+    private readonly double[] direction = new double[start.Length], change = new double[start.Length], image = new double[start.Length];
+    private readonly double[] trial = new double[start.Length], best = new double[start.Length], origin = new double[start.Length];
+    private readonly List<double> values = [];
     private double[]? inverseHessian;
     private int run = 1;
 
-    public double[] X { get; private set; } = start;
+    /// <summary>The current point, which each step overwrites.</summary>
+    public double[] X { get; } = [.. start];
 
     public double Value { get; private set; } = double.PositiveInfinity;
 
@@ -34,10 +38,14 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
     public void Descend(Landscape landscape, double tolerance, int mostSteps, Func<bool> goesOn)
     {
         Value = landscape(X, double.MaxValue, gradient, isHasty: false);
-        var (values, window, atReset) = (new List<double> { Value }, 8 + Math.Min(size, 24), double.PositiveInfinity);
+        var (window, atReset) = (8 + Math.Min(size, 24), double.PositiveInfinity);
+        values.Clear();
+        values.Add(Value);
         while (values.Count <= mostSteps && double.IsFinite(Value))
         {
-            var (before, taken, isHasty) = ((X, Value, gradient), 0, run > 1);
+            var (before, taken, isHasty) = (Value, 0, run > 1);
+            X.CopyTo(origin, 0);
+            gradient.CopyTo(earlier, 0);
             while (taken < run && Step(landscape, isHasty))
             {
                 taken++;
@@ -55,15 +63,21 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             }
 
             var seemed = Value;
-            Value = isHasty ? landscape(X, before.Value, gradient, isHasty: false) : Value;
-            run = Value > seemed + 0.1 * (before.Value - seemed) ? Math.Max(1, run / 2) : Math.Min(run + 1, mostHasty);
-            if (!(Value <= before.Value))
+            Value = isHasty ? landscape(X, before, gradient, isHasty: false) : Value;
+            run = Value > seemed + 0.1 * (before - seemed) ? Math.Max(1, run / 2) : Math.Min(run + 1, mostHasty);
+            if (!(Value <= before))
             {
-                ((X, Value, gradient), run) = (before, 1);
+                (Value, run) = (before, 1);
+                origin.CopyTo(X, 0);
+                earlier.CopyTo(gradient, 0);
                 continue;
             }
 
-            values.AddRange(Enumerable.Repeat(Value, taken));
+            for (; taken > 0; taken--)
+            {
+                values.Add(Value);
+            }
+
             if (!goesOn() || (values.Count > window && values[^(window + 1)] - Value < tolerance))
             {
                 return;
@@ -73,18 +87,22 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
 
     private bool Step(Landscape landscape, bool isHasty)
     {
-        var direction = Direction();
+        Aim();
         var slope = Dense.Dot(direction, gradient);
         var (low, high, length) = (0.0, double.PositiveInfinity, 1.0);
-        var (best, bestValue, bestGradient) = (X, Value, gradient);
-        for (var trial = 0; trial < MostTrials && -length * slope > 1e-13 && length <= 1 << MostDoublings; trial++)
+        var bestValue = Value;
+        gradient.CopyTo(change, 0);
+        for (var count = 0; count < MostTrials && -length * slope > 1e-13 && length <= 1 << MostDoublings; count++)
         {
-            var (x, there, ceiling) = ((double[])X.Clone(), new double[size], Value + Armijo * length * slope);
-            Dense.AddScaled(x, length, direction);
-            var value = landscape(x, ceiling, there, isHasty);
+            var ceiling = Value + Armijo * length * slope;
+            X.CopyTo(trial, 0);
+            Dense.AddScaled(trial, length, direction);
+            var value = landscape(trial, ceiling, there, isHasty);
             if (value <= ceiling && double.IsFinite(Dense.Dot(there, there)))
             {
-                (best, bestValue, bestGradient, low) = (x, value, there, length);
+                (bestValue, low) = (value, length);
+                trial.CopyTo(best, 0);
+                there.CopyTo(gradient, 0);
                 if (Dense.Dot(there, direction) >= Wolfe * slope)
                 {
                     break;
@@ -95,7 +113,7 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
                 high = length;
             }
 
-            length = double.IsInfinity(high) ? 2 * length : low > 0 ? (low + high) / 2 : high / (trial < 2 ? 2 : 4);
+            length = double.IsInfinity(high) ? 2 * length : low > 0 ? (low + high) / 2 : high / (count < 2 ? 2 : 4);
         }
 
         if (low == 0)
@@ -103,29 +121,29 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             return false;
         }
 
-        var change = (double[])bestGradient.Clone();
-        Dense.AddScaled(change, -1, gradient);
+        Dense.Scale(change, -1);
+        Dense.AddScaled(change, 1, gradient);
         Dense.Scale(direction, low);
-        Learn(direction, change);
-        (X, Value, gradient) = (best, bestValue, bestGradient);
+        Learn(direction);
+        best.CopyTo(X, 0);
+        Value = bestValue;
         return true;
     }
 
-    private double[] Direction()
+    private void Aim()
     {
-        var direction = new double[size];
         if (inverseHessian is null)
         {
-            Dense.AddScaled(direction, -FirstStep * Math.Max(1, Dense.MaxNorm(X)) / Math.Max(Dense.Norm(gradient), 1e-300), gradient);
-            return direction;
+            gradient.CopyTo(direction, 0);
+            Dense.Scale(direction, -FirstStep * Math.Max(1, Dense.MaxNorm(X)) / Math.Max(Dense.Norm(gradient), 1e-300));
+            return;
         }
 
         Dense.Multiply(inverseHessian, gradient, direction);
         Dense.Scale(direction, -1);
-        return direction;
     }
 
-    private void Learn(double[] step, double[] change)
+    private void Learn(double[] step)
     {
         var curvature = Dense.Dot(step, change);
         if (!(curvature > 0))
@@ -143,7 +161,6 @@ internal sealed class NonsmoothBfgs(double[] start, int mostHasty)
             }
         }
 
-        var image = new double[size];
         Dense.Multiply(inverseHessian, change, image);
         var weight = (1 + Dense.Dot(change, image) / curvature) / curvature;
         for (var i = 0; i < size; i++)

@@ -60,7 +60,7 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
 
             bfgs.Descend(chart is null ? function : InTheChart, tolerance, goesOn() ? last - History.Count : 0, () =>
             {
-                Record(chart?.At(bfgs.X)?.X ?? bfgs.X);
+                Record(chart?.At(bfgs.X) ?? [.. bfgs.X]);
                 return goesOn() && !HasLeftTheChart();
             });
         }
@@ -68,13 +68,17 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
 
         double InTheChart(double[] delta, double ceiling, double[] gradient, bool isHasty)
         {
-            if (chart!.At(delta) is not var (x, pullBack))
+            if (chart!.At(delta) is not { } x)
             {
                 return double.PositiveInfinity;
             }
 
             var value = function(x, ceiling, gradient, isHasty);
-            (value <= ceiling ? pullBack(gradient) : gradient).CopyTo(gradient, 0);
+            if (value <= ceiling)
+            {
+                chart.PullBack(gradient);
+            }
+
             return value;
         }
     }
@@ -83,10 +87,15 @@ internal sealed class NormDescent(NormLandscape landscape, double[] start, Actio
 
     private void Record(double[] x)
     {
-        var size = x.Zip(X, (to, from) => Math.Abs(to - from) / Math.Max(1, Math.Abs(from))).Max();
+        var size = 0.0;
+        for (var i = 0; i < x.Length; i++)
+        {
+            size = Math.Max(size, Math.Abs(x[i] - X[i]) / Math.Max(1, Math.Abs(X[i])));
+        }
+
         (X, LogPeak) = (x, landscape.LogPeak);
         Trail.Add(x);
-        History.Add(new(History.Count, Math.Exp(LogPeak), 0, size));
+        History.Add(new(History.Count, Math.Exp(LogPeak), Math.Max(0, landscape.Excess), size));
         progress?.Invoke(History[^1]);
     }
 }

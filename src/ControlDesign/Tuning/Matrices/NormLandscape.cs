@@ -1,30 +1,37 @@
-using ControlDesign.Norms;
-using ControlDesign.Numerics;
 using Sqp;
 
 namespace ControlDesign.Tuning;
 
 /// <summary>
 /// The peak gain and the stability of some loops as functions of their parameters, each in its natural unit. Beyond a bound the loop is
-/// that at the bound, and the distance is added.
+/// that at the bound, and the distance is added. Specs are responses whose peaks must be under 1, and add an exact penalty.
 /// </summary>
 internal sealed class NormLandscape
 {
     private const double MostSpeedUp = 1e7;
 
-    private readonly (DenseLoop Loop, SchurLoop Schur, PeakSearch Search)[] plants;
-    private readonly IReadOnlyList<Parameter> parameters;
-    private readonly double[] start, units;
+    // In logs of a spec's peak: the penalty begins this far inside it, and steepens, lest a peak of zero be worth any miss.
+    private const double Inside = 1e-5, Steepening = 100;
+
+    private readonly PeakTerm[] terms;
+    private readonly Design design;
+    private readonly double[] start, units, values;
     private readonly double workPerPass;
 
-    private NormLandscape(DenseLoop[] loops, IReadOnlyList<Parameter> parameters, double[] start, double[] units)
+    private NormLandscape(PeakTerm[] terms, Design design, double[] start, double[] units)
     {
-        (this.parameters, this.start, this.units) = (parameters, start, units);
-        plants = Array.ConvertAll(
-            loops, loop =>
-                new SchurLoop(loop.States, loop.Inputs, loop.Outputs) is var schur ? (loop, schur, new PeakSearch(schur)) : default);
-        workPerPass = loops.Sum(loop => 600 + 0.4 * Math.Pow(loop.States, 2) * (loop.States + 20 + loop.Inputs));
+        (this.terms, this.design, this.start, this.units, values) = (terms, design, start, units, new double[start.Length]);
+        workPerPass = terms.Sum(term => 600 + 0.4 * Math.Pow(term.Loop.States, 2) * (term.Loop.States + 20 + term.Loop.Inputs));
     }
+
+    /// <summary>How many of the terms, at the end, are specs.</summary>
+    public int Specs { get; private init; }
+
+    /// <summary>Whether there is a peak to minimise, and specs too.</summary>
+    public bool IsConstrained => Specs > 0 && Specs < terms.Length;
+
+    /// <summary>What a miss of the specs first costs, in logs of the peak per log of theirs.</summary>
+    public double Penalty { get; set; } = 10;
 
     /// <summary>Null unless the parameters are a full matrix of free gains.</summary>
     public GainMatrix? Gains { get; private init; }
@@ -43,15 +50,19 @@ internal sealed class NormLandscape
     /// <summary>At the last point: the size of the largest state matrix.</summary>
     public double Speed { get; private set; }
 
-    /// <summary>At the last point that was within its ceiling: the log of the peak.</summary>
+    /// <summary>At the last point that was within its ceiling: the log of the peak, with any penalty.</summary>
     public double LogPeak { get; private set; }
+
+    /// <summary>At that point: the log of the highest peak of a spec.</summary>
+    public double Excess { get; private set; }
 
     /// <summary>The start, at which every coordinate is at most 1 in size.</summary>
     public double[] Start => [.. start.Select((value, i) => units[i] > 0 ? value / units[i] : 0)];
 
     /// <summary>Null where a loop is undefined at the start.</summary>
-    public static NormLandscape? Of(DenseLoop[] loops, Design design, double[] start)
+    public static NormLandscape? Of(PeakTerm[] terms, Design design, double[] start, int specs = 0)
     {
+        var loops = Array.ConvertAll(terms, term => term.Loop);
         var each = Array.ConvertAll(loops, loop => NaturalUnits.Adopt(loop, start));
         if (Array.Exists(each, units => units is null))
         {
@@ -62,37 +73,29 @@ internal sealed class NormLandscape
         double[] units = [.. design.Parameters.Select((own, i) => own.Min == own.Max ? 0
             : Math.Max(Math.Abs(start[i]), Math.Min(natural[i] == 0 && start[i] == 0 ? 1 : natural[i], own.Max - own.Min)))];
         var speed = loops.Max(loop => Dense.Norm(loop.At(start)!.Part(..loop.States, ..loop.States).Entries));
-        return new(loops, design.Parameters, start, units)
+        return new(terms, design, start, units)
         {
+            Specs = specs,
             Gains = NaturalUnits.GainsOf(design, natural, units),
             MostSpeed = MostSpeedUp * (speed > 0 ? speed : 1),
         };
     }
 
-    public double[] ValuesAt(double[] x)
-    {
-        var values = new double[x.Length];
-        for (var i = 0; i < x.Length; i++)
-        {
-            values[i] = units[i] > 0 ? Math.Clamp(x[i] * units[i], parameters[i].Min, parameters[i].Max) : start[i];
-        }
-
-        return values;
-    }
+    public double[] ValuesAt(double[] x) => Fill(new double[x.Length], x);
 
     /// <summary>Finds the poles at a point; false where a loop is undefined.</summary>
     public bool MoveTo(double[] x)
     {
-        var values = ValuesAt(x);
+        Fill(values, x);
         (Evaluations, Work, Abscissa, Speed) = (Evaluations + 1, Work + workPerPass, double.NegativeInfinity, 0);
-        foreach (var (loop, schur, _) in plants)
+        foreach (var term in terms)
         {
-            if (loop.At(values) is not { } system || !schur.Load(system))
+            if (!term.MoveTo(values))
             {
                 return false;
             }
 
-            (Abscissa, Speed) = (Math.Max(Abscissa, schur.Abscissa), Math.Max(Speed, Math.Sqrt(SquareOfA(schur))));
+            (Abscissa, Speed) = (Math.Max(Abscissa, term.Schur.Abscissa), Math.Max(Speed, Math.Sqrt(term.Square)));
         }
 
         return true;
@@ -102,37 +105,39 @@ internal sealed class NormLandscape
     /// The log of the peak, plus a weight times the log of the stiffness: the energy of the free responses times the size of the state
     /// matrix. That is a smooth barrier against both a pole on the axis and a gain without limit, whatever the unit of time.
     /// </summary>
-    public Landscape Peak(double weight) =>
-        (x, ceiling, gradient, isHasty) => Evaluate(x, ceiling, gradient, new(isHasty ? 1 : 2, 0, weight, weight));
+    /// <param name="weight">The weight.</param>
+    /// <param name="ofSpecs">Whether the peak is the highest of the specs', as it is where there is no other.</param>
+    public Landscape Peak(double weight, bool ofSpecs = false) => (x, ceiling, gradient, isHasty) =>
+        Evaluate(x, ceiling, gradient, new(isHasty ? 1 : 2, 0, weight, weight, ofSpecs || Specs == terms.Length));
 
     /// <summary>A smooth barrier against any pole reaching a shift, with a little weight on the size of the state matrix.</summary>
     public Landscape Barrier(double shift, double weight) =>
-        (x, ceiling, gradient, _) => Evaluate(x, ceiling, gradient, new(0, shift, 1, weight));
+        (x, ceiling, gradient, _) => Evaluate(x, ceiling, gradient, new(0, shift, 1, weight, OfSpecs: false));
 
-    private static double SquareOfA(SchurLoop schur)
+    private double[] Fill(double[] target, double[] x)
     {
-        var square = 0.0;
-        for (var i = 0; i < schur.States; i++)
+        for (var i = 0; i < x.Length; i++)
         {
-            square += Dense.Dot(schur.System.Row(i)[..schur.States], schur.System.Row(i));
+            target[i] = units[i] > 0 ? Math.Clamp(x[i] * units[i], design.Parameters[i].Min, design.Parameters[i].Max) : start[i];
         }
 
-        return square;
+        return target;
     }
 
-    private double Evaluate(double[] x, double ceiling, double[] gradient, Terms terms)
+    private double Evaluate(double[] x, double ceiling, double[] gradient, Mix mix)
     {
-        // A pole within rounding of the shift may be on either side of it.
-        if (!MoveTo(x) || !(Abscissa < terms.Shift - 1e-13 * Speed) || (terms.Passes > 0 && Speed > MostSpeed))
+        // Once the time is up every trial step fails. A pole within rounding of the shift may be on either side of it.
+        if ((ceiling < double.MaxValue && design.Deadline.IsDue) || !MoveTo(x) || !(Abscissa < mix.Shift - 1e-13 * Speed)
+            || (mix.Passes > 0 && Speed > MostSpeed))
         {
             return double.PositiveInfinity;
         }
 
-        var (values, value, energy, square) = (ValuesAt(x), 0.0, 0.0, terms.Shift * terms.Shift);
-        for (var k = 0; k < plants.Length && terms.OfEnergy > 0; k++)
+        var (value, energy, square) = (0.0, 0.0, mix.Shift * mix.Shift);
+        for (var k = 0; k < terms.Length && mix.OfEnergy > 0; k++)
         {
-            (energy, square) = (energy + plants[k].Schur.Energy(terms.Shift), square + SquareOfA(plants[k].Schur));
-            value = terms.OfEnergy * Math.Log(energy) + terms.OfSize * Math.Log(square) / 2;
+            (energy, square) = (energy + terms[k].Schur.Energy(mix.Shift), square + terms[k].Square);
+            value = mix.OfEnergy * Math.Log(energy) + mix.OfSize * Math.Log(square) / 2;
         }
 
         for (var i = 0; i < x.Length; i++)
@@ -140,29 +145,23 @@ internal sealed class NormLandscape
             value += Math.Abs(Overshoot(i));
         }
 
-        var worst = terms.Passes > 0 ? Highest(ceiling - value, terms.Passes) : -1;
-        value += worst < 0 ? 0 : plants[worst].Search.Log;
-        if (!(value <= ceiling))
+        var worst = mix.Passes == 0 ? null : Highest(mix.OfSpecs ? ^Specs.. : ..^Specs, ceiling - value, mix.Passes);
+        var log = Math.Max(worst?.Search.Log ?? 0, mix.OfSpecs ? -DesignModel.MostSlack : double.NegativeInfinity);
+        var tightest = worst is null || mix.OfSpecs || Specs == 0 || !(value + log <= ceiling) ? null
+            : Highest(^Specs.., (ceiling - value - log) / Penalty - Inside, mix.Passes);
+        var miss = tightest is null ? 0 : Math.Max(0, tightest.Search.Log + Inside);
+        var (isFloored, pull) = (log != worst?.Search.Log, miss > 0 ? Penalty + 2 * Steepening * miss : 0);
+        if (!((value += log += miss * (Penalty + Steepening * miss)) <= ceiling))
         {
             return double.PositiveInfinity;
         }
 
-        Array.Clear(gradient);
-        for (var k = 0; k < plants.Length; k++)
+        (LogPeak, Excess) = (log, mix.OfSpecs ? log : tightest?.Search.Log ?? double.NegativeInfinity);
+        gradient.AsSpan().Clear();
+        foreach (var term in terms)
         {
-            var (loop, schur, search) = plants[k];
-            LogPeak = k == worst ? schur.Gain(search.Frequency).Log : LogPeak;
-            var slopes = k == worst ? schur.GainSlopes() : new(schur.System.Rows, schur.System.Columns);
-            if (terms.OfEnergy > 0)
-            {
-                schur.AddEnergySlopes(terms.Shift, terms.OfEnergy / energy, slopes);
-                for (var i = 0; i < schur.States; i++)
-                {
-                    Dense.AddScaled(slopes.Row(i)[..schur.States], terms.OfSize / square, schur.System.Row(i)[..schur.States]);
-                }
-            }
-
-            loop.AddGradient(slopes, gradient);
+            var ofPeak = term == tightest ? pull : term == worst && !isFloored ? 1 : 0;
+            term.AddGradient(ofPeak, mix.OfEnergy > 0 ? mix.OfEnergy / energy : 0, mix.Shift, mix.OfSize / square, gradient);
         }
 
         for (var i = 0; i < x.Length; i++)
@@ -175,30 +174,31 @@ internal sealed class NormLandscape
         double Overshoot(int i) => units[i] > 0 ? (x[i] * units[i] - values[i]) / units[i] : 0;
     }
 
-    // The plant with the highest peak, or any whose peak is above the ceiling.
-    private int Highest(double ceiling, int passes)
+    // Of some terms, the one with the highest peak, or any whose peak is above the ceiling.
+    private PeakTerm Highest(Range among, double ceiling, int passes)
     {
-        var worst = 0;
-        for (var k = 0; k < passes * plants.Length; k++)
+        var some = terms.AsSpan(among);
+        var worst = some[0];
+        for (var k = 0; k < passes * some.Length; k++)
         {
-            var (_, schur, search) = plants[k % plants.Length];
-            Work += workPerPass / plants.Length * (k < plants.Length ? 0.5 : 2);
-            if (k < plants.Length)
+            var (term, isFirstPass) = (some[k % some.Length], k < some.Length);
+            Work += workPerPass / terms.Length * (isFirstPass ? 0.5 : 2);
+            if (isFirstPass)
             {
-                schur.LoadPorts();
+                term.Schur.LoadPorts();
             }
 
-            if (!((k < plants.Length ? search.Follow(ceiling) : search.Complete(ceiling)) <= ceiling))
+            if (!((isFirstPass ? term.Search.Follow(ceiling) : term.Search.Complete(ceiling)) <= ceiling))
             {
-                return k % plants.Length;
+                return term;
             }
 
-            worst = search.Log > plants[worst].Search.Log ? k % plants.Length : worst;
+            worst = term.Search.Log > worst.Search.Log ? term : worst;
         }
 
         return worst;
     }
 
-    // The first pass over the plants follows their known peaks, and the second looks for others.
-    private readonly record struct Terms(int Passes, double Shift, double OfEnergy, double OfSize);
+    // The first pass over the terms follows their known peaks, and the second looks for others.
+    private readonly record struct Mix(int Passes, double Shift, double OfEnergy, double OfSize, bool OfSpecs);
 }

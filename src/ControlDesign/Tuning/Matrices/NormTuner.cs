@@ -19,9 +19,6 @@ internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandsc
     // The SQP is the quicker way with no more parameters and states than these, where bounds or a formula say where to look.
     private const int FewParameters = 6, FewStates = 16;
 
-    // With the barrier gone, a loop that grows faster or nears the axis by this factor has no optimum to reach.
-    private const double Drift = 4;
-
     public int Evaluations => landscape.Evaluations;
 
     /// <summary>Null unless the design is of this kind.</summary>
@@ -41,7 +38,8 @@ internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandsc
         DenseLoop?[] loops = isOpenEnded || (isLarge && (!peak.Of.IsScalar || design.Diagram.Loop?.IsSiso == false))
             ? Array.ConvertAll(compiled.Loops, loop => DenseLoop.Of(loop, peak.Of))
             : [null];
-        return !loops.Contains(null) && NormLandscape.Of(loops!, design, [.. compiled.Point.Values]) is { } landscape
+        return !loops.Contains(null)
+            && NormLandscape.Of([.. loops.Select(loop => new PeakTerm(loop!))], design, [.. compiled.Point.Values]) is { } landscape
             ? new(compiled, peak.Of, landscape)
             : null;
     }
@@ -56,7 +54,7 @@ internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandsc
             return null;
         }
 
-        var (last, isOptimal, warning) = deadline.IsDue ? (best.Trail.Count - 1, false, null) : Polish(best, search.Allowance(0.1));
+        var (last, isOptimal, warning) = search.Polish(best);
         var reason = isOptimal ? StopReason.Converged : deadline.IsDue ? interruption() : StopReason.Stalled;
 
         foreach (var (step, isProvable) in Candidates(best, last))
@@ -121,28 +119,4 @@ internal sealed class NormTuner(CompiledDesign compiled, Tf response, NormLandsc
 
     private bool IsProvable(double[] x) => Array.TrueForAll(compiled.Loops, loop =>
         PeakProof.IsProvable(DenseLoop.Of(loop, response)!, new(compiled.Design.Parameters, landscape.ValuesAt(x))));
-
-    // Descends with no barrier. Where that only leads toward a limit, the point before it stands, and the warning says which.
-    private (int Step, bool IsOptimal, string? Warning) Polish(NormDescent best, Func<bool> goesOn)
-    {
-        landscape.MoveTo(best.X);
-        var (speed, abscissa, size) = (landscape.Speed, landscape.Abscissa, best.X.Length);
-        var (bundle, before, step) = (new GradientBundle(landscape.Peak(0), size), best.LogPeak, best.Trail.Count - 1);
-        best.Advance(bundle.Evaluate, 1e-9, 100 + 20 * size, isThorough: false, () => Limit() is null && goesOn());
-        landscape.MoveTo(best.X);
-        if (Limit() is not { } limit)
-        {
-            return (best.Trail.Count - 1, landscape.Abscissa < -1e-7 * landscape.Speed && bundle.IsStationary(best.X, best.Value), null);
-        }
-
-        return (best.LogPeak > before - 1e-3 ? step : best.Trail.Count - 1, false, limit);
-
-        string? Limit() => landscape.Speed > Math.Min(Drift * speed, landscape.MostSpeed / Drift)
-            ? "The peak keeps falling, ever more slowly, as the gains grow without limit, so they were stopped where little was left to "
-                + "gain. Bound them, or weigh the control effort."
-            : landscape.Abscissa > abscissa / Drift
-            ? "The peak keeps falling, ever more slowly, as a pole nears the edge of stability, so it was stopped where little was left to "
-                + "gain. Add a poles spec with a decay."
-            : null;
-    }
 }
