@@ -1,4 +1,6 @@
+using System.Numerics;
 using ControlDesign.Lowering;
+using ControlDesign.Numerics;
 using ControlDesign.Poles;
 using ControlDesign.Response;
 using ControlDesign.StateSpace;
@@ -12,6 +14,9 @@ namespace ControlDesign.Norms;
 /// </summary>
 internal static class ClosedModes
 {
+    // Covers the rounding of the series.
+    private const double Outward = 1.001;
+
     /// <summary>Whether a loop is a matrix one round a plant in state space, in continuous time.</summary>
     public static bool Suits(LoopModel loop) => loop is { Loop.IsSiso: false, SampleTime: null, Plant.Matrices.Delay: 0 };
 
@@ -22,12 +27,30 @@ internal static class ClosedModes
         {
             return DenseLoop.Of(loop, null) is { } dense && dense.At(loop.Point.Values) is not null && dense.Enclosure() is { } closed
                 && new EigenvalueBounds(closed.Center.ToArray(), closed.Radius.Entries) is var bounds
-                && bounds.Eigenvalues.Index().All(pole => pole.Item.Real < 0 && bounds.IsWithin(pole.Index, own => Math.Abs(own.Real)));
+                && StayLeft(bounds.Modes, bounds.Perturbation, dense.States);
         }
         catch (InputException)
         {
             return false;
         }
+    }
+
+    /// <summary>
+    /// Whether a triangular matrix is stable under every perturbation within the bounds. With D its diagonal and N the rest, s - D - N is
+    /// regular all over the right half-plane if the series of |Re D|⁻¹|N| converges. That is one test of all modes together: a mode that
+    /// is safe by its own row may still be moved through another's.
+    /// </summary>
+    public static bool StayLeft(Complex[] modes, double[] perturbation, int n)
+    {
+        var shares = new double[n, n];
+        for (var at = 0; at < modes.Length; at++)
+        {
+            var (i, j) = Math.DivRem(at, n);
+            var decay = -modes[i * (n + 1)].Real;
+            shares[i, j] = decay > 0 ? Outward * (perturbation[at] + (i == j ? 0 : Complex.Abs(modes[at]))) / decay : double.NaN;
+        }
+
+        return Neumann.TrySum(shares);
     }
 
     /// <summary>

@@ -60,6 +60,8 @@ internal sealed class DenseLoop
             }
         }
 
+        OrderChannels();
+
         int Place(int index, int firstChannel) =>
             index < n ? index : index < system.Inner ? firstChannel + index - n : index - system.Channels;
 
@@ -149,5 +151,32 @@ internal sealed class DenseLoop
         }
 
         double Factor(int row, int column) => (column < States ? units[column] : 1) / (row < States ? units[row] : 1);
+    }
+
+    // In the order of their flow, channels with no algebraic loop are closed by substitution alone. Pivoting on a large gain would
+    // instead leave errors of that gain's size in entries that are exactly 0 or 1.
+    private void OrderChannels()
+    {
+        var (rows, columns, order) = (States + Outputs, States + Inputs, new int[channels]);
+        square.Take(constant, rows, columns);
+        foreach (var (row, column, _, _) in tuned.Where(entry => entry.Row >= rows && entry.Column >= columns))
+        {
+            square[row - rows, column - columns] = 1;
+        }
+
+        Balancing.Permute(square.Entries, channels, order);
+        var places = Enumerable.Range(0, channels).OrderBy(place => order[place]).ToArray();
+        open.Take(constant, 0, 0);
+        for (var at = 0; at < open.Entries.Length; at++)
+        {
+            constant[Moved(at / open.Columns, rows), Moved(at % open.Columns, columns)] = open.Entries[at];
+        }
+
+        for (var i = 0; i < tuned.Count; i++)
+        {
+            tuned[i] = tuned[i] with { Row = Moved(tuned[i].Row, rows), Column = Moved(tuned[i].Column, columns) };
+        }
+
+        int Moved(int index, int first) => index < first ? index : first + places[index - first];
     }
 }

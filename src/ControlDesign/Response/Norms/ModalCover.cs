@@ -59,11 +59,16 @@ internal sealed class ModalCover
     }
 
     /// <summary>For an enclosure of [A B; C D] with so many states; null where A has no modal form.</summary>
-    public static ModalCover? Of(BallMatrix system, int states, Deadline deadline)
+    /// <param name="system">The enclosure.</param>
+    /// <param name="states">The size of A.</param>
+    /// <param name="deadline">The run's.</param>
+    /// <param name="isParted">Whether it is first taken to its <see cref="EigenBasis"/>.</param>
+    public static ModalCover? Of(BallMatrix system, int states, Deadline deadline, bool isParted = false)
     {
         try
         {
-            return new(system, states, deadline);
+            deadline.Spend(10L * states * states * states);
+            return (isParted ? EigenBasis.Adopt(system, states) : system) is { } taken ? new(taken, states, deadline) : null;
         }
         catch (InputException)
         {
@@ -71,10 +76,10 @@ internal sealed class ModalCover
         }
     }
 
-    /// <summary>The frequency at which the proof for a level stopped; null if it covered them all.</summary>
-    public double? FirstDoubt(double level)
+    /// <summary>The frequency at which the proof for a level stopped; null if it covered all from the given one up.</summary>
+    public double? FirstDoubt(double level, double from = 0)
     {
-        var (from, width, fastest) = (0.0, modes.Eigenvalues.Min(Complex.Abs) / 4, modes.Eigenvalues.Max(Complex.Abs));
+        var (width, fastest) = (Math.Max(modes.Eigenvalues.Min(Complex.Abs), from) / 4, modes.Eigenvalues.Max(Complex.Abs));
         for (var piece = 0; piece < MostPieces && width > 1e-13 * from && width > 1e-30 * fastest; piece++)
         {
             deadline.Spend(Terms * (long)(n + inputs) * d.Length);

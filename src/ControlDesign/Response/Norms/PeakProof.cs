@@ -14,8 +14,8 @@ internal static class PeakProof
     public static double? LogPeak(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, Margins);
 
     /// <summary>
-    /// The same for a figure that is only reported. Rounding moves S by a share that grows with S, so where that is huge, no method can
-    /// confirm more than its first digits.
+    /// The same for a sensitivity that is only reported. Rounding moves S by a share that grows with S, so of a huge one only the first
+    /// digits can be proved, here or by any enclosure.
     /// </summary>
     public static double? LogPeakOfSensitivity(DenseLoop loop, OperatingPoint point) => LogPeak(loop, point, [.. Margins, 1e-2]);
 
@@ -50,9 +50,12 @@ internal static class PeakProof
             return null;
         }
 
+        var parted = new Lazy<ModalCover?>(() => ModalCover.Of(enclosure, n, point.Deadline, isParted: true));
         for (int round = 0, margin = 0; round < MostRounds && margin < margins.Length && double.IsFinite(log); round++)
         {
-            if (cover.FirstDoubt(Math.Exp(log + margins[margin])) is not { } frequency)
+            var level = Math.Exp(log + margins[margin]);
+            var doubt = cover.FirstDoubt(level);
+            if ((doubt is { } from && parted.Value is { } other ? other.FirstDoubt(level, from) : doubt) is not { } frequency)
             {
                 return log;
             }

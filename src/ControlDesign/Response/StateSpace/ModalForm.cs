@@ -90,7 +90,8 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
     }
 
     /// <summary>Reduces a system. A discrete one comes out in δ = z - 1.</summary>
-    public static ModalForm Of(double[,] a, double[,] b, double[,] c, double[,] d, bool isDiscrete = false)
+    public static ModalForm Of(
+        double[,] a, double[,] b, double[,] c, double[,] d, bool isDiscrete = false, double mostCoupling = TriangularSystem.MostCoupling)
     {
         var (n, inputs, outputs) = (a.GetLength(0), d.GetLength(1), d.GetLength(0));
         if (n == 0)
@@ -124,7 +125,7 @@ internal sealed class ModalForm(IReadOnlyList<ModalBlock> blocks, double[,] d)
         var matrix = new Similarity(schur, n, carried);
         matrix.ReduceToHessenberg(NullSpace.Deflate(matrix, start, end, norm), end);
         return RealSchur.Iterate(matrix, eigenvaluesOnly: false)
-            ? new(TriangularSystem.FromRealSchur(schur, n, carried, inputs).Split(norm, isDiscrete), d)
+            ? new(TriangularSystem.FromRealSchur(schur, n, carried, inputs).Split(norm, isDiscrete, mostCoupling), d)
             {
                 IsDiscrete = isDiscrete,
                 PoleDoubt = 8 * RealSchur.Epsilon * norm,

@@ -10,7 +10,7 @@ namespace ControlDesign.StateSpace;
 internal sealed class TriangularSystem(int n, Complex[] t, Complex[] b, Complex[] c)
 {
     /// <summary>A block is split off only if its decoupling matrix has |X| ≤ MostCoupling, which bounds the digits lost.</summary>
-    private const double MostCoupling = 1e3;
+    public const double MostCoupling = 1e3;
 
     /// <summary>A pole is on the stability boundary if its distance ≤ OnBoundary · the size of the matrix.</summary>
     public const double OnBoundary = 32 * RealSchur.Epsilon;
@@ -49,13 +49,14 @@ internal sealed class TriangularSystem(int n, Complex[] t, Complex[] b, Complex[
     /// <summary>Splits the system into blocks, as small as conditioning allows. It uses the system up.</summary>
     /// <param name="norm">The size against which rounding errors in the poles are measured.</param>
     /// <param name="isDiscrete">Whether the variable is z - 1, so that the stability boundary is a circle.</param>
-    public List<ModalBlock> Split(double norm, bool isDiscrete)
+    /// <param name="mostCoupling">The limit on a decoupling matrix.</param>
+    public List<ModalBlock> Split(double norm, bool isDiscrete, double mostCoupling = MostCoupling)
     {
         var blocks = new List<ModalBlock>();
         var coupling = Array.Empty<Complex>();
         for (int start = 0, end; start < n; start = end)
         {
-            for (end = start + 1; !TryDecouple(start, end, ref coupling);)
+            for (end = start + 1; !TryDecouple(start, end, mostCoupling, ref coupling);)
             {
                 // Large clusters grow by a share of their size, or a long chain of lags would cost n⁴.
                 for (var goal = Math.Min(n, end + 1 + (end - start) / 8); end < goal; end++)
@@ -74,7 +75,7 @@ internal sealed class TriangularSystem(int n, Complex[] t, Complex[] b, Complex[
     private ref Complex At(int row, int column) => ref t[row * n + column];
 
     /// <summary>Solves T₁₁X - XT₂₂ = -T₁₂ and, if X is small enough, applies [I X; 0 I] to B and C.</summary>
-    private bool TryDecouple(int start, int end, ref Complex[] workspace)
+    private bool TryDecouple(int start, int end, double mostCoupling, ref Complex[] workspace)
     {
         var rest = n - end;
         Dense.Reserve(ref workspace, (end - start) * rest);
@@ -95,7 +96,7 @@ internal sealed class TriangularSystem(int n, Complex[] t, Complex[] b, Complex[
                 }
 
                 x[j] /= At(end + j, end + j) - At(i, i);
-                if (!(ComplexDense.Size(x[j]) <= MostCoupling))
+                if (!(ComplexDense.Size(x[j]) <= mostCoupling))
                 {
                     return false;
                 }

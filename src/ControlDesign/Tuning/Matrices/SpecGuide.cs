@@ -15,8 +15,8 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
 {
     private const int MostTerms = 24, FewParameters = 6;
 
-    // Where the search knew the whole design, the SQP has only to verify its end, or to converge from there.
-    private const int FinishingSteps = 40;
+    // Where the search knew the whole design, the SQP has only to converge from its end, or less still if that is known to be the last.
+    private const int ConvergingSteps = 150, FinishingSteps = 40;
 
     // The search's optimum stands if the SQP's end is the same to this share.
     private const double SameEnd = 1e-4;
@@ -78,7 +78,8 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
         }
 
         var step = best.History.FindLastIndex(last, entry => entry.Violation == 0) is >= 0 and var met ? met : last;
-        var end = solve(landscape.ValuesAt(best.Trail[step]), isWhole ? goal with { MostSteps = FinishingSteps } : goal);
+        var steps = isOptimal || warning is not null ? FinishingSteps : ConvergingSteps;
+        var end = solve(landscape.ValuesAt(best.Trail[step]), isWhole ? goal with { MostSteps = steps } : goal);
         if (!isWhole || end.Status != Status.Feasible || end.WasInterrupted)
         {
             return end;
