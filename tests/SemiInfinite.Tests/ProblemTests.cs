@@ -101,6 +101,23 @@ public class ProblemTests
     }
 
     [Fact]
+    public void AVerificationThatOutlastsItsGraceIsUndecided()
+    {
+        var (calls, options) = (0, new SemiInfiniteOptions { TimeLimit = TimeSpan.Zero });
+        var result = new SemiInfiniteProblem(x).Minimize(x).Require(Slow, 0, 1).Solve(options);
+
+        Assert.Equal((Status.Stopped, StopReason.TimeLimit), (result.Status, result.StopReason));
+        Assert.Equal(Evidence.Undecided, result.Constraints[0].Evidence);
+
+        // It holds at the start, and only the verifier samples it so often.
+        double Slow(ReadOnlySpan<double> values, double t)
+        {
+            Thread.Sleep(++calls is > 2000 and < 7000 ? 1 : 0);
+            return t - values[0];
+        }
+    }
+
+    [Fact]
     public void ALimitReturnsTheBestVerifiedPoint()
     {
         using var cancellation = new CancellationTokenSource();

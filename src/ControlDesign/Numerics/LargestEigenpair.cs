@@ -11,7 +11,7 @@ internal sealed class LargestEigenpair(int size)
     private const double Converged = 1e-8;
 
     private readonly Complex[] basis = new Complex[(size + 1) * size];
-    private readonly double[] diagonal = new double[size], beside = new double[size], pivots = new double[size], ritz = new double[size];
+    private readonly double[] diagonal = new double[size], beside = new double[size], inverses = new double[size], ritz = new double[size];
 
     /// <summary>The unit eigenvector from the last call.</summary>
     public Complex[] Vector { get; } = size == 1 ? [1] : new Complex[size];
@@ -66,7 +66,8 @@ internal sealed class LargestEigenpair(int size)
         var scale = first + second > 0 ? 1 / (first + second) : 0;
         var (half, off) = (scale * (first - second) / 2, scale * cross);
         var radius = Math.Sqrt(half * half + off.Real * off.Real + off.Imaginary * off.Imaginary);
-        (Vector[0], Vector[1]) = radius == 0 ? (1, 0) : half >= 0 ? (radius + half, Complex.Conjugate(off)) : (off, (Complex)(radius - half));
+        (Vector[0], Vector[1]) =
+            radius == 0 ? (1, 0) : half >= 0 ? (radius + half, Complex.Conjugate(off)) : (off, (Complex)(radius - half));
         Normalise(Vector);
         return (0.5 + radius) * (first + second);
     }
@@ -110,13 +111,13 @@ internal sealed class LargestEigenpair(int size)
         x = Math.Min(x, 1) + 1e-13;
         for (var step = 0; step < MostRootSteps; step++)
         {
-            var (first, second, slope, bend) = (0.0, 0.0, 0.0, 0.0);
+            var (first, second, slope, bend, inverse) = (0.0, 0.0, 0.0, 0.0, 0.0);
             for (var i = 0; i < count; i++)
             {
                 // The pivot's first two derivatives in x, each over the pivot.
-                var carried = i > 0 ? beside[i - 1] * beside[i - 1] / pivots[i - 1] : 0;
-                pivots[i] = Math.Max(x - diagonal[i] - carried, 1e-16);
-                (slope, bend) = ((1 + carried * slope) / pivots[i], carried * (bend - 2 * slope * slope) / pivots[i]);
+                var carried = i > 0 ? beside[i - 1] * beside[i - 1] * inverse : 0;
+                inverses[i] = inverse = 1 / (x - diagonal[i] - carried is var pivot && pivot < 1e-16 ? 1e-16 : pivot);
+                (slope, bend) = ((1 + carried * slope) * inverses[i], carried * (bend - 2 * slope * slope) * inverses[i]);
                 (first, second) = (first + slope, second + slope * slope - bend);
             }
 
@@ -132,12 +133,12 @@ internal sealed class LargestEigenpair(int size)
         {
             for (var i = 1; i < count; i++)
             {
-                ritz[i] += beside[i - 1] * ritz[i - 1] / pivots[i - 1];
+                ritz[i] += beside[i - 1] * ritz[i - 1] * inverses[i - 1];
             }
 
             for (var i = count - 1; i >= 0; i--)
             {
-                ritz[i] = (ritz[i] + (i + 1 < count ? beside[i] * ritz[i + 1] : 0)) / pivots[i];
+                ritz[i] = (ritz[i] + (i + 1 < count ? beside[i] * ritz[i + 1] : 0)) * inverses[i];
             }
         }
 

@@ -54,6 +54,46 @@ public class MatrixNormTests
         Assert.NotNull(ModalCover.Of(BallMatrix.Of(system, 1e-4), 2, Deadline.None)!.FirstDoubt(peak * (1 + 1e-6)));
     }
 
+    [Fact]
+    public void NearlyParallelEigenvectorsArePartedForAProof()
+    {
+        // Ackermann's gain k puts five poles in a geometric series. Then 1 - k·(s - A + bk)⁻¹·b is the open loop's polynomial over theirs.
+        const int N = 5;
+        var gained = 0;
+        for (var seed = 0; seed < 100; seed++)
+        {
+            var (a, b) = (Build.Random(N, N, seed), Build.Random(N, 1, seed + 100));
+            double[] rates = [.. Enumerable.Range(0, N).Select(i => (1 + seed % 4) * Math.Pow(2 + seed % 5, i))];
+            var reach = Build.DenseOfColumnVectors(Enumerable.Range(0, N).Select(i => (a.Power(i) * b).Column(0)));
+            var k = rates.Aggregate(reach.Inverse().SubMatrix(N - 1, 1, 0, N), (row, rate) => row * a + rate * row);
+            var (system, open) = (new RealMatrix(N + 1, N + 1), a.Evd().EigenValues);
+            (a - b * k).Append(b).Stack((-k).Append(Build.DenseIdentity(1))).ToRowMajorArray().CopyTo(system.Entries, 0);
+            var peak = Enumerable.Range(-500, 1000).Select(i => new Complex(0, Math.Pow(10, i / 100.0)))
+                .Max(s => open.Zip(rates, (pole, rate) => Complex.Abs((s - pole) / (s + rate))).Aggregate((one, other) => one * other));
+            var (plain, parted) = (Cover(isParted: false), Cover(isParted: true));
+
+            Assert.NotNull(parted.FirstDoubt(0.9999 * peak));
+            gained += parted.FirstDoubt(1.01 * peak) is null && plain.FirstDoubt(1.01 * peak) is not null ? 1 : 0;
+
+            ModalCover Cover(bool isParted) => ModalCover.Of(BallMatrix.Of(system, 1e-15), N, Deadline.None, isParted)!;
+        }
+
+        Assert.InRange(gained, 10, 100);
+    }
+
+    [Fact]
+    public void AHugeGainCostsTheClosedLoopNoDigits()
+    {
+        var loop = new FeedbackLoop(RandomPlant(9), Tf.Matrix([3e9 / 7, -1e9 / 3], [2e7 / 9, 1e8 / 11]));
+        foreach (var response in (Tf[])[loop.S, loop.Ti, loop.CS])
+        {
+            var dense = DenseLoop.Of(Fixture.ModelOf(loop), response)!;
+            var closed = dense.At([])!;
+
+            Assert.InRange(Dense.MaxNorm(dense.Enclosure()!.Radius.Entries) / Dense.MaxNorm(closed.Entries), 0, 1e-13);
+        }
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(1e4)]
@@ -120,6 +160,28 @@ public class MatrixNormTests
 
         Assert.True(design.Check().IsMet);
         Assert.Equal((Status.Stopped, double.NaN, SemiInfinite.Evidence.Undecided), (cut.Status, cut.Objective, cut.Specs[0].Evidence));
+    }
+
+    [Fact]
+    public void AnAnalysisPastItsDeadlineHasNoFigureAndOnlyTheRunsVerdict()
+    {
+        var design = Least(FeedbackLoop.WithMatrixPreset([RandomPlant(7)], MatrixPreset.Gain));
+        var (attempt, deadline) = (Checker.Judge(new(design, design.Starts), design.Starts), new Deadline(TimeSpan.Zero, default));
+        var (late, timely) = (Analysed(attempt, deadline, isLate: true), Analysed(attempt, new(TimeSpan.FromHours(1), default), false));
+        var unsure = Analysed(attempt with { Stability = (SemiInfinite.Model.Verdict.Undecided("of time"), "") }, deadline, false);
+
+        Assert.Equal((true, double.NaN, null), (late.Analysis[0].Stable, late.Analysis[0].GainMargin, late.Analysis[0].Poles));
+        Assert.Contains(late.Warnings, warning => warning.Contains("margins", StringComparison.Ordinal));
+        Assert.Equal((false, SemiInfinite.Evidence.Undecided), (unsure.Analysis[0].Stable, unsure.Analysis[0].StabilityEvidence));
+        Assert.Equal(design.Check().Analysis[0].PeakSensitivity, timely.Analysis[0].PeakSensitivity);
+        Assert.Empty(timely.Warnings);
+
+        DesignResult Analysed(Attempt end, Deadline until, bool isLate)
+        {
+            Thread.Sleep(isLate ? 150 : 0);
+            _ = Record.Exception(() => until.Spend(1_000_000));
+            return new DesignResult(design, end, isTuned: true, null, default) { Deadline = until }.AnalysedInTime();
+        }
     }
 
     [Theory]

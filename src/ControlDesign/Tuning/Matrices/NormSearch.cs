@@ -61,9 +61,10 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
         if (best is not null && (IsMet || !landscape.IsConstrained) && !isInterrupted())
         {
             var goesOn = Allowance(1 - ShareOfStarts);
-            for (; landscape.IsConstrained && best.History[^1].Violation > 1e-3 && landscape.Penalty < MostPenalty; Advance(best, 1, goesOn))
+            while (landscape.IsConstrained && best.History[^1].Violation > 1e-3 && landscape.Penalty < MostPenalty)
             {
                 landscape.Penalty *= 4;
+                Advance(best, 1, goesOn);
             }
 
             Advance(best, 2, goesOn);

@@ -28,8 +28,7 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
     /// <summary>Whether it should go before the SQP's own attempt.</summary>
     public bool Leads => design.Parameters.Count > FewParameters && IsAllPeaks;
 
-    private bool IsAllPeaks => design.Specs.All(spec => !spec.IsSoft && Scaled(spec) is not null)
-        && (goal.Aim == Aim.Slack || Minimised is not null);
+    private bool IsAllPeaks => design.Specs.All(spec => !spec.IsSoft && IsExact(spec)) && (goal.Aim == Aim.Slack || Minimised is not null);
 
     private Tf? Minimised =>
         goal.Aim == Aim.Objective && design is { Objective: MetricVariable { Kind: MetricKind.Peak } peak, IsMaximizing: false }
@@ -103,10 +102,21 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
     }
 
     // A spec as a response whose peak over a band must be under 1; null if it is anything else.
-    private (Tf Of, Band Band)? Scaled(Spec spec) =>
-        spec is GainSpec { Opened: [] } && spec.Describe() is [(_, Tf of), (_, var band), ("max", GainBound { Formula: { } most } bound)]
-        && !bound.Variables.Any() && !most.Has(TfContent.NotAnalytic)
-        && (design.Diagram.SampleTime is null || !(most.Has(TfContent.S) || of.Has(TfContent.S)))
-            ? (1 / most * of, band as Band ?? Band.Everything)
-            : null;
+    private (Tf Of, Band Band)? Scaled(Spec spec)
+    {
+        if (spec is not GainSpec { Opened: [] } || spec.Describe() is not [(_, Tf of), (_, var band), ("max", GainBound bound)]
+            || bound.Formula?.Has(TfContent.NotAnalytic) != false || bound.Variables.Any())
+        {
+            return null;
+        }
+
+        var scaled = 1 / bound.Formula * of;
+        return (design.Diagram.SampleTime is { } period
+            ? scaled.ReplaceLeaves(leaf => leaf.Kind == TfKind.S ? 2 / period * (Tf.Z - 1) / (Tf.Z + 1) : leaf)
+            : scaled, band as Band ?? Band.Everything);
+    }
+
+    // In a sampled loop, Tustin's rule only comes near a weight in s.
+    private bool IsExact(Spec spec) =>
+        Scaled(spec) is not null && (design.Diagram.SampleTime is null || !spec.Formulas.Any(formula => formula.Has(TfContent.S)));
 }
