@@ -170,11 +170,12 @@ internal sealed class Tuner(Design design, TuneOptions options)
         try
         {
             return guide.Run(
-                () => Compile(variant, start) is var own && own.IsStableAt(start) ? start : Stabilised(own.Design, start, seed: 0),
+                () => Stabilised(variant.Until(deadline), start, seed: 0),
                 (from, goal) => From(Compile(variant, from), goal, options.Progress, seed: 0));
         }
-        catch (OutOfTimeException)
+        catch (Exception error) when (error is OutOfTimeException or InputException)
         {
+            // As with a drawn start, a point that it found may make no sense.
             return null;
         }
         finally

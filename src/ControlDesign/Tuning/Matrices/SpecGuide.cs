@@ -53,7 +53,8 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
                       from loop in compiled.Loops
                       where scaled is not null && design.PlantsOf(spec).Contains(loop.Plant)
                       select (Loop: loop, scaled.Value.Of, scaled.Value.Band)).ToArray();
-        if (wanted.Length is 0 or > MostTerms || DenseLoop.Of(compiled.Loops[0], null) is null || stabilise() is not { } stable)
+        if (wanted.Length is 0 or > MostTerms || DenseLoop.Of(compiled.Loops[0], null) is null
+            || (IsStable(design.Starts) ? design.Starts : stabilise()) is not { } stable)
         {
             return null;
         }
@@ -77,6 +78,12 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
         }
 
         var step = best.History.FindLastIndex(last, entry => entry.Violation == 0) is >= 0 and var met ? met : last;
+        for (var back = 1; step > 0 && !IsStable(landscape.ValuesAt(best.Trail[step])); back *= 2)
+        {
+            // The exact test can be undecided where a pole of the controller itself is all but on the edge.
+            (step, isWhole) = (Math.Max(0, step - back), false);
+        }
+
         var steps = isOptimal || warning is not null ? FinishingSteps : ConvergingSteps;
         var end = solve(landscape.ValuesAt(best.Trail[step]), isWhole ? goal with { MostSteps = steps } : goal);
         if (!isWhole || end.Status != Status.Feasible || end.WasInterrupted)
@@ -100,6 +107,9 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
             : angle < Math.PI ? 2 * Math.Tan(angle / 2)
             : double.PositiveInfinity;
     }
+
+    private bool IsStable(double[] values) => new CompiledDesign(design, values) is var own && own.IsStableAt(values)
+        && own.ConfirmStability().Verdict.Holds;
 
     // A spec as a response whose peak over a band must be under 1; null if it is anything else.
     private (Tf Of, Band Band)? Scaled(Spec spec)
