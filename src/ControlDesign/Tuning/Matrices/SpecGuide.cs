@@ -28,6 +28,9 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
     /// <summary>Whether it should go before the SQP's own attempt.</summary>
     public bool Leads => design.Parameters.Count > FewParameters && IsAllPeaks;
 
+    // The last third of a time limit is left to the SQP, since a point that it has no time to verify is worth nothing.
+    private bool IsLate => design.Deadline.IsDue || 2 * design.Deadline.Left?.TotalSeconds < design.Deadline.Elapsed.TotalSeconds;
+
     private bool IsAllPeaks => design.Specs.All(spec => !spec.IsSoft && IsExact(spec)) && (goal.Aim == Aim.Slack || Minimised is not null);
 
     private Tf? Minimised =>
@@ -67,11 +70,11 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
             return null;
         }
 
-        var search = new NormSearch(landscape, options.Seed, () => design.Deadline.IsDue);
+        var search = new NormSearch(landscape, options.Seed, () => IsLate);
         var best = search.Run(options.Starts);
         var isWhole = search.IsMet && IsAllPeaks && specs.Length == wanted.Length && (goal.Aim == Aim.Slack || landscape.IsConstrained);
         var (last, isOptimal, warning) = isWhole ? search.Polish(best!) : ((best?.Trail.Count ?? 0) - 1, false, null);
-        Evaluations = landscape.Evaluations;
+        (Evaluations, var reason) = (landscape.Evaluations, IsLate ? StopReason.TimeLimit : StopReason.Stalled);
         if (best is null)
         {
             return null;
@@ -94,7 +97,7 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
         var reached = goal.Aim == Aim.Slack ? Math.Exp(end.Merit) : end.Merit;
         return isOptimal && Math.Abs(reached / best.History[last].Objective - 1) < SameEnd
             ? end with { Status = Status.Optimal, StopReason = StopReason.Converged }
-            : end with { StopReason = StopReason.Stalled, Warnings = [.. end.Warnings, .. warning is null ? [] : (string[])[warning]] };
+            : end with { StopReason = reason, Warnings = [.. end.Warnings, .. warning is null ? [] : (string[])[warning]] };
     }
 
     // A weight with a pole of its own on the axis, or past it, gives no term.
