@@ -39,8 +39,8 @@ internal sealed class PeakSearch(SchurLoop loop, double bottom = 0, double top =
 
         if (Log <= ceiling)
         {
-            Sample(bottom);
-            limit = Sample(top).Log is var log && double.IsInfinity(top) ? log : double.NegativeInfinity;
+            SampleEnd(bottom);
+            limit = SampleEnd(top) is var log && double.IsInfinity(top) ? log : double.NegativeInfinity;
         }
 
         for (var k = 0; k < loop.States && Log <= ceiling && double.IsNegativeInfinity(Log); k++)
@@ -126,6 +126,13 @@ internal sealed class PeakSearch(SchurLoop loop, double bottom = 0, double top =
         var (log, slope) = loop.Gain(frequency = Math.Clamp(frequency, bottom, top));
         (Log, Frequency) = log > Log || double.IsNaN(log) ? (log, frequency) : (Log, Frequency);
         return (log, slope * frequency);
+    }
+
+    private double SampleEnd(double frequency)
+    {
+        var log = loop.GainAbove(Log - Followed, frequency);
+        (Log, Frequency) = log > Log || double.IsNaN(log) ? (log, frequency) : (Log, Frequency);
+        return log;
     }
 
     // The distance in ln ω over which the gain is smooth.

@@ -1,12 +1,10 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using ControlDesign.Numerics;
-using Sqp;
 
 namespace ControlDesign.Norms;
 
 /// <summary>A system [A B; C D] with A = U·T·Uᴴ in complex Schur form, which gives its poles, its gains and its Gramians cheaply.</summary>
-internal sealed class SchurLoop(int n, int inputs, int outputs)
+internal sealed partial class SchurLoop(int n, int inputs, int outputs)
 {
     // T and Uᴴ by rows, UᴴB by columns and CU by rows.
     private readonly Complex[] t = new Complex[n * n], back = new Complex[n * n], b = new Complex[inputs * n], c = new Complex[outputs * n];
@@ -15,7 +13,6 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     private readonly Complex[] states = new Complex[inputs * n], response = new Complex[inputs * outputs], gram =
         new Complex[inputs * inputs];
     private readonly Complex[] inverses = new Complex[n], right = new Complex[n], left = new Complex[n], output = new Complex[outputs];
-    private readonly Complex[] gramian = new Complex[n * n], dual = new Complex[n * n], work = new Complex[n * n];
     private readonly Complex[] rows = new Complex[n + outputs], columns = new Complex[n + inputs];
     private readonly RealMatrix realForm = new(n, n), realBasis = new(n, n);
     private readonly LargestEigenpair top = new(inputs);
@@ -30,6 +27,9 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
 
     /// <summary>The real part of the rightmost pole.</summary>
     public double Abscissa { get; private set; }
+
+    /// <summary>The frequency whose slopes are at hand; NaN if none is.</summary>
+    public double LastGain { get; private set; }
 
     public Complex Pole(int index) => t[index * (n + 1)];
 
@@ -49,7 +49,7 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
             (t[at], back[at]) = (schur[at], basis[at]);
         }
 
-        (System, Abscissa) = (system, double.NegativeInfinity);
+        (System, Abscissa, LastGain) = (system, double.NegativeInfinity, double.NaN);
         for (var k = 0; k < n; k++)
         {
             if (k + 1 < n && schur[(k + 1) * n + k] is not 0 and var below)
@@ -87,6 +87,7 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
     {
         Respond(frequency);
         var square = top.Of(gram);
+        LastGain = frequency;
         output.AsSpan().Clear();
         right.AsSpan().Clear();
         left.AsSpan().Clear();
@@ -107,6 +108,25 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         }
 
         return (0.5 * Math.Log(square), ComplexDense.Dot(left, right).Imaginary);
+    }
+
+    /// <summary>The log gain alone; or, if that is plainly under a floor, any bound on it that is too.</summary>
+    public double GainAbove(double floor, double frequency)
+    {
+        var trace = 0.0;
+        Respond(frequency);
+        for (var j = 0; j < inputs; j++)
+        {
+            trace += gram[j * (inputs + 1)].Real;
+        }
+
+        if (0.5 * Math.Log(trace) is var bound && (bound < floor || trace == 0))
+        {
+            return bound;
+        }
+
+        LastGain = double.NaN;
+        return 0.5 * Math.Log(top.Of(gram));
     }
 
     /// <summary>Adds a multiple of the last log gain's slope in each entry of the system: the real part of a matrix of rank one.</summary>
@@ -135,90 +155,7 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
         }
     }
 
-    /// <summary>
-    /// The energy of the free responses of A - shift from every unit state: the trace of its Gramian P. It is smooth in A even where poles
-    /// meet, and grows without limit as one nears the shift.
-    /// </summary>
-    public double Energy(double shift)
-    {
-        var trace = 0.0;
-        Solve(t, shift, gramian);
-        for (var k = 0; k < n; k++)
-        {
-            trace += gramian[k * (n + 1)].Real;
-        }
-
-        return trace;
-    }
-
-    /// <summary>Adds a multiple of the last energy's slope in each entry of A, which is 2QP with the dual Gramian Q.</summary>
-    public void AddEnergySlopes(double shift, double factor, RealMatrix slopes)
-    {
-        // Reversing the order of the states makes Tᴴ upper triangular.
-        for (var i = 0; i < n; i++)
-        {
-            for (var j = i; j < n; j++)
-            {
-                work[i * n + j] = Complex.Conjugate(t[(n - 1 - j) * n + n - 1 - i]);
-            }
-        }
-
-        Solve(work, shift, dual);
-        Array.Reverse(dual);
-
-        // With both in Schur coordinates the slope is (QUᴴ)ᴴ·(PUᴴ), which is real, so each entry is a product of real vectors.
-        ByColumns(dual, work);
-        ByColumns(gramian, dual);
-        for (var i = 0; i < n; i++)
-        {
-            for (var j = 0; j < n; j++)
-            {
-                slopes[i, j] += 2 * factor * Dense.Dot(Parts(work, i), Parts(dual, j));
-            }
-        }
-
-        Span<double> Parts(Complex[] columns, int j) => MemoryMarshal.Cast<Complex, double>(columns.AsSpan(j * n, n));
-
-        void ByColumns(Complex[] matrix, Complex[] product)
-        {
-            for (var j = 0; j < n; j++)
-            {
-                for (var k = 0; k < n; k++)
-                {
-                    right[k] = back[k * n + j];
-                }
-
-                for (var k = 0; k < n; k++)
-                {
-                    product[j * n + k] = ComplexDense.Dot(matrix.AsSpan(k * n, n), right);
-                }
-            }
-        }
-    }
-
     private static Complex Reciprocal(Complex z) => Complex.Conjugate(z) * (1 / (z.Real * z.Real + z.Imaginary * z.Imaginary));
-
-    // Solves (T - shift)·P + P·(T - shift)ᴴ = -I from its last row up (Bartels and Stewart, 1972).
-    private void Solve(Complex[] upper, double shift, Complex[] p)
-    {
-        Array.Clear(p);
-        for (var i = n - 1; i >= 0; i--)
-        {
-            var row = p.AsSpan(i * n, n);
-            row[i] = 1;
-            for (var k = i + 1; k < n; k++)
-            {
-                ComplexDense.AddScaled(row[..(i + 1)], upper[i * n + k], p.AsSpan(k * n, i + 1));
-                row[k] = Complex.Conjugate(p[k * n + i]);
-            }
-
-            for (var j = i; j >= 0; j--)
-            {
-                row[j] = (row[j] + ComplexDense.Inner(upper.AsSpan(j * (n + 1) + 1, n - j - 1), row[(j + 1)..]))
-                    * Reciprocal(2 * shift - upper[i * (n + 1)] - Complex.Conjugate(upper[j * (n + 1)]));
-            }
-        }
-    }
 
     private void Respond(double frequency)
     {
@@ -232,7 +169,8 @@ internal sealed class SchurLoop(int n, int inputs, int outputs)
             var x = states.AsSpan(j * n, n);
             for (var k = n - 1; k >= 0; k--)
             {
-                x[k] = (b[j * n + k] + ComplexDense.Dot(t.AsSpan(k * (n + 1) + 1, n - k - 1), x[(k + 1)..])) * inverses[k];
+                x[k] = double.IsInfinity(frequency) ? 0
+                    : (b[j * n + k] + ComplexDense.Dot(t.AsSpan(k * (n + 1) + 1, n - k - 1), x[(k + 1)..])) * inverses[k];
             }
 
             var column = response.AsSpan(j * outputs, outputs);

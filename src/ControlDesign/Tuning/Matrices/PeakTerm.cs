@@ -47,7 +47,7 @@ internal sealed class PeakTerm
         slopes.Reset();
         if (ofPeak != 0)
         {
-            Schur.Gain(Search.Frequency);
+            _ = Schur.LastGain == Search.Frequency ? default : Schur.Gain(Search.Frequency);
             Schur.AddGainSlopes(ofPeak, slopes);
         }
 

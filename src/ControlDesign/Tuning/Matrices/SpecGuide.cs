@@ -118,7 +118,7 @@ internal sealed class SpecGuide(CompiledDesign compiled, Goal goal, TuneOptions 
     private (Tf Of, Band Band)? Scaled(Spec spec)
     {
         if (spec is not GainSpec { Opened: [] } || spec.Describe() is not [(_, Tf of), (_, var band), ("max", GainBound bound)]
-            || bound.Formula?.Has(TfContent.NotAnalytic) != false || bound.Variables.Any())
+            || bound.Formula?.Has(TfContent.NotAnalytic) != false || bound.Formula.IsTuned)
         {
             return null;
         }
