@@ -12,6 +12,7 @@ internal sealed class DualTape
     private readonly Tape tape;
     private readonly Dual[] slots;
     private readonly int[] used;
+    private double[]? adjoints;
 
     public DualTape(IReadOnlyList<Expression> outputs, OperatingPoint point)
     {
@@ -70,7 +71,7 @@ internal sealed class DualTape
     /// <summary>Adds the gradient of a weighted sum of the outputs, as last evaluated, in one backward pass.</summary>
     public void AddGradient(ReadOnlySpan<double> weights, Span<double> gradient)
     {
-        var adjoints = new double[slots.Length];
+        Array.Clear(adjoints ??= new double[slots.Length]);
         for (var i = 0; i < weights.Length; i++)
         {
             adjoints[tape.Outputs[i]] += weights[i];

@@ -115,6 +115,21 @@ public class DiagramTests
     }
 
     [Fact]
+    public void TwinBlocksOnOneSignalEachKeepTheirPole()
+    {
+        var result = DesignFile.Parse("""
+            inputs = ["r"]
+            define = { lag = "1/(s + 1)" }
+            plant.signals = { a = "lag*u", b = "lag*u", y = "a + b" }
+            controller.signals = { u = "5*(r - y)" }
+            spec = [{ type = "poles", decay = 3 }]
+            """).Check();
+
+        Assert.False(result.IsMet);
+        Assert.Equal([-11, -1], result.Analysis[0].Poles!.Select(pole => Math.Round(pole.Real, 9)).Order());
+    }
+
+    [Fact]
     public void ARowSharesItsUndampedPolesWithoutLosingDigits()
     {
         var bank = Enumerable.Range(0, 6).Aggregate(1 / S, (sum, k) => sum + S / (S * S + Math.Pow(2 * k + 1, 2)));

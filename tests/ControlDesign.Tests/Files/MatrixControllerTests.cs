@@ -37,6 +37,33 @@ public class MatrixControllerTests
     }
 
     [Theory]
+    [InlineData(null)]
+    [InlineData(0.05)]
+    public void ASlowUnstablePoleOfAControllerCountsOnceThoughItsCoefficientsCancel(double? sampleTime)
+    {
+        var (build, stable) = (Matrix<double>.Build, 0);
+        for (var seed = 0; seed < 60; seed++)
+        {
+            // Poles at ±0.001, in coordinates that are far from modal.
+            var basis = build.DenseOfArray(new[,] { { 1, 1.1 }, { 1, 1.0 } }) * (build.DenseIdentity(2) + 0.1 * build.Random(2, 2, seed));
+            var a = (sampleTime is null ? 0 : 1) * build.DenseIdentity(2)
+                + basis * build.DenseOfDiagonalArray([1e-3, -1e-3]) * basis.Inverse();
+            var b = (sampleTime ?? 1) * build.Random(2, 2, seed + 100);
+            var c = 0.2 * (sampleTime ?? 1) * (build.DenseIdentity(2) + build.Random(2, 2, seed + 200)) * b.Inverse();
+            var lag = 1 / (Tf.S + 1);
+            var analysis = Fixture.Analyse(
+                Tf.Matrix([lag, 0], [0, lag]), Tf.FromStateSpace(Of(a), Of(b), Of(c), discrete: sampleTime is not null), sampleTime);
+
+            Assert.Equal(analysis.Poles!.All(pole => pole.Real < 0), analysis.Stable);
+            stable += analysis.Stable ? 1 : 0;
+        }
+
+        Assert.InRange(stable, 10, 50);
+
+        static Expression[,] Of(Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
+    }
+
+    [Theory]
     [InlineData("", "type = 'gain'", "k1_1 k1_2 k2_1 k2_2")]
     [InlineData("", "type = 'pi'", "kp1 ki1 kp2 ki2")]
     [InlineData("sample_time = 0.1\n", "type = 'pid'", "kp1 ki1 kd1 kp2 ki2 kd2 tf")]

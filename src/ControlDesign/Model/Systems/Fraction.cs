@@ -99,8 +99,10 @@ internal sealed class Fraction
                 return Constant(scalar.Coefficient!);
             case TfKind.S or TfKind.Z:
                 return Variable;
+            case TfKind.Sum when leaf is null && scalar.KnownSum is { } known:
+                return known;
             case TfKind.Sum or TfKind.Product when Of(scalar.Operands[0], leaf) is { } left && Of(scalar.Operands[1], leaf) is { } right:
-                return scalar.Kind == TfKind.Sum ? left + right : left * right;
+                return scalar.Kind == TfKind.Product ? left * right : leaf is null ? scalar.KnownSum = left + right : left + right;
             case TfKind.Power when double.IsInteger(scalar.Exponent):
                 return Of(scalar.Operands[0], leaf)?.Pow((int)scalar.Exponent);
             case TfKind.Function when scalar.Function == Operation.Exp && DelayOf(scalar) is { } delay:

@@ -19,6 +19,9 @@ public sealed partial class Tf
     private readonly int depth;
     private readonly bool isWrittenInScalars;
 
+    /// <summary>A sum's form, once <see cref="Fraction.Of(Tf, Func{Tf, Fraction})"/> has multiplied it out.</summary>
+    internal Fraction? KnownSum { get; set; }
+
     private Tf(TfKind kind, int rows, int columns, Tf[] operands, TfContent content = TfContent.None)
     {
         (Kind, Rows, Columns, Operands) = (kind, rows, columns, operands);

@@ -22,7 +22,7 @@ internal static class Blocks
         }
 
         var response = new FormulaResponse(entries, formula.Columns);
-        var (poles, areAll) = MinimalPoles.Of(name, entries, formula.Columns, response.Traits, sampleTime);
+        var (poles, areAll) = MinimalPoles.Of(name, entries, formula.Columns, response.Traits, sampleTime, formula.StateSpace is not null);
         if (declaredUnstable > 0 && poles is { Fault: null, AreAtMost: false }
             && (areAll ? declaredUnstable != poles.Unstable : declaredUnstable < poles.Unstable))
         {

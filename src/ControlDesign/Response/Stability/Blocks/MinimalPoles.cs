@@ -22,7 +22,8 @@ internal sealed class MinimalPoles
     /// <summary>
     /// The poles, and whether that is all of them: an irrational formula may have others, or a cut, that cannot be found.
     /// </summary>
-    public static (BlockPoles Poles, bool AreAll) Of(string name, BallFormula[] entries, int columns, Traits traits, double? sampleTime)
+    public static (BlockPoles Poles, bool AreAll) Of(
+        string name, BallFormula[] entries, int columns, Traits traits, double? sampleTime, bool shareStates = false)
     {
         var search = new MinimalPoles(name, sampleTime);
         Array.ForEach(entries, entry => search.Search(entry, 1));
@@ -31,7 +32,7 @@ internal sealed class MinimalPoles
             new AxisPoint(0, 0, 0).AddTo(search.onAxis);
         }
 
-        search.Count(entries, columns, traits);
+        search.Count(entries, columns, traits, shareStates);
         search.poles.Fault ??= traits.Delays.Exists(delay => delay < 0) ? $"{name} has a negative delay" : null;
         return (search.poles, !search.hasUnseenPoles);
     }
@@ -112,11 +113,20 @@ internal sealed class MinimalPoles
         }
     }
 
-    private void Count(BallFormula[] entries, int columns, Traits traits)
+    private int TimesIn(BallFormula entry, Ball root)
+    {
+        var alone = new MinimalPoles(name, sampleTime);
+        alone.Search(entry, 1);
+        return alone.right.Where(known => known.Root.Meets(root)).Sum(known => known.AtMost);
+    }
+
+    private void Count(BallFormula[] entries, int columns, Traits traits, bool shareStates)
     {
         foreach (var (root, atMost) in right)
         {
-            poles.Unstable += DivisorRoots.Images(root, sampleTime) * (int)(Degree(root) ?? Doubted(atMost));
+            // Entries that share their states have a pole no more often than det(s - a) has, whatever rounding does to their residues.
+            var most = shareStates ? entries.Max(entry => TimesIn(entry, root)) : int.MaxValue;
+            poles.Unstable += DivisorRoots.Images(root, sampleTime) * (int)Math.Min(Degree(root) ?? Doubted(atMost), most);
         }
 
         foreach (var point in onAxis)
