@@ -50,7 +50,8 @@ internal sealed class Scope(Func<string, InputException?> whyUnavailable, TomlTa
     public void RequireFreeName(TomlEntry entry)
     {
         var name = entry.Key;
-        if (name.Length == 0 || char.IsDigit(name[0]) || Array.Exists(name.ToCharArray(), letter => !char.IsLetterOrDigit(letter) && letter != '_'))
+        if (name.Length == 0 || char.IsDigit(name[0])
+            || Array.Exists(name.ToCharArray(), letter => !char.IsLetterOrDigit(letter) && letter != '_'))
         {
             throw entry.Error($"{SourceText.Quote(name)} cannot be a name", "use letters, digits and _, with a letter first");
         }

@@ -49,7 +49,7 @@ public sealed partial class Design
     internal Design With(Func<Variable, Expression> replace)
     {
         var (diagram, specs) = (Diagram.With(replace), Specs.Select(spec => Loops.Blame.On(spec, () => spec.With(replace))).ToArray());
-        var objective = Objective?.Substitute(variable => variable is MetricVariable metric && metric.Of.Variables().Any()
+        var objective = Objective?.Substitute(variable => variable is MetricVariable metric && metric.Of.Variables().Length > 0
             ? new MetricVariable(metric.Kind, metric.Of.With(replace))
             : replace(variable));
         var frozen = Changed(copy =>

@@ -119,7 +119,8 @@ public sealed partial class Design
 
     /// <summary>The same parameters and loop with other specs, and no objective.</summary>
     internal Design WithOnly(IEnumerable<Spec> specs) =>
-        Changed(copy => (copy.declared, copy.declaredRanges, copy.Specs, copy.Objective) = ([.. Parameters], [.. Ranges], [.. specs], null));
+        Changed(
+            copy => (copy.declared, copy.declaredRanges, copy.Specs, copy.Objective) = ([.. Parameters], [.. Ranges], [.. specs], null));
 
     /// <summary>The same design with numbers in its blocks, which then have only the poles of their minimal realisations.</summary>
     internal Design FrozenAt(double[] values)

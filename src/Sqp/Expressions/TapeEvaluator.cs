@@ -133,6 +133,11 @@ internal sealed class TapeEvaluator(Tape tape)
             Array.Clear(tangentAdjoints);
             for (var i = last; i >= tape.InputCount; i--)
             {
+                if (adjoints[i] == 0 && tangentAdjoints[i] == 0)
+                {
+                    continue;
+                }
+
                 var (left, right, local) = (code[i].Left, code[i].Right, partials[i]);
                 tangentAdjoints[left] += Times(tangentAdjoints[i], local.A)
                     + Times(adjoints[i], Times(local.AA, tangents[left]) + Times(local.AB, tangents[right]));

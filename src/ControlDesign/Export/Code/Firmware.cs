@@ -24,7 +24,7 @@ internal sealed class Firmware
         // The form in numbers also refuses what would hide a mode that is not stable.
         forms = side.Signals.ToDictionary(signal => signal.Name, signal =>
             (side.Diagram.Loop is null ? BlockForm.Of(nominal[signal.Name]) : BlockForm.Apart(nominal[signal.Name])) is var form
-            && signal.Row.Variables().Any()
+            && signal.Row.Variables().Length > 0
                 ? VaryingForm.Of(signal, nominal[signal.Name], values)
                 : Structure.Of(form));
     }

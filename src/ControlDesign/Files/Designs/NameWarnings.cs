@@ -8,7 +8,9 @@ internal static class NameWarnings
 {
     public static string[] Of(TomlTable root, Readings readings)
     {
-        string[] ofPlants = Declarations.Tables(root, "plant").Exists(plant => plant["vary"] is not null) ? [.. Varied(root, readings)] : [];
+        string[] ofPlants = Declarations.Tables(root, "plant").Exists(plant => plant["vary"] is not null)
+            ? [.. Varied(root, readings)]
+            : [];
         return readings.Notations.Count == 0 ? ofPlants : [.. ofPlants, .. Shadowing(root, readings), .. Angles(root, readings)];
     }
 

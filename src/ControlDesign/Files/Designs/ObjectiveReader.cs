@@ -11,7 +11,8 @@ internal static class ObjectiveReader
     {
         // A name that the file declares wins over a figure's, which came later.
         var names = MetricVariable.Names;
-        var measures = Array.FindAll(names, name => !scope.Names.ContainsKey(name) || Array.IndexOf(names, name) < (int)MetricKind.Crossover);
+        var measures =
+            Array.FindAll(names, name => !scope.Names.ContainsKey(name) || Array.IndexOf(names, name) < (int)MetricKind.Crossover);
         var binder = new ExpressionBinder(scope.Names, call => measures.Contains(call.Name)
             ? new MetricVariable((MetricKind)Array.IndexOf(MetricVariable.Names, call.Name), responses.Bind(call.Argument))
             : throw new InputException($"an objective takes a measure of {call.Name}(...)", $"write peak({call.Name}(...))")

@@ -50,7 +50,8 @@ internal sealed class PlantReader(
             }
             else
             {
-                plants.Add((Build(table, form, nominal).Named(name ?? "plant " + (i + 1).ToString(CultureInfo.InvariantCulture)), form.Value));
+                plants.Add(
+                    (Build(table, form, nominal).Named(name ?? "plant " + (i + 1).ToString(CultureInfo.InvariantCulture)), form.Value));
             }
         }
 

@@ -95,6 +95,6 @@ internal sealed class SignalReader(TomlTable root, Action<Tf, TomlValue> remembe
         })),
     ];
 
-    private static IReadOnlyList<TomlEntry> Formulas(TomlTable table) =>
+    private static List<TomlEntry> Formulas(TomlTable table) =>
         table["signals"]?.AsTable("a table of formulas, such as [controller.signals]").Entries ?? [];
 }

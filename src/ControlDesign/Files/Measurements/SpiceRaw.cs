@@ -16,7 +16,8 @@ internal sealed class SpiceRaw(byte[] bytes)
     private readonly int width = bytes is [0xFF, 0xFE, ..] or [_, 0, ..] ? 2 : 1;
     private int at = bytes is [0xFF, 0xFE, ..] ? 2 : bytes is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0;
 
-    public static bool Is(ReadOnlySpan<byte> head) => Encoding.Latin1.GetString(head).Replace("\0", "").TrimStart('ÿ', 'þ', 'ï', '»', '¿') is var text
+    public static bool Is(ReadOnlySpan<byte> head) => head[..Math.Min(head.Length, 8)].Contains((byte)'T')
+        && Encoding.Latin1.GetString(head).Replace("\0", "").TrimStart('ÿ', 'þ', 'ï', '»', '¿') is var text
         && text.StartsWith("Title:", StringComparison.Ordinal) && text.Contains("\nPlotname:", StringComparison.Ordinal);
 
     public static DataFile Read(byte[] bytes, TableOptions options)

@@ -8,8 +8,7 @@ internal sealed class Row(string text)
 
     public const int MostCells = 1000;
 
-    private readonly int[] starts = new int[MostCells + 2];
-    private readonly int[] ends = new int[MostCells + 2];
+    private int[] starts = new int[16], ends = new int[16];
 
     /// <summary>Whether a clock time counts as a number, as it does in a recorded test.</summary>
     public bool HasClocks { get; init; }
@@ -109,6 +108,8 @@ internal sealed class Row(string text)
 
     private void Store((int Start, int End) cell)
     {
+        Sqp.Dense.Reserve(ref starts, Count + 1);
+        Sqp.Dense.Reserve(ref ends, Count + 1);
         (starts[Count], ends[Count]) = cell;
         Count++;
         Width = cell.End > cell.Start ? Count : Width;

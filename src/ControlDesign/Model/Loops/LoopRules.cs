@@ -65,7 +65,8 @@ internal static class LoopRules
         {
             if (variable is not RangedValue)
             {
-                tuned.Add(variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
+                tuned.Add(
+                    variable as Parameter ?? throw new InputException($"{variable.Name} cannot be used here, where only parameters can"));
             }
         }
 

@@ -52,7 +52,7 @@ internal readonly record struct Ball(Complex Center, double Radius)
     public Ball Inverse()
     {
         var size = Center.Size();
-        var (near, far) = (size / Outward - Radius, Largest);
+        var (near, far) = (size / Outward - Radius, (size + Radius) * Outward);
         if (!(near > 0))
         {
             return Unknown;

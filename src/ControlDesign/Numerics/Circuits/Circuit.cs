@@ -20,6 +20,8 @@ internal sealed class Circuit
     /// <summary>The real expressions of parameters that gates refer to by index.</summary>
     public IReadOnlyList<Expression> Coefficients => coefficients;
 
+    public int CoefficientCount => coefficients.Count;
+
     public IReadOnlyList<LogTable> Tables => tables;
 
     public ref readonly Gate this[int gate] => ref gates[gate];

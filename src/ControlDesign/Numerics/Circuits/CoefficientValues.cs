@@ -17,7 +17,7 @@ internal sealed class CoefficientValues(Circuit circuit, OperatingPoint point)
     {
         get
         {
-            if (evaluator is null || values.Length != circuit.Coefficients.Count)
+            if (evaluator is null || values.Length != circuit.CoefficientCount)
             {
                 evaluator = new(new(circuit.Coefficients, Point.Parameters));
                 (values, version) = (new double[circuit.Coefficients.Count], 0);

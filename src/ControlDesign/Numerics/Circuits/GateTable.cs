@@ -44,7 +44,8 @@ internal sealed class GateTable
     // At most half of the places are taken, so the search ends.
     private ref int NumberOf(in Gate gate)
     {
-        var hash = (((((int)gate.Kind * 397 + gate.A) * 397 + gate.B) * 397 + gate.Index) * 397 + Hash(gate.Scale)) * 397 + Hash(gate.Offset);
+        var hash =
+            (((((int)gate.Kind * 397 + gate.A) * 397 + gate.B) * 397 + gate.Index) * 397 + Hash(gate.Scale)) * 397 + Hash(gate.Offset);
         var place = (int)((uint)hash * 0x9E3779B97F4A7C15 >> 33) & (numbers.Length - 1);
         while (numbers[place] != 0 && !AreEqual(gates[numbers[place]], gate))
         {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace ControlDesign.Circuits;
 
-/// <summary>Several <see cref="ComplexLanes"/> side by side, so that a gate is decoded once for them all, and none waits for another.</summary>
+/// <summary>
+/// Several <see cref="ComplexLanes"/> side by side, so that a gate is decoded once for them all, and none waits for another.
+/// </summary>
 [InlineArray(Count)]
 internal struct LaneBlock : IGateNumber<LaneBlock>
 {

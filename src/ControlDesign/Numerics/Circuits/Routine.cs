@@ -137,7 +137,7 @@ internal sealed class Routine
     private int[] FindFrontier()
     {
         var read = new bool[Gates.Length];
-        foreach (var gate in Gates.AsSpan(FixedCount))
+        foreach (ref readonly var gate in Gates.AsSpan(FixedCount))
         {
             read[gate.A] |= gate.Kind != GateKind.Coefficient;
             read[gate.B] |= gate.Kind is GateKind.Add or GateKind.Multiply or GateKind.CoefficientPower;
@@ -148,15 +148,15 @@ internal sealed class Routine
             read[output] = true;
         }
 
-        var frontier = new List<int>();
-        for (var slot = 0; slot < FixedCount; slot++)
+        var frontier = new int[read.AsSpan(0, FixedCount).Count(true)];
+        for (int slot = 0, next = 0; next < frontier.Length; slot++)
         {
             if (read[slot])
             {
-                frontier.Add(slot);
+                frontier[next++] = slot;
             }
         }
 
-        return [.. frontier];
+        return frontier;
     }
 }

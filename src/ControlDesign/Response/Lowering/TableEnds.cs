@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using ControlDesign.Circuits;
+using static MathNet.Numerics.Statistics.ArrayStatistics;
 
 namespace ControlDesign.Lowering;
 
@@ -23,7 +24,7 @@ internal sealed class TableEnds
 
         // Siegel's repeated median, which up to half of the rows cannot upset.
         var slopes = new double[rows.Length - 1];
-        var slope = Median(Array.ConvertAll(rows, i =>
+        var slope = MedianInplace(Array.ConvertAll(rows, i =>
         {
             var next = 0;
             foreach (var j in rows)
@@ -34,17 +35,17 @@ internal sealed class TableEnds
                 }
             }
 
-            return Median(slopes);
+            return MedianInplace(slopes);
         }));
 
         // A slope of -1 brings a right angle of lag with it (Bode's relation); what is left is the gain's sign.
-        var phase = Median(Array.ConvertAll(rows, i => logs[i].Imaginary));
+        var phase = MedianInplace(Array.ConvertAll(rows, i => logs[i].Imaginary));
         var sign = Math.PI * Math.Round(phase / Math.PI - slope / 2);
         Mismatch = Math.Abs(phase - slope * Math.PI / 2 - sign);
         Integrators = (int)Math.Round(-slope);
 
         // One knot below the first row leads from the measured value to that line.
-        var level = Median(Array.ConvertAll(rows, i => logs[i].Real - slope * (places[i] - places[0])));
+        var level = MedianInplace(Array.ConvertAll(rows, i => logs[i].Real - slope * (places[i] - places[0])));
         Table =
             new([places[0] - 1, .. places], [new Complex(level + Integrators, sign - Integrators * Math.PI / 2), .. logs], -Integrators);
     }
@@ -60,11 +61,4 @@ internal sealed class TableEnds
     public LogTable Table { get; }
 
     public static TableEnds Of(MeasuredResponse data) => Known.GetValue(data, static data => new(data));
-
-    // The values end in another order.
-    private static double Median(double[] values)
-    {
-        Array.Sort(values);
-        return (values[values.Length / 2] + values[(values.Length - 1) / 2]) / 2;
-    }
 }

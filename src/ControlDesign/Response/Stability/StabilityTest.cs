@@ -31,6 +31,7 @@ internal sealed class StabilityTest
     private readonly int fixedUnstable;
     private readonly MeshWinding meshWinding;
     private readonly Probe returnDifference;
+    private readonly List<double> undamped = [];
     private (int Version, Interconnection? System) connected;
     private (int Version, bool IsStable) quick;
     private (int Version, Verdict? Verdict) confirmed;
@@ -144,7 +145,8 @@ internal sealed class StabilityTest
         for (var i = 0; i < order.Length; i++)
         {
             var (part, known) = (parts[order[i].Index], fixedBlocks[order[i].Index]);
-            connections[i] = new(known ?? loop.TunedBlocks?.Of(part) ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
+            connections[i] = new(known ?? loop.TunedBlocks?.Of(part)
+                ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
         return new(connections, loop.SampleTime)
@@ -190,7 +192,7 @@ internal sealed class StabilityTest
     // Null unless the mesh shows a plainly stable loop, a simple unstable one or a wildly unstable one.
     private bool? OnMesh(BlockPoles poles)
     {
-        List<double> undamped = [];
+        undamped.Clear();
         foreach (var (frequency, _, order) in poles.OnAxis)
         {
             if (frequency > 0)

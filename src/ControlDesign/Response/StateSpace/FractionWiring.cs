@@ -243,7 +243,8 @@ internal sealed class FractionWiring(Network network)
             balance.Add(-principal[k], quotient);
         }
 
-        balance.Add(-1, divisor.Terms.Length > 1 ? Multiply(quotient, Array.FindAll(divisor.Terms, term => !term.Delay.Is(0))) : Network.Zero);
+        balance.Add(-1, divisor.Terms.Length > 1 ? Multiply(quotient, Array.FindAll(divisor.Terms, term => !term.Delay.Is(0)))
+            : Network.Zero);
         return quotients[(signal, divisor)] = quotient;
     }
 }

@@ -85,7 +85,8 @@ internal sealed class NetlistWiring
 
             // Each block reads nodes of its own, or two with the same factor on the same signal would share its states and lose a pole.
             var inputs =
-                Array.ConvertAll(part.Inputs, signal => seen.TryGetValue(signal, out var input) ? Network.Sum().Add(1, input) : Network.Zero);
+                Array.ConvertAll(part.Inputs, signal => seen.TryGetValue(signal, out var input) ? Network.Sum().Add(1, input)
+                    : Network.Zero);
             var outputs = part.Plant is { } plant ? WiringOf(plant).Apply(Network, inputs) : Apply(part, inputs);
             for (var i = 0; i < outputs.Length; i++)
             {

@@ -55,7 +55,9 @@ internal sealed class PlantWiring
         {
             fractions = new FractionWiring(new(plant.IsDiscrete)).FractionsOf(plant.Transfer!);
             var written = plant.IsDiscrete ? RealiseInDelta(fractions) : Realise(fractions);
-            system = fractions is { Length: 1 } && Array.TrueForAll(fractions[0, 0].Factors, factor => factor.Power < 0) ? written : written?.Minimal();
+            system = fractions is { Length: 1 } && Array.TrueForAll(fractions[0, 0].Factors, factor => factor.Power < 0)
+                ? written
+                : written?.Minimal();
             HasCancellation = system != written;
             MayRepeatModes = system is not null && (system.Inputs > plant.Inputs || plant.PolesFrom is not null)
                 && system.Poles().Any(pole => pole.Real >= -1e-9 * Complex.Abs(pole));

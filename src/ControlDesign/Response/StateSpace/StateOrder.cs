@@ -3,12 +3,15 @@ namespace ControlDesign.StateSpace;
 /// <summary>Tarjan's strongly connected components, which order states so that the state matrix is block lower triangular.</summary>
 internal static class StateOrder
 {
-    /// <summary>The states in blocks that each depend only on themselves and earlier ones; where each block starts, and the last ends.</summary>
+    /// <summary>
+    /// The states in blocks that each depend only on themselves and earlier ones; where each block starts, and the last ends.
+    /// </summary>
     /// <param name="rates">Each state's derivative.</param>
     /// <param name="numbers">Each state's place among those.</param>
     public static (List<int> Order, int[] BlockStart) Of(List<Term[]> rates, Dictionary<Signal, int> numbers)
     {
-        var (order, starts, pending, path) = (new List<int>(rates.Count), new List<int> { 0 }, new Stack<int>(), new Stack<(int State, int Next)>());
+        var (order, starts, pending, path) =
+            (new List<int>(rates.Count), new List<int> { 0 }, new Stack<int>(), new Stack<(int State, int Next)>());
         var (visit, low, clock) = (new int[rates.Count], new int[rates.Count], 0);
         for (var root = 0; root < rates.Count; root++)
         {

@@ -23,7 +23,8 @@ internal sealed record StepLimits(
         [.. Max is null ? [] : new[] { ("max", Max, 1) }, .. Min is null ? [] : new[] { ("min", Min, -1) }];
 
     public Variable[] Variables => Array.FindAll(
-        Expression.VariablesOf([Overshoot, Undershoot, SettlingTime, SettlingBand, RiseTime, .. Bounds.SelectMany(side => side.Bound.Values)]),
+        Expression.VariablesOf(
+            [Overshoot, Undershoot, SettlingTime, SettlingBand, RiseTime, .. Bounds.SelectMany(side => side.Bound.Values)]),
         variable => !ReferenceEquals(variable, StepBound.TimeVariable));
 
     /// <summary>Refuses a limit that depends on time, or that is a number which fails the test.</summary>

@@ -69,9 +69,10 @@ internal static class ResponseWarnings
 
     private static bool IsRelative(CompiledLimit limit) => limit.Limit.Key is "overshoot" or "rise_time";
 
-    private static IEnumerable<string> Creeping(CompiledDesign compiled, IReadOnlyList<SpecResult> specs)
+    private static IEnumerable<string> Creeping(CompiledDesign compiled, SpecResult[] specs)
     {
-        var relative = compiled.Limits.Where(limit => IsRelative(limit) && !specs[limit.Spec].Limits.Any(own => own.Key == "settling_time"));
+        var relative =
+            compiled.Limits.Where(limit => IsRelative(limit) && !specs[limit.Spec].Limits.Any(own => own.Key == "settling_time"));
         foreach (var limit in relative.DistinctBy(limit => limit.Spec))
         {
             var response = StepAnalysis.AddTo(limit.Loop.Simulation, compiled.SpecOf(limit).Formulas.First());

@@ -71,7 +71,8 @@ internal sealed class DelayResiduals
                 row[k] -= outputs[(i - system.Inner) * Count + k].Value;
             }
 
-            var left = i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start) : Dense.SumNorm(row);
+            var left = i < system.States ? StateResidual(i, length) : i < system.Inner ? Misfit(i - system.States, start)
+                : Dense.SumNorm(row);
             Latest[i] = left + rounding;
             Leftovers[i].Add(Latest[i], length);
             if (i < system.Inner)
