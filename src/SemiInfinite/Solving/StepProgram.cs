@@ -80,8 +80,8 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         foreach (var row in local.Rows)
         {
             var value = (terms.IsShifted ? row.Shift : 0) + (start.IsEmpty ? row.Value : row.Predict(start));
-            level = Math.Max(level, row.Kind == RowKind.Equality ? Math.Abs(value) : value);
-            steepest = Math.Max(steepest, Stationarity.Slope(row.Gradient, scales));
+            level = Dense.Larger(level, row.Kind == RowKind.Equality ? Math.Abs(value) : value);
+            steepest = Dense.Larger(steepest, Stationarity.Slope(row.Gradient, scales));
         }
 
         levelUnit = Math.Max(Math.Min(level, steepest), steepest > 0 ? Math.Min(1, steepest) : 1);
@@ -98,12 +98,13 @@ internal sealed class StepProgram(SolverRun run, double[] scales)
         }
     }
 
-    private void AddRow(Row row, double value, int sign)
+    private void AddRow(Row row, double value, double sign)
     {
         var coefficients = program.AddRow(double.NegativeInfinity, -sign * value);
-        for (var i = 0; i < n; i++)
+        var gradient = row.Gradient;
+        for (var i = 0; i < gradient.Length; i++)
         {
-            coefficients[i] = sign * row.Gradient[i] * scales[i];
+            coefficients[i] = sign * gradient[i] * scales[i];
         }
 
         coefficients[n] = -levelUnit;

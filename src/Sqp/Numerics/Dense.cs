@@ -81,6 +81,7 @@ internal static class Dense
     }
 
     /// <summary>The largest magnitude; NaN if any entry is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double MaxNorm(ReadOnlySpan<double> a)
     {
         // Magnitudes are in the order of their bits, with NaN above infinity.
@@ -113,9 +114,9 @@ internal static class Dense
         return sum;
     }
 
-    /// <summary>The larger of two sizes, or NaN if either is. Math.Max takes twice as long, since it also sorts the two zeros.</summary>
+    /// <summary>The larger of two numbers, or NaN if either is. Math.Max takes twice as long, since it also sorts the two zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Larger(double a, double b) => double.IsNaN(a + b) ? double.NaN : double.MaxNative(a, b);
+    public static double Larger(double a, double b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : double.MaxNative(a, b);
 
     /// <summary>The largest difference of two entries.</summary>
     public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
@@ -130,22 +131,8 @@ internal static class Dense
     }
 
     /// <summary>The Euclidean length, also where its square would overflow or underflow.</summary>
-    public static double Norm(ReadOnlySpan<double> a)
-    {
-        var square = Dot(a, a);
-        if (square is > 1e-280 and < 1e280)
-        {
-            return Math.Sqrt(square);
-        }
-
-        var length = 0.0;
-        foreach (var entry in a)
-        {
-            length = double.Hypot(length, entry);
-        }
-
-        return length;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Norm(ReadOnlySpan<double> a) => Dot(a, a) is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : CarefulNorm(a);
 
     /// <summary>product = matrix · vector.</summary>
     public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
@@ -184,6 +171,17 @@ internal static class Dense
         {
             Array.Resize(ref array, Math.Max(length, 2 * array.Length));
         }
+    }
+
+    private static double CarefulNorm(ReadOnlySpan<double> a)
+    {
+        var length = 0.0;
+        foreach (var entry in a)
+        {
+            length = double.Hypot(length, entry);
+        }
+
+        return length;
     }
 
     private static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sqp.Quadratic;
 
 /// <summary>
@@ -37,6 +39,7 @@ internal sealed class WorkingSet
     }
 
     /// <summary>A vector of Q. Z comes first; the member at position i owns vector n - 1 - i.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Basis(int index) => basis.AsSpan(index * n, n);
 
     /// <summary>Adds a normal, unless its distance from the span of the members is at most <paramref name="independence"/>.</summary>
@@ -102,7 +105,10 @@ internal sealed class WorkingSet
         for (var i = Count - 1; i >= 0; i--)
         {
             multipliers[i] /= triangle[i * n + i];
-            Dense.AddScaled(multipliers[..i], -multipliers[i], triangle.AsSpan(i * n, i));
+            for (var j = 0; j < i; j++)
+            {
+                multipliers[j] -= multipliers[i] * triangle[i * n + j];
+            }
         }
     }
 
@@ -175,6 +181,7 @@ internal sealed class WorkingSet
     }
 
     /// <summary>The rotation that takes (a, b) to (length, 0).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Cos, double Sin, double Length) Rotation(double a, double b)
     {
         var length = a * a + b * b is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : double.Hypot(a, b);

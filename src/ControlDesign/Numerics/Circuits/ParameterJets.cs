@@ -19,7 +19,7 @@ internal sealed class ParameterJets
     private readonly Routine routine;
     private readonly CoefficientValues coefficients;
     private readonly int stride;
-    private readonly int[] rowOf;
+    private readonly int[] startOf;
 
     // For each slot, the first place in its gradient that can be other than 0.
     private readonly int[] firstOf;
@@ -36,17 +36,17 @@ internal sealed class ParameterJets
         Dimension = parameters + 1;
         stride = 1 + Dimension + (keepsHessians ? Dimension * (Dimension + 1) / 2 : 0);
         (gradient, hessian) = (new double[parameters], new double[keepsHessians ? parameters * parameters : 0]);
-        (rowOf, firstOf) = (new int[routine.Gates.Length], new int[routine.Gates.Length]);
+        (startOf, firstOf) = (new int[routine.Gates.Length], new int[routine.Gates.Length]);
         firstOf.AsSpan(0, routine.FixedCount).Fill(Dimension);
         var rows = 0;
         foreach (var slot in routine.Frontier)
         {
-            rowOf[slot] = rows++;
+            startOf[slot] = stride * rows++;
         }
 
-        for (var slot = routine.FixedCount; slot < rowOf.Length; slot++)
+        for (var slot = routine.FixedCount; slot < startOf.Length; slot++)
         {
-            rowOf[slot] = rows++;
+            startOf[slot] = stride * rows++;
         }
 
         jets = new Vector128<double>[rows * stride];
@@ -108,17 +108,17 @@ internal sealed class ParameterJets
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<Vector128<double>> Row(int slot) => jets.AsSpan(rowOf[slot] * stride, Length);
+    private Span<Vector128<double>> Row(int slot) => jets.AsSpan(startOf[slot], Length);
 
     private void LoadCoefficients()
     {
-        for (var slot = routine.FixedCount; slot < rowOf.Length; slot++)
+        for (var slot = routine.FixedCount; slot < startOf.Length; slot++)
         {
             ref readonly var gate = ref routine.Gates[slot];
             firstOf[slot] = Math.Min(firstOf[gate.A], firstOf[gate.B]);
             if (gate.Kind == GateKind.Coefficient)
             {
-                var row = jets.AsSpan(rowOf[slot] * stride, stride);
+                var row = jets.AsSpan(startOf[slot], stride);
                 coefficients.Differentiate(gate.Index, gradient, hessian);
                 row[0] = Pack(coefficients.Values[gate.Index]);
                 for (int i = 0, at = 1 + Dimension; i < gradient.Length; i++)
@@ -138,16 +138,18 @@ internal sealed class ParameterJets
 
     private void RunGates()
     {
-        var gates = routine.Gates;
-        for (var slot = routine.FixedCount; slot < gates.Length; slot++)
+        var (gates, starts, length, hasHessian) = (routine.Gates, startOf, Length, HasHessian);
+        var all = jets.AsSpan();
+        for (var slot = routine.FirstComputed; slot < gates.Length; slot++)
         {
             ref readonly var gate = ref gates[slot];
-            Span<Vector128<double>> result = Row(slot), a = Row(gate.A), b = Row(gate.B);
+            Span<Vector128<double>> result = all.Slice(starts[slot], length), a = all.Slice(starts[gate.A], length), b;
             switch (gate.Kind)
             {
                 case GateKind.Coefficient:
                     break;
                 case GateKind.Add or GateKind.AddCoefficient:
+                    b = all.Slice(starts[gate.B], length);
                     for (var i = 0; i < result.Length; i++)
                     {
                         result[i] = a[i] + b[i];
@@ -155,6 +157,7 @@ internal sealed class ParameterJets
 
                     break;
                 case GateKind.Multiply or GateKind.MultiplyCoefficient:
+                    b = all.Slice(starts[gate.B], length);
                     ComplexFactor a0 = new(a[0]), b0 = new(b[0]);
                     result[0] = a0 * b[0];
                     for (var i = 1; i < result.Length; i++)
@@ -162,7 +165,7 @@ internal sealed class ParameterJets
                         result[i] = a0 * b[i] + b0 * a[i];
                     }
 
-                    if (HasHessian)
+                    if (hasHessian)
                     {
                         AddOuterProduct(result, 1, a, firstOf[gate.A], b, firstOf[gate.B]);
                         AddOuterProduct(result, 1, b, firstOf[gate.B], a, firstOf[gate.A]);

@@ -11,37 +11,40 @@ internal sealed class Routine
     public Routine(Circuit circuit, params ReadOnlySpan<int> outputs)
     {
         this.circuit = circuit;
-        var needed = new bool[circuit.Count];
-        needed[Circuit.Frequency] = true;
+        var uses = new Use[circuit.Count];
+        uses[Circuit.Frequency] = Use.Read;
         foreach (var output in outputs)
         {
-            needed[output] = true;
+            uses[output] = Use.Read;
         }
 
-        var count = 0;
-        for (var i = needed.Length - 1; i >= 0; i--)
+        for (var i = uses.Length - 1; i > 0; i--)
         {
-            if (needed[i])
+            if (uses[i] != Use.None)
             {
-                needed[circuit[i].A] = needed[circuit[i].B] = true;
-                count++;
+                ref readonly var gate = ref circuit[i];
+                uses[gate.A] = Use.Read;
+                uses[gate.B] |= gate.Kind is GateKind.AddCoefficient or GateKind.MultiplyCoefficient ? Use.Named : Use.Read;
             }
         }
 
-        var varies = new bool[needed.Length];
-        for (var i = 0; i < needed.Length; i++)
+        var (varies, count, named) = (new bool[uses.Length], 0, 0);
+        for (var i = 0; i < uses.Length; i++)
         {
-            varies[i] = needed[i] && (circuit[i].Kind == GateKind.Coefficient || varies[circuit[i].A] || varies[circuit[i].B]);
-            FixedCount += needed[i] && !varies[i] ? 1 : 0;
+            if (uses[i] != Use.None)
+            {
+                varies[i] = circuit[i].Kind == GateKind.Coefficient || varies[circuit[i].A] || varies[circuit[i].B];
+                (count, named, FixedCount) = (count + 1, named + (uses[i] == Use.Named ? 1 : 0), FixedCount + (varies[i] ? 0 : 1));
+            }
         }
 
-        Gates = new Gate[count];
-        var slotOf = new int[needed.Length];
-        for (int i = 0, nextFixed = 0, nextVarying = FixedCount; i < needed.Length; i++)
+        (Gates, FirstComputed) = (new Gate[count], FixedCount + named);
+        var slotOf = new int[uses.Length];
+        for (int i = 0, nextFixed = 0, nextNamed = FixedCount, nextVarying = FirstComputed; i < uses.Length; i++)
         {
-            if (needed[i])
+            if (uses[i] != Use.None)
             {
-                slotOf[i] = varies[i] ? nextVarying++ : nextFixed++;
+                slotOf[i] = !varies[i] ? nextFixed++ : uses[i] == Use.Named ? nextNamed++ : nextVarying++;
                 Gates[slotOf[i]] = circuit[i] with { A = slotOf[circuit[i].A], B = slotOf[circuit[i].B] };
             }
         }
@@ -55,10 +58,23 @@ internal sealed class Routine
         Frontier = FindFrontier();
     }
 
+    [Flags]
+    private enum Use : byte
+    {
+        None,
+
+        /// <summary>A coefficient that gates take by its index, and whose slot only derivatives need.</summary>
+        Named = 1,
+        Read = 3,
+    }
+
     public Gate[] Gates { get; }
 
     /// <summary>How many of the leading slots do not depend on the parameters.</summary>
     public int FixedCount { get; }
+
+    /// <summary>The slots between the fixed ones and this are coefficients that a run leaves empty.</summary>
+    public int FirstComputed { get; }
 
     /// <summary>The slot of each output.</summary>
     public int[] Outputs { get; }
@@ -76,7 +92,7 @@ internal sealed class Routine
 
     /// <summary>Fills the other slots, from those of the frontier.</summary>
     public void RunVarying<T>(T[] slots, ReadOnlySpan<double> coefficients)
-        where T : struct, IGateNumber<T> => Run(slots, FixedCount, Gates.Length, coefficients, 0, 0);
+        where T : struct, IGateNumber<T> => Run(slots, FirstComputed, Gates.Length, coefficients, 0, 0);
 
     private void Run<T>(T[] slots, int from, int to, ReadOnlySpan<double> coefficients, double low, double high)
         where T : struct, IGateNumber<T>
