@@ -49,7 +49,7 @@ internal sealed partial class BoxModel
             GateKind.Log => Math.Pow(range.Smallest, -3) / 3,
             _ => Math.Abs(p * (p - 1) * (p - 2)) / 6 * Math.Max(Math.Pow(range.Smallest, p - 3), Math.Pow(range.Largest, p - 3)),
         };
-        var value = GateFunctions.Value(gate, center, null);
+        var value = GateFunctions.Value(gate, center);
         var (first, second) = GateFunctions.Derivatives(gate, center, value);
         var inexact = Rounding * (4 + Math.Abs(p)) * (value.Bound() + reach * (first.Bound() + reach * second.Bound()))
             + (a.Center - center).Size() * (first.Bound() + 2 * reach * second.Bound()) + (gate.Kind == GateKind.Log ? Rounding : 0);

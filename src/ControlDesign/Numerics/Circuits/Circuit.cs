@@ -108,7 +108,7 @@ internal sealed class Circuit
             {
                 GateKind.Conjugate => Complex.Conjugate(value),
                 GateKind.Norm => value.Norm(),
-                _ => GateFunctions.Value(gate, value, null),
+                _ => GateFunctions.Value(gate, value),
             });
         }
 

@@ -57,20 +57,36 @@ internal readonly struct ComplexLanes(Vector<double> real, Vector<double> imagin
         result = new(a.Real * scale, -a.Imaginary * scale);
     }
 
-    public static ComplexLanes Apply(in Gate gate, in ComplexLanes a) =>
-        gate.Kind == GateKind.Root ? new(Vector.SquareRoot(Vector.Abs(a.Real)), Vector<double>.Zero) : LaneByLane(gate, a, null);
+    public static ComplexLanes Apply(in Gate gate, in ComplexLanes a) => gate.Kind switch
+    {
+        GateKind.Root => new(Vector.SquareRoot(Vector.Abs(a.Real)), Vector<double>.Zero),
+        GateKind.Turn when Vector.SinCos(a.Real * 0.5) is var (sin, cos) => new(-2 * sin * sin, 2 * sin * cos),
+        _ => LaneByLane(gate, a),
+    };
 
-    public static ComplexLanes Lookup(LogTable table, in ComplexLanes frequency, double low, double high) =>
-        LaneByLane(new(GateKind.Table), frequency, table);
+    public static ComplexLanes Lookup(LogTable table, in ComplexLanes frequency, double low, double high)
+    {
+        Span<double> levels = stackalloc double[Width];
+        Span<double> angles = stackalloc double[Width];
+        var places = Vector.Log(frequency.Real);
+        for (var lane = 0; lane < Width; lane++)
+        {
+            var logarithm = table.At(places[lane]).Value;
+            (levels[lane], angles[lane]) = (logarithm.Real, logarithm.Imaginary);
+        }
+
+        var (size, (sin, cos)) = (Vector.Exp(new Vector<double>(levels)), Vector.SinCos(new Vector<double>(angles)));
+        return new(size * cos, size * sin);
+    }
 
     // Transcendental gates nearly always belong to the plant, whose samples are computed once.
-    private static ComplexLanes LaneByLane(in Gate gate, in ComplexLanes a, LogTable? table)
+    private static ComplexLanes LaneByLane(in Gate gate, in ComplexLanes a)
     {
         Span<double> real = stackalloc double[Width];
         Span<double> imaginary = stackalloc double[Width];
         for (var lane = 0; lane < Width; lane++)
         {
-            var value = GateFunctions.Value(gate, new(a.Real[lane], a.Imaginary[lane]), table);
+            var value = GateFunctions.Value(gate, new(a.Real[lane], a.Imaginary[lane]));
             (real[lane], imaginary[lane]) = (value.Real, value.Imaginary);
         }
 

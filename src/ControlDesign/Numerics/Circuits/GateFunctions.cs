@@ -2,21 +2,20 @@ using System.Numerics;
 
 namespace ControlDesign.Circuits;
 
-/// <summary>The value and the first two derivatives of each smooth gate.</summary>
+/// <summary>The value and the first two derivatives of each smooth gate but a table.</summary>
 internal static class GateFunctions
 {
-    public static Complex Value(in Gate gate, Complex a, LogTable? table) => gate.Kind switch
+    public static Complex Value(in Gate gate, Complex a) => gate.Kind switch
     {
         GateKind.Inverse => a.Inverse(),
         GateKind.Exp or GateKind.CoefficientPower => Complex.Exp(a),
         GateKind.Log => new(Math.Log(a.Size()), a.Phase),
         GateKind.Power => gate.Scale.Real == 0.5 ? Complex.Sqrt(a) : Complex.Pow(a, gate.Scale.Real),
         GateKind.Root => Math.Sqrt(Math.Max(a.Real, 0)),
-        GateKind.Turn => Turn(a.Real),
-        _ => Complex.Exp(table!.At(Math.Log(a.Real)).Value),
+        _ => Turn(a.Real),
     };
 
-    /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>, for any gate but a table.</summary>
+    /// <summary>f′ and f″ at <paramref name="a"/>, where f is <paramref name="value"/>.</summary>
     public static (Complex First, Complex Second) Derivatives(in Gate gate, Complex a, Complex value) => gate.Kind switch
     {
         GateKind.Inverse => (-value * value, value.Times(2) * value * value),

@@ -78,7 +78,7 @@ internal readonly struct IndexJet(Vector128<double> value, Vector128<double> slo
 
     public static IndexJet Apply(in Gate gate, in IndexJet a)
     {
-        var value = GateFunctions.Value(gate, a.Value, null);
+        var value = GateFunctions.Value(gate, a.Value);
         var (first, second) = GateFunctions.Derivatives(gate, a.Value, value);
         ComplexFactor slope = new(first), bend = new(second);
         return new(Pack(value), slope * a.slope, slope * a.curvature + bend * (new ComplexFactor(a.slope) * a.slope));

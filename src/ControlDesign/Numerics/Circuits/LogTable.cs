@@ -8,6 +8,9 @@ namespace ControlDesign.Circuits;
 /// </summary>
 internal sealed class LogTable(double[] knots, Complex[] logs, double lowSlope = 0)
 {
+    // Knots per unit of u. The first is left out, since it leads from measured data to their asymptote.
+    private readonly double density = knots.Length > 2 ? (knots.Length - 2) / (knots[^1] - knots[1]) : 0;
+
     public double[] Knots { get; } = knots;
 
     public double LowSlope { get; } = lowSlope;
@@ -49,10 +52,16 @@ internal sealed class LogTable(double[] knots, Complex[] logs, double lowSlope =
 
     private double SizeBefore(int knot) => logs[Math.Max(knot - 1, 0)].Bound();
 
-    // A bisection with no branch to mispredict.
+    // Most tables are evenly spaced in ln ω, so the knot is looked for where that would put it before it is bisected for.
     private int FirstAbove(double place)
     {
         var (all, first) = (Knots, 0);
+        var guess = all.Length - 1 - double.ConvertToIntegerNative<int>((all[^1] - place) * density);
+        if (guess > 0 && guess < all.Length && all[guess - 1] <= place && place < all[guess])
+        {
+            return guess;
+        }
+
         for (var length = all.Length; length > 1; length -= length / 2)
         {
             first += Convert.ToInt32(all[first + length / 2 - 1] <= place) * (length / 2);

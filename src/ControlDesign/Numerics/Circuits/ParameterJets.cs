@@ -240,7 +240,7 @@ internal sealed class ParameterJets
 
     private void Chain(in Gate gate, Span<Vector128<double>> a, Span<Vector128<double>> result)
     {
-        var value = GateFunctions.Value(gate, Unpack(a[0]), null);
+        var value = GateFunctions.Value(gate, Unpack(a[0]));
         var (first, second) = GateFunctions.Derivatives(gate, Unpack(a[0]), value);
         var slope = new ComplexFactor(first);
         result[0] = Pack(value);

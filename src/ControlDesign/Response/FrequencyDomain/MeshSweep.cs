@@ -79,19 +79,19 @@ internal sealed class MeshSweep(Circuit circuit, CoefficientValues coefficients,
             }
         }
 
-        Span<double> frequencies = stackalloc double[ComplexLanes.Width];
+        Span<double> places = stackalloc double[ComplexLanes.Width];
         for (var chunk = keptCount / ComplexLanes.Width; chunk < Blocks(count) * LaneBlock.Count; chunk++)
         {
             // The last block is filled up with copies, since zeros would take the slow way through an inverse.
             if (chunk < Chunks(count))
             {
-                for (var lane = 0; lane < frequencies.Length; lane++)
+                for (var lane = 0; lane < places.Length; lane++)
                 {
-                    frequencies[lane] = Math.Exp(mesh.Stored[Math.Min(chunk * frequencies.Length + lane, count - 1)]);
+                    places[lane] = mesh.Stored[Math.Min(chunk * places.Length + lane, count - 1)];
                 }
 
                 coefficients.Point.Deadline.Spend(fixedSlots.Length);
-                routine.RunFixed(fixedSlots, new(new(frequencies), Vector<double>.Zero));
+                routine.RunFixed(fixedSlots, new(Vector.Exp(new Vector<double>(places)), Vector<double>.Zero));
             }
 
             for (var i = 0; i < frontier.Length; i++)
