@@ -44,6 +44,7 @@ public class GlobalTests
 
         Assert.True(result.IsMet && result.Global!.Gap > 0.05);
         Assert.Equal(eased.Tune().Objective, result.Global!.Bound, 1e-3);
+        Assert.EndsWith("The bound takes no account of 'step of T'.", result.Global.ToString(), StringComparison.Ordinal);
     }
 
     [Fact]

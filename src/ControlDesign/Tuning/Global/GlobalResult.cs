@@ -56,13 +56,15 @@ public sealed class GlobalResult
                 .ToArray();
         var within = "within their bounds" + (widened.Length == 0 ? "" : $" (taking {string.Join(", ", widened)})");
         var word = Evidence == Evidence.Undecided ? "the search did not finish" : Evidence.ToString().ToLowerInvariant();
+        var leftOut = design.Specs.Where(spec => !GlobalSearch.Covers(spec)).Select(spec => $"'{spec.Name ?? spec.Label}'").ToArray();
+        var why = leftOut.Length == 0 ? "" : $" The bound takes no account of {string.Join(", ", leftOut)}.";
         return RulesOutAll ? $"No parameters {within} stabilise the loop and meet the specs ({word})."
             : double.IsFinite(Bound)
                 ? Invariant($"No parameters {within} do better than {Bound:G6}") + (double.IsFinite(Gap)
                     ? $", a gap of {UnitText.Percent(Gap)}" : "")
-                    + $" ({word})."
+                    + $" ({word}).{why}"
             : Evidence != Evidence.Undecided ? "The specs can be met, and there is no objective to bound."
             : !GlobalSearch.CanBound(design.Objective) ? "The objective has no bound, since only parameters and peaks can be enclosed."
-            : $"Nothing is shown about other parameters {within}, as {word}.";
+            : $"Nothing is shown about other parameters {within}, as {word}.{why}";
     }
 }

@@ -57,7 +57,7 @@ internal sealed class GlobalSearch
     public GlobalSearch(Design design, Attempt first, double gap, Func<Design, double[], Attempt> solve, Effort effort)
     {
         (this.design, Best, this.gap, this.solve, this.effort, space) = (design, first, gap, solve, effort, new(design, first.Values));
-        eased = design.WithOnly(design.Specs.Where(spec => spec is { CanBeEnclosed: true, IsSoft: false }));
+        eased = design.WithOnly(design.Specs.Where(Covers));
         leavesOut = eased.Specs.Count < design.Specs.Count;
         eased = design.Objective is not { } objective ? eased : design.IsMaximizing ? eased.Maximize(objective) : eased.Minimize(objective);
     }
@@ -77,6 +77,9 @@ internal sealed class GlobalSearch
 
     public static bool CanBound(Expression? objective) =>
         objective?.Variables().Any(variable => variable is MetricVariable { Kind: not MetricKind.Peak }) != true;
+
+    /// <summary>Whether the bound takes a spec into account.</summary>
+    public static bool Covers(Spec spec) => spec is { CanBeEnclosed: true, IsSoft: false };
 
     public GlobalFindings Run(Action<GlobalFindings>? progress)
     {
