@@ -141,6 +141,26 @@ public class EnclosureTests
         }
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.09)]
+    public void ATableIsStraightBetweenItsKnotsOnLanesToo(double unevenness)
+    {
+        var random = new Random(5);
+        var knots = Enumerable.Range(0, 40).Select(k => 0.1 * k + unevenness * random.NextDouble()).ToArray();
+        var logs = Array.ConvertAll(knots, _ => new Complex(random.NextDouble(), 50 * random.NextDouble()));
+        var table = new LogTable(knots, logs);
+        for (var trial = 0; trial < 500; trial++)
+        {
+            var (cell, share) = (random.Next(knots.Length - 1), trial % 5 == 0 ? 0 : random.NextDouble());
+            var (place, exact) = (double.Lerp(knots[cell], knots[cell + 1], share), logs[cell] + share * (logs[cell + 1] - logs[cell]));
+            var lanes = ComplexLanes.Lookup(table, new(new(Math.Exp(place)), default), place, place);
+
+            Assert.InRange((table.At(place).Value - exact).Magnitude, 0, 1e-11);
+            Assert.InRange((new Complex(lanes.Real[0], lanes.Imaginary[0]) - Complex.Exp(exact)).Magnitude, 0, 1e-10);
+        }
+    }
+
     [Fact]
     public void LanesMatchTheScalarPathAndTheFormula()
     {
