@@ -21,8 +21,8 @@ internal readonly record struct ComplexScalar(Complex Value) : IGateNumber<Compl
 
     public static void Inverse(in ComplexScalar a, out ComplexScalar result) => result = new(a.Value.Inverse());
 
-    public static ComplexScalar Apply(in Gate gate, in ComplexScalar a) => new(GateFunctions.Value(gate, a.Value, null));
+    public static ComplexScalar Apply(in Gate gate, in ComplexScalar a) => new(GateFunctions.Value(gate, a.Value));
 
     public static ComplexScalar Lookup(LogTable table, in ComplexScalar frequency, double low, double high) =>
-        new(GateFunctions.Value(new(GateKind.Table), frequency.Value, table));
+        new(Complex.Exp(table.At(Math.Log(frequency.Value.Real)).Value));
 }
