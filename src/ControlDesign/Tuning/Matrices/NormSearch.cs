@@ -12,7 +12,7 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
     private const int MostEnds = 64, MostSteps = 2000;
 
     // A few hundredths of a second, and the share of the most work that starts may take.
-    private const double LeastWork = 2e6, ShareOfStarts = 0.8;
+    private const double LeastWork = 4e6, ShareOfStarts = 0.8;
 
     private const double MostPenalty = 1e3, Unmet = 1e4;
 
@@ -44,7 +44,10 @@ internal sealed class NormSearch(NormLandscape landscape, int seed, Func<bool> i
         for (var number = 0; number == 0 || (!isInterrupted() && (number < leastStarts || GoesOn(number))); number++)
         {
             spared = number < leastStarts ? landscape.Work : spared;
-            if (ShiftDescent.From(Draw(number, best), landscape, HasWorkForStarts) is not { } stable)
+
+            // While the ends are alike, a start near the best would only seem to confirm it.
+            var neighbour = ends.Exists(end => end > bestRank + Near) ? best : null;
+            if (ShiftDescent.From(Draw(number, neighbour), landscape, HasWorkForStarts) is not { } stable)
             {
                 continue;
             }
