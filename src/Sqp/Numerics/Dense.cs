@@ -132,7 +132,8 @@ internal static class Dense
 
     /// <summary>The Euclidean length, also where its square would overflow or underflow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Norm(ReadOnlySpan<double> a) => Dot(a, a) is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : CarefulNorm(a);
+    public static double Norm(ReadOnlySpan<double> a) =>
+        Dot(a, a) is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : CarefulNorm(a);
 
     /// <summary>product = matrix · vector.</summary>
     public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
