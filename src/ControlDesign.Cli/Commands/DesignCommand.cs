@@ -62,7 +62,7 @@ internal abstract class DesignCommand : FileCommand
         result = map.Text(Given)?.Split(',', StringSplitOptions.TrimEntries) is [var across, var up]
             ? result.WithMapOf(across, up)
             : result;
-        var shown = result.Deadline is { Left: not null } or { IsDue: true } ? result.AnalysedInTime() : result;
+        var shown = result.Deadline.Binds ? result.AnalysedInTime() : result;
         if (PrintsJson)
         {
             PrintJson(path, result.Status, result.Message, json => DesignJson.Write(json, shown, writeRun));

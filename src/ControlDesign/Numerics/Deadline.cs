@@ -30,6 +30,9 @@ internal sealed class Deadline(TimeSpan? limit, CancellationToken cancellation)
 
     public bool IsDue => cancellation.IsCancellationRequested || (limit is not null && Elapsed >= limit);
 
+    /// <summary>Whether it has a time limit, or has been cancelled.</summary>
+    public bool Binds => limit is not null || cancellation.IsCancellationRequested;
+
     /// <summary>Whether the grace is over too.</summary>
     public bool HasPassed => Volatile.Read(ref spareWork) < 0;
 

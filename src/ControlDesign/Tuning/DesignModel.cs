@@ -11,8 +11,8 @@ namespace ControlDesign.Tuning;
 /// </summary>
 internal sealed class DesignModel : SemiInfiniteModel
 {
-    // Slack is worth having up to a factor of 100.
-    private const double MostSlack = 4.6;
+    /// <summary>Slack is worth having up to a factor of 100.</summary>
+    public const double MostSlack = 4.6;
 
     // Up to this many plants, each has its own variables for an objective's several metrics; beyond, each metric takes its worst plant.
     private const int MostPlantsApart = 24;

@@ -10,7 +10,7 @@ public sealed class ConstraintResult
         (IsSatisfied, Evidence, Excess) = (solution.Verdict.Holds, solution.Verdict.Evidence, solution.Worst.Value);
         WorstAt = hasIndex && !double.IsNaN(solution.Worst.Place) ? solution.Worst.Place : null;
         Active = hasIndex ? [.. solution.Active] : [];
-        Multiplier = solution.Active.Sum(point => point.Multiplier);
+        Multiplier = solution.Multiplier;
     }
 
     /// <summary>Whether verification found it within the tolerance everywhere.</summary>

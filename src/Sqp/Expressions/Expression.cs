@@ -167,17 +167,7 @@ public class Expression
     internal bool Is(double value) => IsConstant && Number == value;
 
     /// <summary>The distinct variables, in order of first use.</summary>
-    internal Variable[] Variables()
-    {
-        if (Left is null)
-        {
-            return this is Variable variable ? [variable] : [];
-        }
-
-        var variables = new VariableSet();
-        AddVariablesTo(variables);
-        return variables.ToArray();
-    }
+    internal Variable[] Variables() => IsConstant ? [] : this is Variable variable ? [variable] : VariablesOf(this);
 
     internal void AddVariablesTo(VariableSet variables)
     {

@@ -1,6 +1,5 @@
-using ControlDesign.Systems;
+using ControlDesign.Tests.Support;
 using MathNet.Numerics.LinearAlgebra;
-using Sqp;
 
 namespace ControlDesign.Tests.Export;
 
@@ -23,8 +22,8 @@ public sealed class StateSpaceExportTests
             var back = (one - Period / 2 * a).Inverse();
             var (f, g, h, k) = (back * (one + Period / 2 * a), Period * back * b, c * back, d + Period / 2 * c * back * b);
             var controller = isDiscrete
-                ? Tf.FromStateSpace(Of(f), Of(g), Of(h), Of(k), discrete: true)
-                : Tf.FromStateSpace(Of(a), Of(b), Of(c), Of(d));
+                ? Tf.FromStateSpace(f.Formulas(), g.Formulas(), h.Formulas(), k.Formulas(), discrete: true)
+                : Tf.FromStateSpace(a.Formulas(), b.Formulas(), c.Formulas(), d.Formulas());
             var plant = Plant.FromStateSpace(-one, Build.Random(3, 2, 4), 0.1 * one, Build.Dense(3, 2));
             var export = new Design(new FeedbackLoop(plant, controller, null, isDiscrete ? Period : null)).Check()
                 .Export(ExportFormat.C, new() { Name = "law", SampleTime = Period });
@@ -51,7 +50,5 @@ public sealed class StateSpaceExportTests
                 export);
             CProgram.AssertClose(expected, found, 1e-10);
         }
-
-        static Expression[,] Of(Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
     }
 }

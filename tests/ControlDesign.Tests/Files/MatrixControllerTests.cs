@@ -15,15 +15,13 @@ public class MatrixControllerTests
     public void AStateSpaceFormulaIsItsResolvent(int order)
     {
         var (a, b, c, d) = (Random(order, order), Random(order, 3), Random(2, order), Random(2, 3));
-        var formula = Tf.FromStateSpace(Formulas(a), Formulas(b), Formulas(c), Formulas(d));
+        var formula = Tf.FromStateSpace(a.Formulas(), b.Formulas(), c.Formulas(), d.Formulas());
         var expected = c * (1.7 * Matrix<double>.Build.DenseIdentity(order) - a).Solve(b) + d;
 
         Assert.All(expected.EnumerateIndexed(), at =>
             Assert.Equal(at.Item3, TfValue.At(formula.ScalarAt(at.Item1, at.Item2), 1.7).Real, 1e-9));
 
         static Matrix<double> Random(int rows, int columns) => Matrix<double>.Build.Random(rows, columns, 10 * rows + columns);
-
-        static Expression[,] Formulas(Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
     }
 
     [Fact]
@@ -51,16 +49,14 @@ public class MatrixControllerTests
             var b = (sampleTime ?? 1) * build.Random(2, 2, seed + 100);
             var c = 0.2 * (sampleTime ?? 1) * (build.DenseIdentity(2) + build.Random(2, 2, seed + 200)) * b.Inverse();
             var lag = 1 / (Tf.S + 1);
-            var analysis = Fixture.Analyse(
-                Tf.Matrix([lag, 0], [0, lag]), Tf.FromStateSpace(Of(a), Of(b), Of(c), discrete: sampleTime is not null), sampleTime);
+            var controller = Tf.FromStateSpace(a.Formulas(), b.Formulas(), c.Formulas(), discrete: sampleTime is not null);
+            var analysis = Fixture.Analyse(Tf.Matrix([lag, 0], [0, lag]), controller, sampleTime);
 
             Assert.Equal(analysis.Poles!.All(pole => pole.Real < 0), analysis.Stable);
             stable += analysis.Stable ? 1 : 0;
         }
 
         Assert.InRange(stable, 10, 50);
-
-        static Expression[,] Of(Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
     }
 
     [Theory]

@@ -1,9 +1,7 @@
 using System.Numerics;
 using ControlDesign.Norms;
-using ControlDesign.Systems;
 using ControlDesign.Tests.Support;
 using MathNet.Numerics.LinearAlgebra;
-using Sqp;
 
 namespace ControlDesign.Tests.Poles;
 
@@ -73,15 +71,14 @@ public class ClosedModesTests
             var u = (Build.DenseIdentity(2) + k * d).Solve((-k * c).Append(h));
             var y = c.Append(Build.Dense(2, 2)) + d * u;
             var isStable = (a.DiagonalStack(f) + (b * u).Stack(-g * y)).Evd().EigenValues.All((Complex pole) => pole.Real < 0);
-            var loop = new FeedbackLoop(Plant.FromStateSpace(a, b, c, d), Tf.FromStateSpace(Of(f), Of(g), Of(h), Of(k)));
+            var loop = new FeedbackLoop(
+                Plant.FromStateSpace(a, b, c, d), Tf.FromStateSpace(f.Formulas(), g.Formulas(), h.Formulas(), k.Formulas()));
 
             Assert.Equal(isStable, ClosedModes.AreStable(Fixture.ModelOf(loop)));
             stable += isStable ? 1 : 0;
         }
 
         Assert.InRange(stable, 15, 85);
-
-        static Expression[,] Of(Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
 
         static (Matrix<double>, Matrix<double>, Matrix<double>, Matrix<double>) Split(Matrix<double> all, int n, double decay) => (
             all.SubMatrix(0, n, 0, n) - decay * Build.DenseIdentity(n), all.SubMatrix(0, n, n, 2), all.SubMatrix(n, 2, 0, n),

@@ -1,5 +1,8 @@
 using ControlDesign.FrequencyDomain;
 using ControlDesign.Response;
+using ControlDesign.Systems;
+using MathNet.Numerics.LinearAlgebra;
+using Sqp;
 
 namespace ControlDesign.Tests.Support;
 
@@ -13,6 +16,8 @@ internal static class Fixture
 
     public static LoopAnalysis Analyse(Plant plant, Tf controller, double? sampleTime = null) =>
         new Design(new(plant, controller, null, sampleTime)).Check().Analysis[0];
+
+    public static Expression[,] Formulas(this Matrix<double> matrix) => FormulaMatrices.Map(matrix.ToArray(), entry => (Expression)entry);
 
     public static void AssertClose(double expected, double actual, double relative) =>
         Assert.InRange(actual, expected - relative * Math.Abs(expected), expected + relative * Math.Abs(expected));

@@ -10,8 +10,7 @@ namespace ControlDesign.Files;
 /// <param name="diagram">The diagram whose responses may be named beside <c>w</c>; null inside a plant or a controller.</param>
 internal sealed class TfBinder(Scope scope, Diagram? diagram = null)
 {
-    /// <summary>In the order of <see cref="ResponseKind"/>.</summary>
-    public static readonly string[] ResponseNames = ["P", "C", "F", "L", "S", "T", "CS", "PS", "Li", "Si", "Ti", "Tzw"];
+    public static readonly string[] ResponseNames = TfText.ResponseNames;
 
     private static readonly string[] Parts = ["re", "im"];
     private static readonly string[] PartsAndLoops = [.. Parts, "S", "T", "L"];

@@ -111,7 +111,6 @@ internal static class DataFormats
         }
     }
 
-    // Null for text, and for a pipe, which cannot be looked into and then read again.
     private static bool IsBinary(ReadOnlySpan<byte> bytes)
     {
         var head = bytes[..Math.Min(HeadLength, bytes.Length)];

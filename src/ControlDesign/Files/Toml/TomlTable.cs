@@ -50,7 +50,7 @@ internal sealed class TomlTable(SourceText source, int offset, bool isInline)
         {
             if (!keys.Has(entry.Key))
             {
-                var suggestion = topLevel is not null && Array.IndexOf(topLevel, entry.Key) >= 0
+                var suggestion = topLevel is not null && topLevel.Has(entry.Key)
                     ? "move it above the first [table]"
                     : Spelling.Suggest(entry.Key, keys) ?? $"its keys are {string.Join(", ", keys)}";
                 throw entry.Error($"{owner} has no key {SourceText.Quote(entry.Key)}", suggestion);

@@ -17,7 +17,8 @@ internal static class TfText
         Atom,
     }
 
-    private static readonly string[] ResponseNames = Enum.GetNames<ResponseKind>();
+    /// <summary>In the order of <see cref="ResponseKind"/>.</summary>
+    public static readonly string[] ResponseNames = ["P", "C", "F", "L", "S", "T", "CS", "PS", "Li", "Si", "Ti", "Tzw"];
 
     public static string Of(Tf tf) => Write(tf).Text;
 

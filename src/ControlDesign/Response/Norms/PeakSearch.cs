@@ -124,13 +124,13 @@ internal sealed class PeakSearch(SchurLoop loop, double bottom = 0, double top =
     private (double Log, double Slope) Sample(double frequency)
     {
         var (log, slope) = loop.Gain(frequency = Math.Clamp(frequency, bottom, top));
-        (Log, Frequency) = log > Log || double.IsNaN(log) ? (log, frequency) : (Log, Frequency);
-        return (log, slope * frequency);
+        return (Noted(log, frequency), slope * frequency);
     }
 
-    private double SampleEnd(double frequency)
+    private double SampleEnd(double frequency) => Noted(loop.GainAbove(Log - Followed, frequency), frequency);
+
+    private double Noted(double log, double frequency)
     {
-        var log = loop.GainAbove(Log - Followed, frequency);
         (Log, Frequency) = log > Log || double.IsNaN(log) ? (log, frequency) : (Log, Frequency);
         return log;
     }

@@ -145,8 +145,8 @@ internal sealed class StabilityTest
         for (var i = 0; i < order.Length; i++)
         {
             var (part, known) = (parts[order[i].Index], fixedBlocks[order[i].Index]);
-            connections[i] = new(known ?? loop.TunedBlocks?.Of(part)
-                ?? BlockOf(part, loop.Point.ValueOf), order[i].Inputs, order[i].Outputs, part.Subtracts);
+            var block = known ?? loop.TunedBlocks?.Of(part) ?? BlockOf(part, loop.Point.ValueOf);
+            connections[i] = new(block, order[i].Inputs, order[i].Outputs, part.Subtracts);
         }
 
         return new(connections, loop.SampleTime)

@@ -10,9 +10,6 @@ internal sealed class NormLandscape
 {
     private const double MostSpeedUp = 1e7;
 
-    // As in the SQP, slack is worth having up to a factor of 100.
-    private const double MostSlack = 4.6;
-
     // In logs of a spec's peak: the penalty begins this far inside it, and steepens, lest a peak of zero be worth any miss.
     private const double Inside = 1e-5, Steepening = 100;
 
@@ -149,7 +146,7 @@ internal sealed class NormLandscape
         }
 
         var worst = mix.Passes == 0 ? null : Highest(mix.OfSpecs ? ^Specs.. : ..^Specs, ceiling - value, mix.Passes);
-        var log = Math.Max(worst?.Search.Log ?? 0, mix.OfSpecs ? -MostSlack : double.NegativeInfinity);
+        var log = Math.Max(worst?.Search.Log ?? 0, mix.OfSpecs ? -DesignModel.MostSlack : double.NegativeInfinity);
         var tightest = worst is null || mix.OfSpecs || Specs == 0 || !(value + log <= ceiling) ? null
             : Highest(^Specs.., (ceiling - value - log) / Penalty - Inside, mix.Passes);
         var miss = tightest is null ? 0 : Math.Max(0, tightest.Search.Log + Inside);

@@ -47,7 +47,11 @@ internal sealed class PeakTerm
         slopes.Reset();
         if (ofPeak != 0)
         {
-            _ = Schur.LastGain == Search.Frequency ? default : Schur.Gain(Search.Frequency);
+            if (Schur.LastGain != Search.Frequency)
+            {
+                Schur.Gain(Search.Frequency);
+            }
+
             Schur.AddGainSlopes(ofPeak, slopes);
         }
 
